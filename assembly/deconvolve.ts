@@ -1,0 +1,147 @@
+// Regularized deconvolution: from a channel's spectrum to the power envelope of its impulse response.
+
+import { BLOCK, element, fft } from './fft';
+import { allocate, at, get, put } from './memory';
+import { realFft, RealFftPlan } from './real-fft';
+import { add, mul, productIm, productRe, squaredNorm, sumLanes } from './vector';
+
+/** Tikhonov term, relative to the pulse's power nearby. Less rings in the code's nulls; more leaves side lobes. */
+const REGULARIZATION: f32 = 0.05;
+/** Spectra are smoothed over this many Hz: wide enough to span the code's ripple, narrow against a loudspeaker's. */
+const SMOOTHING_HZ: f32 = 4500;
+/** Below this band are hum and voices; above it the loudspeaker gives little. */
+const RISE_FROM_HZ: f32 = 700;
+const RISE_TO_HZ: f32 = 1200;
+const FALL_FROM_HZ: f32 = 11000;
+const FALL_TO_HZ: f32 = 16000;
+/** Power is summed in bands of this many bins before smoothing. */
+const BAND_BINS = 16;
+const TINY: f32 = 1e-30;
+
+export class InverseFilter {
+  readonly bins: i32;
+  readonly bands: i32;
+  /** Bands to either side that smoothing takes in. */
+  readonly reach: i32;
+  readonly inverse: usize;
+  readonly weights: usize;
+  readonly product: usize;
+  readonly response: usize;
+  readonly bandPower: usize;
+  readonly smoothPower: usize;
+
+  constructor(
+    readonly plan: RealFftPlan,
+    rate: f32,
+  ) {
+    const bins = plan.size / 2;
+    this.bins = bins;
+    this.bands = bins / BAND_BINS;
+    this.reach = <i32>Mathf.round((SMOOTHING_HZ * <f32>bins) / (rate * <f32>BAND_BINS));
+    this.inverse = allocate(bins * 8);
+    this.weights = allocate(bins * 4);
+    this.product = allocate(bins * 8);
+    this.response = allocate(bins * 8);
+    this.bandPower = allocate((bins / BAND_BINS) * 4);
+    this.smoothPower = allocate((bins / BAND_BINS + 1) * 4);
+  }
+}
+
+/** `pulse` holds `plan.size` samples. */
+export function designInverse(plan: RealFftPlan, pulse: usize, rate: f32): InverseFilter {
+  const filter = new InverseFilter(plan, rate);
+  realFft(plan, pulse, filter.inverse);
+  smoothBands(filter, filter.inverse);
+  let strongest = TINY;
+  for (let band = 0; band <= filter.bands; band++) strongest = max(strongest, get(filter.smoothPower, band));
+
+  for (let bin = 0; bin < filter.bins; bin++) {
+    const band = bin / BAND_BINS;
+    const below = get(filter.smoothPower, band);
+    const nearby = below + ((get(filter.smoothPower, band + 1) - below) * <f32>(bin % BAND_BINS)) / <f32>BAND_BINS;
+    const address = element(filter.inverse, bin);
+    const re = load<f32>(address),
+      im = load<f32>(address, 16);
+    const gain = sqrt(strongest) / (re * re + im * im + REGULARIZATION * nearby + 1e-7 * strongest);
+    const hertz = (<f32>bin * rate) / <f32>plan.size;
+    store<f32>(address, bin == 0 ? 0 : re * gain);
+    store<f32>(address, bin == 0 ? 0 : -im * gain, 16);
+    // Bands where the pulse is weak count for less, but gently: they still sharpen the peak.
+    put(filter.weights, bin, passBand(hertz, rate) * sqrt(sqrt(nearby / strongest)));
+  }
+  return filter;
+}
+
+function passBand(hertz: f32, rate: f32): f32 {
+  const top = min(FALL_TO_HZ, rate * 0.48);
+  const rising = (hertz - RISE_FROM_HZ) / (RISE_TO_HZ - RISE_FROM_HZ);
+  const falling = ((top - hertz) * FALL_TO_HZ) / (top * (FALL_TO_HZ - FALL_FROM_HZ));
+  return max<f32>(0, min<f32>(1, min(rising, falling)));
+}
+
+/** Mean power per bin around each band edge, into `smoothPower`. */
+function smoothBands(filter: InverseFilter, spectrum: usize): void {
+  const bands = filter.bands;
+  for (let band = 0; band < bands; band++) {
+    let power = f32x4.splat(0);
+    for (let block = 0; block < BAND_BINS / 4; block++, spectrum += BLOCK) {
+      power = add(power, squaredNorm(v128.load(spectrum), v128.load(spectrum, 16)));
+    }
+    put(filter.bandPower, band, sumLanes(power));
+  }
+  // A running sum in f64, since the bands span more decades than f32 has digits.
+  const reach = max(1, filter.reach);
+  let sum: f64 = 0;
+  for (let band = 0; band < min(reach, bands); band++) sum += get(filter.bandPower, band);
+  for (let edge = 0; edge <= bands; edge++) {
+    const count = min(bands, edge + reach) - max(0, edge - reach);
+    put(filter.smoothPower, edge, max(TINY, <f32>(sum / (count * BAND_BINS))));
+    if (edge + reach < bands) sum += get(filter.bandPower, edge + reach);
+    if (edge - reach >= 0) sum -= get(filter.bandPower, edge - reach);
+  }
+}
+
+/**
+ * Writes the first `count` values (a multiple of 4) of the response's power envelope, at half the sample rate.
+ * Transforming back only the positive frequencies gives the analytic signal, hence the envelope, in one half-size FFT.
+ */
+export function deconvolve(filter: InverseFilter, spectrum: usize, power: usize, count: i32): void {
+  const product = filter.product,
+    inverse = filter.inverse,
+    response = filter.response;
+  for (let offset: usize = 0, end = <usize>filter.bins * 8; offset < end; offset += BLOCK) {
+    const xRe = v128.load(spectrum + offset),
+      xIm = v128.load(spectrum + offset, 16);
+    const gRe = v128.load(inverse + offset),
+      gIm = v128.load(inverse + offset, 16);
+    // Stored with its parts swapped, which turns the forward FFT into the inverse one.
+    v128.store(product + offset, productIm(xRe, xIm, gRe, gIm));
+    v128.store(product + offset, productRe(xRe, xIm, gRe, gIm), 16);
+  }
+  whiten(filter);
+  fft(filter.plan.half, product, response);
+  for (let index = 0; index < count; index += 4) {
+    const block = response + <usize>index * 8;
+    v128.store(at(power, index), squaredNorm(v128.load(block), v128.load(block, 16)));
+  }
+}
+
+/** Flattens the colouring of loudspeaker and microphone, which would otherwise widen every peak. */
+function whiten(filter: InverseFilter): void {
+  smoothBands(filter, filter.product);
+  let block = filter.product,
+    weights = filter.weights;
+  let gainBelow: f32 = 1 / sqrt(get(filter.smoothPower, 0));
+  for (let band = 0; band < filter.bands; band++) {
+    const gainAbove: f32 = 1 / sqrt(get(filter.smoothPower, band + 1));
+    const slope = (gainAbove - gainBelow) / <f32>BAND_BINS;
+    let gain = add(f32x4.splat(gainBelow), mul(f32x4.splat(slope), f32x4(0, 1, 2, 3)));
+    for (let step = 0; step < BAND_BINS / 4; step++, block += BLOCK, weights += 16) {
+      const scale = mul(gain, v128.load(weights));
+      v128.store(block, mul(scale, v128.load(block)));
+      v128.store(block, mul(scale, v128.load(block, 16)), 16);
+      gain = add(gain, f32x4.splat(4 * slope));
+    }
+    gainBelow = gainAbove;
+  }
+}

@@ -1,0 +1,10 @@
+// What the host calls; host/locate/core.ts holds the matching types.
+
+export { deconvolve, designInverse } from './deconvolve';
+export { copyRecent, findTrigger, openIntake, takeSamples } from './intake';
+export { compareRipple, planLikeness } from './likeness';
+export { allocate } from './memory';
+export { changePoint, edgeContrast, firstPeak, loudestStretch, strongestEdge } from './peaks';
+export { planRealFft, realFft } from './real-fft';
+export { countReaching, endOfSilence, multiply, pairPower, peakLevel, runningSum } from './samples';
+export { planSearch, solve } from './search';

@@ -1,0 +1,173 @@
+// From arrival times to a position: a coarse-to-fine grid search over the TDOAs, then a least-squares polish.
+//
+// Arrivals come as ranges (time × speed of sound) with an unknown common offset, the moment of emission.
+// The squared misfit of all pairwise differences equals the variance of (range − distance), so the offset drops out.
+
+import { at, get } from './memory';
+import { add, indexOfLane, laneIndices, maxLane, mul, sub } from './vector';
+
+const COARSE_CELLS = 32;
+const FINE_CELLS = 8;
+const MOST_STEPS = 20;
+const SETTLED_CM = 1e-3;
+
+export class Search {
+  x: f64 = 0;
+  y: f64 = 0;
+  // What `linearize` last found.
+  offset: f64 = 0;
+  misfit: f64 = 0;
+  xx: f64 = 0;
+  xy: f64 = 0;
+  yy: f64 = 0;
+  pullX: f64 = 0;
+  pullY: f64 = 0;
+
+  constructor(
+    readonly microphones: usize,
+    readonly left: f64,
+    readonly bottom: f64,
+    readonly right: f64,
+    readonly top: f64,
+  ) {}
+}
+
+/** `microphones` holds x, y and the height above the beacon for each, as f32. The position stays within the bounds. */
+export function planSearch(microphones: usize, left: f64, bottom: f64, right: f64, top: f64): Search {
+  return new Search(microphones, left, bottom, right, top);
+}
+
+/**
+ * Fits the microphones whose bits are set in `used`. Writes seven f64: x, y, the ranges' offset, the sum of squared
+ * residuals, and the normal matrix (xx, xy, yy), whose inverse is the covariance per unit variance of a range.
+ */
+export function solve(search: Search, ranges: usize, used: i32, result: usize): void {
+  const width = search.right - search.left,
+    length = search.top - search.bottom;
+  scanGrid(search, ranges, used, search.left, search.bottom, width, length, COARSE_CELLS);
+  const cellX = width / COARSE_CELLS,
+    cellY = length / COARSE_CELLS;
+  scanGrid(search, ranges, used, search.x - 1.5 * cellX, search.y - 1.5 * cellY, 3 * cellX, 3 * cellY, FINE_CELLS);
+  polish(search, ranges, used);
+  store<f64>(result, search.x);
+  store<f64>(result, search.y, 8);
+  store<f64>(result, search.offset, 16);
+  store<f64>(result, search.misfit, 24);
+  store<f64>(result, search.xx, 32);
+  store<f64>(result, search.xy, 40);
+  store<f64>(result, search.yy, 48);
+}
+
+/** Moves the estimate to the best of cells × cells points; the lanes are four neighbours in a row. */
+function scanGrid(
+  search: Search,
+  ranges: usize,
+  used: i32,
+  left: f64,
+  bottom: f64,
+  width: f64,
+  length: f64,
+  cells: i32,
+): void {
+  const stepX = width / cells,
+    stepY = length / cells;
+  const perMicrophone = f32x4.splat(1 / <f32>popcnt(used));
+  let best = f32x4.splat(-Infinity),
+    bestCell = i32x4.splat(0);
+  for (let row = 0; row < cells; row++) {
+    const y = <f32>(bottom + (row + 0.5) * stepY);
+    for (let column = 0; column < cells; column += 4) {
+      const x = add(f32x4.splat(<f32>(left + (column + 0.5) * stepX)), mul(f32x4.splat(<f32>stepX), f32x4(0, 1, 2, 3)));
+      let sum = f32x4.splat(0),
+        squares = f32x4.splat(0);
+      for (let remaining = used; remaining != 0; remaining &= remaining - 1) {
+        const index = ctz(remaining);
+        const microphone = at(search.microphones, index * 3);
+        const dy = y - load<f32>(microphone, 4),
+          dz = load<f32>(microphone, 8);
+        const dx = sub(x, v128.load32_splat(microphone));
+        const distance = f32x4.sqrt(add(mul(dx, dx), f32x4.splat(dy * dy + dz * dz)));
+        const excess = sub(v128.load32_splat(at(ranges, index)), distance);
+        sum = add(sum, excess);
+        squares = add(squares, mul(excess, excess));
+      }
+      const agreement = sub(mul(mul(sum, sum), perMicrophone), squares);
+      bestCell = v128.bitselect(laneIndices(row * cells + column), bestCell, f32x4.gt(agreement, best));
+      best = f32x4.pmax(best, agreement);
+    }
+  }
+  const cell = indexOfLane(best, bestCell, maxLane(best));
+  moveTo(search, left + ((cell % cells) + 0.5) * stepX, bottom + (<f64>(cell / cells) + 0.5) * stepY);
+}
+
+function moveTo(search: Search, x: f64, y: f64): void {
+  search.x = max(search.left, min(search.right, x));
+  search.y = max(search.bottom, min(search.top, y));
+}
+
+/** Levenberg-Marquardt. Undamped steps overshoot behind a microphone, where the hyperbolas run parallel. */
+function polish(search: Search, ranges: usize, used: i32): void {
+  let damping = 1e-3;
+  linearize(search, ranges, used);
+  for (let step = 0; step < MOST_STEPS; step++) {
+    const x = search.x,
+      y = search.y,
+      misfit = search.misfit;
+    const xx = search.xx + damping,
+      yy = search.yy + damping,
+      xy = search.xy;
+    const determinant = xx * yy - xy * xy;
+    const dx = (yy * search.pullX - xy * search.pullY) / determinant;
+    const dy = (xx * search.pullY - xy * search.pullX) / determinant;
+    if (abs(dx) + abs(dy) < SETTLED_CM) return;
+    moveTo(search, x + dx, y + dy);
+    linearize(search, ranges, used);
+    if (search.misfit < misfit) {
+      damping *= 0.3;
+    } else {
+      damping *= 10;
+      moveTo(search, x, y);
+      linearize(search, ranges, used);
+    }
+  }
+}
+
+/** The normal equations at the estimate, with the common offset eliminated by centring. */
+function linearize(search: Search, ranges: usize, used: i32): void {
+  let sumX = 0.0,
+    sumY = 0.0,
+    sumE = 0.0,
+    xx = 0.0,
+    xy = 0.0,
+    yy = 0.0,
+    xe = 0.0,
+    ye = 0.0,
+    ee = 0.0;
+  for (let remaining = used; remaining != 0; remaining &= remaining - 1) {
+    const index = ctz(remaining);
+    const dx = search.x - get(search.microphones, index * 3);
+    const dy = search.y - get(search.microphones, index * 3 + 1);
+    const dz = <f64>get(search.microphones, index * 3 + 2);
+    const distance = max(1e-6, sqrt(dx * dx + dy * dy + dz * dz));
+    const ux = dx / distance,
+      uy = dy / distance,
+      excess = get(ranges, index) - distance;
+    sumX += ux;
+    sumY += uy;
+    sumE += excess;
+    xx += ux * ux;
+    xy += ux * uy;
+    yy += uy * uy;
+    xe += ux * excess;
+    ye += uy * excess;
+    ee += excess * excess;
+  }
+  const count = <f64>popcnt(used);
+  search.offset = sumE / count;
+  search.misfit = max(0, ee - (sumE * sumE) / count);
+  search.xx = xx - (sumX * sumX) / count;
+  search.xy = xy - (sumX * sumY) / count;
+  search.yy = yy - (sumY * sumY) / count;
+  search.pullX = xe - (sumX * sumE) / count;
+  search.pullY = ye - (sumY * sumE) / count;
+}

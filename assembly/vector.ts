@@ -1,0 +1,56 @@
+// Short names for f32x4 arithmetic; the optimizer inlines them all.
+
+export function add(a: v128, b: v128): v128 {
+  return f32x4.add(a, b);
+}
+
+export function sub(a: v128, b: v128): v128 {
+  return f32x4.sub(a, b);
+}
+
+export function mul(a: v128, b: v128): v128 {
+  return f32x4.mul(a, b);
+}
+
+/** Real part of (ar + i·ai)(br + i·bi). */
+export function productRe(ar: v128, ai: v128, br: v128, bi: v128): v128 {
+  return f32x4.sub(f32x4.mul(ar, br), f32x4.mul(ai, bi));
+}
+
+/** Imaginary part of (ar + i·ai)(br + i·bi). */
+export function productIm(ar: v128, ai: v128, br: v128, bi: v128): v128 {
+  return f32x4.add(f32x4.mul(ar, bi), f32x4.mul(ai, br));
+}
+
+export function squaredNorm(re: v128, im: v128): v128 {
+  return f32x4.add(f32x4.mul(re, re), f32x4.mul(im, im));
+}
+
+export function evenLanes(a: v128, b: v128): v128 {
+  return v128.shuffle<f32>(a, b, 0, 2, 4, 6);
+}
+
+export function oddLanes(a: v128, b: v128): v128 {
+  return v128.shuffle<f32>(a, b, 1, 3, 5, 7);
+}
+
+export function sumLanes(a: v128): f32 {
+  const pairs = f32x4.add(a, v128.shuffle<f32>(a, a, 2, 3, 0, 1));
+  return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
+}
+
+export function maxLane(a: v128): f32 {
+  const pairs = f32x4.pmax(a, v128.shuffle<f32>(a, a, 2, 3, 0, 1));
+  return max(f32x4.extract_lane(pairs, 0), f32x4.extract_lane(pairs, 1));
+}
+
+/** The lowest index among the lanes of `values` that equal `wanted`. */
+export function indexOfLane(values: v128, indices: v128, wanted: f32): i32 {
+  const hits = v128.bitselect(indices, i32x4.splat(i32.MAX_VALUE), f32x4.eq(values, f32x4.splat(wanted)));
+  const pairs = i32x4.min_s(hits, v128.shuffle<i32>(hits, hits, 2, 3, 0, 1));
+  return min(i32x4.extract_lane(pairs, 0), i32x4.extract_lane(pairs, 1));
+}
+
+export function laneIndices(index: i32): v128 {
+  return i32x4.add(i32x4.splat(index), i32x4(0, 1, 2, 3));
+}

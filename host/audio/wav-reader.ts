@@ -1,0 +1,81 @@
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { fileError, InputError } from '../base/errors.js';
+import { readWavHeader, type WavHeader } from './wav-header.js';
+
+const BLOCK_FRAMES = 8192;
+
+/** Streams a WAV file as interleaved floats. The caller closes it. */
+export class WavReader {
+  readonly header: WavHeader;
+  readonly #file: number;
+
+  constructor(path: string) {
+    let file: number | undefined;
+    try {
+      this.#file = file = openSync(path, 'r');
+      this.header = readWavHeader(path, fstatSync(file).size, (position, length) => {
+        const bytes = Buffer.alloc(length);
+        return bytes.subarray(0, readSync(this.#file, bytes, 0, length, position));
+      });
+    } catch (error) {
+      if (file !== undefined) closeSync(file);
+      throw error instanceof InputError ? error : fileError('read', path, error);
+    }
+  }
+
+  /** Each block is overwritten by the next. */
+  *blocks(blockFrames = BLOCK_FRAMES): Generator<Float32Array, void> {
+    const { channels, bytesPerSample, dataStart, frames } = this.header;
+    const frameBytes = channels * bytesPerSample;
+    // Three spare bytes let a 24-bit sample be read as 32.
+    const bytes = new Uint8Array(blockFrames * frameBytes + 3);
+    const samples = new Float32Array(blockFrames * channels);
+    for (let frame = 0; frame < frames; frame += blockFrames) {
+      const wanted = Math.min(blockFrames, frames - frame) * frameBytes;
+      const read = readSync(this.#file, bytes, 0, wanted, dataStart + frame * frameBytes);
+      const block = samples.subarray(0, Math.floor(read / frameBytes) * channels);
+      decode(this.header, bytes, block);
+      yield block;
+    }
+  }
+
+  close(): void {
+    closeSync(this.#file);
+  }
+}
+
+function decode({ float, bytesPerSample }: WavHeader, bytes: Uint8Array, samples: Float32Array): void {
+  const count = samples.length;
+  const view = new DataView(bytes.buffer);
+  if (float) {
+    samples.set(new (bytesPerSample === 4 ? Float32Array : Float64Array)(view.buffer as ArrayBuffer, 0, count));
+  } else if (bytesPerSample === 1) {
+    for (let index = 0; index < count; index++) samples[index] = (view.getUint8(index) - 128) / 128;
+  } else if (bytesPerSample === 2) {
+    for (let index = 0; index < count; index++) samples[index] = view.getInt16(index * 2, true) / 2 ** 15;
+  } else {
+    const shift = 32 - 8 * bytesPerSample;
+    for (let index = 0; index < count; index++) {
+      samples[index] = (view.getInt32(index * bytesPerSample, true) << shift) / 2 ** 31;
+    }
+  }
+}
+
+export interface Recording {
+  rate: number;
+  channels: number;
+  /** Interleaved. */
+  samples: Float32Array;
+}
+
+/** Loads up to `mostSeconds` from the start of a file. */
+export function readWav(path: string, mostSeconds = Infinity): Recording {
+  const reader = new WavReader(path);
+  try {
+    const { rate, channels, frames } = reader.header;
+    const [samples = new Float32Array()] = reader.blocks(Math.max(1, Math.min(frames, Math.ceil(mostSeconds * rate))));
+    return { rate, channels, samples };
+  } finally {
+    reader.close();
+  }
+}

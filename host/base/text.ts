@@ -1,0 +1,33 @@
+import { readFileSync, statSync } from 'node:fs';
+import { closest, distance } from 'fastest-levenshtein';
+import { fileError, InputError } from './errors.js';
+
+/** Reads a user's text file, in UTF-8 or UTF-16 and with or without a byte-order mark. */
+export function readTextFile(path: string, mostBytes: number): string {
+  let bytes: Buffer | undefined;
+  try {
+    if (statSync(path).size <= mostBytes) bytes = readFileSync(path);
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+  if (!bytes) throw new InputError(`${path} is over ${mostBytes / 2 ** 20} MB. Check that it is the file you meant.`);
+  return new TextDecoder(encodingOf(bytes)).decode(bytes);
+}
+
+function encodingOf([first, second]: Buffer): string {
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
+  return 'utf-8';
+}
+
+/** The known word that a misspelt one most likely means. */
+export function nearestWord(word: string, known: readonly string[]): string | undefined {
+  const lower = known.map((each) => each.toLowerCase());
+  const nearest = closest(word.toLowerCase(), lower) as string | undefined;
+  if (nearest === undefined || distance(word.toLowerCase(), nearest) > Math.max(1, nearest.length / 2)) return;
+  return known[lower.indexOf(nearest)];
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}

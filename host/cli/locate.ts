@@ -1,0 +1,89 @@
+import { writeFileSync } from 'node:fs';
+import type { CommandModule } from 'yargs';
+import { fileError, InputError, JobError, messageOf } from '../base/errors.js';
+import { mean, round } from '../base/numbers.js';
+import { plural } from '../base/text.js';
+import { loadConfig } from '../config/load.js';
+import { openFilePool } from '../locate/file-pool.js';
+import { plotRecordings } from '../locate/plot.js';
+import type { Summary } from '../locate/summary.js';
+import * as flags from './flags.js';
+import { EXIT_FAILED, note, print, raiseExitCode, reportError } from './output.js';
+import { Progress } from './progress.js';
+
+interface Args {
+  files: string[];
+  config: string | undefined;
+  json: boolean;
+  plot: string | undefined;
+}
+
+export const locateCommand: CommandModule<object, Args> = {
+  command: 'locate <files..>',
+  describe: 'Find the car in recordings',
+  builder: (yargs) =>
+    yargs.positional('files', { type: 'string', array: true, demandOption: true, describe: 'WAV files' }).options({
+      config: flags.config,
+      json: flags.json,
+      plot: flags.textFlag('plot', 'Draw the channel responses and the field in this SVG file'),
+    }),
+  handler: locate,
+};
+
+async function locate({ files, json, plot, config: configPath }: Args): Promise<void> {
+  // `--plot *.wav` would otherwise overwrite the first recording.
+  if (plot !== undefined && !/\.svg$/i.test(plot))
+    throw new InputError(`--plot writes SVG, but ${plot} does not end in .svg. Name an SVG file.`);
+  const config = loadConfig(configPath);
+  const pool = openFilePool();
+  const progress = new Progress();
+  const shares = files.map(() => 0);
+  const outcomes = files.map((path, index) =>
+    pool
+      .run({ path, config, responses: plot !== undefined }, (share) => {
+        shares[index] = share;
+        progress.show(mean(shares));
+      })
+      .catch((error: unknown) => (error instanceof InputError ? error : new JobError(`${path}: ${messageOf(error)}`))),
+  );
+
+  const recordings: { file: string; summary: Summary }[] = [];
+  const reported = new Set<string>();
+  for (const [index, file] of files.entries()) {
+    const outcome = await outcomes[index]!;
+    progress.clear();
+    if (outcome instanceof Error) {
+      if (json) print(JSON.stringify({ file, ok: false, reason: outcome.message }));
+      // A bad reference fails every file alike.
+      if (!reported.has(outcome.message)) reportError(outcome);
+      reported.add(outcome.message);
+      continue;
+    }
+    print(json ? asJson(file, outcome) : asText(file, outcome));
+    for (const warning of outcome.warnings) note(`${file}: warning: ${warning}`);
+    if (!outcome.ok) raiseExitCode(EXIT_FAILED);
+    if (plot !== undefined) recordings.push({ file, summary: outcome });
+  }
+  await pool.close();
+
+  if (plot === undefined || recordings.length === 0) return;
+  try {
+    writeFileSync(plot, plotRecordings(recordings, config));
+  } catch (error) {
+    throw fileError('write', plot, error);
+  }
+}
+
+function asText(file: string, summary: Summary): string {
+  if (!summary.ok) return `${file}: ${summary.reason}`;
+  const { x, y, sigma, pulses } = summary;
+  const count = `${pulses.filter(({ ok }) => ok).length} of ${plural(pulses.length, 'pulse')}`;
+  return `${file}: x ${x.toFixed(1)}, y ${y.toFixed(1)} ± ${sigma.toFixed(1)} cm (${count})`;
+}
+
+function asJson(file: string, summary: Summary): string {
+  return JSON.stringify({ file, ...summary }, (key, value: unknown) => {
+    if (key === 'responses') return undefined;
+    return typeof value === 'number' ? round(value, key === 'time' || key === 'arrival' ? 6 : 1) : value;
+  });
+}

@@ -1,0 +1,32 @@
+import { readFileSync } from 'node:fs';
+import yargs from 'yargs';
+import { hideBin } from 'yargs/helpers';
+import { codeOf, InputError } from '../base/errors.js';
+import { locateCommand } from './locate.js';
+import { reportError } from './output.js';
+
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
+
+// A reader such as `head` may leave early.
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') reportError(error);
+});
+
+try {
+  await yargs(hideBin(process.argv))
+    .scriptName('kitt')
+    .version(version)
+    .locale('en')
+    .command(locateCommand)
+    .demandCommand(1, 'Name a command')
+    .strict()
+    .recommendCommands()
+    .fail((message: string | null, error: Error) => {
+      throw message ? new InputError(`${message.replace(/([^.?])$/, '$1.')} See kitt --help.`) : error;
+    })
+    .parseAsync();
+} catch (error) {
+  reportError(error);
+}

@@ -1,0 +1,8 @@
+// Apart from the schema, so that worker threads start without loading zod.
+
+export const FEWEST_MICROPHONES = 4;
+export const MOST_MICROPHONES = 16;
+export const MOST_CHANNELS = 64;
+export const LOWEST_RATE = 16_000;
+export const HIGHEST_RATE = 192_000;
+export const LONGEST_SIDE = 3000;

@@ -1,0 +1,186 @@
+import { clamp, decibels } from '../base/numbers.js';
+import type { Arrival, Edge } from './arrivals.js';
+import type { Core, CoreArray, Kernels, Pointer } from './core.js';
+import type { Spans } from './spans.js';
+
+/** A known pulse, prepared for the core. */
+export interface Template {
+  inverse: Pointer;
+  likeness: Pointer;
+}
+
+/** In pure noise the strongest edge of a window reaches about 5 dB. */
+const LEAST_RESPONSE_CONTRAST = 6;
+const LEAST_ONSET_CONTRAST = 5;
+/** An onset is another sound's if the response has an edge elsewhere that is this much stronger. */
+const OTHER_SOUND_MARGIN = 3;
+/** So it is if a response this clear begins more than this many seconds behind it. */
+const CLEAR_RESPONSE = 13;
+const LONGEST_LAG = 0.0004;
+/** The direct sound's peak may be this much weaker in power than the floor's and the car's echoes just behind it. */
+const FIRST_PEAK_SHARE = 0.15;
+/** Noise exceeds this multiple of its mean power in one sample of 400. */
+const FIRST_PEAK_OVER_NOISE = 6;
+/** With this share of its energy anywhere in its history, an edge is an echo. */
+const ECHO_SHARE = 0.5;
+/** Unclipped sound touches its peak once or twice; coarse quantization makes ties below this level. */
+const CLIPPED_SAMPLES = 6;
+const LOWEST_CLIPPING_LEVEL = 0.001;
+
+/** One microphone's window of sound, and the two ways to time an arrival in it. Envelopes run at half rate. */
+export class Channel {
+  readonly raw: CoreArray;
+  readonly filtered: CoreArray;
+  readonly spectrum: CoreArray;
+  peak = 0;
+  clipped = false;
+
+  readonly #kernels: Kernels;
+  readonly #spans: Spans;
+  readonly #millisecond: number;
+  readonly #guard: number;
+  readonly #from: number;
+  readonly #to: number;
+  readonly #sound: Trace;
+  readonly #response: Trace;
+  #known = 0;
+
+  constructor(core: Core, spans: Spans) {
+    const trace = (): Trace => ({
+      power: core.floats(spans.window / 2),
+      sums: core.floats(spans.window / 2 + 1),
+      contrast: core.floats(spans.window / 2),
+    });
+    this.#kernels = core.kernels;
+    this.#spans = spans;
+    this.#millisecond = Math.round(spans.rate / 2000);
+    this.#guard = Math.round(this.#millisecond / 5);
+    this.#from = (spans.trigger - spans.slack) / 2;
+    this.#to = (spans.trigger + spans.spread + spans.slack) / 2;
+    this.raw = core.floats(spans.window);
+    this.filtered = core.floats(spans.window);
+    this.spectrum = core.floats(spans.fft);
+    this.#sound = trace();
+    this.#response = trace();
+  }
+
+  get silent(): boolean {
+    return this.peak === 0;
+  }
+
+  power(of: 'sound' | 'response'): Float32Array {
+    return (of === 'sound' ? this.#sound : this.#response).power.values;
+  }
+
+  /** Call once `raw` and `filtered` are filled. Nothing was recorded before sample `known`. */
+  measure(known: number): void {
+    const { window, history } = this.#spans;
+    this.#known = Math.ceil(known / 2);
+    this.peak = this.#kernels.peakLevel(this.raw.pointer, window);
+    const atPeak = this.#kernels.countReaching(this.raw.pointer, window, this.peak * (1 - 1e-6));
+    this.clipped = atPeak >= CLIPPED_SAMPLES && atPeak < window / 2 && this.peak > LOWEST_CLIPPING_LEVEL;
+    this.#kernels.pairPower(this.filtered.pointer, this.#sound.power.pointer, window);
+    this.#findEdges(this.#sound, 2 * this.#millisecond, history / 2);
+  }
+
+  /** Where the sound grows suddenly louder. */
+  findOnset(): Edge | undefined {
+    const { pointer, values } = this.#sound.contrast;
+    const edge = this.#kernels.strongestEdge(pointer, pointer, this.#from, this.#to);
+    const contrast = decibels(values[edge]!);
+    if (contrast < LEAST_ONSET_CONTRAST) return undefined;
+    const near = (milliseconds: number): number => 2 * Math.max(this.#known, edge + milliseconds * this.#millisecond);
+    const start = near(-4);
+    const position = this.#kernels.changePoint(
+      this.filtered.pointer,
+      start,
+      Math.max(start + 4, near(-2)),
+      near(2),
+      near(3),
+    );
+    return { position, contrast };
+  }
+
+  /**
+   * Times a known pulse by whichever stands out more: after quiet its onset, in reverberation the first peak of its
+   * impulse response. `spectrum` must be filled.
+   */
+  findArrival(template: Template, onset: Edge | undefined): Arrival | undefined {
+    const { window, lead } = this.#spans;
+    const { clipped } = this;
+    this.#kernels.deconvolve(template.inverse, this.spectrum.pointer, this.#response.power.pointer, window / 2);
+    this.#findEdges(this.#response, this.#millisecond, lead / 2);
+    const best = this.#responseEdge(this.#from, this.#to);
+
+    if (onset && onset.contrast > best.contrast) {
+      const centre = clamp(onset.position >> 1, this.#from + this.#guard, this.#to - 4 * this.#guard);
+      const { index, contrast } = this.#responseEdge(centre - this.#guard, centre + 2 * this.#guard);
+      const position = this.#firstPeak(index);
+      const clearlyLater =
+        best.contrast >= CLEAR_RESPONSE && position - onset.position > LONGEST_LAG * this.#spans.rate;
+      if (contrast > best.contrast - OTHER_SOUND_MARGIN && !clearlyLater) {
+        return { position, contrast, likeness: this.#likeness(template, onset.position), clipped, onset };
+      }
+    }
+    if (best.contrast < LEAST_RESPONSE_CONTRAST || this.#isEcho(best.index)) return undefined;
+    const position = this.#firstPeak(best.index);
+    return { position, contrast: best.contrast, likeness: this.#likeness(template, position), clipped };
+  }
+
+  #responseEdge(from: number, to: number): { index: number; contrast: number } {
+    const { pointer, values } = this.#response.contrast;
+    const index = this.#kernels.strongestEdge(pointer, this.#sound.contrast.pointer, from, to);
+    return { index, contrast: decibels(values[index]!) };
+  }
+
+  #energyAfter(edge: number): number {
+    const sums = this.#response.sums.values;
+    return sums[edge + this.#millisecond]! - sums[edge]!;
+  }
+
+  #isEcho(edge: number): boolean {
+    const { history, lead } = this.#spans;
+    const earlier = this.#kernels.loudestStretch(
+      this.#response.sums.pointer,
+      edge - history / 2,
+      edge - lead / 2,
+      this.#millisecond,
+    );
+    return earlier > ECHO_SHARE * this.#energyAfter(edge);
+  }
+
+  #firstPeak(edge: number): number {
+    const { power, contrast } = this.#response;
+    const noise = this.#energyAfter(edge) / this.#millisecond / (contrast.values[edge]! || 1);
+    const [from, to] = [edge - this.#guard, edge + this.#millisecond];
+    return 2 * this.#kernels.firstPeak(power.pointer, from, to, FIRST_PEAK_SHARE, FIRST_PEAK_OVER_NOISE * noise);
+  }
+
+  #likeness(template: Template, position: number): number {
+    const { pulse, fade, window } = this.#spans;
+    const start = Math.min(Math.round(position) - 2 * this.#guard, window - pulse - fade);
+    return this.#kernels.compareRipple(template.likeness, this.filtered.pointer + 4 * start, pulse + fade, fade);
+  }
+
+  #findEdges({ power, sums, contrast }: Trace, after: number, before: number): void {
+    this.#kernels.runningSum(power.pointer, sums.pointer, this.#spans.window / 2);
+    const least = 2 * this.#guard;
+    this.#kernels.edgeContrast(
+      sums.pointer,
+      contrast.pointer,
+      this.#from,
+      this.#to,
+      after,
+      before,
+      this.#guard,
+      this.#known,
+      least,
+    );
+  }
+}
+
+interface Trace {
+  power: CoreArray;
+  sums: CoreArray;
+  contrast: CoreArray;
+}

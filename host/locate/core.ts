@@ -1,0 +1,95 @@
+import { readFileSync } from 'node:fs';
+
+/** An address in the core's memory. */
+export type Pointer = number;
+
+/** The exports of assembly/index.ts, which documents them. */
+export interface Kernels {
+  memory: WebAssembly.Memory;
+  allocate(bytes: number): Pointer;
+
+  openIntake(microphones: number, columns: Pointer, rate: number, frameLength: number, ringSize: number): Pointer;
+  takeSamples(intake: Pointer, input: Pointer, count: number, channels: number): void;
+  findTrigger(intake: Pointer, first: number, count: number, spread: number): number;
+  copyRecent(intake: Pointer, microphone: number, filtered: boolean, first: number, count: number, to: Pointer): void;
+
+  peakLevel(samples: Pointer, count: number): number;
+  countReaching(samples: Pointer, count: number, level: number): number;
+  endOfSilence(samples: Pointer, count: number): number;
+  multiply(samples: Pointer, factors: Pointer, to: Pointer, count: number): void;
+  pairPower(samples: Pointer, power: Pointer, count: number): void;
+  runningSum(values: Pointer, sums: Pointer, count: number): void;
+
+  planRealFft(size: number): Pointer;
+  realFft(plan: Pointer, samples: Pointer, spectrum: Pointer): void;
+  designInverse(plan: Pointer, pulse: Pointer, rate: number): Pointer;
+  deconvolve(filter: Pointer, spectrum: Pointer, power: Pointer, count: number): void;
+  planLikeness(plan: Pointer, pulse: Pointer, length: number, rate: number): Pointer;
+  compareRipple(likeness: Pointer, samples: Pointer, length: number, fade: number): number;
+
+  edgeContrast(
+    sums: Pointer,
+    contrast: Pointer,
+    from: number,
+    to: number,
+    after: number,
+    before: number,
+    guard: number,
+    known: number,
+    least: number,
+  ): void;
+  strongestEdge(primary: Pointer, support: Pointer, from: number, to: number): number;
+  loudestStretch(sums: Pointer, from: number, to: number, length: number): number;
+  firstPeak(power: Pointer, from: number, to: number, share: number, floor: number): number;
+  changePoint(samples: Pointer, start: number, from: number, to: number, end: number): number;
+
+  planSearch(microphones: Pointer, left: number, bottom: number, right: number, top: number): Pointer;
+  solve(search: Pointer, ranges: Pointer, used: number, result: Pointer): void;
+}
+
+type ViewType<View> = (new (buffer: ArrayBuffer, offset: number, length: number) => View) & {
+  BYTES_PER_ELEMENT: number;
+};
+
+/** An array in the core's memory. */
+export class CoreArray<View extends Float32Array | Float64Array | Int32Array = Float32Array> {
+  readonly pointer: Pointer;
+  readonly #makeView: () => View;
+  #view: View;
+
+  constructor(kernels: Kernels, Type: ViewType<View>, length: number) {
+    this.pointer = kernels.allocate(length * Type.BYTES_PER_ELEMENT);
+    this.#makeView = () => new Type(kernels.memory.buffer, this.pointer, length);
+    this.#view = this.#makeView();
+  }
+
+  get values(): View {
+    // Growing the memory empties every view of it.
+    if (this.#view.length === 0) this.#view = this.#makeView();
+    return this.#view;
+  }
+}
+
+let compiled: WebAssembly.Module | undefined;
+
+/** One instance of the WASM core, with its own memory. */
+export class Core {
+  readonly kernels: Kernels;
+
+  constructor() {
+    compiled ??= new WebAssembly.Module(readFileSync(new URL('../core.wasm', import.meta.url)));
+    this.kernels = new WebAssembly.Instance(compiled).exports as unknown as Kernels;
+  }
+
+  floats(length: number): CoreArray {
+    return new CoreArray<Float32Array>(this.kernels, Float32Array, length);
+  }
+
+  doubles(length: number): CoreArray<Float64Array> {
+    return new CoreArray<Float64Array>(this.kernels, Float64Array, length);
+  }
+
+  integers(length: number): CoreArray<Int32Array> {
+    return new CoreArray<Int32Array>(this.kernels, Int32Array, length);
+  }
+}

@@ -1,0 +1,76 @@
+import { nextPowerOfTwo } from '../base/numbers.js';
+import type { Microphone } from '../config/schema.js';
+import type { Core, CoreArray, Kernels, Pointer } from './core.js';
+import type { Spans } from './spans.js';
+
+/** The most frames that one `take` accepts. */
+export const TAKE_FRAMES = 2048;
+
+/** The recent past of the stream. Positions count samples from its start. */
+export class Intake {
+  /** Where the sound ends and padding begins. */
+  end = Infinity;
+
+  readonly #kernels: Kernels;
+  readonly #spans: Spans;
+  readonly #channels: number;
+  readonly #input: CoreArray;
+  readonly #ringSize: number;
+  readonly #intake: Pointer;
+  #taken = 0;
+  #nextFrame = 0;
+
+  constructor(core: Core, spans: Spans, microphones: readonly Microphone[], channels: number) {
+    this.#kernels = core.kernels;
+    this.#spans = spans;
+    this.#channels = channels;
+    this.#input = core.floats(TAKE_FRAMES * channels);
+    this.#ringSize = nextPowerOfTwo(spans.window + spans.frame + TAKE_FRAMES);
+    const columns = core.integers(4 * Math.ceil(microphones.length / 4));
+    columns.values.set(microphones.map(({ channel }) => channel - 1));
+    this.#intake = core.kernels.openIntake(
+      microphones.length,
+      columns.pointer,
+      spans.rate,
+      spans.frame,
+      this.#ringSize,
+    );
+  }
+
+  /** Every trigger before this position has been handed out. */
+  get searched(): number {
+    return this.#nextFrame * this.#spans.frame;
+  }
+
+  take(samples: Float32Array): void {
+    const frames = samples.length / this.#channels;
+    this.#input.values.set(samples);
+    this.#kernels.takeSamples(this.#intake, this.#input.pointer, frames, this.#channels);
+    this.#taken += frames;
+  }
+
+  /** The next trigger whose whole window has been taken. It comes again unless `skipTo` moves past it. */
+  nextTrigger(): number | undefined {
+    const { frame, spread, window, trigger } = this.#spans;
+    const count = Math.floor((this.#taken - (window - trigger)) / frame) + 1 - this.#nextFrame;
+    if (count <= 0) return undefined;
+    const first = this.#nextFrame % this.#ringSize;
+    const offset = this.#kernels.findTrigger(this.#intake, first, count, Math.ceil(spread / frame));
+    this.#nextFrame += offset < 0 ? count : offset;
+    return offset < 0 ? undefined : this.#nextFrame * frame;
+  }
+
+  markEnd(): void {
+    this.end = this.#taken;
+  }
+
+  skipTo(position: number): void {
+    this.#nextFrame = Math.ceil(position / this.#spans.frame);
+  }
+
+  /** Copies one window of one microphone. Before the start of the stream there are zeros. */
+  copyWindow(microphone: number, signal: 'raw' | 'filtered', start: number, to: CoreArray): void {
+    const first = (start + this.#ringSize) % this.#ringSize;
+    this.#kernels.copyRecent(this.#intake, microphone, signal === 'filtered', first, this.#spans.window, to.pointer);
+  }
+}

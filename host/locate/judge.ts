@@ -1,0 +1,169 @@
+import { formatCode, isPeriodic } from '../audio/beacon-pulse.js';
+import { formatPoint, speedOfSound } from '../base/geometry.js';
+import { decibels } from '../base/numbers.js';
+import { FEWEST_MICROPHONES } from '../config/limits.js';
+import type { Config } from '../config/schema.js';
+import {
+  heard,
+  isMatch,
+  isSudden,
+  matching,
+  type PerMicrophone,
+  timeArrivals,
+  timeOnsets,
+  type Timing,
+} from './arrivals.js';
+import type { Template } from './channel.js';
+import type { Core } from './core.js';
+import type { Intake } from './intake.js';
+import type { Fix, Position, Pulse, Reading, Refusal } from './pulse.js';
+import { type Solution, Solver, type Unsolved } from './solver.js';
+import type { Spans } from './spans.js';
+import { PulseWindow } from './window.js';
+
+export interface Verdict {
+  pulse?: Pulse;
+  /** The stream position from which to look for the next trigger. */
+  resume: number;
+}
+
+/** Times that are not sure must agree this well, in cm. */
+const UNSURE_RANGE_ERROR = 5;
+/** How far outside the recording a whole pulse may seem to begin, in seconds. */
+const EDGE_TOLERANCE = 0.0004;
+
+const REASONS: Record<Unsolved, string> = {
+  'too-few': `fewer than ${FEWEST_MICROPHONES} microphones heard the pulse clearly`,
+  disagreement: 'the arrival times fit no single position',
+  ambiguous: 'one microphone contradicts the others, and it is unclear which',
+  outside: 'the sound came from outside the field',
+  imprecise: 'the microphones that heard the pulse cannot pin down this position',
+};
+
+/** Decides what the sound around a trigger is: our pulse, someone else's, or nothing. */
+export class Judge {
+  readonly #config: Config;
+  readonly #spans: Spans;
+  readonly #window: PulseWindow;
+  readonly #solver: Solver;
+  readonly #templates: Template[];
+  readonly #periodic: boolean;
+  readonly #keepResponses: boolean;
+  readonly #cmPerSample: number;
+
+  constructor(core: Core, config: Config, spans: Spans, knownPulses: Float32Array[], keepResponses: boolean) {
+    this.#config = config;
+    this.#spans = spans;
+    this.#window = new PulseWindow(core, spans, config.microphones.length);
+    this.#solver = new Solver(core, config);
+    this.#templates = knownPulses.map((pulse) => this.#window.prepare(pulse));
+    this.#periodic = config.beacon.code === undefined || isPeriodic(config.beacon.code);
+    this.#keepResponses = keepResponses;
+    this.#cmPerSample = speedOfSound(config.field.temperature) / spans.rate;
+  }
+
+  /** `secondLook` says that a sound just before this trigger was refused. */
+  examine(intake: Intake, trigger: number, secondLook: boolean): Verdict {
+    const { slack, history, pulse: pulseLength } = this.#spans;
+    this.#window.load(intake, trigger);
+    const pulse = this.#identify(secondLook);
+    if (!pulse?.ok) return { pulse, resume: trigger + slack };
+    const arrivals = pulse.microphones.flatMap(({ state, arrival = 0 }) =>
+      state === 'used' ? arrival * this.#spans.rate : [],
+    );
+    return { pulse, resume: Math.max(trigger + history, Math.max(...arrivals) + pulseLength) };
+  }
+
+  #identify(secondLook: boolean): Pulse | undefined {
+    const { rate, trigger, history, window } = this.#spans;
+    const onsets = this.#window.findOnsets();
+    if (heard(onsets).length < 2) return undefined;
+    const sudden = isSudden(onsets);
+    // Just after the start of a recording, a faint edge may be the echo of a pulse that was cut off.
+    const nearStart = this.#window.known > trigger - history;
+    if (nearStart && !sudden) return undefined;
+
+    const { code } = this.#config.beacon;
+    let pulse: Pulse | undefined;
+    for (const template of this.#templates) {
+      const arrivals = matching(this.#window.findArrivals(template, onsets));
+      if (isMatch(arrivals))
+        pulse = this.#locate(timeArrivals(arrivals, rate, this.#periodic), true, secondLook) ?? pulse;
+      if (pulse?.ok) return pulse;
+    }
+    if (sudden && (!pulse || code === undefined)) {
+      pulse = this.#locate(timeOnsets(onsets), false, secondLook);
+      if (pulse && code !== undefined) pulse = asForeign(pulse, code);
+    }
+    // What fails at either end of a recording is most likely part of a pulse, which is not worth a refusal.
+    return pulse?.ok || (!nearStart && this.#window.end >= window) ? pulse : undefined;
+  }
+
+  #locate(timings: PerMicrophone<Timing>, recognized: boolean, secondLook: boolean): Pulse | undefined {
+    const { rate, trigger, slack, frame, pulse } = this.#spans;
+    const { start, known, end } = this.#window;
+    const arrivals = timings.map((timing) => timing?.position);
+    let solution = this.#solver.solve(arrivals.map((arrival) => arrival && arrival * this.#cmPerSample));
+    const used = typeof solution === 'string' ? undefined : solution.used;
+    const counted = heard(timings.filter((_, index) => used?.[index] ?? true));
+    const first = Math.min(...counted.map(({ position }) => position));
+    // The window may end too soon for a pulse that begins well after the trigger; it will get its own.
+    if (first > trigger + slack + frame) return undefined;
+
+    if (typeof solution !== 'string' && !isBorneOut(counted, solution)) solution = 'too-few';
+    if (typeof solution === 'string') {
+      const time = (start + first) / rate;
+      return { ok: false, time, cause: solution, reason: REASONS[solution], ...this.#evidence(arrivals, recognized) };
+    }
+    const expected = solution.expected.map((range) => range / this.#cmPerSample);
+    if (Math.min(...expected) < known - EDGE_TOLERANCE * rate || Math.max(...expected) + pulse / 2 > end)
+      return undefined;
+    // A refusal must not turn into a fix merely because the window has moved past the first arrival.
+    if (secondLook && Math.min(...expected) < trigger - slack) return undefined;
+    const time = (start + solution.offset / this.#cmPerSample) / rate;
+    return { ok: true, time, ...positionOf(solution), recognized, ...this.#evidence(arrivals, recognized, solution) };
+  }
+
+  #evidence(
+    arrivals: PerMicrophone<number>,
+    recognized: boolean,
+    solution?: Solution,
+  ): Pick<Fix, 'microphones' | 'responses'> {
+    const microphones = this.#window.channels.map(({ peak, clipped, silent }, index): Reading => {
+      const heardAt = arrivals[index];
+      const reading = { channel: this.#config.microphones[index]!.channel, level: decibels(peak ** 2), clipped };
+      if (heardAt === undefined) return { ...reading, state: silent ? 'silent' : 'unheard' };
+      const arrival = (this.#window.start + heardAt) / this.#spans.rate;
+      if (!solution) return { ...reading, state: 'used', arrival };
+      const residual = heardAt * this.#cmPerSample - solution.expected[index]!;
+      return { ...reading, state: solution.used[index] ? 'used' : 'outlier', arrival, residual };
+    });
+    return this.#keepResponses
+      ? { microphones, responses: this.#window.responses(recognized ? 'response' : 'sound') }
+      : { microphones };
+  }
+}
+
+/** Four times fit some position by chance too often to be trusted on their fit alone. */
+function isBorneOut(used: Timing[], { rangeError }: Solution): boolean {
+  if (used.filter(({ sure }) => sure).length >= FEWEST_MICROPHONES) return true;
+  return used.length > FEWEST_MICROPHONES && rangeError <= UNSURE_RANGE_ERROR;
+}
+
+function positionOf({ x, y, sigma, covariance }: Position): Position {
+  return { x, y, sigma, covariance };
+}
+
+function asForeign(pulse: Pulse, code: number): Refusal {
+  const { time, microphones, responses } = pulse;
+  const reason = `a sound${pulse.ok ? ` at ${formatPoint(pulse)}` : ''} does not match beacon code ${formatCode(code)}`;
+  return {
+    ok: false,
+    time,
+    cause: 'foreign',
+    reason,
+    microphones,
+    responses,
+    stranger: pulse.ok ? positionOf(pulse) : undefined,
+  };
+}

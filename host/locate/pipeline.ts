@@ -1,0 +1,106 @@
+import { synthesizePulse } from '../audio/beacon-pulse.js';
+import { distance } from '../base/geometry.js';
+import type { Config } from '../config/schema.js';
+import { Core } from './core.js';
+import { checkFormat, type StreamFormat } from './format.js';
+import { Intake, TAKE_FRAMES } from './intake.js';
+import { Judge } from './judge.js';
+import type { Fix, Pulse, Refusal } from './pulse.js';
+import { loadReference } from './reference.js';
+import { planSpans, type Spans } from './spans.js';
+
+export interface PipelineOptions {
+  /** Adds the channel responses to each pulse. */
+  responses?: boolean;
+}
+
+/** What the default settings give. */
+const UNKNOWN_PULSE_SECONDS = 0.0064;
+/** Two beacons cannot be closer than a car is wide. */
+const SAME_SOURCE_CM = 40;
+
+/** The pulse as it is known: from the reference, then from the settings. */
+function knownPulses({ beacon }: Config, rate: number): Float32Array[] {
+  const { code, reference } = beacon;
+  const synthesized = code === undefined ? undefined : synthesizePulse({ ...beacon, code }, rate);
+  const recorded =
+    reference === undefined ? undefined : loadReference(reference, rate, synthesized && synthesized.length / rate);
+  return [recorded, synthesized].filter((pulse) => pulse !== undefined);
+}
+
+/** Blocks of samples in, pulses out. Every decision goes by stream position, so the cut of the blocks has no effect. */
+export class Pipeline {
+  readonly #channels: number;
+  readonly #spans: Spans;
+  readonly #intake: Intake;
+  readonly #judge: Judge;
+  /** The samples of a frame that the last block left incomplete. */
+  #leftover = new Float32Array();
+  #held?: { refusal: Refusal; until: number };
+
+  constructor(config: Config, { rate, channels }: StreamFormat, options: PipelineOptions = {}) {
+    checkFormat('The sound', { rate, channels }, config);
+    const core = new Core();
+    const pulses = knownPulses(config, rate);
+    const pulseSeconds = Math.max(0, ...pulses.map(({ length }) => length / rate)) || UNKNOWN_PULSE_SECONDS;
+    this.#channels = channels;
+    this.#spans = planSpans(config, rate, pulseSeconds);
+    this.#intake = new Intake(core, this.#spans, config.microphones, channels);
+    this.#judge = new Judge(core, config, this.#spans, pulses, options.responses ?? false);
+  }
+
+  /** Takes interleaved samples, and returns the pulses that they complete. */
+  push(block: Float32Array): Pulse[] {
+    let samples = block;
+    if (this.#leftover.length > 0) {
+      samples = new Float32Array(this.#leftover.length + block.length);
+      samples.set(this.#leftover);
+      samples.set(block, this.#leftover.length);
+    }
+    const whole = samples.length - (samples.length % this.#channels);
+    this.#leftover = samples.slice(whole);
+
+    const pulses: Pulse[] = [];
+    const step = TAKE_FRAMES * this.#channels;
+    for (let start = 0; start < whole; start += step) {
+      this.#intake.take(samples.subarray(start, Math.min(whole, start + step)));
+      for (let trigger; (trigger = this.#intake.nextTrigger()) !== undefined;) {
+        this.#release(pulses);
+        const { pulse, resume } = this.#judge.examine(this.#intake, trigger, this.#held !== undefined);
+        this.#intake.skipTo(resume);
+        if (pulse?.ok) this.#accept(pulse, pulses);
+        else if (pulse) this.#hold(pulse, trigger);
+      }
+    }
+    this.#release(pulses);
+    return pulses;
+  }
+
+  /** A noise just before a pulse spoils the first look at it, so a refusal waits for the later looks. */
+  #hold(refusal: Refusal, trigger: number): void {
+    this.#held ??= { refusal, until: trigger + this.#spans.spread + this.#spans.pulse };
+    if (refusal.stranger && !this.#held.refusal.stranger) this.#held.refusal = refusal;
+  }
+
+  #accept(fix: Fix, pulses: Pulse[]): void {
+    const refusal = this.#held?.refusal;
+    if (refusal?.stranger && distance(refusal.stranger, fix) > SAME_SOURCE_CM) pulses.push(refusal);
+    this.#held = undefined;
+    pulses.push(fix);
+  }
+
+  #release(pulses: Pulse[], position = this.#intake.searched): void {
+    if (!this.#held || position <= this.#held.until) return;
+    pulses.push(this.#held.refusal);
+    this.#held = undefined;
+  }
+
+  /** Ends the stream, and returns the pulses in its last moments. */
+  finish(): Pulse[] {
+    this.#leftover = new Float32Array();
+    this.#intake.markEnd();
+    const pulses = this.push(new Float32Array((this.#spans.window - this.#spans.trigger) * this.#channels));
+    this.#release(pulses, Infinity);
+    return pulses;
+  }
+}

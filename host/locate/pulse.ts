@@ -1,0 +1,54 @@
+import type { Point } from '../base/geometry.js';
+
+/** What one microphone made of one pulse. */
+export interface Reading {
+  channel: number;
+  /** `outlier`: heard, but at a time that the others contradict. `unheard`: sound, but no pulse in it. */
+  state: 'used' | 'outlier' | 'unheard' | 'silent';
+  /** Seconds from the start of the stream. */
+  arrival?: number;
+  /** How much longer the sound travelled than the position explains, in cm. */
+  residual?: number;
+  /** Peak, in dBFS. */
+  level: number;
+  clipped: boolean;
+}
+
+export interface Position extends Point {
+  /** The expected error, in cm. */
+  sigma: number;
+  /** xx, xy and yy, in cm². */
+  covariance: [number, number, number];
+}
+
+/** Each microphone's envelope around a pulse, scaled to a peak of 1: its impulse response where the pulse is known. */
+export interface Responses {
+  start: number;
+  step: number;
+  envelopes: Float32Array[];
+}
+
+interface Evidence {
+  /** Seconds from the start of the stream: when the pulse left the beacon, or with no position, its first arrival. */
+  time: number;
+  microphones: Reading[];
+  responses?: Responses;
+}
+
+export interface Fix extends Evidence, Position {
+  ok: true;
+  /** Whether the pulse matched the code or the reference. */
+  recognized: boolean;
+}
+
+export type RefusalCause = 'foreign' | 'too-few' | 'disagreement' | 'ambiguous' | 'outside' | 'imprecise';
+
+export interface Refusal extends Evidence {
+  ok: false;
+  cause: RefusalCause;
+  reason: string;
+  /** Where a foreign pulse came from. */
+  stranger?: Position;
+}
+
+export type Pulse = Fix | Refusal;

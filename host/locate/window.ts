@@ -1,0 +1,102 @@
+import { median, nextPowerOfTwo } from '../base/numbers.js';
+import type { Arrival, Edge, PerMicrophone } from './arrivals.js';
+import { Channel, type Template } from './channel.js';
+import type { Core, CoreArray, Kernels, Pointer } from './core.js';
+import type { Intake } from './intake.js';
+import type { Responses } from './pulse.js';
+import type { Spans } from './spans.js';
+
+/** Channels that leave digital silence within this many samples of each other were switched on, not reached by sound. */
+const TOGETHER = 3;
+
+/** The sound around one trigger, on all microphones. */
+export class PulseWindow {
+  readonly channels: Channel[];
+  /** The stream position of the window's first sample. */
+  start = 0;
+  /** The window's first sample that was really recorded. */
+  known = 0;
+  /** Where the recording ends, counted from the window's start. */
+  end = Infinity;
+
+  readonly #kernels: Kernels;
+  readonly #spans: Spans;
+  readonly #fft: Pointer;
+  readonly #fades: CoreArray;
+  readonly #padded: CoreArray;
+  #transformed = false;
+
+  constructor(core: Core, spans: Spans, microphones: number) {
+    this.#kernels = core.kernels;
+    this.#spans = spans;
+    this.channels = Array.from({ length: microphones }, () => new Channel(core, spans));
+    this.#fft = core.kernels.planRealFft(spans.fft);
+    this.#padded = core.floats(spans.fft);
+    this.#fades = core.floats(spans.window);
+    const fades = this.#fades.values;
+    for (let index = 0; index < spans.window; index++) {
+      const inside = Math.min(1, index / spans.slack, (spans.window - index) / spans.fade);
+      fades[index] = Math.sin((inside * Math.PI) / 2) ** 2;
+    }
+  }
+
+  prepare(pulse: Float32Array): Template {
+    const { rate, pulse: length, fade } = this.#spans;
+    const { pointer, values } = this.#padded;
+    values.fill(0).set(pulse);
+    const shortFft = this.#kernels.planRealFft(nextPowerOfTwo(length + fade));
+    return {
+      inverse: this.#kernels.designInverse(this.#fft, pointer, rate),
+      likeness: this.#kernels.planLikeness(shortFft, pointer, pulse.length, rate),
+    };
+  }
+
+  load(intake: Intake, trigger: number): void {
+    this.start = trigger - this.#spans.trigger;
+    this.end = intake.end - this.start;
+    this.#transformed = false;
+    for (const [index, channel] of this.channels.entries()) {
+      intake.copyWindow(index, 'raw', this.start, channel.raw);
+      intake.copyWindow(index, 'filtered', this.start, channel.filtered);
+    }
+    this.known = Math.max(0, -this.start, this.#endOfGap());
+    for (const channel of this.channels) channel.measure(this.known);
+  }
+
+  /** Recorders pad with zeros. The step from those to sound would pass for a pulse in the middle of the field. */
+  #endOfGap(): number {
+    const { trigger, spread, slack } = this.#spans;
+    const ends = this.channels.map(({ raw }) => this.#kernels.endOfSilence(raw.pointer, trigger + spread + slack));
+    const found = ends.filter((end) => end >= 0);
+    const typical = median(found);
+    const together = found.filter((end) => Math.abs(end - typical) <= TOGETHER);
+    return together.length >= Math.max(3, ends.length - 1) ? Math.max(...together) : 0;
+  }
+
+  findOnsets(): PerMicrophone<Edge> {
+    return this.channels.map((channel) => channel.findOnset());
+  }
+
+  findArrivals(template: Template, onsets: PerMicrophone<Edge>): PerMicrophone<Arrival> {
+    if (!this.#transformed) {
+      for (const { filtered, spectrum } of this.channels) {
+        this.#kernels.multiply(filtered.pointer, this.#fades.pointer, this.#padded.pointer, this.#spans.window);
+        this.#kernels.realFft(this.#fft, this.#padded.pointer, spectrum.pointer);
+      }
+      this.#transformed = true;
+    }
+    return this.channels.map((channel, index) => channel.findArrival(template, onsets[index]));
+  }
+
+  /** A copy of the envelopes of the sound, or of its latest deconvolution. */
+  responses(of: 'sound' | 'response'): Responses {
+    const { rate, trigger, slack, window, fade } = this.#spans;
+    const from = trigger - 2 * slack;
+    const envelopes = this.channels.map((channel) => {
+      const power = channel.power(of).subarray(from / 2, (window - fade) / 2);
+      const highest = power.reduce((a, b) => Math.max(a, b), 1e-20);
+      return power.map((value) => Math.sqrt(value / highest));
+    });
+    return { start: (this.start + from) / rate, step: 2 / rate, envelopes };
+  }
+}
