@@ -23,6 +23,11 @@ export class WorkerPool<Job, Result> {
     this.#size = size;
   }
 
+  /** Starts a thread ahead of the first job. */
+  warmUp(): void {
+    if (this.#workers.size === 0) this.#workers.set(this.#start(), undefined);
+  }
+
   run(job: Job, onProgress?: (share: number) => void): Promise<Result> {
     return new Promise((resolve, reject) => {
       this.#waiting.push({ job, onProgress, resolve, reject });

@@ -3,9 +3,9 @@ import type { CommandModule } from 'yargs';
 import { fileError, InputError, JobError, messageOf } from '../base/errors.js';
 import { mean, round } from '../base/numbers.js';
 import { plural } from '../base/text.js';
-import { loadConfig } from '../config/load.js';
+import type { WorkerPool } from '../base/worker-pool.js';
+import type { FileJob } from '../locate/file.js';
 import { openFilePool } from '../locate/file-pool.js';
-import { plotRecordings } from '../locate/plot.js';
 import type { Summary } from '../locate/summary.js';
 import * as flags from './flags.js';
 import { EXIT_FAILED, note, print, raiseExitCode, reportError } from './output.js';
@@ -27,15 +27,23 @@ export const locateCommand: CommandModule<object, Args> = {
       json: flags.json,
       plot: flags.textFlag('plot', 'Draw the channel responses and the field in this SVG file'),
     }),
-  handler: locate,
+  handler: async (args) => {
+    const pool = openFilePool();
+    // The thread starts while this one loads the config's libraries.
+    pool.warmUp();
+    await locate(pool, args).finally(() => pool.close());
+  },
 };
 
-async function locate({ files, json, plot, config: configPath }: Args): Promise<void> {
+async function locate(
+  pool: WorkerPool<FileJob, Summary>,
+  { files, json, plot, config: configPath }: Args,
+): Promise<void> {
   // `--plot *.wav` would otherwise overwrite the first recording.
   if (plot !== undefined && !/\.svg$/i.test(plot))
     throw new InputError(`--plot writes SVG, but ${plot} does not end in .svg. Name an SVG file.`);
+  const { loadConfig } = await import('../config/load.js');
   const config = loadConfig(configPath);
-  const pool = openFilePool();
   const progress = new Progress();
   const shares = files.map(() => 0);
   const outcomes = files.map((path, index) =>
@@ -64,9 +72,9 @@ async function locate({ files, json, plot, config: configPath }: Args): Promise<
     if (!outcome.ok) raiseExitCode(EXIT_FAILED);
     if (plot !== undefined) recordings.push({ file, summary: outcome });
   }
-  await pool.close();
 
   if (plot === undefined || recordings.length === 0) return;
+  const { plotRecordings } = await import('../locate/plot.js');
   try {
     writeFileSync(plot, plotRecordings(recordings, config));
   } catch (error) {

@@ -55,7 +55,7 @@ const audioSchema = z.strictObject({
 export const fileSchema = z.strictObject({
   $schema: z.string().optional(),
   version: z
-    .literal(CONFIG_VERSION, `must be ${CONFIG_VERSION}. A higher version needs a newer KITT Station`)
+    .literal(CONFIG_VERSION, `must be the number ${CONFIG_VERSION}. A higher version needs a newer KITT Station`)
     .default(CONFIG_VERSION),
   field: fieldSchema.prefault({}),
   microphones: z.array(microphoneSchema).min(FEWEST_MICROPHONES).max(MOST_MICROPHONES).optional(),

@@ -4,5 +4,5 @@ import type { Summary } from './summary.js';
 
 /** Locates recordings on worker threads, one per core. The caller closes it. */
 export function openFilePool(): WorkerPool<FileJob, Summary> {
-  return new WorkerPool(new URL('./file-worker.js', import.meta.url));
+  return new WorkerPool(new URL('../locate/file-worker.js', import.meta.url));
 }

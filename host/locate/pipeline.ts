@@ -1,12 +1,12 @@
 import { synthesizePulse } from '../audio/beacon-pulse.js';
-import { distance } from '../base/geometry.js';
 import type { Config } from '../config/schema.js';
 import { Core } from './core.js';
 import { checkFormat, type StreamFormat } from './format.js';
 import { Intake, TAKE_FRAMES } from './intake.js';
 import { Judge } from './judge.js';
-import type { Fix, Pulse, Refusal } from './pulse.js';
+import type { Pulse } from './pulse.js';
 import { loadReference } from './reference.js';
+import { Sieve } from './sieve.js';
 import { planSpans, type Spans } from './spans.js';
 
 export interface PipelineOptions {
@@ -16,8 +16,6 @@ export interface PipelineOptions {
 
 /** What the default settings give. */
 const UNKNOWN_PULSE_SECONDS = 0.0064;
-/** Two beacons cannot be closer than a car is wide. */
-const SAME_SOURCE_CM = 40;
 
 /** The pulse as it is known: from the reference, then from the settings. */
 function knownPulses({ beacon }: Config, rate: number): Float32Array[] {
@@ -34,9 +32,9 @@ export class Pipeline {
   readonly #spans: Spans;
   readonly #intake: Intake;
   readonly #judge: Judge;
+  readonly #sieve: Sieve;
   /** The samples of a frame that the last block left incomplete. */
   #leftover = new Float32Array();
-  #held?: { refusal: Refusal; until: number };
 
   constructor(config: Config, { rate, channels }: StreamFormat, options: PipelineOptions = {}) {
     checkFormat('The sound', { rate, channels }, config);
@@ -46,6 +44,7 @@ export class Pipeline {
     this.#channels = channels;
     this.#spans = planSpans(config, rate, pulseSeconds);
     this.#intake = new Intake(core, this.#spans, config.microphones, channels);
+    this.#sieve = new Sieve(this.#spans.spread + this.#spans.pulse);
     this.#judge = new Judge(core, config, this.#spans, pulses, options.responses ?? false);
   }
 
@@ -60,39 +59,18 @@ export class Pipeline {
     const whole = samples.length - (samples.length % this.#channels);
     this.#leftover = samples.slice(whole);
 
-    const pulses: Pulse[] = [];
     const step = TAKE_FRAMES * this.#channels;
     for (let start = 0; start < whole; start += step) {
       this.#intake.take(samples.subarray(start, Math.min(whole, start + step)));
       for (let trigger; (trigger = this.#intake.nextTrigger()) !== undefined;) {
-        this.#release(pulses);
-        const { pulse, resume } = this.#judge.examine(this.#intake, trigger, this.#held !== undefined);
+        this.#sieve.advance(trigger);
+        const { pulse, resume } = this.#judge.examine(this.#intake, trigger, this.#sieve.holding);
         this.#intake.skipTo(resume);
-        if (pulse?.ok) this.#accept(pulse, pulses);
-        else if (pulse) this.#hold(pulse, trigger);
+        if (pulse) this.#sieve.add(pulse, trigger);
       }
     }
-    this.#release(pulses);
-    return pulses;
-  }
-
-  /** A noise just before a pulse spoils the first look at it, so a refusal waits for the later looks. */
-  #hold(refusal: Refusal, trigger: number): void {
-    this.#held ??= { refusal, until: trigger + this.#spans.spread + this.#spans.pulse };
-    if (refusal.stranger && !this.#held.refusal.stranger) this.#held.refusal = refusal;
-  }
-
-  #accept(fix: Fix, pulses: Pulse[]): void {
-    const refusal = this.#held?.refusal;
-    if (refusal?.stranger && distance(refusal.stranger, fix) > SAME_SOURCE_CM) pulses.push(refusal);
-    this.#held = undefined;
-    pulses.push(fix);
-  }
-
-  #release(pulses: Pulse[], position = this.#intake.searched): void {
-    if (!this.#held || position <= this.#held.until) return;
-    pulses.push(this.#held.refusal);
-    this.#held = undefined;
+    this.#sieve.advance(this.#intake.searched);
+    return this.#sieve.take();
   }
 
   /** Ends the stream, and returns the pulses in its last moments. */
@@ -100,7 +78,7 @@ export class Pipeline {
     this.#leftover = new Float32Array();
     this.#intake.markEnd();
     const pulses = this.push(new Float32Array((this.#spans.window - this.#spans.trigger) * this.#channels));
-    this.#release(pulses, Infinity);
-    return pulses;
+    this.#sieve.advance(Infinity);
+    return [...pulses, ...this.#sieve.take()];
   }
 }

@@ -13,7 +13,9 @@ const HYPERBOLA_POINTS = 120;
 export function plotRecordings(recordings: readonly { file: string; summary: Summary }[], config: Config): string {
   const rows = recordings.map(({ file, summary }, row) => {
     const pulse = summary.pulses.findLast(({ ok, responses }) => ok === summary.ok && responses);
-    const outcome = summary.ok ? `${formatPoint(summary)} ± ${summary.sigma.toFixed(1)} cm` : summary.reason;
+    const outcome = summary.ok
+      ? `${formatPoint(summary)} ± ${summary.sigma.toFixed(1)} cm`
+      : summary.reason.replace(/:.*/, '');
     return tag(
       'g',
       { transform: `translate(0 ${row * ROW_HEIGHT})` },

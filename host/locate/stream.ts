@@ -38,7 +38,7 @@ export class WorkerStream extends EventEmitter<StreamEvents> {
     super();
     this.#mostBacklog = MOST_BACKLOG_SECONDS * format.rate * format.channels;
     const workerData: StreamSetup = { config, format, options, backlog: this.#backlog };
-    this.#worker = new Worker(new URL('./stream-worker.js', import.meta.url), { workerData });
+    this.#worker = new Worker(new URL('../locate/stream-worker.js', import.meta.url), { workerData });
     this.ready = new Promise((resolve, reject) => {
       const fail = (error: Error): void => {
         reject(error);

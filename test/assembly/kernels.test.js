@@ -1,0 +1,173 @@
+import { suite } from 'uvu';
+import * as assert from 'uvu/assert';
+import { synthesizePulse } from '#host/audio/beacon-pulse.js';
+import { sum } from '#host/base/numbers.js';
+import { Random } from '#host/base/random.js';
+import { Core } from '#host/locate/core.js';
+import { allNear, near, nearPoint } from '../support/assert.js';
+
+const test = suite('kernels');
+const core = new Core();
+const { kernels } = core;
+const random = new Random(7);
+const noise = (length) => Array.from({ length }, () => Math.fround(random.between(-1, 1)));
+const range = (from, to) => Array.from({ length: to - from }, (_, index) => from + index);
+const BEACON = { code: 0xea28b7c5, carrier: 10_000, bitRate: 5000 };
+
+function holding(values, length = values.length) {
+  const array = core.floats(length);
+  array.values.set(values);
+  return array;
+}
+
+test('the real FFT equals the discrete Fourier transform at every size', () => {
+  for (let size = 64; size <= 16_384; size *= 2) {
+    const samples = noise(size);
+    const spectrum = core.floats(size);
+    kernels.realFft(kernels.planRealFft(size), holding(samples).pointer, spectrum.pointer);
+    const transform = (bin, part) =>
+      sum(samples.map((value, index) => value * part((-2 * Math.PI * bin * index) / size)));
+    const bins = size <= 512 ? range(0, size / 2) : [0, 1, 5, size / 4 - 1, size / 4, size / 4 + 1, 333, size / 2 - 1];
+    for (const bin of bins) {
+      const at = 8 * (bin >> 2) + (bin & 3);
+      near(spectrum.values[at], transform(bin, Math.cos), 1e-4, `size ${size}, real part ${bin}`);
+      near(spectrum.values[at + 4], bin === 0 ? transform(size / 2, Math.cos) : transform(bin, Math.sin), 1e-4);
+    }
+  }
+});
+
+test('deconvolution turns a pulse and its stronger echo into two peaks at their delays', () => {
+  const pulse = synthesizePulse(BEACON, 48_000);
+  const sound = core.floats(4096);
+  pulse.forEach((value, index) => {
+    sound.values[701 + index] += value;
+    sound.values[900 + index] -= 2 * value;
+  });
+  const [plan, spectrum, power] = [kernels.planRealFft(4096), core.floats(4096), core.floats(1024)];
+  kernels.realFft(plan, sound.pointer, spectrum.pointer);
+  kernels.deconvolve(
+    kernels.designInverse(plan, holding(pulse, 4096).pointer, 48_000),
+    spectrum.pointer,
+    power.pointer,
+    1024,
+  );
+  near(2 * kernels.firstPeak(power.pointer, 1, 1000, 0.1, 0), 701, 0.1);
+  near(2 * kernels.firstPeak(power.pointer, 1, 1000, 0.9, 0), 900, 0.1);
+  assert.ok(Math.max(...power.values.subarray(0, 340)) < power.values[450] / 100);
+});
+
+test('a spectrum is like that of its own code and unlike that of another', () => {
+  const [own, other] = [BEACON.code, 0x38109746].map((code) => synthesizePulse({ ...BEACON, code }, 48_000));
+  const likeness = kernels.planLikeness(kernels.planRealFft(512), holding(own).pointer, own.length, 48_000);
+  const compare = (pulse) => kernels.compareRipple(likeness, holding(pulse, 512).pointer, 500, 100);
+  near(compare(own.map((value) => -0.01 * value)), 1, 1e-3);
+  assert.ok(compare(other) < 0.5);
+});
+
+test('the passes over samples equal their definitions at awkward lengths', () => {
+  for (const count of [8, 24, 136, 1000]) {
+    const [values, factors] = [noise(count), noise(count)];
+    const [samples, out] = [holding(values), core.floats(count + 1)];
+    assert.is(kernels.peakLevel(samples.pointer, count), Math.max(...values.map(Math.abs)));
+    assert.is(
+      kernels.countReaching(samples.pointer, count, 0.5),
+      values.filter((value) => Math.abs(value) >= 0.5).length,
+    );
+    kernels.multiply(samples.pointer, holding(factors).pointer, out.pointer, count);
+    allNear(
+      out.values,
+      values.map((value, index) => value * factors[index]),
+      1e-6,
+    );
+    kernels.pairPower(samples.pointer, out.pointer, count);
+    allNear(
+      out.values,
+      range(0, count / 2).map((pair) => values[2 * pair] ** 2 + values[2 * pair + 1] ** 2),
+      1e-6,
+    );
+    kernels.runningSum(samples.pointer, out.pointer, count);
+    allNear(
+      out.values,
+      range(0, count + 1).map((end) => sum(values.slice(0, end))),
+      1e-4,
+    );
+  }
+});
+
+test('a stretch of zeros is digital silence, and a few zeros are not', () => {
+  const samples = holding(noise(200));
+  samples.values.fill(0, 10, 20);
+  assert.is(kernels.endOfSilence(samples.pointer, 200), -1);
+  samples.values.fill(0, 50, 103);
+  assert.is(kernels.endOfSilence(samples.pointer, 200), 103);
+});
+
+test('edge contrast is mean power ahead over recorded mean power behind', () => {
+  const power = noise(200).map((value, index) => (1 + value ** 2) * (index >= 121 ? 30 : 1));
+  const [sums, contrast] = [core.floats(201), core.floats(200)];
+  kernels.runningSum(holding(power).pointer, sums.pointer, 200);
+  kernels.edgeContrast(sums.pointer, contrast.pointer, 61, 170, 11, 40, 3, 70, 5);
+  for (const index of range(61, 170)) {
+    const behind = power.slice(Math.max(70, index - 43), index - 3);
+    const expected = behind.length < 5 ? 0 : sum(power.slice(index, index + 11)) / 11 / (sum(behind) / behind.length);
+    near(contrast.values[index], expected, 1e-3, `contrast ${index}`);
+  }
+  const scores = range(61, 169).map((index) => contrast.values[index]);
+  assert.is(
+    kernels.strongestEdge(contrast.pointer, contrast.pointer, 61, 169),
+    61 + scores.indexOf(Math.max(...scores)),
+  );
+  near(
+    kernels.loudestStretch(sums.pointer, 5, 100, 7),
+    Math.max(...range(5, 100).map((at) => sum(power.slice(at, at + 7)))),
+    1e-3,
+  );
+});
+
+test('the change point is where quiet noise turns loud', () => {
+  const samples = holding(noise(400).map((value, index) => (index < 233 ? value / 100 : value)));
+  near(kernels.changePoint(samples.pointer, 10, 50, 350, 400), 233, 1);
+});
+
+test('the intake keeps samples whole across its ring, and triggers only where two channels rise', () => {
+  const input = noise(3 * 1500).map((value) => value / 1000);
+  const burst = (column, from) => range(from, from + 60).forEach((frame) => (input[3 * frame + column] *= 100));
+  burst(0, 500);
+  burst(0, 1200);
+  burst(2, 1300);
+  const columns = core.integers(4);
+  columns.values.set([2, 0]);
+  const intake = kernels.openIntake(2, columns.pointer, 48_000, 48, 1024);
+  kernels.takeSamples(intake, holding(input).pointer, 1500, 3);
+  assert.is(10 + kernels.findTrigger(intake, 10, 18, 3), 1200 / 48);
+  const copy = core.floats(100);
+  kernels.copyRecent(intake, 0, false, 1000, 100, copy.pointer);
+  allNear(
+    copy.values,
+    range(1000, 1100).map((frame) => input[3 * frame + 2]),
+    1e-7,
+  );
+});
+
+test('the search finds any position from exact ranges, and ignores unused microphones', () => {
+  const microphones = [
+    [0, 0, 24],
+    [0, 460, 24],
+    [460, 460, 24],
+    [460, 0, 24],
+    [0, 230, 54],
+    [200, 200, 200],
+  ];
+  const search = kernels.planSearch(holding(microphones.flat()).pointer, -100, -100, 560, 560);
+  const result = core.doubles(7);
+  for (let trial = 0; trial < 300; trial++) {
+    const place = { x: random.between(0, 460), y: random.between(0, 460) };
+    const ranges = microphones.map(([x, y, z]) => 77 + Math.hypot(x - place.x, y - place.y, z));
+    kernels.solve(search, holding(ranges.with(5, 9999)).pointer, 0b11111, result.pointer);
+    const [x, y, offset, misfit] = result.values;
+    nearPoint({ x, y }, place, 0.02);
+    allNear([offset, misfit], [77, 0], 0.02);
+  }
+});
+
+test.run();
