@@ -123,7 +123,7 @@ test('of two real beacons, only the configured one is located', () => {
 test('a recording may start just before a pulse or inside it', () => {
   for (const { config, files } of cleanSets()) {
     const recording = readWav(files[1].path);
-    const first = Math.min(...pulsesIn(recording, config)[0].microphones.map(({ arrival }) => arrival));
+    const first = Math.min(...pulsesIn(recording, config)[1].microphones.map(({ arrival }) => arrival));
     for (const milliseconds of [-1, 1, 3, 6, 10, 15]) {
       const start = Math.round((first + milliseconds / 1000) * recording.rate);
       const samples = recording.samples.subarray(start * recording.channels, (start + 3000) * recording.channels);
