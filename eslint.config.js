@@ -17,8 +17,10 @@ const FLOORS = [
 
 const floorRules = FLOORS.flatMap((folders, floor) =>
   folders.map((folder) => {
-    const allowed = [folder, ...FLOORS.slice(0, floor).flat()];
-    const forbidden = `^(\\.\\.\\u002F)+(?!\\.\\.|(${allowed.join('|')})\\u002F)|^#host`;
+    const notBelow = FLOORS.slice(floor)
+      .flat()
+      .filter((other) => other !== folder);
+    const forbidden = `^(\\.\\.\\u002F)+(${notBelow.join('|') || folder})\\u002F|^#host`;
     const message = `${folder}/ may import only from floors below its own; see docs/architecture.md.`;
     return {
       files: [`host/${folder}/**/*.ts`],

@@ -1,13 +1,11 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { distance } from '#host/base/geometry.js';
 import { median } from '#host/base/numbers.js';
 import { loadConfig } from '#host/config/load.js';
 import { locateFile } from '#host/locate/file.js';
-import type { Row, Section } from './measure.js';
-
-const RECORDINGS = process.env.KITT_RECORDINGS ?? fileURLToPath(new URL('../../shared/recordings', import.meta.url));
+import { RECORDINGS } from '../test/support/recordings.js';
+import { type Row, type Section, skipped } from './measure.js';
 
 interface Score {
   error: number;
@@ -46,8 +44,7 @@ function row(name: string, scores: Score[]): Row {
 export const accuracy: Section = {
   title: 'Median error on the field recordings',
   run() {
-    if (!existsSync(RECORDINGS))
-      return [{ name: 'skipped', value: NaN, unit: '', note: 'no recordings; see docs/accuracy.md' }];
+    if (!existsSync(RECORDINGS)) return [skipped('there are no recordings; see docs/accuracy.md')];
     const names = readdirSync(RECORDINGS).filter((name) => existsSync(join(RECORDINGS, name, 'truth.csv')));
     const sets = names.map((name) => ({ name, scores: scoreSet(join(RECORDINGS, name)) }));
     const clean = sets.filter(({ name }) => !name.includes('overlapping')).flatMap(({ scores }) => scores);

@@ -3,11 +3,23 @@ import { parseArgs } from 'node:util';
 import { accuracy } from './accuracy.js';
 import { fft } from './fft.js';
 import { formatRow, type Row, type Section } from './measure.js';
+import { live } from './live.js';
+import { safety } from './safety.js';
+import { simulator } from './simulator.js';
 import { stages } from './stages.js';
 import { startUp } from './start-up.js';
 import { worker } from './worker.js';
 
-const SECTIONS: Record<string, Section> = { accuracy, fft, stages, worker, 'start-up': startUp };
+const SECTIONS: Record<string, Section> = {
+  accuracy,
+  fft,
+  stages,
+  worker,
+  'start-up': startUp,
+  live,
+  safety,
+  simulator,
+};
 
 const { values, positionals } = parseArgs({ options: { json: { type: 'boolean' } }, allowPositionals: true });
 const machine = `${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}`;

@@ -22,7 +22,11 @@ export function time(name: string, work: () => unknown): Row {
 }
 
 export function formatRow({ name, value, unit, margin, note }: Row): string {
-  const figure = `${Number(value.toPrecision(3))}`.padStart(8);
+  const figure = (Number.isNaN(value) ? '' : String(Number(value.toPrecision(3)))).padStart(8);
   const spread = margin === undefined ? '' : `± ${margin.toFixed(1)}%`;
   return `  ${name.padEnd(52)}${figure} ${unit.padEnd(4)}${spread.padEnd(9)}${note ?? ''}`.trimEnd();
+}
+
+export function skipped(reason: string): Row {
+  return { name: 'skipped', value: NaN, unit: '', note: reason };
 }

@@ -1,7 +1,6 @@
-import { once } from 'node:events';
 import { quantile } from '#host/base/numbers.js';
 import { Pipeline } from '#host/locate/pipeline.js';
-import { WorkerStream } from '#host/locate/stream.js';
+import { streamInWorker } from '#host/locate/stream.js';
 import type { Section } from './measure.js';
 import { channels, config, onePeriod } from './scene.js';
 
@@ -17,19 +16,17 @@ export const worker: Section = {
     let cut = 0;
     while (probe.push(period.subarray(cut, cut + BLOCK)).length === 0) cut += BLOCK;
 
-    const stream = new WorkerStream(config, config.audio);
-    await stream.ready;
+    const stream = streamInWorker(config, config.audio);
     const delays: number[] = [];
     for (let count = -WARM_UP; count < PULSES; count++) {
-      stream.push(period.subarray(0, cut));
-      await new Promise((resolve) => setTimeout(resolve, 1));
+      await stream.push(period.subarray(0, cut));
       const start = performance.now();
-      stream.push(period.subarray(cut, cut + BLOCK));
-      await once(stream, 'pulse');
+      const [pulse] = await stream.push(period.subarray(cut, cut + BLOCK));
+      if (!pulse?.ok) throw new Error('The pulse gave no fix.');
       if (count >= 0) delays.push(performance.now() - start);
-      stream.push(period.subarray(cut + BLOCK));
+      await stream.push(period.subarray(cut + BLOCK));
     }
-    await stream.close();
+    stream.close();
     return Object.entries({ median: 0.5, '99th percentile': 0.99 }).map(([name, share]) => {
       const value = quantile(delays, share);
       return { name, value, unit: 'ms', note: `${((100 * value) / BUDGET_MS).toFixed(3)}% of the 2-second budget` };

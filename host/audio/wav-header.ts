@@ -1,9 +1,8 @@
 import wavefile from 'wavefile';
 import { InputError } from '../base/errors.js';
+import type { StreamFormat } from './source.js';
 
-export interface WavHeader {
-  rate: number;
-  channels: number;
+export interface WavHeader extends StreamFormat {
   float: boolean;
   bytesPerSample: number;
   dataStart: number;
@@ -86,4 +85,10 @@ function describe(name: string, format: FormatChunk, dataStart: number, declared
     frames,
     warnings: declared > present ? [cutShort] : [],
   };
+}
+
+export function rawHeader(name: string, size: number, format: StreamFormat): WavHeader {
+  const frames = Math.floor(size / (4 * format.channels));
+  if (frames === 0) throw new InputError(`${name} holds no samples. Name a named pipe, or a file of 32-bit floats.`);
+  return { ...format, float: true, bytesPerSample: 4, dataStart: 0, frames, warnings: [] };
 }

@@ -1,6 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { fileError, InputError } from '../base/errors.js';
-import { readWavHeader, type WavHeader } from './wav-header.js';
+import type { StreamFormat } from './source.js';
+import { rawHeader, readWavHeader, type WavHeader } from './wav-header.js';
 
 const BLOCK_FRAMES = 8192;
 
@@ -9,14 +10,18 @@ export class WavReader {
   readonly header: WavHeader;
   readonly #file: number;
 
-  constructor(path: string) {
+  /** With `raw`, the file has no header and holds 32-bit floats. */
+  constructor(path: string, raw?: StreamFormat) {
     let file: number | undefined;
     try {
       this.#file = file = openSync(path, 'r');
-      this.header = readWavHeader(path, fstatSync(file).size, (position, length) => {
-        const bytes = Buffer.alloc(length);
-        return bytes.subarray(0, readSync(this.#file, bytes, 0, length, position));
-      });
+      const { size } = fstatSync(file);
+      this.header = raw
+        ? rawHeader(path, size, raw)
+        : readWavHeader(path, size, (position, length) => {
+            const bytes = Buffer.alloc(length);
+            return bytes.subarray(0, readSync(this.#file, bytes, 0, length, position));
+          });
     } catch (error) {
       if (file !== undefined) closeSync(file);
       throw error instanceof InputError ? error : fileError('read', path, error);
@@ -61,9 +66,7 @@ function decode({ float, bytesPerSample }: WavHeader, bytes: Uint8Array, samples
   }
 }
 
-export interface Recording {
-  rate: number;
-  channels: number;
+export interface Recording extends StreamFormat {
   /** Interleaved. */
   samples: Float32Array;
 }

@@ -23,3 +23,53 @@ export function formatPoint({ x, y }: Point): string {
 export function speedOfSound(temperature: number): number {
   return 34300 * Math.sqrt((273.15 + temperature) / 293.15);
 }
+
+/** `heading` is in radians, anticlockwise from +x. */
+export interface Pose extends Point {
+  heading: number;
+}
+
+export interface Disc extends Point {
+  radius: number;
+}
+
+export function radians(degrees: number): number {
+  return (degrees * Math.PI) / 180;
+}
+
+/** From 0 up to 360. */
+export function degrees(angle: number): number {
+  return ((((angle * 180) / Math.PI) % 360) + 360) % 360;
+}
+
+/** The same angle, from −π to π. */
+export function wrapAngle(angle: number): number {
+  return angle - 2 * Math.PI * Math.round(angle / (2 * Math.PI));
+}
+
+export function bearing(from: Point, to: Point): number {
+  return Math.atan2(to.y - from.y, to.x - from.x);
+}
+
+/** The pose that lies `ahead` and to the `left` of another. */
+export function shifted({ x, y, heading }: Pose, ahead: number, left = 0): Pose {
+  const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
+  return { x: x + ahead * cos - left * sin, y: y + ahead * sin + left * cos, heading };
+}
+
+/** A point as seen from a pose: x ahead, y to the left. */
+export function relativeTo(pose: Pose, point: Point): Point {
+  const [cos, sin, dx, dy] = [Math.cos(pose.heading), Math.sin(pose.heading), point.x - pose.x, point.y - pose.y];
+  return { x: dx * cos + dy * sin, y: dy * cos - dx * sin };
+}
+
+/** Where an arc ends. Its length is negative in reverse, and its curvature positive to the left. */
+export function alongArc({ x, y, heading }: Pose, length: number, curvature: number): Pose {
+  const half = (length * curvature) / 2;
+  const chord = Math.abs(half) < 1e-9 ? length : (length * Math.sin(half)) / half;
+  return {
+    x: x + chord * Math.cos(heading + half),
+    y: y + chord * Math.sin(heading + half),
+    heading: heading + 2 * half,
+  };
+}

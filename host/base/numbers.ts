@@ -44,3 +44,16 @@ export function minBy<T>(items: Iterable<T>, cost: (item: T) => number): T | und
   }
   return best;
 }
+
+/** Points of a rising or falling curve, in order of their first value. */
+export type Table = readonly (readonly [number, number])[];
+
+/** Linear between a table's points, and level beyond its ends. */
+export function interpolate(table: Table, at: number): number {
+  let above = 0;
+  while (above < table.length - 1 && table[above]![0] < at) above++;
+  const high = table[above]!;
+  const low = table[above - 1];
+  if (!low || at >= high[0]) return high[1];
+  return low[1] + ((high[1] - low[1]) * (at - low[0])) / (high[0] - low[0]);
+}

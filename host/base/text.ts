@@ -24,7 +24,7 @@ function encodingOf([first, second]: Buffer): string {
 export function nearestWord(word: string, known: readonly string[]): string | undefined {
   const lower = known.map((each) => each.toLowerCase());
   const nearest = closest(word.toLowerCase(), lower) as string | undefined;
-  if (nearest === undefined || distance(word.toLowerCase(), nearest) > Math.max(1, nearest.length / 2)) return;
+  if (nearest === undefined || distance(word.toLowerCase(), nearest) > Math.ceil(nearest.length / 2)) return;
   return known[lower.indexOf(nearest)];
 }
 

@@ -1,9 +1,13 @@
-import type { Options } from 'yargs';
+import type { InferredOptionTypes, Options } from 'yargs';
+import { integerIn } from '../base/arguments.js';
 import { InputError } from '../base/errors.js';
 
+export type Flag<T> = Omit<Options, 'coerce'> & { coerce: (value: string | string[]) => T };
+
 /** A flag that takes one text value. */
-export function textFlag(name: string, describe: string): Options & { coerce: (value: string | string[]) => string } {
+export function textFlag(name: string, describe: string): Flag<string> {
   const coerce = (value: string | string[]): string => {
+    if (value === '') throw new InputError(`--${name} is empty. Give it a value.`);
     if (typeof value === 'string') return value;
     throw new InputError(`--${name} is given ${value.length} times. Give it once.`);
   };
@@ -12,3 +16,27 @@ export function textFlag(name: string, describe: string): Options & { coerce: (v
 
 export const config = textFlag('config', 'The settings file (default: kitt.json in the working folder)');
 export const json = { type: 'boolean', default: false, describe: 'Print results as JSON' } as const satisfies Options;
+
+export function wholeFlag(name: string, describe: string, lowest: number, highest: number): Flag<number> {
+  const flag = textFlag(name, describe);
+  const coerce = (value: string | string[]): number => {
+    const text = flag.coerce(value);
+    return integerIn(`--${name}`, /^\d+$/.test(text) ? Number(text) : text, lowest, highest);
+  };
+  return { ...flag, coerce };
+}
+
+export const seed = wholeFlag('seed', "Draws the simulator's car, room and noise (default: 1)", 0, 2 ** 32 - 1);
+export const scripts = textFlag('scripts', 'The folder with your scripts (default: scripts)');
+
+/** What chooses the car and the microphones. */
+export const station = {
+  config,
+  port: textFlag('port', "The car's serial port, such as COM10 or /dev/rfcomm0"),
+  audio: textFlag('audio', "The microphones: part of a sound card's name, its index, pcm:PATH or FILE.wav"),
+  seed,
+  scripts,
+  fast: { type: 'boolean', default: false, describe: 'Run the simulator as fast as it can, not in real time' },
+} as const satisfies Record<string, Options>;
+
+export type StationFlags = InferredOptionTypes<typeof station>;

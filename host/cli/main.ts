@@ -2,8 +2,11 @@ import { readFileSync } from 'node:fs';
 import yargs from 'yargs';
 import { hideBin } from 'yargs/helpers';
 import { codeOf, InputError } from '../base/errors.js';
+import { devicesCommand } from './devices.js';
 import { locateCommand } from './locate.js';
 import { reportError } from './output.js';
+import { runCommand } from './run.js';
+import { shellCommand } from './shell.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
   version: string;
@@ -19,8 +22,10 @@ try {
     .scriptName('kitt')
     .version(version)
     .locale('en')
+    .command(shellCommand)
     .command(locateCommand)
-    .demandCommand(1, 'Name a command')
+    .command(runCommand)
+    .command(devicesCommand)
     .strict()
     .recommendCommands()
     .fail((message: string | null, error: Error) => {
@@ -30,3 +35,6 @@ try {
 } catch (error) {
   reportError(error);
 }
+
+// Timers that were set at the prompt must not keep the process alive.
+process.stdout.write('', () => process.stderr.write('', () => process.exit()));

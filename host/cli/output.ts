@@ -8,7 +8,8 @@ export function print(line: string): void {
 }
 
 export function note(line: string): void {
-  process.stderr.write(`${line}\n`);
+  // On a terminal the line may hold a prompt or a status.
+  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${line}\n`);
 }
 
 /** Keeps the gravest of the exit codes asked for. */

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { carSchema } from './car-profile.js';
 import {
   FEWEST_MICROPHONES,
   HIGHEST_RATE,
@@ -61,6 +62,7 @@ export const fileSchema = z.strictObject({
   microphones: z.array(microphoneSchema).min(FEWEST_MICROPHONES).max(MOST_MICROPHONES).optional(),
   beacon: beaconSchema.prefault({}),
   audio: audioSchema.prefault({}),
+  car: carSchema.prefault({}),
 });
 
 export type Field = z.output<typeof fieldSchema>;

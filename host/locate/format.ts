@@ -1,12 +1,8 @@
+import type { StreamFormat } from '../audio/source.js';
 import { InputError } from '../base/errors.js';
 import { plural } from '../base/text.js';
 import { HIGHEST_RATE, LOWEST_RATE, MOST_CHANNELS } from '../config/limits.js';
 import type { Config } from '../config/schema.js';
-
-export interface StreamFormat {
-  rate: number;
-  channels: number;
-}
 
 /** Refuses a sound source, called `name` in the message, that cannot serve these microphones. */
 export function checkFormat(name: string, { rate, channels }: StreamFormat, { microphones, source }: Config): void {

@@ -1,7 +1,8 @@
 import { synthesizePulse } from '../audio/beacon-pulse.js';
+import type { StreamFormat } from '../audio/source.js';
 import type { Config } from '../config/schema.js';
 import { Core } from './core.js';
-import { checkFormat, type StreamFormat } from './format.js';
+import { checkFormat } from './format.js';
 import { Intake, TAKE_FRAMES } from './intake.js';
 import { Judge } from './judge.js';
 import type { Pulse } from './pulse.js';

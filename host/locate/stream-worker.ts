@@ -1,19 +1,16 @@
 import { parentPort, workerData } from 'node:worker_threads';
+import type { StreamFormat } from '../audio/source.js';
 import { packError } from '../base/errors.js';
+import type { Config } from '../config/schema.js';
 import { Pipeline } from './pipeline.js';
-import type { StreamReply, StreamSetup } from './stream.js';
+import type { StreamReply } from './stream.js';
 
 const reply = (message: StreamReply): void => parentPort?.postMessage(message);
-const { config, format, options, backlog } = workerData as StreamSetup;
+const { config, format } = workerData as { config: Config; format: StreamFormat };
 
 try {
-  const pipeline = new Pipeline(config, format, options);
-  parentPort?.on('message', (block: Float32Array) => {
-    const pulses = pipeline.push(block);
-    Atomics.sub(backlog, 0, block.length);
-    if (pulses.length > 0) reply({ pulses });
-  });
-  reply({ pulses: [] });
+  const pipeline = new Pipeline(config, format);
+  parentPort?.on('message', (block: Float32Array) => reply(pipeline.push(block)));
 } catch (error) {
-  reply({ error: packError(error) });
+  reply(packError(error));
 }

@@ -1,73 +1,47 @@
-import { EventEmitter } from 'node:events';
 import { Worker } from 'node:worker_threads';
+import type { StreamFormat } from '../audio/source.js';
 import { JobError, messageOf, type PackedError, unpackError } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
-import type { StreamFormat } from './format.js';
-import type { PipelineOptions } from './pipeline.js';
+import { Pipeline } from './pipeline.js';
 import type { Pulse } from './pulse.js';
 
-export interface StreamSetup {
-  config: Config;
-  format: StreamFormat;
-  options: PipelineOptions;
-  /** Samples posted but not yet processed. */
-  backlog: Int32Array;
+/** A `Pipeline`, on whichever thread. */
+export interface Stream {
+  /** Copies the block. Rejects, as does every later call, if the stream could not start or its thread died. */
+  push(block: Float32Array): Promise<Pulse[]>;
+  close(): void;
 }
 
-export type StreamReply = { pulses: Pulse[] } | { error: PackedError };
+export type OpenStream = (config: Config, format: StreamFormat) => Stream;
+export type StreamReply = Pulse[] | PackedError;
 
-export interface StreamEvents {
-  pulse: [Pulse];
-  /** The stream has ended and takes no more blocks. */
-  failure: [Error];
-}
+export const streamInWorker: OpenStream = (config, format) => {
+  const worker = new Worker(new URL('../locate/stream-worker.js', import.meta.url), { workerData: { config, format } });
+  const waiting: { resolve: (pulses: Pulse[]) => void; reject: (error: Error) => void }[] = [];
+  let failure: Error | undefined;
+  const fail = (error: Error): void => {
+    failure ??= error;
+    for (const { reject } of waiting.splice(0)) reject(failure);
+  };
+  worker.on('message', (reply: StreamReply) =>
+    Array.isArray(reply) ? waiting.shift()?.resolve(reply) : fail(unpackError(reply)),
+  );
+  worker.on('error', (error) => fail(new JobError(`The localizer's thread died (${messageOf(error)}).`)));
+  worker.on('exit', (code) => fail(new JobError(`The localizer's thread died (exit code ${code}).`)));
+  return {
+    push: (block) =>
+      new Promise((resolve, reject) => {
+        if (failure) return reject(failure);
+        waiting.push({ resolve, reject });
+        const copy = block.slice();
+        worker.postMessage(copy, [copy.buffer]);
+      }),
+    close: () => void worker.terminate(),
+  };
+};
 
-/** A fix that waits longer than this for a slow worker is of no use to a moving car. */
-const MOST_BACKLOG_SECONDS = 0.5;
-
-/** One `Pipeline` on its own thread. */
-export class WorkerStream extends EventEmitter<StreamEvents> {
-  /** Settles once the thread takes blocks without delay. */
-  readonly ready: Promise<void>;
-  readonly #worker: Worker;
-  readonly #backlog = new Int32Array(new SharedArrayBuffer(4));
-  readonly #mostBacklog: number;
-  #ended = false;
-
-  constructor(config: Config, format: StreamFormat, options: PipelineOptions = {}) {
-    super();
-    this.#mostBacklog = MOST_BACKLOG_SECONDS * format.rate * format.channels;
-    const workerData: StreamSetup = { config, format, options, backlog: this.#backlog };
-    this.#worker = new Worker(new URL('../locate/stream-worker.js', import.meta.url), { workerData });
-    this.ready = new Promise((resolve, reject) => {
-      const fail = (error: Error): void => {
-        reject(error);
-        if (!this.#ended) this.emit('failure', error);
-        this.#ended = true;
-      };
-      const died = (cause: string): void => fail(new JobError(`The localizer's thread died (${cause}).`));
-      this.#worker.on('error', (error) => died(messageOf(error)));
-      this.#worker.on('exit', (code) => died(`exit code ${code}`));
-      this.#worker.on('message', (reply: StreamReply) => {
-        if ('error' in reply) return fail(unpackError(reply.error));
-        resolve();
-        if (!this.#ended) for (const pulse of reply.pulses) this.emit('pulse', pulse);
-      });
-    });
-    this.ready.catch(() => undefined);
-  }
-
-  /** Copies the block to the thread. False if the thread is too far behind and the block was dropped. */
-  push(block: Float32Array): boolean {
-    if (Atomics.load(this.#backlog, 0) > this.#mostBacklog) return false;
-    Atomics.add(this.#backlog, 0, block.length);
-    const copy = block.slice();
-    this.#worker.postMessage(copy, [copy.buffer]);
-    return true;
-  }
-
-  async close(): Promise<void> {
-    this.#ended = true;
-    await this.#worker.terminate();
-  }
-}
+/** For a caller that is a worker thread itself. */
+export const streamInPlace: OpenStream = (config, format) => {
+  const pipeline = new Pipeline(config, format);
+  return { push: (block) => Promise.resolve(pipeline.push(block)), close: () => undefined };
+};

@@ -1,26 +1,25 @@
-import { once } from 'node:events';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { parseConfig } from '#host/config/load.js';
-import { WorkerStream } from '#host/locate/stream.js';
+import { streamInWorker } from '#host/locate/stream.js';
 import { fails } from '../support/assert.js';
 import { addPulse, pulsesIn, silence } from '../support/sound.js';
 
 const test = suite('worker stream');
 const config = parseConfig({ beacon: { code: 'EA28B7C5' } });
 
-test('a worker gives the same fix as the calling thread, and drops blocks once it is far behind', async () => {
-  const recording = addPulse(silence(config, 0.6), config, { x: 50, y: 400 }, 0.1);
-  const stream = new WorkerStream(config, config.audio);
-  assert.equal([stream.push(recording.samples), stream.push(recording.samples)], [true, false]);
-  assert.equal(await once(stream, 'pulse'), pulsesIn(recording, config));
-  await stream.close();
+test('a worker gives the same fix as the calling thread, and its jobs fail once it is gone', async () => {
+  const recording = addPulse(silence(config, 0.2), config, { x: 50, y: 400 }, 0.1);
+  const stream = streamInWorker(config, config.audio);
+  assert.equal(await stream.push(recording.samples), pulsesIn(recording, config));
+  stream.close();
+  await fails(async () => {
+    for (;;) await stream.push(recording.samples);
+  }, /thread died/);
 });
 
 test('a stream that cannot start says why', async () => {
-  const stream = new WorkerStream(config, { rate: 48_000, channels: 2 });
-  await fails(() => stream.ready, /2 channels/);
-  await stream.close();
+  await fails(() => streamInWorker(config, { rate: 48_000, channels: 2 }).push(new Float32Array()), /2 channels/);
 });
 
 test.run();

@@ -11,9 +11,10 @@ export function findProgram(name) {
 /** `test` where the need is met. Otherwise each test is skipped with the reason, or in CI fails. */
 export function needs(test, met, reason) {
   if (met) return test;
-  return (name) => {
+  const skip = (name) => {
     if (process.env.CI) return test(name, () => Promise.reject(new Error(`CI may skip nothing, but ${reason}`)));
     console.log(`skipped "${name}": ${reason}`);
     test.skip(name);
   };
+  return Object.assign(skip, { skip: test.skip });
 }

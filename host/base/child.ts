@@ -1,0 +1,13 @@
+import { type ChildProcess, fork } from 'node:child_process';
+
+/**
+ * Starts a module of this package in a process of its own, for a native addon that may crash, hang or print.
+ * It is detached, so that Ctrl-C and a closed terminal reach only the station.
+ */
+export function startChild(module: URL, args: string[]): ChildProcess {
+  const options = { detached: true, windowsHide: true, execArgv: [], serialization: 'advanced' as const };
+  const child = fork(module, args, { ...options, stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
+  // A message to a child that has died fails; its exit is reported by itself.
+  child.on('error', () => undefined);
+  return child;
+}

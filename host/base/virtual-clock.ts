@@ -1,0 +1,80 @@
+import { setImmediate, setTimeout } from 'node:timers/promises';
+import FlatQueue from 'flatqueue';
+import type { Cancel, Clock } from './clock.js';
+
+interface Timer {
+  time: number;
+  action?: () => void;
+}
+
+/** A paced clock that falls further behind than this, in seconds, slips instead of racing to catch up. */
+const MOST_LAG = 0.25;
+const LONGEST_NAP = 0.01;
+/** Signals and I/O get a turn this often, in milliseconds. */
+const LONGEST_SPRINT_MS = 20;
+
+/** Runs timers one by one in order of time, so a run repeats exactly. If `paced`, it keeps to the wall clock. */
+export class VirtualClock implements Clock {
+  readonly #timers = new FlatQueue<Timer>();
+  readonly #holds = new Set<Promise<unknown>>();
+  readonly #paced: boolean;
+  #now = 0;
+  #scheduled = 0;
+  #running = false;
+
+  constructor({ paced = false } = {}) {
+    this.#paced = paced;
+  }
+
+  now(): number {
+    return this.#now;
+  }
+
+  after(seconds: number, action: () => void): Cancel {
+    const timer: Timer = { time: this.#now + Math.max(0, seconds), action };
+    // The heap is not stable, so timers for the same microsecond are ordered by a fraction of one.
+    this.#timers.push(timer, Math.round(timer.time * 1e6) + (this.#scheduled++ % 4096) / 4096);
+    return () => (timer.action = undefined);
+  }
+
+  hold<T>(work: Promise<T>): Promise<T> {
+    const release = (): void => void this.#holds.delete(settled);
+    const settled = work.then(release, release);
+    this.#holds.add(settled);
+    return work;
+  }
+
+  /** Lets time pass until `stop`. */
+  start(): void {
+    this.#running = true;
+    void this.#run();
+  }
+
+  stop(): void {
+    this.#running = false;
+  }
+
+  async #run(): Promise<void> {
+    let origin = performance.now() / 1000 - this.#now;
+    let lastTurn = performance.now();
+    while (this.#running) {
+      // A tick callback runs only once every pending promise reaction has.
+      await new Promise((resolve) => queueMicrotask(() => process.nextTick(resolve)));
+      const wall = performance.now() / 1000;
+      origin = Math.max(origin, wall - this.#now - MOST_LAG);
+      const next = this.#timers.peek();
+      if (this.#holds.size > 0) {
+        await Promise.all(this.#holds);
+      } else if (!next || (this.#paced && next.time > wall - origin)) {
+        await setTimeout(1000 * Math.min(LONGEST_NAP, (next?.time ?? Infinity) - (wall - origin)));
+      } else if (performance.now() - lastTurn > LONGEST_SPRINT_MS) {
+        await setImmediate();
+        lastTurn = performance.now();
+      } else {
+        this.#timers.pop();
+        if (next.action) this.#now = Math.max(this.#now, next.time);
+        next.action?.();
+      }
+    }
+  }
+}

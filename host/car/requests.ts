@@ -1,0 +1,85 @@
+import { type Clock, waitFor } from '../base/clock.js';
+import { Emitter } from '../base/events.js';
+import { minBy } from '../base/numbers.js';
+import type { Query } from './protocol.js';
+import type { Answers, Reply } from './replies.js';
+
+export interface Answer<Kind extends Query> {
+  value: Answers[Kind];
+  sent: number;
+  received: number;
+}
+
+interface Request {
+  kind: Query;
+  sent: number;
+}
+
+/** Three times the slowest round trip that was measured. */
+export const TIMEOUT = 0.4;
+/** A reply that has not come after this long never will. */
+const FORGET_AFTER = 5;
+const BARRIERS: Query[] = ['battery', 'distances', 'status'];
+
+/**
+ * Asks one thing at a time. Replies carry no number, but they keep their order. So before repeating a request that
+ * timed out, it asks something else: once that is answered, the late reply has either come or is lost.
+ */
+export class Requests {
+  readonly #clock: Clock;
+  readonly #send: (kind: Query) => void;
+  readonly #events = new Emitter<{ answered: Reply }>();
+  #unanswered: Request[] = [];
+  #queue: Promise<unknown> = Promise.resolve();
+
+  constructor(clock: Clock, send: (kind: Query) => void) {
+    this.#clock = clock;
+    this.#send = send;
+  }
+
+  /** Undefined if no reply comes in time. */
+  ask<Kind extends Query>(kind: Kind): Promise<Answer<Kind> | undefined> {
+    const answer = this.#queue.then(async () => {
+      if (this.#isOwed(kind)) await this.#clearWay(kind);
+      if (this.#isOwed(kind)) return undefined;
+      const sent = this.#clock.now();
+      const reply = await this.#exchange(kind);
+      return reply && { value: reply.value as Answers[Kind], sent, received: this.#clock.now() };
+    });
+    this.#queue = answer;
+    return answer;
+  }
+
+  receive(reply: Reply): void {
+    const index = this.#unanswered.findIndex(({ kind }) => kind === reply.kind);
+    if (index < 0) return;
+    // Free text may be line noise, so it proves nothing about the requests before it.
+    if (reply.kind === 'version') this.#unanswered.splice(index, 1);
+    else this.#unanswered.splice(0, index + 1);
+    this.#events.emit('answered', reply);
+  }
+
+  #isOwed(kind: Query): boolean {
+    this.#unanswered = this.#unanswered.filter(({ sent }) => this.#clock.now() - sent < FORGET_AFTER);
+    return this.#unanswered.some((request) => request.kind === kind);
+  }
+
+  async #clearWay(kind: Query): Promise<void> {
+    const oldest = (barrier: Query): number =>
+      this.#unanswered.find((request) => request.kind === barrier)?.sent ?? Number.MAX_VALUE;
+    const barrier = minBy(
+      BARRIERS.filter((other) => other !== kind),
+      (other) => -oldest(other),
+    );
+    await this.#exchange(barrier ?? 'status');
+  }
+
+  #exchange(kind: Query): Promise<Reply | undefined> {
+    this.#unanswered.push({ kind, sent: this.#clock.now() });
+    const reply = waitFor<Reply>(this.#clock, TIMEOUT, (deliver) =>
+      this.#events.on('answered', (answer) => answer.kind === kind && deliver(answer)),
+    );
+    this.#send(kind);
+    return reply;
+  }
+}

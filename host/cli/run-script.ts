@@ -1,0 +1,80 @@
+import { InputError, messageOf } from '../base/errors.js';
+import { formatPoint } from '../base/geometry.js';
+import { round } from '../base/numbers.js';
+import { plural } from '../base/text.js';
+import { ScriptLibrary } from '../loader/library.js';
+import { Cancelled } from '../shell/evaluator.js';
+import { terminalKeyboard } from '../shell/keyboard.js';
+import { bindCommands } from '../station/commands/index.js';
+import { connect, isSimulated } from './connect.js';
+import { note, print, reportError } from './output.js';
+import type { RunFlags } from './run.js';
+
+export async function runScript(flags: RunFlags): Promise<void> {
+  if (!isSimulated(flags)) {
+    const misplaced = (['watch', 'obstacle', 'other-car'] as const).find((name) => flags[name]);
+    if (misplaced)
+      throw new InputError(`--${misplaced} is for the simulator only. Leave it out, or leave out --port and --audio.`);
+  }
+  const scripts = new ScriptLibrary(flags.scripts);
+  if (!flags.watch) return runOnce(flags, scripts);
+
+  const watched = scripts.find(flags.script);
+  let [saved, interrupted] = [true, false];
+  let wake = (): void => undefined;
+  scripts.on('saved', ({ path }) => {
+    saved ||= path === watched;
+    wake();
+  });
+  process.on('SIGINT', () => {
+    interrupted = true;
+    wake();
+  });
+  await scripts.watch();
+  while (!interrupted) {
+    if (!saved) {
+      await new Promise<void>((resolve) => (wake = resolve));
+      continue;
+    }
+    saved = false;
+    await runOnce(flags, scripts).catch((error: unknown) => note(messageOf(error)));
+    if (!interrupted) note('Waiting for a save; Ctrl-C leaves.');
+  }
+  await scripts.close();
+}
+
+async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
+  // A script that does not compile should not cost a connection.
+  await scripts.load(flags.script);
+  const { station, world } = await connect(flags);
+  const interrupt = (): void => station.halt(new Cancelled());
+  process.on('SIGINT', interrupt);
+
+  const { start, target, via, obstacle: obstacles, 'other-car': otherCar } = flags;
+  const args = Object.fromEntries(
+    Object.entries({ start, target, via, obstacles, otherCar }).filter(([, value]) => value),
+  );
+  const kitt = bindCommands({ station, scripts, signal: station.signal, keyboard: terminalKeyboard(interrupt) });
+  const began = station.clock.now();
+  const outcome = await kitt.run(flags.script, args).then(
+    (result) => ({ ok: true, result }),
+    (error: unknown) => {
+      reportError(error);
+      return { ok: false, reason: messageOf(error) };
+    },
+  );
+  const seconds = round(station.clock.now() - began, 2);
+  const truth = world && {
+    x: round(world.body.state.x, 1),
+    y: round(world.body.state.y, 1),
+    touches: world.body.touches,
+  };
+  await station.close();
+  process.off('SIGINT', interrupt);
+
+  if (flags.json) print(JSON.stringify({ ...outcome, seconds, truth }));
+  else if (truth)
+    note(
+      `The simulated car is at ${formatPoint(truth)}, and touched ${truth.touches > 0 ? `something ${plural(truth.touches, 'time')}` : 'nothing'}.`,
+    );
+}

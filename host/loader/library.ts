@@ -1,0 +1,103 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { extname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { FSWatcher } from 'chokidar';
+import { InputError, messageOf } from '../base/errors.js';
+import { Emitter } from '../base/events.js';
+import { nearestWord } from '../base/text.js';
+import { type CompiledScript, compileScript, shortPath } from './compile.js';
+
+export interface LibraryEvents {
+  /** A script, or a file that it imports, was saved. `problem` says why it does not compile. */
+  saved: { path: string; problem?: string };
+}
+
+const BUNDLED = fileURLToPath(new URL('../../scripts', import.meta.url));
+const EXTENSIONS = ['.ts', '.mts', '.js', '.mjs'];
+/** Editors save in several steps. */
+const SETTLE_MS = 60;
+
+const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+const isScript = (path: string): boolean => EXTENSIONS.includes(extname(path)) && !path.endsWith('.d.ts');
+
+/** Finds scripts by name or path. Each load compiles what is on disk, so it is never stale. */
+export class ScriptLibrary extends Emitter<LibraryEvents> {
+  readonly #folders: string[];
+  /** For each script that was loaded, the files that it is made of. */
+  readonly #inputs = new Map<string, string[]>();
+  readonly #changed = new Set<string>();
+  #watcher?: FSWatcher;
+  #settling?: NodeJS.Timeout;
+
+  constructor(folder?: string) {
+    super();
+    if (folder !== undefined && !statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
+      throw new InputError(`--scripts ${folder} is not a folder. Create it, or check the path.`);
+    }
+    this.#folders = [resolve(folder ?? 'scripts'), BUNDLED];
+  }
+
+  names(): string[] {
+    const files = this.#folders.flatMap((folder) => (existsSync(folder) ? readdirSync(folder) : []));
+    return [...new Set(files.filter(isScript).map((file) => file.slice(0, -extname(file).length)))].sort();
+  }
+
+  find(name: string): string {
+    const inFolders = this.#folders.flatMap((folder) =>
+      ['', ...EXTENSIONS].map((extension) => join(folder, name + extension)),
+    );
+    const path = [resolve(name), ...inFolders].find((candidate) => isScript(candidate) && isFile(candidate));
+    if (path) return path;
+    const nearest = nearestWord(name, this.names());
+    const remedy = nearest ? `Did you mean "${nearest}"?` : `Give a path, or one of: ${this.names().join(', ')}.`;
+    throw new InputError(`There is no script "${name}" in ${shortPath(this.#folders[0]!)}. ${remedy}`);
+  }
+
+  async load(name: string): Promise<CompiledScript> {
+    const path = this.find(name);
+    this.#remember(path, this.#inputs.get(path) ?? [path]);
+    const script = await compileScript(path);
+    this.#remember(path, script.inputs);
+    return script;
+  }
+
+  /** From now on, each save is compiled at once and announced. It runs nothing. */
+  async watch(): Promise<void> {
+    const { watch } = await import('chokidar');
+    const paths = [this.#folders[0]!, ...[...this.#inputs.values()].flat()];
+    const watcher = watch(paths, { ignoreInitial: true, depth: 4, ignored: /[\\/](node_modules|\.git)$/ });
+    const note = (path: string): void => {
+      this.#changed.add(resolve(path));
+      clearTimeout(this.#settling);
+      this.#settling = setTimeout(() => void this.#check(), SETTLE_MS);
+    };
+    // Without a watcher only the early report is lost.
+    this.#watcher = watcher
+      .on('add', note)
+      .on('change', note)
+      .on('error', () => undefined);
+    await new Promise<void>((ready) => watcher.once('ready', () => ready()));
+  }
+
+  async close(): Promise<void> {
+    clearTimeout(this.#settling);
+    await this.#watcher?.close();
+  }
+
+  #remember(script: string, inputs: string[]): void {
+    const known = new Set([...this.#inputs.values()].flat());
+    this.#inputs.set(script, inputs);
+    this.#watcher?.add(inputs.filter((input) => !known.has(input) && !input.startsWith(this.#folders[0]!)));
+  }
+
+  async #check(): Promise<void> {
+    const affected = [...this.#changed].flatMap((file) => {
+      const users = [...this.#inputs].filter(([, inputs]) => inputs.includes(file)).map(([script]) => script);
+      return users.length > 0 ? users : [file].filter(isScript);
+    });
+    this.#changed.clear();
+    for (const path of new Set(affected)) {
+      this.emit('saved', { path, problem: await this.load(path).then(() => undefined, messageOf) });
+    }
+  }
+}

@@ -1,0 +1,35 @@
+import { AT_REST, type Controls } from '../base/controls.js';
+import type { CarState, MotionModel } from './motion.js';
+
+const LONGEST_STEP = 0.025;
+
+/** What was sent to the car, and when. Each command takes effect one dead time later. */
+export class ControlLog {
+  readonly #entries: { time: number; controls: Controls }[] = [{ time: -Infinity, controls: AT_REST }];
+
+  add(time: number, controls: Controls): void {
+    this.#entries.push({ time, controls });
+  }
+
+  forgetBefore(time: number): void {
+    while ((this.#entries[1]?.time ?? Infinity) < time) this.#entries.shift();
+  }
+
+  /** A copy of `state`, moved on from one time to a later one. */
+  play(model: MotionModel, state: CarState, from: number, to: number): CarState {
+    const moved = { ...state };
+    const entries = this.#entries;
+    let index = Math.max(
+      0,
+      entries.findLastIndex(({ time }) => time + state.deadTime <= from),
+    );
+    for (let time = from; time < to;) {
+      const change = (entries[index + 1]?.time ?? Infinity) + state.deadTime;
+      const end = Math.min(to, change, time + LONGEST_STEP);
+      if (end > time) model.step(moved, entries[index]!.controls, end - time);
+      if (end === change) index++;
+      time = Math.max(time, end);
+    }
+    return moved;
+  }
+}

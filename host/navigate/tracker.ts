@@ -1,0 +1,189 @@
+import type { Controls } from '../base/controls.js';
+import { alongArc, bearing, distance, type Point, type Pose } from '../base/geometry.js';
+import type { Fix } from '../locate/pulse.js';
+import { ControlLog } from '../model/control-log.js';
+import type { CarState, MotionModel } from '../model/motion.js';
+import { type Covariance, Kalman, type Variable } from './kalman.js';
+
+/** The deviations span the course's cars; the bounds keep a spell of bad fixes from teaching nonsense. */
+const VARIABLES: Record<keyof CarState, Variable> = {
+  x: { deviation: 0, nudge: 0.1 },
+  y: { deviation: 0, nudge: 0.1 },
+  heading: { deviation: 0, nudge: 0.001 },
+  speed: { deviation: 1, nudge: 1 },
+  curvature: { deviation: 0, nudge: 1e-5 },
+  gain: { deviation: 0.18, nudge: 0.01, lowest: 0.3, highest: 2 },
+  boost: { deviation: 22, nudge: 1, lowest: -120, highest: 80 },
+  reverseGain: { deviation: 0.25, nudge: 0.01, lowest: 0.25, highest: 2 },
+  response: { deviation: 0.22, nudge: 0.01, lowest: 0.4, highest: 2.5 },
+  rolling: { deviation: 14, nudge: 1, lowest: 0, highest: 150 },
+  braking: { deviation: 150, nudge: 10, lowest: 120, highest: 1200 },
+  reverseBraking: { deviation: 170, nudge: 10, lowest: 100, highest: 1200 },
+  straight: { deviation: 2.5, nudge: 0.1, lowest: 130, highest: 170 },
+  steeringGain: { deviation: 0.1, nudge: 0.01, lowest: 0.6, highest: 1.5 },
+  deadTime: { deviation: 0.035, nudge: 0.005, lowest: 0.01, highest: 0.35 },
+};
+
+/** Most of a fix's covariance is an error that repeats from pulse to pulse; this share is what scatters. */
+const SCATTER_SHARE = 0.25;
+/** Chi-squared with two degrees of freedom: passes all but 1 in 3000 of the fixes that fit the model. */
+const GATE = 16;
+/** This many rejected fixes in a row, each within a car's reach of the last, outvote the estimate. */
+const OUTVOTED_BY = 3;
+const TOP_SPEED = 320;
+/** A jump of this many cm means that the car was carried, and may face any way. */
+const CARRIED = 30;
+/** The travel, in cm, whose direction gives a first heading. */
+const HEADING_BASELINE = 7;
+/** Fixes are never older than this, so without any the filter moves on to here. */
+const OLDEST_FIX = 1;
+const LONGEST_PREDICTION = 0.25;
+/** Someone who puts the car down gets it this close, in cm and radians. */
+const PLACING_ERROR = { position: 6, heading: 0.08 };
+
+/** Follows the car from its commands and its fixes, and learns how it differs from its profile. */
+export class Tracker {
+  readonly model: MotionModel;
+  /** `position` comes with the first fix; `pose` once the heading is known too. */
+  knows: 'nothing' | 'position' | 'pose' = 'nothing';
+  /** When the pulse of the last accepted fix left the car. */
+  lastFixTime = -Infinity;
+
+  readonly #log = new ControlLog();
+  readonly #filter: Kalman<CarState>;
+  /** The filter stands at the last pulse; everything later is predicted from the log. */
+  #time = 0;
+  #rejected: Fix[] = [];
+  /** With no heading: where the car stood, and how far the model says that it has driven since. */
+  #anchor?: { place: Point; travel: number };
+
+  constructor(model: MotionModel) {
+    this.model = model;
+    this.#filter = new Kalman(model.atRest({ x: 0, y: 0, heading: 0 }), VARIABLES);
+  }
+
+  deviation(name: keyof CarState): number {
+    return this.#filter.deviation(name);
+  }
+
+  command(time: number, controls: Controls): void {
+    this.catchUp(time);
+    this.#log.add(time, controls);
+  }
+
+  /** Keeps prediction cheap when no fixes come. */
+  catchUp(now: number): void {
+    if (now - this.#time > 2 * OLDEST_FIX) this.#advance(now - OLDEST_FIX);
+  }
+
+  /** The state at a recent time, or at a future one if no more commands are sent. */
+  at(time: number): CarState {
+    const { state } = this.#filter;
+    if (time >= this.#time) return this.#log.play(this.model, state, this.#time, time);
+    return {
+      ...state,
+      ...this.model.beacon(alongArc(this.model.axle(state), state.speed * (time - this.#time), state.curvature)),
+    };
+  }
+
+  place(time: number, pose: Pose): void {
+    this.#advance(time);
+    this.#moveTo(pose, PLACING_ERROR.position);
+    this.#filter.reset('heading', pose.heading, PLACING_ERROR.heading);
+    this.#filter.reset('speed', 0, 1);
+    this.knows = 'pose';
+  }
+
+  /** For a car that was braked without fixes to show the result. */
+  assumeStanding(time: number): void {
+    this.#advance(time);
+    this.#filter.reset('speed', 0, this.deviation('speed'));
+  }
+
+  /** Returns whether the fix was believed. */
+  addFix(fix: Fix): boolean {
+    if (fix.time < this.#time) return false;
+    this.#advance(fix.time);
+    const noise = fix.covariance.map((value) => value * SCATTER_SHARE) as unknown as Covariance;
+    if (this.knows !== 'pose') this.#seekHeading(fix);
+    else if (this.#filter.surprise(fix, noise) <= GATE) this.#filter.update(fix, noise);
+    else if (!this.#recover(fix)) return false;
+    this.#rejected = [];
+    this.lastFixTime = fix.time;
+    return true;
+  }
+
+  #advance(time: number): void {
+    while (this.#time < time) {
+      const [from, to] = [this.#time, Math.min(time, this.#time + LONGEST_PREDICTION)];
+      const { speed } = this.#filter.state;
+      this.#filter.predict(
+        (state) => this.#log.play(this.model, state, from, to),
+        (a, b) => processNoise(a, b, to - from),
+      );
+      if (this.#anchor) this.#anchor.travel += ((speed + this.#filter.state.speed) / 2) * (to - from);
+      this.#time = to;
+    }
+    this.#log.forgetBefore(this.#time - 1);
+  }
+
+  #moveTo({ x, y }: Point, deviation: number): void {
+    this.#filter.reset('x', x, deviation);
+    this.#filter.reset('y', y, deviation);
+  }
+
+  #seekHeading(fix: Fix): void {
+    this.#moveTo(fix, fix.sigma / 2);
+    this.knows = 'position';
+    const anchor = this.#anchor;
+    const moved = anchor ? distance(anchor.place, fix) : 0;
+    // Moving without the motor, or much further than it explains, is being carried.
+    if (!anchor || anchor.travel === 0 || moved > CARRIED + 3 * Math.abs(anchor.travel)) {
+      this.#anchor = { place: fix, travel: 0 };
+    } else if (moved >= HEADING_BASELINE) {
+      const { curvature, speed } = this.#filter.state;
+      const direction = Math.sign(anchor.travel);
+      const turned = (curvature * direction * moved) / 2 - curvature * this.model.profile.beaconOffset;
+      this.#filter.reset('heading', bearing(anchor.place, fix) + (direction < 0 ? Math.PI : 0) + turned, 0.3);
+      this.#filter.reset('speed', speed * Math.min(2, moved / Math.abs(anchor.travel)), 15);
+      this.#anchor = undefined;
+      this.knows = 'pose';
+    }
+  }
+
+  #recover(fix: Fix): boolean {
+    const last = this.#rejected.at(-1);
+    const follows = last && distance(last, fix) <= 10 + TOP_SPEED * (fix.time - last.time);
+    this.#rejected = follows ? [...this.#rejected, fix] : [fix];
+    if (!last || this.#rejected.length < OUTVOTED_BY) return false;
+
+    const { state } = this.#filter;
+    const [dx, dy] = [fix.x - last.x, fix.y - last.y];
+    const speed = (dx * Math.cos(state.heading) + dy * Math.sin(state.heading)) / (fix.time - last.time);
+    if (distance(state, fix) > CARRIED + 0.3 * Math.abs(state.speed - speed) && Math.abs(state.speed) < 20) {
+      this.#filter.reset('speed', 0, 10);
+      this.#anchor = undefined;
+      this.#seekHeading(fix);
+      return true;
+    }
+    this.#moveTo(fix, fix.sigma / 2);
+    this.#filter.reset('speed', speed, 20);
+    this.#filter.reset('heading', state.heading, Math.max(0.25, this.deviation('heading')));
+    return true;
+  }
+}
+
+/** What the model leaves out, as variance added over one step. It grows with the driving; a standing car drifts little. */
+function processNoise(before: CarState, after: CarState, seconds: number): Partial<CarState> {
+  const travel = distance(before, after);
+  const moving = before.speed !== 0 || after.speed !== 0;
+  return {
+    x: 0.3 * seconds + 0.01 * travel,
+    y: 0.3 * seconds + 0.01 * travel,
+    heading: 1e-6 * seconds + 1.5e-5 * travel + 0.002 * Math.abs(after.heading - before.heading),
+    speed: (moving ? 60 : 10) * seconds + (0.12 * (after.speed - before.speed)) ** 2,
+    gain: moving ? 0.001 * seconds : 0,
+    boost: moving ? 15 * seconds : 0,
+    reverseGain: moving ? 0.001 * seconds : 0,
+  };
+}

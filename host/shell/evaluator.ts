@@ -1,0 +1,124 @@
+import { inspect } from 'node:util';
+import { constants, runInThisContext } from 'node:vm';
+import { unlessAborted } from '../base/abort.js';
+import { codeOf, InputError, JobError } from '../base/errors.js';
+import { nearestWord } from '../base/text.js';
+import type { Command, Context } from '../station/commands/command.js';
+import { COMMANDS, runCommand } from '../station/commands/index.js';
+import { rewrite, RUNTIME } from './rewrite.js';
+
+export const COMMAND_NAMES: ReadonlySet<string> = new Set(Object.keys(COMMANDS));
+const MOST_QUEUED = 1000;
+const LONGEST_LOOP_MS = 2000;
+
+export class Cancelled extends JobError {
+  constructor() {
+    super('Cancelled; the car is in neutral.');
+  }
+}
+
+/** Runs what is typed at the prompt. Commands are globals, and run one after the other. */
+export class Evaluator {
+  readonly #context: Omit<Context, 'signal'>;
+  /** Wraps the part of an evaluation that holds the thread. */
+  readonly #whileBlocking: <T>(work: () => T) => T;
+  #queue: Promise<unknown>[] = [];
+  #last?: { definition: Command; result: unknown };
+  #loopStart?: number;
+
+  constructor(context: Omit<Context, 'signal'>, whileBlocking: <T>(work: () => T) => T = (work) => work()) {
+    this.#context = context;
+    this.#whileBlocking = whileBlocking;
+    const kitt: Record<string, unknown> = {};
+    for (const [name, definition] of Object.entries(COMMANDS)) {
+      const call = Object.defineProperty((...args: unknown[]) => this.#enqueue(definition, args), 'name', {
+        value: name,
+      });
+      const refuse = (): never => {
+        throw new InputError(`"${name}" is a command. Choose another name.`);
+      };
+      Object.defineProperty(globalThis, name, { get: () => call, set: refuse, configurable: true });
+      kitt[name] = call;
+    }
+    // A timer from the prompt ends at Ctrl-C, or it could set the car off again.
+    const cancellable =
+      (set: typeof setTimeout | typeof setInterval) =>
+      (action: (...args: unknown[]) => void, delay: number, ...args: unknown[]): number => {
+        const { signal } = context.station;
+        const timer = set(() => (signal.aborted ? clearInterval(timer) : action(...args)), delay);
+        return Number(timer);
+      };
+    const runtime = {
+      checkLoop: () => this.#checkLoop(),
+      setTimeout: cancellable(setTimeout),
+      setInterval: cancellable(setInterval),
+    };
+    Object.assign(globalThis, { kitt, [RUNTIME]: runtime });
+  }
+
+  /** Resolves to the text to print, once every command that the input started has ended. */
+  async evaluate(source: string): Promise<string | undefined> {
+    const { station } = this.#context;
+    const { signal } = station;
+    this.#last = undefined;
+    try {
+      const code = rewrite(source, COMMAND_NAMES);
+      const options = {
+        filename: 'prompt',
+        breakOnSigint: true,
+        importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
+      };
+      const running = this.#whileBlocking(() => runInThisContext(code, options) as Promise<[unknown?] | undefined>);
+      const [last] = (await unlessAborted(running, signal)) ?? [];
+      const value: unknown = await unlessAborted(Promise.resolve(last), signal);
+      while (this.#queue.length > 0) await this.#queue.at(-1);
+      return this.#format(value);
+    } catch (error) {
+      const failure = explain(error);
+      if (!signal.aborted) station.fail(failure);
+      throw failure;
+    }
+  }
+
+  #enqueue(definition: Command, args: unknown[]): Promise<unknown> {
+    const context = { ...this.#context, signal: this.#context.station.signal };
+    if (this.#queue.length >= MOST_QUEUED)
+      throw new JobError(`${MOST_QUEUED} commands are waiting. In an endless loop, put "await" before each.`);
+    const start = async (): Promise<unknown> => {
+      const result = await runCommand(definition, context, args);
+      this.#last = { definition, result };
+      return result;
+    };
+    // A failure also fails the commands behind it, so they never run.
+    const call = this.#queue.at(-1)?.then(start) ?? start();
+    const leave = (): void => void (this.#queue = this.#queue.filter((other) => other !== call));
+    this.#queue.push(call);
+    call.then(leave, leave);
+    return call;
+  }
+
+  #checkLoop(): void {
+    if (this.#loopStart === undefined) setImmediate(() => (this.#loopStart = undefined));
+    this.#loopStart ??= performance.now();
+    if (performance.now() - this.#loopStart < LONGEST_LOOP_MS) return;
+    throw new JobError(
+      `A loop ran for ${LONGEST_LOOP_MS / 1000} s without a pause, and was ended. Put "await wait(0.1)" in it.`,
+    );
+  }
+
+  #format(value: unknown): string | undefined {
+    if (value === undefined) return undefined;
+    if (this.#last?.definition.show && Object.is(value, this.#last.result)) return this.#last.definition.show(value);
+    const named = typeof value === 'function' && Object.entries(COMMANDS).find(([name]) => name === value.name)?.[1];
+    return named ? `${named.usage}: ${named.summary}` : inspect(value, { depth: 4, colors: process.stdout.isTTY });
+  }
+}
+
+function explain(error: unknown): Error {
+  if (error instanceof InputError || error instanceof JobError) return error;
+  if (codeOf(error) === 'ERR_SCRIPT_EXECUTION_INTERRUPTED') return new Cancelled();
+  if (error instanceof SyntaxError) return new InputError(`Syntax error: ${error.message}`);
+  if (!(error instanceof ReferenceError)) return new JobError(error instanceof Error ? String(error) : inspect(error));
+  const nearest = nearestWord(error.message.split(' ')[0] ?? '', [...COMMAND_NAMES]);
+  return new InputError(`${error.message}. ${nearest ? `Did you mean ${nearest}()?` : 'help() lists the commands.'}`);
+}

@@ -1,0 +1,30 @@
+import { createInterface } from 'node:readline';
+import type { Context } from '../station/commands/command.js';
+import { Evaluator } from './evaluator.js';
+import { isIncomplete, Shell, type ShellOutput } from './shell.js';
+
+/** Runs the commands on stdin, one after the other. */
+export async function runPiped(context: Omit<Context, 'signal'>, output: ShellOutput): Promise<void> {
+  const shell = new Shell(context.station, new Evaluator(context), output);
+  const lines = createInterface({ input: process.stdin, crlfDelay: Infinity });
+  let source = '';
+  lines.on('line', (line) => {
+    if (line.trim() === '.exit') return lines.close();
+    source += `${line}\n`;
+    if (isIncomplete(source)) return;
+    shell.submit(source);
+    source = '';
+  });
+  lines.on('close', () => {
+    lines.removeAllListeners('line');
+    if (source !== '') shell.submit(source);
+    shell.end();
+  });
+  process.on('SIGINT', () => {
+    // With nothing to cancel, Ctrl-C ends the station, as it would any other program in a pipeline.
+    const nothingToCancel = !shell.busy && !context.station.isDriven;
+    shell.interrupt();
+    if (nothingToCancel) lines.close();
+  });
+  await shell.run();
+}

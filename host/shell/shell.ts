@@ -1,0 +1,87 @@
+import { EventEmitter, once } from 'node:events';
+import { InputError, JobError, messageOf } from '../base/errors.js';
+import type { Station } from '../station/station.js';
+import { Cancelled, COMMAND_NAMES, type Evaluator } from './evaluator.js';
+import { Incomplete, rewrite } from './rewrite.js';
+
+export interface ShellOutput {
+  result(text: string): void;
+  failure(error: Error): void;
+  /** Nothing is left to run. */
+  idle?(): void;
+}
+
+export function isIncomplete(source: string): boolean {
+  try {
+    rewrite(source, COMMAND_NAMES);
+    return false;
+  } catch (error) {
+    return error instanceof Incomplete;
+  }
+}
+
+/** Runs input in order, whether typed, pasted or piped. */
+export class Shell {
+  busy = false;
+  readonly #station: Station;
+  readonly #evaluator: Evaluator;
+  readonly #output: ShellOutput;
+  readonly #waiting: string[] = [];
+  readonly #input = new EventEmitter();
+  #ended = false;
+
+  constructor(station: Station, evaluator: Evaluator, output: ShellOutput) {
+    this.#station = station;
+    this.#evaluator = evaluator;
+    this.#output = output;
+  }
+
+  submit(source: string): void {
+    this.#waiting.push(source);
+    this.#input.emit('change');
+  }
+
+  /** No more input will come. */
+  end(): void {
+    this.#ended = true;
+    this.#input.emit('change');
+  }
+
+  /** Ctrl-C. Input that was waiting is dropped, or it would set the car off again. */
+  interrupt(): void {
+    this.#waiting.length = 0;
+    this.#station.halt(new Cancelled());
+  }
+
+  /** Resolves when the input has ended and all of it has run. */
+  async run(): Promise<void> {
+    const onUncaught = (error: unknown): void => {
+      const failure =
+        error instanceof InputError
+          ? error
+          : new JobError(`Uncaught error, so the car was stopped: ${messageOf(error)}`);
+      this.#station.halt(failure);
+      if (!this.busy) this.#output.failure(failure);
+    };
+    process.on('uncaughtException', onUncaught);
+    while (!this.#ended || this.#waiting.length > 0) {
+      const source = this.#waiting.shift();
+      if (source === undefined) await once(this.#input, 'change');
+      else await this.#execute(source);
+    }
+    process.off('uncaughtException', onUncaught);
+  }
+
+  async #execute(source: string): Promise<void> {
+    this.busy = true;
+    try {
+      const text = await this.#evaluator.evaluate(source);
+      if (text !== undefined) this.#output.result(text);
+    } catch (error) {
+      if (error instanceof Cancelled) this.#waiting.length = 0;
+      this.#output.failure(error as Error);
+    }
+    this.busy = false;
+    if (this.#waiting.length === 0 && !this.#ended) this.#output.idle?.();
+  }
+}

@@ -1,0 +1,115 @@
+import type { Clock } from '../base/clock.js';
+import { AT_REST, type Controls, FULL_FORWARD, FULL_LEFT, FULL_RIGHT, NEUTRAL } from '../base/controls.js';
+import { alongArc, type Pose, shifted } from '../base/geometry.js';
+import { clamp, interpolate } from '../base/numbers.js';
+import type { Solids } from './scene.js';
+import { BODY, type TrueCar } from './true-car.js';
+
+export interface BodyState extends Pose {
+  speed: number;
+  curvature: number;
+}
+
+const STEP = 0.005;
+const DRAG_REFERENCE_SPEED = 200;
+/** The battery sags by this many volts at full throttle, and drains by this many per second of it. */
+const LOAD_SAG = 0.5;
+const DRAIN = 0.002;
+/** The motor's pull falls faster than the voltage. */
+const LOSS_PER_VOLT = 0.1;
+const MOST_DRAINED = 3;
+/** Contacts closer together than this many seconds are one touch. */
+const SAME_TOUCH = 1;
+
+/** The car's true motion. It shares no equations with the station's model, on purpose. */
+export class Body {
+  touches = 0;
+  /** Volts lost per second of standing or driving, for a failing battery. */
+  leak = 0;
+
+  readonly #car: TrueCar;
+  readonly #clock: Clock;
+  readonly #solids: Solids;
+  #state: BodyState;
+  #controls = AT_REST;
+  #time: number;
+  #servo = NEUTRAL;
+  #drained = 0;
+  #lastContact = -Infinity;
+
+  constructor(car: TrueCar, clock: Clock, solids: Solids, start: Pose) {
+    this.#car = car;
+    this.#clock = clock;
+    this.#solids = solids;
+    this.#time = clock.now();
+    this.#state = { ...start, speed: 0, curvature: 0 };
+  }
+
+  /** The beacon's pose now. */
+  get state(): BodyState {
+    this.#catchUp();
+    return this.#state;
+  }
+
+  get volts(): number {
+    return this.#car.volts - this.#drained - LOAD_SAG * this.#throttle;
+  }
+
+  get #throttle(): number {
+    return Math.abs(this.#controls.motor - NEUTRAL) / (FULL_FORWARD - NEUTRAL);
+  }
+
+  obey(controls: Controls): void {
+    this.#catchUp();
+    this.#controls = controls;
+  }
+
+  carryTo({ x, y, heading }: Pose): void {
+    this.#state = { ...this.state, x, y, heading, speed: 0 };
+  }
+
+  #catchUp(): void {
+    for (const now = this.#clock.now(); this.#time < now;) {
+      const end = Math.min(now, this.#time + STEP);
+      this.#step(end - this.#time);
+      this.#time = end;
+    }
+  }
+
+  #step(seconds: number): void {
+    const car = this.#car;
+    // The servo turns at a fixed rate, from straight to full lock in its time.
+    const mostTurn = ((FULL_LEFT - NEUTRAL) * seconds) / car.servoTime;
+    this.#servo += clamp(this.#controls.steering - this.#servo, -mostTurn, mostTurn);
+    const lock =
+      (this.#servo - car.straight) /
+      (this.#servo > car.straight ? FULL_LEFT - car.straight : car.straight - FULL_RIGHT);
+    const curvature = (lock * (0.92 + 0.08 * Math.abs(lock))) / (lock > 0 ? car.leftRadius : car.rightRadius);
+    this.#drained = Math.min(MOST_DRAINED, this.#drained + (DRAIN * this.#throttle + this.leak) * seconds);
+
+    const before = this.#state;
+    const speed = this.#nextSpeed(before.speed, lock, seconds);
+    if (speed === 0 && before.speed === 0) return;
+    const axle = alongArc(shifted(before, -BODY.beaconOffset), ((before.speed + speed) / 2) * seconds, curvature);
+    const { x, y, heading } = shifted(axle, BODY.beaconOffset);
+    this.#state = { x, y, heading, speed, curvature };
+    if (!this.#solids.touch(this.#state)) return;
+    this.#state = { ...before, speed: 0 };
+    if (this.#time - this.#lastContact > SAME_TOUCH) this.touches++;
+    this.#lastContact = this.#time;
+  }
+
+  #nextSpeed(speed: number, lock: number, seconds: number): number {
+    const { speeds, timeConstant, squareDrag, rolling, braking, turnDrag } = this.#car;
+    const drag = (at: number): number =>
+      (at * (1 - squareDrag + (squareDrag * at) / DRAG_REFERENCE_SPEED)) / timeConstant;
+    const finalSpeed = interpolate(speeds, this.#controls.motor) * (1 - LOSS_PER_VOLT * this.#drained);
+    const direction = Math.sign(speed) || Math.sign(finalSpeed);
+
+    let push = 0;
+    if (finalSpeed * direction > 0) push = drag(Math.abs(finalSpeed)) + rolling;
+    else if (finalSpeed !== 0) push = -braking * this.#throttle;
+    const resistance = rolling + drag(Math.abs(speed)) * (1 + turnDrag * lock ** 2);
+    return direction * Math.max(0, Math.abs(speed) + (push - resistance) * seconds) + 0;
+  }
+}

@@ -1,0 +1,93 @@
+import { type Disc, distance, type Point, type Pose, relativeTo, shifted } from '../base/geometry.js';
+import { clamp } from '../base/numbers.js';
+import { BODY } from './true-car.js';
+
+export interface Wall {
+  from: Point;
+  to: Point;
+}
+
+export interface OtherCar extends Pose {
+  /** Seconds between its pulses. Drawn if left out. */
+  period?: number;
+}
+
+export interface Scene {
+  /** Left out, the car stays where it is. */
+  start?: Pose;
+  obstacles?: Disc[];
+  walls?: Wall[];
+  otherCar?: OtherCar;
+}
+
+/** Two stacked paper bins. */
+export const BIN_RADIUS = 15;
+
+export function wallsAround(corners: readonly Point[]): Wall[] {
+  return corners.map((from, index) => ({ from, to: corners[(index + 1) % corners.length]! }));
+}
+
+export function outlineOf(car: Pose): Wall[] {
+  const [ahead, aside] = [BODY.length / 2, BODY.width / 2];
+  return wallsAround([
+    shifted(car, ahead, aside),
+    shifted(car, ahead, -aside),
+    shifted(car, -ahead, -aside),
+    shifted(car, -ahead, aside),
+  ]);
+}
+
+/** From a point to the nearest part of the car; 0 inside it. */
+export function distanceToCar(car: Pose, point: Point): number {
+  const { x, y } = relativeTo(car, point);
+  return Math.hypot(Math.max(0, Math.abs(x) - BODY.length / 2), Math.max(0, Math.abs(y) - BODY.width / 2));
+}
+
+export function distanceToWall({ from, to }: Wall, point: Point): number {
+  const [dx, dy] = [to.x - from.x, to.y - from.y];
+  const share = clamp(((point.x - from.x) * dx + (point.y - from.y) * dy) / (dx * dx + dy * dy), 0, 1);
+  return distance(point, { x: from.x + share * dx, y: from.y + share * dy });
+}
+
+export function rayToWall(ray: Pose, wall: Wall): number {
+  const [from, to] = [relativeTo(ray, wall.from), relativeTo(ray, wall.to)];
+  if (from.y * to.y > 0 || from.y === to.y) return Infinity;
+  const ahead = from.x + ((to.x - from.x) * from.y) / (from.y - to.y);
+  return ahead >= 0 ? ahead : Infinity;
+}
+
+export function rayToDisc(ray: Pose, disc: Disc): number {
+  const { x, y } = relativeTo(ray, disc);
+  return x > 0 && Math.abs(y) <= disc.radius ? Math.max(0, x - Math.sqrt(disc.radius ** 2 - y ** 2)) : Infinity;
+}
+
+/** Everything that the car can bump into and its sensors can see. */
+export class Solids {
+  discs: readonly Disc[] = [];
+  walls: readonly Wall[] = [];
+
+  touch(car: Pose): boolean {
+    const reach = Math.hypot(BODY.length, BODY.width) / 2;
+    const crosses = (wall: Wall): boolean =>
+      outlineOf(car).some(
+        ({ from, to }) =>
+          rayToWall({ ...from, heading: Math.atan2(to.y - from.y, to.x - from.x) }, wall) <= distance(from, to),
+      );
+    return (
+      this.discs.some((disc) => distanceToCar(car, disc) <= disc.radius) ||
+      this.walls.some((wall) => distanceToWall(wall, car) <= reach && crosses(wall))
+    );
+  }
+
+  /** Only the bins are tall enough to stand in the way of sound. */
+  shadows(ray: Pose, reach: number): boolean {
+    return this.discs.some((disc) => rayToDisc(ray, disc) < reach);
+  }
+
+  along(ray: Pose): number {
+    return Math.min(
+      ...this.discs.map((disc) => rayToDisc(ray, disc)),
+      ...this.walls.map((wall) => rayToWall(ray, wall)),
+    );
+  }
+}

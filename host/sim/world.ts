@@ -1,0 +1,137 @@
+import { CODE_BITS, leadingSilentBits } from '../audio/beacon-pulse.js';
+import type { Cancel, Clock } from '../base/clock.js';
+import { alongArc, type Pose, shifted } from '../base/geometry.js';
+import { Random } from '../base/random.js';
+import type { BeaconSettings } from '../car/protocol.js';
+import type { Config } from '../config/schema.js';
+import { Acoustics } from './acoustics.js';
+import { Bluetooth, MEAN_DELAY } from './bluetooth.js';
+import { Body } from './body.js';
+import { Firmware } from './firmware.js';
+import { type Place, Room } from './room.js';
+import { type OtherCar, outlineOf, type Scene, Solids, wallsAround } from './scene.js';
+import { Sonar } from './sonar.js';
+import { BODY, drawCar, type TrueCar } from './true-car.js';
+import { beaconSound, clapSound, type Voice, voiceOf } from './voice.js';
+
+/** Each car's crystal runs off by up to this share. */
+const CLOCK_ERROR = 5e-5;
+const CLAP_HEIGHT = 120;
+
+/** The simulated car in its lab. The station gets `link` and `room`; the rest is the truth, for scoring. */
+export class World {
+  readonly link: Bluetooth;
+  readonly room: Room;
+  readonly body: Body;
+  readonly firmware: Firmware;
+  readonly acoustics: Acoustics;
+  /** Whether the next pulse stays silent. */
+  dropsPulse: () => boolean = () => false;
+
+  readonly #clock: Clock;
+  readonly #config: Config;
+  readonly #random: Random;
+  readonly #solids = new Solids();
+  #clap?: Voice;
+  #silenceOwn?: Cancel;
+  #silenceOther?: Cancel;
+
+  /** `overrides` fixes some of the true car's numbers instead of drawing them. */
+  constructor(clock: Clock, config: Config, seed: number, overrides: Partial<TrueCar> = {}) {
+    const random = new Random(seed);
+    const car = { ...drawCar(random.fork()), ...overrides };
+    const start = { x: config.field.width / 2, y: 0, heading: Math.PI / 2 };
+    this.#clock = clock;
+    this.#config = config;
+    this.acoustics = new Acoustics(config, this.#solids, random.fork());
+    this.room = new Room(clock, config.audio, this.acoustics, random.fork());
+    this.body = new Body(car, clock, this.#solids, start);
+    this.#random = random.fork();
+    this.stage({});
+
+    const sonar = new Sonar(clock, this.body, this.#solids, car.sensorLag, random.fork());
+    this.firmware = new Firmware(() => ({ distances: sonar.distances, volts: this.body.volts }));
+    this.link = new Bluetooth(clock, this.firmware, random.fork());
+    this.firmware.on('controls', (controls) => clock.after(car.deadTime - MEAN_DELAY, () => this.body.obey(controls)));
+    const sound = this.#beacon(
+      () => this.firmware.beacon,
+      () => !this.dropsPulse(),
+      (seconds) => this.#beaconAfter(seconds),
+    );
+    this.firmware.on('beacon', (on) => {
+      if (on) return void (this.#silenceOwn ??= sound(0));
+      this.#silenceOwn?.();
+      this.#silenceOwn = undefined;
+    });
+  }
+
+  /** Clears the field and sets it up anew. */
+  stage({ start, obstacles = [], walls = [], otherCar }: Scene): void {
+    if (start) this.body.carryTo(start);
+    this.#solids.discs = obstacles;
+    this.#solids.walls = [...wallsAround(this.acoustics.corners), ...walls, ...(otherCar ? outlineOf(otherCar) : [])];
+    this.#silenceOther?.();
+    this.#silenceOther = otherCar && this.#soundOtherCar(otherCar);
+  }
+
+  clap(place: Pose): void {
+    this.#clap ??= this.#voice(clapSound(this.room.format.rate, this.#random));
+    this.room.play(this.#clap, this.#clock.now(), () => ({ ...place, z: CLAP_HEIGHT }));
+  }
+
+  #voice(sound: Float32Array): Voice {
+    return voiceOf(sound, this.room.format.rate, this.acoustics.reverberation, this.#random);
+  }
+
+  #beaconAfter(seconds: number): Place {
+    const { state } = this.body;
+    const axle = alongArc(shifted(state, -BODY.beaconOffset), state.speed * seconds, state.curvature);
+    return { ...shifted(axle, BODY.beaconOffset), z: this.#config.beacon.height };
+  }
+
+  #soundOtherCar({ period, ...pose }: OtherCar): Cancel {
+    const random = this.#random;
+    const [carrier, bitRate] = [1000 * Math.round(random.between(8, 16)), 1000 * Math.round(random.between(3, 5))];
+    const seconds = period ?? random.between(0.1, 0.5);
+    const settings = {
+      code: Math.ceil(random.between(1, 2 ** 32 - 1)),
+      carrier,
+      bitRate,
+      repetition: seconds * bitRate,
+    };
+    return this.#beacon(
+      () => settings,
+      () => true,
+      () => ({ ...pose, z: this.#config.beacon.height }),
+    )(random.between(0, seconds));
+  }
+
+  /** Returns what switches the beacon on after a delay. Its settings are read anew for each pulse. */
+  #beacon(
+    settings: () => BeaconSettings,
+    sounds: () => boolean,
+    placeAfter: (seconds: number) => Place,
+  ): (delay: number) => Cancel {
+    const pace = 1 + this.#random.between(-CLOCK_ERROR, CLOCK_ERROR);
+    let known: { key: string; voice: Voice } | undefined;
+    return (delay) => {
+      let due = this.#clock.now() + delay;
+      const pulse = (): void => {
+        const { code, carrier, bitRate, repetition } = settings();
+        if (code !== 0 && sounds()) {
+          const key = [code, carrier, bitRate].join();
+          if (key !== known?.key)
+            known = {
+              key,
+              voice: this.#voice(beaconSound({ code, carrier, bitRate }, this.room.format.rate, this.#random)),
+            };
+          this.room.play(known.voice, this.#clock.now() + leadingSilentBits(code) / bitRate, placeAfter);
+        }
+        due += (pace * Math.max(CODE_BITS, repetition)) / bitRate;
+        cancel = this.#clock.after(due - this.#clock.now(), pulse);
+      };
+      let cancel = this.#clock.after(delay, pulse);
+      return () => cancel();
+    };
+  }
+}

@@ -1,0 +1,172 @@
+import * as z from 'zod';
+import { formatCode } from '../../audio/beacon-pulse.js';
+import { integerIn, numberIn, refuseArgument } from '../../base/arguments.js';
+import { sleep } from '../../base/clock.js';
+import { InputError } from '../../base/errors.js';
+import { type BeaconSettings, encodeMotor } from '../../car/protocol.js';
+import { type Range, type Side } from '../../car/ranges.js';
+import type { Status } from '../../car/replies.js';
+import { parseOrExplain } from '../../config/explain.js';
+import { codeSchema } from '../../config/schema.js';
+import { brake } from '../../navigate/brake.js';
+import { Superseded } from '../station.js';
+import { command } from './command.js';
+import { describeRoundTrips, ping } from './ping.js';
+import { driveByKeyboard } from './wasd.js';
+
+/** Longer than any run on the field; a larger number is most likely in milliseconds. */
+const LONGEST_DRIVE = 300;
+/** A reading outlives a burst of zeros by this many seconds. */
+const READING_LIFE = 1;
+
+const beaconChanges = z
+  .strictObject({
+    on: z.boolean(),
+    code: z.preprocess((code) => (typeof code === 'number' ? code.toString(16) : code), codeSchema),
+    carrier: z.number(),
+    bitRate: z.number(),
+    repetition: z.number(),
+  })
+  .partial();
+
+type BeaconChanges = Partial<Omit<BeaconSettings, 'code'> & { on: boolean; code: number | string }>;
+
+/** In cm; null where nothing is in range. */
+export interface Readings extends Record<Side, number | null> {
+  history?: Range[];
+}
+
+function describeBeacon({ on, code, carrier, bitRate, repetition }: Status['beacon']): string {
+  const rate = +(bitRate / repetition).toFixed(1);
+  return `beacon ${on ? 'on' : 'off'}: code ${formatCode(code)}, carrier ${carrier} Hz, bit rate ${bitRate} Hz, repetition ${repetition} (${rate} pulses a second)`;
+}
+
+export function describeDistances({ left, right }: Readings): string {
+  const one = (distance: number | null): string =>
+    distance && distance < 999 ? `${Math.round(distance)} cm` : 'no echo';
+  return `left ${one(left)}, right ${one(right)}`;
+}
+
+export const carCommands = {
+  drive: command({
+    usage: 'drive(motor, seconds?)',
+    summary: 'Sets the motor, from 135 (reverse) to 165; after the seconds, back to neutral.',
+    details:
+      '150 is neutral, and 145 to 153 move nothing. Without seconds the car drives until stop(), brake() or Ctrl-C.',
+    async run({ station, signal }, motor: number, seconds?: number): Promise<void> {
+      encodeMotor(motor);
+      if (seconds === undefined) {
+        station.dismissDriver();
+        return station.car.setMotor(motor);
+      }
+      numberIn('seconds', seconds, 0, LONGEST_DRIVE);
+      try {
+        await station.takeWheel(signal, (driving) => {
+          station.car.setMotor(motor);
+          return sleep(station.clock, seconds, driving);
+        });
+      } catch (error) {
+        if (!(error instanceof Superseded)) throw error;
+      }
+    },
+  }),
+  steer: command({
+    usage: 'steer(direction)',
+    summary: 'Turns the wheels, from 100 (hard right) through 150 to 200 (hard left).',
+    run: ({ station }, direction: number) => station.car.setSteering(direction),
+  }),
+  stop: command({
+    usage: 'stop()',
+    summary: 'Puts the motor in neutral. The car rolls out.',
+    run({ station }): void {
+      station.car.stop();
+      station.dismissDriver();
+    },
+  }),
+  brake: command({
+    usage: 'brake()',
+    summary: 'Reverses just long enough to stop, then neutral.',
+    details:
+      'With the beacon on, fixes show whether the car stands. Without, it brakes too little rather than too much.',
+    run: ({ station, signal }) => station.takeWheel(signal, (driving) => brake(station.chassis, driving)),
+  }),
+  beacon: command({
+    usage: 'beacon(on or settings)',
+    summary: 'Switches the beacon on or off, or changes its settings.',
+    details: "Settings are any of { on, code, carrier, bitRate, repetition }, such as beacon({ code: '0x983BD2C4' }).",
+    async run({ station }, change?: boolean | BeaconChanges) {
+      const { car } = station;
+      if (!['boolean', 'object', 'undefined'].includes(typeof change))
+        throw refuseArgument("beacon()'s argument", 'true, false or settings in { }', change);
+      const { on, ...settings } = parseOrExplain(
+        beaconChanges,
+        typeof change === 'object' ? change : { on: change },
+        (problem) => new InputError(`beacon(): ${problem}`),
+      );
+      if (Object.keys(settings).length > 0) await car.configureBeacon(settings);
+      if (on !== undefined) {
+        car.switchBeacon(on);
+        station.beaconMuted = !on;
+      }
+      return { on: car.beaconOn, ...car.beacon };
+    },
+    show: describeBeacon,
+  }),
+  status: command({
+    usage: 'status()',
+    summary: 'Asks the car for all that it knows.',
+    run: ({ station }) => station.car.ask('status'),
+    show: (status) =>
+      `motor ${status.motor}, steering ${status.steering}, battery ${status.battery.toFixed(1)} V, ${describeDistances(status)}\n${describeBeacon(status.beacon)}`,
+  }),
+  dist: command({
+    usage: 'dist(seconds?)',
+    summary: 'Reads both distance sensors, in cm; null means no echo.',
+    details:
+      'With seconds, "history" lists the echoes of that long, with side, distance and time, and without repeats.',
+    async run({ station: { car, clock } }, seconds?: number): Promise<Readings> {
+      if (seconds !== undefined) numberIn('seconds', seconds, 0, Infinity);
+      await car.ask('distances');
+      const [left, right] = [car.ranges.latest.left, car.ranges.latest.right].map((range) =>
+        range && range.distance < Infinity && clock.now() - range.time < READING_LIFE ? range.distance : null,
+      );
+      const readings = { left: left ?? null, right: right ?? null };
+      return seconds === undefined
+        ? readings
+        : { ...readings, history: car.ranges.history.filter(({ time }) => time >= clock.now() - seconds) };
+    },
+    show: (readings) =>
+      [
+        ...(readings.history ?? []).map(
+          ({ time, side, distance }) => `${time.toFixed(2)} s  ${side.padEnd(5)} ${distance} cm`,
+        ),
+        describeDistances(readings),
+      ].join('\n'),
+  }),
+  battery: command({
+    usage: 'battery()',
+    summary: "Reads the battery's voltage.",
+    run: ({ station }) => station.car.ask('battery'),
+    show: (volts) => `${volts.toFixed(1)} V`,
+  }),
+  version: command({
+    usage: 'version()',
+    summary: "Reads the version of the car's firmware.",
+    run: ({ station }) => station.car.ask('version'),
+    show: (text) => text,
+  }),
+  ping: command({
+    usage: 'ping(n?)',
+    summary: 'Times n round trips to the car (20 by default), in milliseconds.',
+    run: ({ station, signal }, count: number = 20) => ping(station.car, integerIn('n', count, 1, 10_000), signal),
+    show: describeRoundTrips,
+  }),
+  wasd: command({
+    usage: 'wasd()',
+    summary: 'Drives by keyboard.',
+    details:
+      'w and s or up and down drive while keys keep coming; a and d or left and right steer, and x straightens; ' +
+      '1 to 4 set the power; e and r switch the beacon on and off; space brakes; q leaves.',
+    run: driveByKeyboard,
+  }),
+};

@@ -1,0 +1,34 @@
+import type { ScriptLibrary } from '../../loader/library.js';
+import type { Station } from '../station.js';
+
+/** A terminal that a command may take over. */
+export interface Keyboard {
+  /** Delivers the names of pressed keys until the returned function is called. */
+  capture(onKey: (name: string) => void): () => void;
+  showStatus(line: string): void;
+}
+
+export interface Context {
+  station: Station;
+  /** Aborts when the command's caller is cancelled. */
+  signal: AbortSignal;
+  scripts: ScriptLibrary;
+  keyboard?: Keyboard;
+}
+
+export interface Command<Args extends unknown[] = never[], Result = unknown> {
+  usage: string;
+  /** One sentence, for the list in `help()`. */
+  summary: string;
+  details?: string;
+  run(context: Context, ...args: Args): Result | Promise<Result>;
+  /** How the prompt prints the result. */
+  show?(result: Result): string;
+}
+
+export function command<Args extends unknown[], Result>(definition: Command<Args, Result>): Command<Args, Result> {
+  return definition;
+}
+
+/** The longest that a command may be told to last, in seconds. */
+export const LONGEST_WAIT = 86_400;

@@ -1,0 +1,88 @@
+import { unlessAborted } from '../../base/abort.js';
+import { sleep } from '../../base/clock.js';
+import { InputError } from '../../base/errors.js';
+import { nearestWord } from '../../base/text.js';
+import { Superseded } from '../station.js';
+import { carCommands } from './car.js';
+import { type Command, command, type Context } from './command.js';
+import { runScript, timingCommands } from './scripts.js';
+import { soundCommands } from './sound.js';
+
+const scriptCommands = {
+  run: command({
+    usage: 'run(name, args?)',
+    summary: 'Runs a script, by name or path, as last saved. The car stops when it ends.',
+    details:
+      'args may hold start { x, y, heading }, target { x, y } and via [{ x, y }], and anything else the script reads.',
+    run: (context, name: string, args?: unknown): Promise<unknown> => runScript(context, name, args, bindCommands),
+  }),
+  ...timingCommands,
+  help: command({
+    usage: 'help(command?)',
+    summary: 'Lists the commands, or explains one.',
+    run: ({ scripts }, topic?: string | { name: string }): string =>
+      topic === undefined
+        ? `${listCommands()}\n\nScripts: ${scripts.names().join(', ')}`
+        : explain(typeof topic === 'string' ? topic : topic.name),
+    show: (text) => text,
+  }),
+};
+
+export const GROUPS: Record<string, Record<string, Command>> = {
+  Car: carCommands,
+  Sound: soundCommands,
+  Scripts: scriptCommands,
+};
+export const COMMANDS = { ...carCommands, ...soundCommands, ...scriptCommands };
+
+/** The commands, as the prompt and scripts call them. */
+export type Kitt = {
+  [Name in keyof typeof COMMANDS]: (typeof COMMANDS)[Name] extends Command<infer Args, infer Result>
+    ? (...args: Args) => Promise<Result>
+    : never;
+};
+
+function listCommands(): string {
+  const width = Math.max(...Object.values(COMMANDS).map(({ usage }) => usage.length));
+  const lines = Object.entries(GROUPS).flatMap(([group, commands]) => [
+    group,
+    ...Object.values(commands).map(({ usage, summary }) => `  ${usage.padEnd(width)}  ${summary}`),
+  ]);
+  return lines.join('\n');
+}
+
+function explain(topic: string): string {
+  const name = String(topic).replace(/\(.*/, '');
+  const found: Command | undefined = Object.entries(COMMANDS).find(([known]) => known === name)?.[1];
+  if (found) return [found.usage, found.summary, found.details].filter(Boolean).join('\n  ');
+  const nearest = nearestWord(name, Object.keys(COMMANDS));
+  throw new InputError(
+    `There is no command "${name}". ${nearest ? `Did you mean ${nearest}()?` : 'help() lists them.'}`,
+  );
+}
+
+/** Every command takes a moment, so that a loop of them can be cancelled and virtual time moves on. */
+const LEAST_DURATION = 0.001;
+
+export async function runCommand(definition: Command, context: Context, args: unknown[]): Promise<unknown> {
+  const { station, signal } = context;
+  signal.throwIfAborted();
+  try {
+    const result = await unlessAborted(Promise.resolve(definition.run(context, ...(args as never[]))), signal);
+    await sleep(station.clock, LEAST_DURATION, signal);
+    return result;
+  } catch (error) {
+    // Whatever fails, the car stops first.
+    if (!signal.aborted && !(error instanceof Superseded)) station.releaseWheel();
+    await sleep(station.clock, LEAST_DURATION, signal);
+    throw error;
+  }
+}
+
+export function bindCommands(context: Context): Kitt {
+  const bound = Object.entries(COMMANDS).map(([name, definition]) => [
+    name,
+    (...args: unknown[]) => runCommand(definition, context, args),
+  ]);
+  return Object.fromEntries(bound) as Kitt;
+}

@@ -1,0 +1,149 @@
+import { WavWriter } from '../../audio/wav-writer.js';
+import { numberIn, refuseArgument } from '../../base/arguments.js';
+import { sleep, waitFor } from '../../base/clock.js';
+import { JobError } from '../../base/errors.js';
+import { quantile } from '../../base/numbers.js';
+import type { Fix, Pulse } from '../../locate/pulse.js';
+import { explainRefusals } from '../../locate/summary.js';
+import { microphoneWarnings } from '../../locate/warnings.js';
+import type { Station } from '../station.js';
+import { command } from './command.js';
+
+/** The course asks for a position this often, in seconds. */
+const BUDGET = 2;
+const FIX_TIMEOUT = 3;
+const LONGEST_RECORDING = 600;
+
+function noFix(station: Station, seconds: number, pulses: readonly Pulse[]): JobError {
+  const silent =
+    station.rig.link && station.car.beacon.code === 0
+      ? "The car's beacon has code 0, which is silent. Reset the car."
+      : undefined;
+  const refusals = pulses.filter((pulse) => !pulse.ok);
+  const heard =
+    refusals.length > 0
+      ? explainRefusals(refusals)
+      : 'no beacon pulse found. Check that the beacon sounds, and that these are its microphones.';
+  const warnings = microphoneWarnings(pulses, station.config);
+  return new JobError(
+    [`No fix in ${seconds} s: ${station.listener.trouble ?? silent ?? heard}`, ...warnings].join(' '),
+  );
+}
+
+/** The first fix of a pulse that leaves the beacon after this call. */
+async function freshFix(station: Station, signal: AbortSignal): Promise<Fix> {
+  const { clock, listener } = station;
+  station.soundBeacon();
+  const start = clock.now();
+  const pulses: Pulse[] = [];
+  const fix = await waitFor<Fix>(
+    clock,
+    FIX_TIMEOUT,
+    (deliver) =>
+      listener.on('pulse', (pulse) => {
+        if (!pulse.ok) pulses.push(pulse);
+        else if (pulse.time >= start) deliver(pulse);
+      }),
+    signal,
+  );
+  if (fix) return fix;
+  throw noFix(station, FIX_TIMEOUT, pulses);
+}
+
+export const soundCommands = {
+  loc: command({
+    usage: 'loc()',
+    summary: 'Gives a fresh position in cm, with its age in seconds. Switches the beacon on if need be.',
+    async run({ station, signal }) {
+      const fix = await freshFix(station, signal);
+      const { x, y, sigma, time, microphones } = fix;
+      return {
+        x,
+        y,
+        sigma,
+        age: station.clock.now() - time,
+        warnings: microphoneWarnings([fix], station.config),
+        microphones,
+      };
+    },
+    show: ({ x, y, sigma, age, microphones }) => {
+      const unused = microphones.filter(({ state }) => state !== 'used').map(({ channel }) => channel);
+      const without = unused.length > 0 ? `, without channel ${unused.join(' and ')}` : '';
+      return `x ${x.toFixed(1)}, y ${y.toFixed(1)} ± ${sigma.toFixed(1)} cm, ${Math.round(1000 * age)} ms old${without}`;
+    },
+  }),
+  record: command({
+    usage: 'record(seconds, file)',
+    summary: 'Saves all channels as a WAV file that kitt locate reads.',
+    details: 'Switches the beacon on, unless beacon(false) has silenced it. Never overwrites a file.',
+    async run({ station, signal }, seconds: number, file: string) {
+      const { source } = station.listener;
+      const { rate, channels } = source.format;
+      const frames = Math.round(numberIn('seconds', seconds, 0.01, LONGEST_RECORDING) * rate);
+      if (typeof file !== 'string' || file === '')
+        throw refuseArgument('file', "a name in quotes, such as 'field.wav'", file);
+      if (!station.beaconMuted) station.soundBeacon();
+
+      const writer = new WavWriter(file, source.format);
+      const outcome = await waitFor<unknown>(
+        station.clock,
+        seconds + FIX_TIMEOUT,
+        (finish) =>
+          source.on('block', (block) => {
+            try {
+              writer.append(block.subarray(0, (frames - writer.frames) * channels));
+              if (writer.frames === frames) finish(true);
+            } catch (error) {
+              finish(error);
+            }
+          }),
+        signal,
+      ).finally(() => writer.close());
+      if (outcome instanceof Error) throw outcome;
+      if (!outcome)
+        throw new JobError(
+          `The sound from ${source.name} stopped; ${file} holds only ${(writer.frames / rate).toFixed(2)} s.`,
+        );
+      return { file, seconds: frames / rate, channels };
+    },
+    show: ({ file, seconds, channels }) => `saved ${+seconds.toFixed(2)} s of ${channels} channels in ${file}`,
+  }),
+  latency: command({
+    usage: 'latency(seconds?)',
+    summary: 'Measures the rate of fixes and their age on arrival, for 2 s by default.',
+    details:
+      "Age counts from when the pulse left the beacon, in seconds. It leaves out the sound card's least delay, which cannot be seen.",
+    async run({ station, signal }, seconds: number = 2) {
+      const { clock, listener } = station;
+      numberIn('seconds', seconds, 0.1, LONGEST_RECORDING);
+      await freshFix(station, signal);
+      const pulses: Pulse[] = [];
+      const [ages, arrivals]: [number[], number[]] = [[], [clock.now()]];
+      const unsubscribe = listener.on('pulse', (pulse) => {
+        pulses.push(pulse);
+        if (!pulse.ok) return;
+        ages.push(clock.now() - pulse.time);
+        arrivals.push(clock.now());
+      });
+      await sleep(clock, seconds, signal).finally(unsubscribe);
+      if (ages.length === 0) throw noFix(station, seconds, pulses);
+      const gaps = arrivals.map((time, index) => (arrivals[index + 1] ?? clock.now()) - time);
+      const longestGap = Math.max(...gaps);
+      const rate = ages.length / Math.max(arrivals.at(-1)! - arrivals[0]!, seconds - longestGap);
+      const age = { median: quantile(ages, 0.5), max: quantile(ages, 1) };
+      return {
+        fixes: ages.length,
+        refused: pulses.length - ages.length,
+        rate,
+        age,
+        longestGap,
+        droppedBlocks: listener.dropped,
+      };
+    },
+    show: ({ rate, age, longestGap, refused }) => {
+      const [median, max, gap] = [age.median, age.max, longestGap].map((seconds) => Math.round(1000 * seconds));
+      const share = Math.round((100 * (longestGap + age.max)) / BUDGET);
+      return `${rate.toFixed(1)} fixes a second (${refused} refused), ${median} ms old (at most ${max}), at most ${gap} ms apart: ${share}% of the ${BUDGET}-second budget`;
+    },
+  }),
+};

@@ -1,0 +1,64 @@
+import { sleep } from '../../base/clock.js';
+import { FULL_LEFT, FULL_RIGHT, NEUTRAL } from '../../base/controls.js';
+import { InputError } from '../../base/errors.js';
+import { formatPoint } from '../../base/geometry.js';
+import { clamp } from '../../base/numbers.js';
+import { brake } from '../../navigate/brake.js';
+import type { Station } from '../station.js';
+import type { Context } from './command.js';
+
+/** Motor commands for forward and back. */
+const GEARS = [
+  [156, 144],
+  [158, 142],
+  [161, 139],
+  [165, 135],
+] as const;
+const STEERING_STEP = 25;
+/** A terminal reports no key releases. A held key repeats within this many seconds, so silence means that it was let go. */
+const RELEASED_AFTER = 0.7;
+const TICK = 0.02;
+const ALIASES: Record<string, string> = { up: 'w', down: 's', left: 'a', right: 'd', escape: 'q' };
+const KEYS = 'w/s drive, a/d steer, x straight, 1-4 power, e/r beacon on/off, space brake, q leave\n';
+
+export async function driveByKeyboard({ station, signal, keyboard }: Context): Promise<void> {
+  const { car, clock } = station;
+  if (!keyboard) throw new InputError('wasd() needs a terminal. Start kitt without a pipe.');
+  station.emit('output', { stream: 'stderr', text: KEYS });
+  const keys: string[] = [];
+  const release = keyboard.capture((name) => keys.push(ALIASES[name] ?? name));
+  let [gear, lastKey] = [1, -Infinity];
+
+  const obey = (key: string): void => {
+    const [forward, back] = GEARS[gear]!;
+    const turn = { a: STEERING_STEP, d: -STEERING_STEP }[key];
+    if (key === 'w' || key === 's') car.setMotor(key === 'w' ? forward : back);
+    else if (turn) car.setSteering(clamp(car.controls.steering + turn, FULL_RIGHT, FULL_LEFT));
+    else if (key === 'x') car.setSteering(NEUTRAL);
+    else if (key === 'e' || key === 'r') car.switchBeacon(key === 'e');
+    else if (GEARS[Number(key) - 1]) gear = Number(key) - 1;
+    lastKey = clock.now();
+  };
+
+  const drive = async (driving: AbortSignal): Promise<void> => {
+    for (;;) {
+      const pressed = keys.splice(0);
+      if (pressed.includes('q')) return;
+      if (pressed.includes('space')) await brake(station.chassis, driving);
+      else pressed.forEach(obey);
+      if (clock.now() - lastKey > RELEASED_AFTER) car.setMotor(NEUTRAL);
+      keyboard.showStatus(statusLine(station, gear));
+      await sleep(clock, TICK, driving);
+    }
+  };
+  await station.takeWheel(signal, drive).finally(release);
+}
+
+function statusLine({ car, tracker, clock }: Station, gear: number): string {
+  const { motor, steering } = car.controls;
+  const [left, right] = [car.ranges.latest.left, car.ranges.latest.right].map((range) =>
+    range && range.distance < Infinity ? range.distance : '–',
+  );
+  const place = clock.now() - tracker.lastFixTime < 1 ? `at ${formatPoint(tracker.at(clock.now()))}` : 'no fix';
+  return `M${motor} D${steering}  power ${gear + 1}  left ${left} right ${right} cm  beacon ${car.beaconOn ? 'on' : 'off'}  ${place}`;
+}

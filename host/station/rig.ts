@@ -1,0 +1,44 @@
+import { sourceNamed } from '../audio/open-source.js';
+import type { SoundSource } from '../audio/source.js';
+import { type Clock, RealClock } from '../base/clock.js';
+import type { Pose } from '../base/geometry.js';
+import { VirtualClock } from '../base/virtual-clock.js';
+import type { ByteLink } from '../car/link.js';
+import { SerialLink } from '../car/serial-link.js';
+import type { Config } from '../config/schema.js';
+import { type OpenStream, streamInWorker } from '../locate/stream.js';
+import type { Scene } from '../sim/scene.js';
+import { World } from '../sim/world.js';
+
+/** The three seams. A station may lack a car or microphones. */
+export interface Rig {
+  clock: Clock;
+  link?: ByteLink;
+  source?: SoundSource;
+  openStream: OpenStream;
+  /** On the simulator, the hands that put things on the field. They tell nothing back. */
+  hands?: { stage(scene: Scene): void; carryCar(pose: Pose): void };
+  close?(): void;
+}
+
+export function hardwareRig(config: Config, { port, audio }: { port?: string; audio?: string }): Rig {
+  const clock = new RealClock();
+  return {
+    clock,
+    link: port === undefined ? undefined : new SerialLink(port),
+    source: audio === undefined ? undefined : sourceNamed(audio, config.audio, clock),
+    openStream: streamInWorker,
+  };
+}
+
+/** Time starts at once. Unless `fast`, it keeps to the wall clock; the run is the same either way. */
+export function simulatedRig(config: Config, seed: number, { fast = false } = {}): { rig: Rig; world: World } {
+  const clock = new VirtualClock({ paced: !fast });
+  const world = new World(clock, config, seed);
+  clock.start();
+  const hands: Rig['hands'] = { stage: (scene) => world.stage(scene), carryCar: (pose) => world.body.carryTo(pose) };
+  return {
+    world,
+    rig: { clock, link: world.link, source: world.room, openStream: streamInWorker, hands, close: () => clock.stop() },
+  };
+}

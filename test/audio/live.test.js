@@ -1,0 +1,66 @@
+import { join } from 'node:path';
+import { suite } from 'uvu';
+import * as assert from 'uvu/assert';
+import { chooseCard } from '#host/audio/cards.js';
+import { SampleClock } from '#host/audio/sample-clock.js';
+import { FrameCutter } from '#host/audio/source.js';
+import { readWav } from '#host/audio/wav-reader.js';
+import { WavWriter } from '#host/audio/wav-writer.js';
+import { Random } from '#host/base/random.js';
+import { fails, near } from '../support/assert.js';
+import { folderWith } from '../support/files.js';
+
+const test = suite('live sound');
+
+test('chunks that split frames and floats come out as whole frames', () => {
+  const bytes = new Uint8Array(Float32Array.of(1, 2, 3, 4, 5, 6).buffer);
+  const cutter = new FrameCutter(3);
+  assert.equal(
+    [
+      [0, 5],
+      [5, 13],
+      [13, 24],
+    ].map((cut) => [...cutter.push(bytes.subarray(...cut))]),
+    [[], [1, 2, 3], [4, 5, 6]],
+  );
+});
+
+test('sample counts follow the clock through jitter, drift and dropped blocks', () => {
+  const [random, clock] = [new Random(1), new SampleClock()];
+  let stream = 0;
+  for (let block = 1; block <= 60_000; block++) {
+    const captured = 7 + block * 0.01 * (1 + 2e-4);
+    if (block % 1000 < 5) continue;
+    clock.observe((stream += 0.01), captured + 0.008 * random.next());
+    if (block % 1000 > 60) near(clock.toClock(stream), captured, 0.004);
+  }
+});
+
+test('a card is chosen by index or part of its name, and never by default', async () => {
+  const cards = [
+    { index: 0, name: 'Laptop microphone', channels: 2, system: 'MME' },
+    { index: 3, name: 'Scarlett 18i20', channels: 2, system: 'MME' },
+    { index: 7, name: 'Scarlett 18i20', channels: 8, system: 'WASAPI' },
+  ];
+  assert.equal(
+    ['scarl', '7'].map((wanted) => chooseCard(cards, wanted, 5).index),
+    [7, 7],
+  );
+  await fails(() => chooseCard(cards, '18', 5), /No sound card matches "18". Name one of: 0/);
+  await fails(() => chooseCard(cards, 'Laptop', 5), /has 2 inputs, but 5/);
+  await fails(() => chooseCard(cards, 'o', 1) && chooseCard(cards.slice(0, 2), 'a', 1), /Several/);
+});
+
+test('a WAV file is readable while it is written, and is never overwritten', async () => {
+  const path = join(folderWith(), 'a.wav');
+  const format = { rate: 48_000, channels: 5 };
+  const samples = Float32Array.of(0.5, -0.25, 0, 1, 2);
+  const writer = new WavWriter(path, format);
+  writer.append(samples);
+  assert.equal(readWav(path), { ...format, samples });
+  writer.close();
+  await fails(() => new WavWriter(path, format), /exists already/);
+  assert.equal(readWav(path), { ...format, samples });
+});
+
+test.run();

@@ -1,0 +1,97 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { runInNewContext } from 'node:vm';
+import { suite } from 'uvu';
+import * as assert from 'uvu/assert';
+import { complete } from '#host/shell/prompt.js';
+import { rewrite, RUNTIME } from '#host/shell/rewrite.js';
+import { folderWith } from '../support/files.js';
+import { kitt, startKitt } from '../support/kitt.js';
+import { until } from '../support/until.js';
+import { withSocat, withWiredCar } from '../support/wired.js';
+
+const test = suite('shell');
+
+test('await is optional, and declarations last', async () => {
+  const globals = { loc: async () => ({ x: 5 }), [RUNTIME]: { checkLoop() {} } };
+  for (const [source, expected] of [
+    ['loc().x', 5],
+    ['const { x } = loc(), y = 2; x * y;', 10],
+    ['let z\nloc().x + x // comment', 10],
+    ['function twice(n) { return 2 * n }\n[1].map(twice)[0]', 2],
+    ['let n = 0; while (n < loc().x) n++\nn', 5],
+    ['await loc().then(({ x }) => x + y)', 7],
+    ['const f = async () => loc().x; await f()', 5],
+    ['(1, 2)', 2],
+  ]) {
+    assert.is((await runInNewContext(rewrite(source, new Set(['loc'])), globals))[0], expected, source);
+  }
+});
+
+test('tab completes commands and script names', () => {
+  assert.equal(complete('await dri', []), [['drive('], 'dri']);
+  assert.equal(complete("run('chall", ['challenge-a', 'hello']), [['challenge-a'], 'chall']);
+});
+
+test('piped commands run in order on the simulator, which says so', async () => {
+  const input = 'const a = loc()\ndrive(160, 1); brake()\nif (loc().y > a.y + 20) {\n  signal("moved")\n}\nloc()';
+  const { code, stdout, stderr } = await kitt(['--fast'], { input });
+  assert.is(code, 0);
+  assert.match(stderr, /on the simulator/);
+  assert.match(stdout, /moved\nx 2\d\d\.\d, y \d+\.\d ± \d\.\d cm, \d+ ms old\n$/);
+});
+
+test('a failure is one line, skips the rest of its own line, and sets the exit code', async () => {
+  const { code, stdout, stderr } = await kitt(['--fast'], {
+    input: 'drive(999); signal("no")\nlco()\nthrow new TypeError("t")\nstop = 1\n1 + 1\n',
+  });
+  assert.equal([code, stdout], [2, '2\n']);
+  assert.match(
+    stderr,
+    /\nmotor must be[^\n]*\nlco is not defined. Did you mean loc\(\)\?\nTypeError: t\n"stop" is a command[^\n]*\n$/,
+  );
+});
+
+test('named hardware that is missing never falls back to the simulator', async () => {
+  const { code, stderr } = await kitt(['--audio', 'none.wav'], { input: 'loc()' });
+  assert.is(code, 2);
+  assert.match(stderr, /^Cannot read none.wav/);
+});
+
+test('kitt run --watch runs again at a save, and only on the simulator', async () => {
+  const cwd = folderWith({ 'scripts/s.js': 'export default () => console.log("one");' });
+  assert.is((await kitt(['run', 's', '--watch', '--port', 'none'], { cwd })).code, 2);
+  const { child, printed, done } = startKitt(['run', 's', '--watch', '--fast'], { cwd });
+  await until(() => printed.stderr.includes('Waiting for a save'));
+  writeFileSync(join(cwd, 'scripts/s.js'), 'export default () => console.log("two");');
+  await until(() => printed.stdout.includes('two'));
+  child.kill('SIGINT');
+  assert.is((await done).stdout, 'one\ntwo\n');
+});
+
+withSocat(test)('Ctrl-C cancels a command, an endless loop and a hung script, and the prompt stays', () =>
+  withWiredCar(async (car) => {
+    const terminal = car.startInTerminal({
+      'scripts/s.js': 'export default () => { console.log("go" + "ing"); for (;;); };',
+    });
+    await terminal.says(/kitt> /);
+    for (const line of [
+      'signal("go" + "ing"); drive(160, 60)',
+      'console.log("go" + "ing"); while (true) {}',
+      'run("s")',
+    ]) {
+      terminal.type(`${line}\r`);
+      await terminal.says(/going/);
+      terminal.type('\x03');
+      await terminal.says(/Cancelled[^]*kitt> /);
+    }
+    terminal.type('battery()\r');
+    await terminal.says(/\d\.\d V[^]*kitt> /);
+    terminal.type('\x04');
+    await terminal.done;
+    assert.equal([car.last('M'), car.last('A')], ['M150', 'A0']);
+    assert.match(readFileSync(join(terminal.cwd, 'history'), 'utf8'), 'run("s")');
+  }),
+);
+
+test.run();
