@@ -7,6 +7,7 @@ import { locateCommand } from './locate.js';
 import { reportError } from './output.js';
 import { runCommand } from './run.js';
 import { shellCommand } from './shell.js';
+import { trialsCommand } from './trials.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
   version: string;
@@ -25,6 +26,7 @@ try {
     .command(shellCommand)
     .command(locateCommand)
     .command(runCommand)
+    .command(trialsCommand)
     .command(devicesCommand)
     .strict()
     .recommendCommands()

@@ -8,6 +8,7 @@ import {
   MOST_CHANNELS,
   MOST_MICROPHONES,
 } from './limits.js';
+import { tuningSchema } from './tuning.js';
 
 export const CONFIG_VERSION = 1;
 
@@ -63,6 +64,7 @@ export const fileSchema = z.strictObject({
   beacon: beaconSchema.prefault({}),
   audio: audioSchema.prefault({}),
   car: carSchema.prefault({}),
+  tuning: tuningSchema.prefault({}),
 });
 
 export type Field = z.output<typeof fieldSchema>;

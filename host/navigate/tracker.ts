@@ -53,6 +53,7 @@ export class Tracker {
   readonly #filter: Kalman<CarState>;
   /** The filter stands at the last pulse; everything later is predicted from the log. */
   #time = 0;
+  #commandsDoubtedUntil = -Infinity;
   #rejected: Fix[] = [];
   /** With no heading: where the car stood, and how far the model says that it has driven since. */
   #anchor?: { place: Point; travel: number };
@@ -60,6 +61,16 @@ export class Tracker {
   constructor(model: MotionModel) {
     this.model = model;
     this.#filter = new Kalman(model.atRest({ x: 0, y: 0, heading: 0 }), VARIABLES);
+  }
+
+  /** The last fix was not believed, so the next few may move the estimate far. */
+  get inDoubt(): boolean {
+    return this.#rejected.length > 0;
+  }
+
+  /** The commands of this stretch may not have reached the car in time, so its motion says little about its traits. */
+  doubtCommands(until: number): void {
+    this.#commandsDoubtedUntil = until;
   }
 
   deviation(name: keyof CarState): number {
@@ -91,6 +102,7 @@ export class Tracker {
     this.#moveTo(pose, PLACING_ERROR.position);
     this.#filter.reset('heading', pose.heading, PLACING_ERROR.heading);
     this.#filter.reset('speed', 0, 1);
+    this.#anchor = undefined;
     this.knows = 'pose';
   }
 
@@ -119,7 +131,7 @@ export class Tracker {
       const { speed } = this.#filter.state;
       this.#filter.predict(
         (state) => this.#log.play(this.model, state, from, to),
-        (a, b) => processNoise(a, b, to - from),
+        (a, b) => processNoise(a, b, to - from, from < this.#commandsDoubtedUntil),
       );
       if (this.#anchor) this.#anchor.travel += ((speed + this.#filter.state.speed) / 2) * (to - from);
       this.#time = to;
@@ -174,8 +186,9 @@ export class Tracker {
 }
 
 /** What the model leaves out, as variance added over one step. It grows with the driving; a standing car drifts little. */
-function processNoise(before: CarState, after: CarState, seconds: number): Partial<CarState> {
+function processNoise(before: CarState, after: CarState, seconds: number, uncommanded: boolean): Partial<CarState> {
   const travel = distance(before, after);
+  if (uncommanded) return { x: 20 * seconds, y: 20 * seconds, heading: 4e-4 * travel, speed: 10_000 * seconds };
   const moving = before.speed !== 0 || after.speed !== 0;
   return {
     x: 0.3 * seconds + 0.01 * travel,

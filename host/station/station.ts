@@ -6,16 +6,23 @@ import { Emitter } from '../base/events.js';
 import { Car } from '../car/car.js';
 import { type BeaconSettings, DEFAULT_CODE, differingSettings } from '../car/protocol.js';
 import type { Config } from '../config/schema.js';
+import type { Tuning } from '../config/tuning.js';
 import { Listener } from '../locate/listener.js';
-import type { Pulse } from '../locate/pulse.js';
+import type { Pulse, Refusal } from '../locate/pulse.js';
+import { explainRefusals } from '../locate/summary.js';
 import { microphoneWarnings } from '../locate/warnings.js';
 import { MotionModel } from '../model/motion.js';
-import type { Chassis } from '../navigate/brake.js';
+import { type Chassis, isLinkStalled } from '../navigate/brake.js';
+import { FieldMap } from '../navigate/map.js';
+import type { Plan } from '../navigate/planner.js';
+import type { Navigation } from '../navigate/router.js';
 import { Tracker } from '../navigate/tracker.js';
+import { CollisionWatch } from './collisions.js';
 import type { Rig } from './rig.js';
 
 export interface StationEvents {
   pulse: Pulse;
+  plan: Plan;
   /** A warning or a change of state, for stderr. */
   notice: string;
   /** Text from a script or a command, for stdout or stderr as it is. */
@@ -27,6 +34,7 @@ export class Superseded extends JobError {}
 
 /** A microphone's trouble is reported when it shows in most of this many pulses. */
 const PULSES_PER_REVIEW = 10;
+const RECENT = 3;
 
 /** One car and one sound source, wired together. */
 export class Station extends Emitter<StationEvents> {
@@ -34,12 +42,17 @@ export class Station extends Emitter<StationEvents> {
   readonly rig: Rig;
   readonly clock: Clock;
   readonly tracker: Tracker;
+  readonly map: FieldMap;
+  readonly tuning: Tuning;
   /** The user switched the beacon off, so only a command that needs a position switches it on. */
   beaconMuted = false;
 
   readonly #car?: Car;
   readonly #listener?: Listener;
   readonly #stopTicking: Cancel;
+  readonly #collisions: CollisionWatch;
+  /** The pulses since the last fix, which explain why there is none. */
+  #refused: Refusal[] = [];
   readonly #warned = new Set<string>();
   #epoch = new AbortController();
   #driver?: { controller: AbortController; resumes: boolean };
@@ -55,6 +68,9 @@ export class Station extends Emitter<StationEvents> {
     this.rig = rig;
     this.clock = clock;
     this.tracker = new Tracker(new MotionModel(config.car));
+    this.map = new FieldMap(config, this.tracker);
+    this.tuning = { ...config.tuning };
+    this.#collisions = new CollisionWatch(repetition);
     this.#car = link && new Car(link, clock, beacon);
     // Only a live beacon that we set ourselves is known without being in the config.
     const setsBeacon = link && !source?.recorded;
@@ -63,6 +79,7 @@ export class Station extends Emitter<StationEvents> {
     this.#stopTicking = every(clock, 1, () => this.tracker.catchUp(clock.now()));
 
     this.#car?.on('controls', (controls) => this.tracker.command(clock.now(), controls));
+    this.#car?.on('range', (range) => this.map.addRange(range));
     this.#car?.on('notice', (text) => this.emit('notice', text));
     this.#car?.on('interrupted', (reason) => this.#onInterrupted(reason));
     if (setsBeacon) this.#followBeacon(beacon);
@@ -86,6 +103,25 @@ export class Station extends Emitter<StationEvents> {
 
   get chassis(): Chassis {
     return { car: this.car, tracker: this.tracker, clock: this.clock };
+  }
+
+  get navigation(): Navigation {
+    const { map, tuning } = this;
+    return { ...this.chassis, map, tuning, onPlan: (plan) => this.emit('plan', plan), noFix: () => this.noFix() };
+  }
+
+  /** Says why there are no fixes. */
+  noFix(): JobError {
+    const refusals = this.#refused.filter(({ time }) => this.clock.now() - time < RECENT);
+    const silent =
+      this.#car?.beacon.code === 0 ? "The car's beacon has code 0, which is silent. Reset the car." : undefined;
+    const heard =
+      refusals.length > 0
+        ? explainRefusals(refusals)
+        : 'no beacon pulse found. Check that the beacon sounds, and that these are its microphones.';
+    return new JobError(
+      [`No fix: ${this.listener.trouble ?? silent ?? heard}`, ...microphoneWarnings(refusals, this.config)].join(' '),
+    );
   }
 
   /** Aborts at the next `halt`. */
@@ -188,8 +224,24 @@ export class Station extends Emitter<StationEvents> {
     });
   }
 
+  #avoidCollisions(pulse: Pulse): void {
+    const car = this.#car;
+    if (!car?.beaconOn || !car.connected || this.rig.source?.recorded) return this.#collisions.reset();
+    const repetition = this.#collisions.observe(pulse, car.beacon.repetition / car.beacon.bitRate);
+    if (repetition === undefined) return;
+    this.emit(
+      'notice',
+      `Our pulses keep colliding with another sound; changing the beacon's repetition to ${repetition}.`,
+    );
+    car.configureBeacon({ repetition }).catch((error: unknown) => this.emit('notice', messageOf(error)));
+  }
+
   #onPulse(pulse: Pulse): void {
+    if (this.#car && isLinkStalled(this.chassis)) this.tracker.doubtCommands(this.clock.now() + 0.3);
     if (pulse.ok) this.tracker.addFix(pulse);
+    else if (pulse.stranger) this.map.addForeignSound(pulse.stranger, pulse.time);
+    this.#refused = pulse.ok ? [] : [...this.#refused.slice(-PULSES_PER_REVIEW), pulse];
+    this.#avoidCollisions(pulse);
     this.emit('pulse', pulse);
     if (this.#unreviewed.push(pulse) < PULSES_PER_REVIEW) return;
     const fixes = this.#unreviewed.splice(0).filter(({ ok }) => ok);

@@ -51,7 +51,7 @@ export function headingFromEdge({ x, y }: Point, { width, length }: Field): numb
 }
 
 /** Completes a script's arguments. On the simulator it also sets the scene: with no arguments, the script's example. */
-export function prepareTask({ config, rig }: Station, { example }: ScriptInfo, args: unknown = {}): unknown {
+export function prepareTask({ config, rig, map }: Station, { example }: ScriptInfo, args: unknown = {}): unknown {
   if (typeof args !== 'object' || args === null || Array.isArray(args)) return args;
   const parse = (value: unknown, owner: string): z.output<typeof taskSchema> =>
     parseOrExplain(taskSchema, value, (problem) => new InputError(`${owner}: ${problem}`));
@@ -63,9 +63,10 @@ export function prepareTask({ config, rig }: Station, { example }: ScriptInfo, a
     ...task.start,
     heading: task.start.heading ?? headingFromEdge(task.start, config.field),
   };
-  if (start || obstacles || otherCar) {
+  if (rig.hands && (start || obstacles || otherCar)) {
+    map.clear();
     const posed = ({ x, y, heading = 0 }: Spot): Required<Spot> => ({ x, y, heading: radians(heading) });
-    rig.hands?.stage({ start: start && posed(start), obstacles, otherCar: otherCar && posed(otherCar) });
+    rig.hands.stage({ start: start && posed(start), obstacles, otherCar: otherCar && posed(otherCar) });
   }
   return { via: [], ...task, start };
 }

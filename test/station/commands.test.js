@@ -153,7 +153,7 @@ test('with no pulse loc() says why instead of giving an old fix', () =>
   simulate({}, async ({ kitt, world }) => {
     await kitt.loc();
     world.dropsPulse = () => true;
-    await fails(() => kitt.loc(), /No fix in 3 s: no beacon pulse found/);
+    await fails(() => kitt.loc(), /No fix: no beacon pulse found/);
   }));
 
 test('wasd() drives while keys come, steers, switches the beacon, and leaves in neutral', () => {

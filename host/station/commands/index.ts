@@ -5,6 +5,7 @@ import { nearestWord } from '../../base/text.js';
 import { Superseded } from '../station.js';
 import { carCommands } from './car.js';
 import { type Command, command, type Context } from './command.js';
+import { drivingCommands } from './driving.js';
 import { runScript, timingCommands } from './scripts.js';
 import { soundCommands } from './sound.js';
 
@@ -31,9 +32,10 @@ const scriptCommands = {
 export const GROUPS: Record<string, Record<string, Command>> = {
   Car: carCommands,
   Sound: soundCommands,
+  Driving: drivingCommands,
   Scripts: scriptCommands,
 };
-export const COMMANDS = { ...carCommands, ...soundCommands, ...scriptCommands };
+export const COMMANDS = { ...carCommands, ...soundCommands, ...drivingCommands, ...scriptCommands };
 
 /** The commands, as the prompt and scripts call them. */
 export type Kitt = {

@@ -4,7 +4,6 @@ import { sleep, waitFor } from '../../base/clock.js';
 import { JobError } from '../../base/errors.js';
 import { quantile } from '../../base/numbers.js';
 import type { Fix, Pulse } from '../../locate/pulse.js';
-import { explainRefusals } from '../../locate/summary.js';
 import { microphoneWarnings } from '../../locate/warnings.js';
 import type { Station } from '../station.js';
 import { command } from './command.js';
@@ -14,40 +13,20 @@ const BUDGET = 2;
 const FIX_TIMEOUT = 3;
 const LONGEST_RECORDING = 600;
 
-function noFix(station: Station, seconds: number, pulses: readonly Pulse[]): JobError {
-  const silent =
-    station.rig.link && station.car.beacon.code === 0
-      ? "The car's beacon has code 0, which is silent. Reset the car."
-      : undefined;
-  const refusals = pulses.filter((pulse) => !pulse.ok);
-  const heard =
-    refusals.length > 0
-      ? explainRefusals(refusals)
-      : 'no beacon pulse found. Check that the beacon sounds, and that these are its microphones.';
-  const warnings = microphoneWarnings(pulses, station.config);
-  return new JobError(
-    [`No fix in ${seconds} s: ${station.listener.trouble ?? silent ?? heard}`, ...warnings].join(' '),
-  );
-}
-
 /** The first fix of a pulse that leaves the beacon after this call. */
-async function freshFix(station: Station, signal: AbortSignal): Promise<Fix> {
+export async function freshFix(station: Station, signal: AbortSignal): Promise<Fix> {
   const { clock, listener } = station;
   station.soundBeacon();
   const start = clock.now();
-  const pulses: Pulse[] = [];
+  const isFresh = (pulse: Pulse): pulse is Fix => pulse.ok && pulse.time >= start;
   const fix = await waitFor<Fix>(
     clock,
     FIX_TIMEOUT,
-    (deliver) =>
-      listener.on('pulse', (pulse) => {
-        if (!pulse.ok) pulses.push(pulse);
-        else if (pulse.time >= start) deliver(pulse);
-      }),
+    (deliver) => listener.on('pulse', (pulse) => isFresh(pulse) && deliver(pulse)),
     signal,
   );
   if (fix) return fix;
-  throw noFix(station, FIX_TIMEOUT, pulses);
+  throw station.noFix();
 }
 
 export const soundCommands = {
@@ -126,7 +105,7 @@ export const soundCommands = {
         arrivals.push(clock.now());
       });
       await sleep(clock, seconds, signal).finally(unsubscribe);
-      if (ages.length === 0) throw noFix(station, seconds, pulses);
+      if (ages.length === 0) throw station.noFix();
       const gaps = arrivals.map((time, index) => (arrivals[index + 1] ?? clock.now()) - time);
       const longestGap = Math.max(...gaps);
       const rate = ages.length / Math.max(arrivals.at(-1)! - arrivals[0]!, seconds - longestGap);

@@ -1,0 +1,66 @@
+import type { CommandModule, InferredOptionTypes } from 'yargs';
+import { formatPoint } from '../base/geometry.js';
+import type { TrialResult } from '../trials/trial.js';
+import * as flags from './flags.js';
+import { note, print } from './output.js';
+import { Progress } from './progress.js';
+
+const options = {
+  config: flags.config,
+  scripts: flags.scripts,
+  json: flags.json,
+  seed: flags.wholeFlag('seed', "The first run's seed (default: 1)", 0, 2 ** 32 - 1),
+  runs: flags.wholeFlag('runs', 'How many runs (default: 100)', 1, 100_000),
+  faults: {
+    type: 'boolean',
+    default: false,
+    describe: 'Add lost pulses, a dead microphone, claps, link stalls and a sagging battery',
+  },
+} as const;
+
+type Args = InferredOptionTypes<typeof options> & { script: string };
+
+function describeFailure(
+  { script, config, scripts, faults }: Args,
+  { seed, fault, reason, task }: TrialResult,
+): string {
+  const quoted = (text: string): string => (/^[\w./:-]+$/.test(text) ? text : `"${text}"`);
+  const extras = [
+    config && `--config ${quoted(config)}`,
+    scripts && `--scripts ${quoted(scripts)}`,
+    faults && '--faults',
+  ].filter(Boolean);
+  const way = [task.start, ...task.via, task.target].map(formatPoint).join(' → ');
+  return `${way}: ${fault}${reason ? `: ${reason}` : ''}\n  ${['kitt trials', quoted(script), '--runs 1 --seed', seed, ...extras].join(' ')}`;
+}
+
+export const trialsCommand: CommandModule<object, Args> = {
+  command: 'trials <script>',
+  describe: 'Score a script over many simulated runs',
+  builder: (yargs) =>
+    yargs.positional('script', { type: 'string', demandOption: true, describe: 'A name or a path' }).options(options),
+  async handler(args) {
+    const { seed = 1, runs = 100, faults } = args;
+    const [{ loadConfig }, { ScriptLibrary }, { runTrials, score }] = await Promise.all([
+      import('../config/load.js'),
+      import('../loader/library.js'),
+      import('../trials/batch.js'),
+    ]);
+    const config = loadConfig(args.config);
+    const script = await new ScriptLibrary(args.scripts).load(args.script);
+    const progress = new Progress();
+    const job = { script, scriptFolder: args.scripts, config, seed, faults };
+    const results = await runTrials(job, runs, (share) => progress.show(share)).finally(() => progress.clear());
+
+    for (const result of results.filter(({ fault }) => fault)) note(describeFailure(args, result));
+    const total = score(results);
+    const { passed, touches, unsafe, missCm, seconds, points } = total;
+    if (args.json) return print(JSON.stringify(total));
+    print(
+      `${passed} of ${runs} simulated runs passed, with ${touches} touches${passed < runs ? `; ${unsafe} did not end at a safe stop with a reason` : ''}`,
+    );
+    print(
+      `miss: median ${missCm.median} cm, 95% within ${missCm.p95}, worst ${missCm.max}; median time ${seconds.median} s; mean ${points.mean} points`,
+    );
+  },
+};

@@ -1,0 +1,65 @@
+import { alongArc, type Point, type Pose, shifted } from '../base/geometry.js';
+import type { Arc } from './path.js';
+import { AMPLE, type Space } from './space.js';
+
+/** Costs are in cm of forward driving. A cusp takes about as long as a metre. */
+const CUSP = 110;
+const REVERSING = 1.6;
+/** Nothing looks backwards, so unseen ground is a risk there. */
+const REVERSING_BLIND = 1.2;
+/** Per cm, right against an obstacle or on the edge. Both fade out with distance. */
+const NEAR_OBSTACLE = 5;
+const NEAR_EDGE = 3;
+const EDGE_ZONE = 28;
+/** The beacon stays this far inside the field, to leave room for steering errors. */
+const EDGE_MARGIN = 6;
+const CHECK_EVERY = 10;
+
+/** The least room that a path must leave, in cm. */
+export interface Limits {
+  clearance: number;
+  inside: number;
+}
+
+/** The usual limits, lowered to what the start and the goal themselves have. */
+export function limitsFor(space: Space, start: Pose, goal: Point, margin: number): Limits {
+  const beacon = shifted(start, space.car.beaconOffset);
+  return {
+    clearance: Math.min(
+      margin,
+      space.clearance(start) - 1,
+      Math.max(0, space.distanceAt(goal.x, goal.y) - space.car.length / 2 - 8),
+    ),
+    inside: Math.min(EDGE_MARGIN, space.inside(beacon) - 3, space.inside(goal) - 3),
+  };
+}
+
+/** A lower bound of `costOf`. `direction` is that of the car before these arcs, or 0 if it stands. */
+export function baseCost(arcs: readonly Arc[], direction: number): number {
+  let cost = 0;
+  for (const { length } of arcs) {
+    if (Math.abs(length) < 1e-6) continue;
+    cost += (length > 0 ? length : -length * REVERSING) + (length * direction < 0 ? CUSP : 0);
+    direction = Math.sign(length);
+  }
+  return cost;
+}
+
+/** Infinity where the limits are broken. */
+export function costOf(space: Space, limits: Limits, from: Pose, arcs: readonly Arc[], direction: number): number {
+  let cost = baseCost(arcs, direction);
+  let pose = from;
+  for (const { length, curvature } of arcs) {
+    const steps = Math.ceil(Math.abs(length) / CHECK_EVERY);
+    for (let step = 0; step < steps; step++) {
+      pose = alongArc(pose, length / steps, curvature);
+      const inside = space.inside(shifted(pose, space.car.beaconOffset));
+      const clearance = space.clearance(pose);
+      if (inside < limits.inside || clearance < limits.clearance) return Infinity;
+      const blind = length < 0 && !space.isSeen(pose, -1) ? REVERSING_BLIND : 0;
+      const risk = NEAR_OBSTACLE * (1 - clearance / AMPLE) ** 2 + NEAR_EDGE * Math.max(0, 1 - inside / EDGE_ZONE) ** 2;
+      cost += ((blind + risk) * Math.abs(length)) / steps;
+    }
+  }
+  return cost;
+}

@@ -1,0 +1,197 @@
+import { sleep } from '../base/clock.js';
+import { NEUTRAL } from '../base/controls.js';
+import { relativeTo } from '../base/geometry.js';
+import { SIDES } from '../car/ranges.js';
+import type { CarState } from '../model/motion.js';
+import { brake, whenCommandLands } from './brake.js';
+import { costOf } from './costs.js';
+import {
+  brakingDistance,
+  CONTROL_PERIOD,
+  curvatureToFollow,
+  motorForSpeed,
+  type Progress,
+  progressOn,
+} from './follower.js';
+import { SENSORS } from './map.js';
+import { arcsFrom, type Leg, toLegs } from './path.js';
+import type { Plan } from './planner.js';
+import { type Navigation, route } from './router.js';
+import type { Goal } from './shots.js';
+import {
+  LEAST_GAP,
+  slowForCurve,
+  slowForEcho,
+  slowForNarrows,
+  slowForOldFix,
+  slowForStop,
+  slowForUnseenGround,
+} from './speed-rules.js';
+import { isBlind, StallWatch } from './watch.js';
+
+/** Why a journey ended. The car has been braked in every case. */
+export type Ending = 'arrived' | 'blind' | 'too-close' | 'needs-plan';
+
+const OFF_PATH = { offset: 14, heading: 0.5 };
+/** A path counts as blocked once it has this many cm less room than it was planned with. */
+const ROOM_SLACK = 4;
+const REPLAN_PERIOD = 0.3;
+/** A path that still works gives way only to one this much cheaper, or the car would dither between two. */
+const WORTH_CHANGING = 35;
+
+/** The bumper's distance to the nearest echo, allowing for the driving since. */
+export function gapAhead({ car, clock }: Navigation, speed: number): number {
+  const gaps = SIDES.flatMap((side) => {
+    const range = car.ranges.latest[side];
+    const age = clock.now() - (range?.time ?? -Infinity);
+    return range && age < 1 ? range.distance - SENSORS.behindBumper - Math.max(0, speed) * (age + SENSORS.lag) : [];
+  });
+  return Math.min(...gaps);
+}
+
+/** Drives one plan, and swaps it on the move for a better one when the map changes or the car strays. */
+export class Journey {
+  readonly #navigation: Navigation;
+  readonly #goal: Goal;
+  readonly #signal: AbortSignal;
+  #plan!: Plan;
+  #legs: Leg[] = [];
+  #index = 0;
+  #mapVersion: number;
+  #nextReplan = 0;
+  #replanning = false;
+  #stranded = false;
+  #ended = false;
+
+  constructor(navigation: Navigation, goal: Goal, plan: Plan, signal: AbortSignal) {
+    this.#navigation = navigation;
+    this.#goal = goal;
+    this.#signal = signal;
+    this.#mapVersion = -1;
+    this.#adopt(plan);
+  }
+
+  async drive(): Promise<Ending> {
+    let ending: Ending | undefined;
+    try {
+      while (!ending && this.#legs.length > 0) {
+        ending = await this.#driveLeg();
+        this.#legs.shift();
+        this.#index = 0;
+      }
+    } finally {
+      this.#ended = true;
+    }
+    await brake(this.#navigation, this.#signal);
+    return ending ?? 'arrived';
+  }
+
+  #adopt(plan: Plan): void {
+    this.#plan = plan;
+    this.#legs = toLegs(plan.start, plan.arcs);
+    this.#index = 0;
+    this.#navigation.onPlan(plan);
+  }
+
+  /** Resolves to undefined where the leg was driven to its end. */
+  async #driveLeg(): Promise<Ending | undefined> {
+    const navigation = this.#navigation;
+    const { car, clock, tracker } = navigation;
+    const { model } = tracker;
+    const stall = new StallWatch(clock);
+    // The wheels need a moment to turn before the car sets off.
+    const setOff = clock.now() + model.profile.servoTime / 2;
+    for (;;) {
+      if (isBlind(navigation)) return 'blind';
+      if (this.#stranded) return 'needs-plan';
+      const leg = this.#legs[0]!;
+      const state = whenCommandLands(navigation);
+      const progress = progressOn(leg, model.axle(state), this.#index);
+      this.#index = progress.index;
+      stall.check(state);
+
+      const speed = leg.direction * state.speed;
+      const gap = leg.direction > 0 ? gapAhead(navigation, speed) : Infinity;
+      const remaining = this.#remaining(leg, progress, state);
+      if (gap - speed * state.deadTime < LEAST_GAP && remaining > 3) return 'too-close';
+      const untilBraking = (remaining - brakingDistance(model, state)) / Math.max(speed, 1);
+      if (untilBraking < CONTROL_PERIOD) {
+        this.#nextReplan = Infinity;
+        await sleep(clock, Math.max(0, untilBraking), this.#signal);
+        if (this.#legs.length > 1) await brake(navigation, this.#signal, { check: false });
+        this.#nextReplan = 0;
+        return undefined;
+      }
+
+      const lookAhead = Math.abs(speed) * (model.profile.servoTime + CONTROL_PERIOD);
+      const steering = model.steeringFor(state, curvatureToFollow(leg, progress, lookAhead, navigation.tuning));
+      if (steering !== car.controls.steering) car.setSteering(steering);
+      const allowed = Math.min(this.#allowedSpeed(leg, progress, remaining, speed), slowForEcho(gap));
+      car.setMotor(
+        clock.now() < setOff ? NEUTRAL : motorForSpeed(model, state, leg.direction, allowed, navigation.tuning),
+      );
+      this.#reconsider(state, progress, remaining);
+      await sleep(clock, CONTROL_PERIOD, this.#signal);
+    }
+  }
+
+  /** Near the goal this goes by the beacon itself, which swings out in a turn. */
+  #remaining(leg: Leg, { along }: Progress, state: CarState): number {
+    const remaining = leg.length - along;
+    if (this.#legs.length > 1 || remaining > 20) return remaining;
+    const slip = Math.atan(state.curvature * this.#navigation.tracker.model.profile.beaconOffset);
+    return leg.direction * relativeTo({ ...state, heading: state.heading + slip }, this.#goal).x;
+  }
+
+  #allowedSpeed({ points, direction }: Leg, { index, along }: Progress, remaining: number, speed: number): number {
+    const { map, tuning, tracker, clock } = this.#navigation;
+    // The speed settles one `speedTime` after it is asked for, so the rules apply to where the car will be by then.
+    const lead = Math.max(0, speed) * tuning.speedTime;
+    const outlook = { points: points.slice(index), along: along + lead, direction, space: map.space, tuning };
+    return Math.min(
+      slowForStop(remaining - lead, tuning),
+      slowForCurve(outlook),
+      slowForUnseenGround(outlook),
+      slowForNarrows(outlook),
+      slowForOldFix(clock.now() - tracker.lastFixTime, tuning),
+    );
+  }
+
+  /** What the rest of the path costs on today's map. */
+  #costToGo(): number {
+    const { limits } = this.#plan;
+    const leg = this.#legs[0]!;
+    const eased = { clearance: limits.clearance - ROOM_SLACK, inside: limits.inside - ROOM_SLACK };
+    return costOf(
+      this.#navigation.map.space,
+      eased,
+      leg.points[this.#index]!,
+      arcsFrom(this.#legs, this.#index),
+      leg.direction,
+    );
+  }
+
+  #reconsider(state: CarState, progress: Progress, remaining: number): void {
+    const { map, clock } = this.#navigation;
+    const astray = Math.abs(progress.offset) > OFF_PATH.offset || Math.abs(progress.headingError) > OFF_PATH.heading;
+    if (this.#replanning || (!astray && map.version === this.#mapVersion)) return;
+    const blocked = this.#costToGo() === Infinity;
+    if (!blocked && (clock.now() < this.#nextReplan || (!astray && remaining < 30))) return;
+
+    const leg = this.#legs[0];
+    this.#mapVersion = map.version;
+    this.#nextReplan = clock.now() + REPLAN_PERIOD;
+    this.#replanning = true;
+    // A search that takes long must not leave the car driving a path that is known to be bad.
+    const giveUp = clock.after(blocked || astray ? REPLAN_PERIOD / 2 : 60, () => (this.#stranded = true));
+    const consider = (plan: Plan | undefined): void => {
+      giveUp();
+      this.#replanning = false;
+      if (this.#ended || this.#legs[0] !== leg || this.#nextReplan === Infinity) return;
+      if (!blocked && !astray && !(plan && plan.cost < this.#costToGo() - WORTH_CHANGING)) return;
+      if (plan && toLegs(plan.start, plan.arcs)[0]?.direction === leg?.direction) this.#adopt(plan);
+      else this.#stranded = blocked || astray;
+    };
+    route(this.#navigation, state, this.#goal, this.#signal).then(consider, () => consider(undefined));
+  }
+}

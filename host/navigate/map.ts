@@ -1,0 +1,128 @@
+import { type Disc, distance, type Point, type Pose, shifted } from '../base/geometry.js';
+import type { Range } from '../car/ranges.js';
+import type { CarProfile } from '../config/car-profile.js';
+import type { Config, Field } from '../config/schema.js';
+import { Occupancy } from './occupancy.js';
+import { Space } from './space.js';
+import { Strangers } from './strangers.js';
+import type { Tracker } from './tracker.js';
+
+export interface Obstacle extends Disc {
+  kind: 'obstacle' | 'car';
+}
+
+/** The sensors sit this far behind the bumper and beside the centre line, and report this many seconds late. */
+export const SENSORS = { behindBumper: 8, aside: 17, lag: 0.045 };
+/** A reading is placed only from a pose this well known: in radians, and seconds since a fix. */
+const SURE_HEADING = 0.09;
+const FRESH_FIX = 0.8;
+/** The sensors see only an obstacle's near side. Unexplored ground this close to it may be the rest. */
+const HIDDEN_DEPTH = 24;
+/** A sound this close to our own beacon is a damaged pulse of our own. */
+const OWN_SOUND = 45;
+
+/** How far the middle of the body lies ahead of the beacon. */
+export function bodyOffset({ wheelbase, beaconOffset }: CarProfile): number {
+  return wheelbase / 2 - beaconOffset;
+}
+
+/** All that is known to stand on the field. */
+export class FieldMap {
+  readonly occupancy: Occupancy;
+  readonly #strangers = new Strangers();
+  readonly #field: Field;
+  readonly #car: CarProfile;
+  readonly #tracker: Tracker;
+  #space?: { version: number; space: Space };
+
+  constructor({ field, car }: Config, tracker: Tracker) {
+    this.occupancy = new Occupancy(field);
+    this.#field = field;
+    this.#car = car;
+    this.#tracker = tracker;
+  }
+
+  get version(): number {
+    return this.occupancy.version + this.#strangers.version;
+  }
+
+  /** The room that the obstacles leave, as it is now. */
+  get space(): Space {
+    if (this.#space?.version !== this.version) {
+      this.#space = {
+        version: this.version,
+        space: new Space(this.#field, this.#car, this.occupancy, this.#blockedCells()),
+      };
+    }
+    return this.#space.space;
+  }
+
+  clear(): void {
+    this.occupancy.clear();
+    this.#strangers.clear();
+  }
+
+  addRange({ side, distance: range, time }: Range): void {
+    const tracker = this.#tracker;
+    if (
+      tracker.knows !== 'pose' ||
+      tracker.deviation('heading') > SURE_HEADING ||
+      time - tracker.lastFixTime > FRESH_FIX
+    )
+      return;
+    const { length, width } = this.#car;
+    const body: Pose = shifted(tracker.at(time - SENSORS.lag), bodyOffset(this.#car));
+    this.occupancy.addFootprint(body, length, width);
+    this.occupancy.addReading(
+      shifted(body, length / 2 - SENSORS.behindBumper, side === 'left' ? SENSORS.aside : -SENSORS.aside),
+      side,
+      range,
+    );
+  }
+
+  addForeignSound(place: Point, time: number): void {
+    if (this.#tracker.knows === 'nothing' || distance(place, this.#tracker.at(time)) > OWN_SOUND)
+      this.#strangers.hear(place, time);
+  }
+
+  obstacles(): Obstacle[] {
+    const cars = this.#otherCars();
+    const { width, length } = this.#field;
+    const onField = ({ x, y, radius }: Disc): boolean => Math.max(-x, -y, x - width, y - length) < radius;
+    const seen = this.occupancy
+      .clusters()
+      .filter((disc) => onField(disc) && !cars.some((car) => distance(car, disc) < car.radius + disc.radius));
+    return [
+      ...cars.map((car) => ({ ...car, kind: 'car' as const })),
+      ...seen.map((disc) => ({ ...disc, kind: 'obstacle' as const })),
+    ];
+  }
+
+  /** Sound tells nothing of a car's heading, so it may reach half its diagonal in any direction. */
+  #otherCars(): Disc[] {
+    return this.#strangers.cars.map((place) => ({
+      ...place,
+      radius: Math.hypot(this.#car.length, this.#car.width) / 2,
+    }));
+  }
+
+  #blockedCells(): Uint8Array {
+    const { occupancy } = this;
+    const { grid } = occupancy;
+    const cars = this.#otherCars();
+    const blocked = new Uint8Array(grid.size);
+    const block = (disc: Disc, admits: (index: number) => boolean): void =>
+      grid.around([disc], disc.radius, (index, x, y) => {
+        if ((x - disc.x) ** 2 + (y - disc.y) ** 2 <= disc.radius ** 2 && admits(index)) blocked[index] = 1;
+      });
+    for (const car of cars) block(car, () => true);
+    for (let index = 0; index < grid.size; index++) {
+      if (!occupancy.isOccupied(index)) continue;
+      const centre = grid.centre(index);
+      // An echo off a car whose whole extent is known hides nothing more.
+      const ofCar = cars.some((car) => distance(car, centre) < car.radius + 2 * grid.cell);
+      block({ ...centre, radius: ofCar ? grid.cell / 2 : HIDDEN_DEPTH }, (other) => !occupancy.isFree(other));
+    }
+    return blocked;
+  }
+}

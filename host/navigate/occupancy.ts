@@ -1,0 +1,128 @@
+import { type Disc, distance, type Point, type Pose, radians, relativeTo, shifted } from '../base/geometry.js';
+import { mean } from '../base/numbers.js';
+import type { Side } from '../car/ranges.js';
+import type { Field } from '../config/schema.js';
+import { Grid } from './grid.js';
+
+const CELL = 5;
+/** An echo may come from anywhere in the 16° beam. Only its core proves ground free, since the heading may be a little off. */
+const ECHO_SLOPE = Math.tan(radians(9));
+const FREE_SLOPE = Math.tan(radians(6));
+/** An obstacle is too wide to hide within this many cm of the beam. */
+const SEEN_BESIDE = 12;
+/** Further off the beam is too wide to place anything. */
+const LONGEST_RANGE = 260;
+/** The ground just short of an echo is left undecided, for the error in range and time. */
+const SLACK = 7;
+/** Ghost echoes lie beyond this. A far echo counts only once a sensor of each side has had it, or from two distances. */
+const GHOSTS_FROM = 165;
+const OTHER_DISTANCE = 45;
+
+/** Log odds, and their bounds: a moved obstacle must be forgotten, and a new one seen, within a few readings. */
+const [NEAR_ECHO, FAR_ECHO, FREE] = [1.3, 0.6, -0.7];
+const [MOST_FREE, OCCUPIED, MOST_OCCUPIED] = [-1.5, 1, 3.5];
+/** Where part of the beam's arc is unexplored, the echo most likely came from there and not from ground seen to be free. */
+const EXPLAINED_ELSEWHERE = 0.25;
+const [SIDE_BITS, CONFIRMED] = [{ left: 1, right: 2 }, 3];
+
+/** What the distance sensors have found out about each cell. */
+export class Occupancy {
+  readonly grid: Grid;
+  /** Rises whenever a cell becomes occupied or stops being so. */
+  version = 0;
+
+  readonly #odds: Float32Array;
+  readonly #seen: Uint8Array;
+  readonly #witnesses: Uint8Array;
+  readonly #firstRange: Float32Array;
+
+  constructor(field: Field) {
+    this.grid = new Grid(field, CELL);
+    const { size } = this.grid;
+    [this.#odds, this.#firstRange] = [new Float32Array(size), new Float32Array(size)];
+    [this.#seen, this.#witnesses] = [new Uint8Array(size), new Uint8Array(size)];
+  }
+
+  isOccupied(index: number): boolean {
+    return this.#odds[index]! >= OCCUPIED && this.#witnesses[index] === CONFIRMED;
+  }
+
+  isFree(index: number): boolean {
+    return this.#odds[index]! < 0;
+  }
+
+  isSeen({ x, y }: Point): boolean {
+    return this.#seen[this.grid.indexOf(x, y)] !== 0;
+  }
+
+  clear(): void {
+    for (const layer of [this.#odds, this.#seen, this.#witnesses]) layer.fill(0);
+    this.version++;
+  }
+
+  /** `range` is Infinity for no echo. */
+  addReading(sensor: Pose, side: Side, range: number): void {
+    const reach = Math.min(range, LONGEST_RANGE);
+    const [cos, sin, { cell }] = [Math.cos(sensor.heading), Math.sin(sensor.heading), this.grid];
+    const arc: number[] = [];
+    this.grid.around([sensor, shifted(sensor, reach)], reach * ECHO_SLOPE + SEEN_BESIDE, (index, x, y) => {
+      const ahead = (x - sensor.x) * cos + (y - sensor.y) * sin;
+      const aside = Math.abs((y - sensor.y) * cos - (x - sensor.x) * sin);
+      if (ahead < 0 || aside > ahead * ECHO_SLOPE + SEEN_BESIDE) return;
+      const away = Math.sqrt(ahead * ahead + aside * aside);
+      if (away < reach - SLACK) {
+        this.#seen[index] = 1;
+        if (aside <= ahead * FREE_SLOPE + cell / 2) this.#shift(index, FREE);
+      } else if (
+        range <= LONGEST_RANGE &&
+        Math.abs(away - range - cell / 2) <= cell &&
+        aside <= ahead * ECHO_SLOPE + cell / 2
+      ) {
+        arc.push(index);
+      }
+    });
+
+    const unexplored = arc.some((index) => !this.isFree(index));
+    for (const index of arc) {
+      const weight = unexplored && this.isFree(index) ? EXPLAINED_ELSEWHERE : 1;
+      const wasOccupied = this.isOccupied(index);
+      if (this.#witnesses[index] === 0) this.#firstRange[index] = range;
+      const sure = range < GHOSTS_FROM || Math.abs(range - this.#firstRange[index]!) > OTHER_DISTANCE;
+      this.#witnesses[index]! |= sure ? CONFIRMED : SIDE_BITS[side];
+      this.#shift(index, weight * (range < GHOSTS_FROM ? NEAR_ECHO : FAR_ECHO), wasOccupied);
+    }
+  }
+
+  /** Where the car stands, nothing else does. */
+  addFootprint(centre: Pose, length: number, width: number): void {
+    this.grid.around([centre], Math.hypot(length, width) / 2, (index, x, y) => {
+      const offset = relativeTo(centre, { x, y });
+      if (Math.abs(offset.x) > length / 2 - CELL || Math.abs(offset.y) > width / 2 - CELL) return;
+      this.#seen[index] = 1;
+      this.#shift(index, -Infinity);
+    });
+  }
+
+  /** The groups of occupied cells, each as the circle around what was seen of it. */
+  clusters(): Disc[] {
+    const { grid } = this;
+    const left = new Set(Array.from(this.#odds.keys()).filter((index) => this.isOccupied(index)));
+    const discs: Disc[] = [];
+    for (const first of left) {
+      left.delete(first);
+      const cells = [grid.centre(first)];
+      for (const cell of cells)
+        grid.around([cell], 3.5 * grid.cell, (index, x, y) => left.delete(index) && cells.push({ x, y }));
+      const centre = { x: mean(cells.map(({ x }) => x)), y: mean(cells.map(({ y }) => y)) };
+      discs.push({ ...centre, radius: Math.max(...cells.map((cell) => distance(cell, centre))) + grid.cell / 2 });
+    }
+    return discs;
+  }
+
+  #shift(index: number, change: number, wasOccupied = this.isOccupied(index)): void {
+    const odds = Math.max(MOST_FREE, Math.min(MOST_OCCUPIED, this.#odds[index]! + change));
+    this.#odds[index] = odds;
+    if (odds < 0 && change < 0) this.#witnesses[index] = 0;
+    if (this.isOccupied(index) !== wasOccupied) this.version++;
+  }
+}

@@ -1,0 +1,136 @@
+// Hybrid A* (Dolgov and others, 2008): a search over short arcs, with a closed-form shot at the goal from every node.
+
+import FlatQueue from 'flatqueue';
+import { alongArc, distance, type Point, type Pose, shifted, wrapAngle } from '../base/geometry.js';
+import { baseCost, costOf, type Limits, limitsFor } from './costs.js';
+import { Grid } from './grid.js';
+import type { Arc } from './path.js';
+import { type Goal, shots, type Turning } from './shots.js';
+import type { Space } from './space.js';
+
+export interface Problem {
+  space: Space;
+  /** The rear axle's. */
+  start: Pose;
+  /** The car's direction at the start, or 0 if it stands. */
+  direction: number;
+  goal: Goal;
+  turning: Turning;
+  margin: number;
+  /** Something is too close ahead to set off forwards. */
+  mustBackOff?: boolean;
+}
+
+export interface Plan {
+  start: Pose;
+  arcs: Arc[];
+  cost: number;
+  limits: Limits;
+}
+
+interface Node {
+  pose: Pose;
+  cost: number;
+  direction: number;
+  via?: { parent: Node; arc: Arc };
+}
+
+const STEP = 20;
+const [CELL, HEADINGS] = [12, 36];
+/** Weighting the estimate trades a slightly longer path for a much shorter search. */
+const GREED = 1.4;
+/** How long the search goes on for a better path, and for any. */
+const [EXPANSIONS_TO_IMPROVE, MOST_EXPANSIONS] = [120, 30_000];
+const EXPANSIONS_PER_SLICE = 25;
+/** Only the most promising shots of a node are checked against the map. */
+const [SHOTS_AT_START, SHOTS_PER_NODE] = [40, 4];
+
+/** Yields between slices of work, so that the caller can let the control loop run. Returns undefined if there is no way. */
+export function* planPath({
+  space,
+  start,
+  direction,
+  goal,
+  turning,
+  margin,
+  mustBackOff,
+}: Problem): Generator<void, Plan | undefined> {
+  const limits = limitsFor(space, start, goal, margin);
+  const grid = new Grid(space.field, CELL);
+  const detour = detours(space, grid, goal, limits);
+  const estimate = (pose: Pose): number => {
+    const beacon = shifted(pose, turning.beaconOffset);
+    const turn = goal.heading === undefined ? 0 : turning.radius * Math.abs(wrapAngle(goal.heading - pose.heading));
+    return Math.max(distance(beacon, goal), turn, detour?.[grid.indexOf(beacon.x, beacon.y)] ?? 0);
+  };
+  const keyOf = ({ pose: { x, y, heading }, direction }: Node): number =>
+    (grid.indexOf(x, y) * HEADINGS + (Math.round((wrapAngle(heading) / (2 * Math.PI) + 1) * HEADINGS) % HEADINGS)) * 3 +
+    direction;
+
+  const open = new FlatQueue<Node>();
+  const closed = new Set<number>();
+  let best: Plan | undefined;
+  open.push({ pose: start, cost: 0, direction }, 0);
+  for (
+    let expansions = 0, limit = MOST_EXPANSIONS;
+    expansions < limit && open.peekValue()! < (best?.cost ?? Infinity);
+  ) {
+    const node = open.pop()!;
+    if (closed.size === closed.add(keyOf(node)).size) continue;
+    const allowed = (arcs: Arc[]): boolean => !mustBackOff || node.via !== undefined || arcs[0]!.length < 0;
+
+    const promising = shots(node.pose, goal, turning)
+      .filter(allowed)
+      .map((arcs) => ({ arcs, least: node.cost + baseCost(arcs, node.direction) }))
+      .sort((a, b) => a.least - b.least);
+    for (const { arcs, least } of promising.slice(0, node.via ? SHOTS_PER_NODE : SHOTS_AT_START)) {
+      if (least >= (best?.cost ?? Infinity)) break;
+      const cost = node.cost + costOf(space, limits, node.pose, arcs, node.direction);
+      if (cost >= (best?.cost ?? Infinity)) continue;
+      best = { start, arcs: [...arcsTo(node), ...arcs], cost, limits };
+      limit = Math.min(limit, expansions + EXPANSIONS_TO_IMPROVE);
+    }
+
+    for (const length of [STEP, -STEP]) {
+      for (const side of [0, 1, -1]) {
+        const arc = { length, curvature: side / turning.radius };
+        const cost = allowed([arc]) ? node.cost + costOf(space, limits, node.pose, [arc], node.direction) : Infinity;
+        const pose = alongArc(node.pose, length, arc.curvature);
+        const priority = cost + GREED * estimate(pose);
+        if (priority < Infinity)
+          open.push({ pose, cost, direction: Math.sign(length), via: { parent: node, arc } }, priority);
+      }
+    }
+    if (++expansions % EXPANSIONS_PER_SLICE === 0) yield;
+  }
+  return best;
+}
+
+function arcsTo(node: Node): Arc[] {
+  return node.via ? [...arcsTo(node.via.parent), node.via.arc] : [];
+}
+
+/** The beacon's distance to the goal around the obstacles, for a car that could turn on the spot (Dijkstra). */
+function detours(space: Space, grid: Grid, goal: Point, limits: Limits): Float32Array | undefined {
+  if (space.isEmpty) return undefined;
+  const distances = new Float32Array(grid.size).fill(Infinity);
+  // Generous by a cell, since a cell's centre may be blocked where a pose inside it is not.
+  const passable = (x: number, y: number): boolean =>
+    space.distanceAt(x, y) > space.car.width / 2 + limits.clearance - grid.cell &&
+    space.inside({ x, y }) > limits.inside - grid.cell;
+  const open = new FlatQueue<number>();
+  open.push(grid.indexOf(goal.x, goal.y), 0);
+  distances[open.peek()!] = 0;
+  for (let index; (index = open.pop()) !== undefined;) {
+    const [centre, reached] = [grid.centre(index), distances[index]!];
+    for (let neighbour = 0; neighbour < 9; neighbour++) {
+      const [dx, dy] = [(neighbour % 3) - 1, Math.floor(neighbour / 3) - 1];
+      const [x, y] = [centre.x + dx * grid.cell, centre.y + dy * grid.cell];
+      const [next, length] = [grid.indexOf(x, y), Math.fround(reached + grid.cell * (dx && dy ? Math.SQRT2 : 1))];
+      if (next < 0 || length >= distances[next]! || !passable(x, y)) continue;
+      distances[next] = length;
+      open.push(next, length);
+    }
+  }
+  return distances;
+}

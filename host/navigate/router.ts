@@ -1,0 +1,75 @@
+import { sleep } from '../base/clock.js';
+import { InputError, JobError } from '../base/errors.js';
+import { formatPoint } from '../base/geometry.js';
+import type { Tuning } from '../config/tuning.js';
+import type { CarState, MotionModel } from '../model/motion.js';
+import { type Chassis, STANDING } from './brake.js';
+import type { FieldMap } from './map.js';
+import { type Plan, planPath } from './planner.js';
+import type { Goal, Turning } from './shots.js';
+
+/** What driving to a goal needs. */
+export interface Navigation extends Chassis {
+  map: FieldMap;
+  /** Read anew at every step, so changes apply at once. */
+  tuning: Tuning;
+  onPlan(plan: Plan): void;
+  /** Says why there are no fixes. */
+  noFix(): Error;
+}
+
+/** Paths turn this much wider than the car can, which leaves the follower steering to correct with. */
+const RADIUS_RESERVE = 1.12;
+const PAUSE_BETWEEN_SLICES = 0.001;
+
+/** Throws if no path could end there. */
+export function checkGoal({ map }: Navigation, goal: Goal): void {
+  const { space } = map;
+  const { width, length } = space.field;
+  if (space.inside(goal) < 0)
+    throw new InputError(
+      `The target ${formatPoint(goal)} is outside the field of ${width} × ${length} cm. Choose one inside.`,
+    );
+  if (space.distanceAt(goal.x, goal.y) >= space.car.width / 2) return;
+  throw new JobError(
+    `The target ${formatPoint(goal)} is blocked by an obstacle. Choose another, or call obstacles({ forget: true }) if it has gone.`,
+  );
+}
+
+export function noWay(goal: Goal): JobError {
+  const how = goal.heading === undefined ? '' : ' with that heading';
+  return new JobError(
+    `There is no way to ${formatPoint(goal)}${how} that stays on the field and clear of obstacles. See obstacles().`,
+  );
+}
+
+export function turningOf(model: MotionModel, { steeringGain }: CarState, { tolerance }: Tuning): Turning {
+  const radius = RADIUS_RESERVE / model.lock / Math.min(1, steeringGain);
+  return { radius, beaconOffset: model.profile.beaconOffset, tolerance: 0.7 * tolerance };
+}
+
+/** Plans from `state`, pausing often so that the control loop keeps running. */
+export async function route(
+  navigation: Navigation,
+  state: CarState,
+  goal: Goal,
+  signal: AbortSignal,
+  mustBackOff = false,
+): Promise<Plan | undefined> {
+  const { map, tracker, tuning, clock } = navigation;
+  const { model } = tracker;
+  const search = planPath({
+    space: map.space,
+    start: model.axle(state),
+    direction: Math.abs(state.speed) > STANDING ? Math.sign(state.speed) : 0,
+    goal,
+    turning: turningOf(model, state, tuning),
+    margin: tuning.margin,
+    mustBackOff,
+  });
+  for (;;) {
+    const slice = search.next();
+    if (slice.done) return slice.value;
+    await sleep(clock, PAUSE_BETWEEN_SLICES, signal);
+  }
+}

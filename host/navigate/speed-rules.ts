@@ -1,0 +1,78 @@
+// Each rule gives the highest speed, in cm/s, that it allows now.
+
+import { interpolate } from '../base/numbers.js';
+import type { Tuning } from '../config/tuning.js';
+import type { Waypoint } from './path.js';
+import { AMPLE, type Space } from './space.js';
+
+/** Slow enough to brake within a centimetre or two, fast enough not to stall. */
+export const CREEP = 22;
+/** What even weak brakes manage, in cm/s², and the seconds from a sensor's echo until they bite. */
+const SURE_BRAKING = 200;
+const REACTION = 0.3;
+/** The gap in cm at which the car stands whatever its path says. The sensors read long below it. */
+export const LEAST_GAP = 12;
+
+/** What lies ahead on the current leg. */
+export interface Outlook {
+  points: readonly Waypoint[];
+  along: number;
+  direction: number;
+  space: Space;
+  tuning: Tuning;
+}
+
+/** The speed from which the car can slow to each point's own limit by the time that it gets there. */
+function toMeet({ points, along, tuning }: Outlook, limitAt: (point: Waypoint) => number): number {
+  let speed = tuning.topSpeed;
+  for (const point of points) {
+    const room = 2 * tuning.deceleration * Math.max(0, point.along - along);
+    if (room > speed ** 2) break;
+    speed = Math.min(speed, Math.sqrt(limitAt(point) ** 2 + room));
+  }
+  return speed;
+}
+
+export function slowForStop(remaining: number, { deceleration }: Tuning): number {
+  return Math.sqrt(CREEP ** 2 + 2 * deceleration * Math.max(0, remaining - CREEP / 4));
+}
+
+export function slowForCurve(outlook: Outlook): number {
+  return toMeet(outlook, ({ curvature }) => Math.sqrt(outlook.tuning.cornering / Math.abs(curvature)));
+}
+
+export function slowForUnseenGround(outlook: Outlook): number {
+  const { space, direction, tuning } = outlook;
+  return direction < 0
+    ? tuning.blindSpeed
+    : toMeet(outlook, (point) => (space.isSeen(point, direction) ? Infinity : tuning.blindSpeed));
+}
+
+export function slowForNarrows(outlook: Outlook): number {
+  const { space, tuning } = outlook;
+  return toMeet(outlook, (point) =>
+    interpolate(
+      [
+        [0, CREEP],
+        [AMPLE, tuning.topSpeed],
+      ],
+      space.clearance(point),
+    ),
+  );
+}
+
+export function slowForOldFix(age: number, { topSpeed }: Tuning): number {
+  return interpolate(
+    [
+      [0.4, topSpeed],
+      [1.1, CREEP],
+    ],
+    age,
+  );
+}
+
+/** Goes by the sensors alone, so it holds even where map and path are wrong. */
+export function slowForEcho(gap: number): number {
+  const room = Math.max(0, gap - LEAST_GAP);
+  return Math.max(CREEP, SURE_BRAKING * (Math.sqrt(REACTION ** 2 + (2 * room) / SURE_BRAKING) - REACTION));
+}

@@ -1,0 +1,196 @@
+import * as z from 'zod';
+import { numberIn } from '../../base/arguments.js';
+import { AT_REST, FULL_FORWARD, FULL_LEFT, FULL_REVERSE, FULL_RIGHT } from '../../base/controls.js';
+import { InputError, JobError } from '../../base/errors.js';
+import { degrees, distance, formatPoint, type Pose, radians } from '../../base/geometry.js';
+import { plural } from '../../base/text.js';
+import { parseOrExplain } from '../../config/explain.js';
+import { type Tuning, tuningSchema } from '../../config/tuning.js';
+import { predict } from '../../model/predict.js';
+import { lengthOf, toLegs } from '../../navigate/path.js';
+import { driveTo } from '../../navigate/pilot.js';
+import { checkGoal, noWay, route } from '../../navigate/router.js';
+import type { Goal } from '../../navigate/shots.js';
+import type { Station } from '../station.js';
+import { command } from './command.js';
+import { freshFix } from './sound.js';
+
+const FAR = 1e5;
+/** A pose is refreshed first if its last fix is older than this, in seconds. */
+const STALE = 0.5;
+
+const goalOptions = z.strictObject({ heading: z.number(), reverse: z.boolean() }).partial();
+const step = z.strictObject({
+  motor: z.int().min(FULL_REVERSE).max(FULL_FORWARD).optional(),
+  steer: z.int().min(FULL_RIGHT).max(FULL_LEFT).optional(),
+  seconds: z.number().min(0).max(300),
+});
+const asStep = (value: unknown): unknown => {
+  if (!Array.isArray(value)) return value;
+  const [motor, second, third] = value as unknown[];
+  return value.length > 2 ? { motor, steer: second, seconds: third } : { motor, seconds: second };
+};
+const steps = z.strictObject({ commands: z.array(z.preprocess(asStep, step)).max(1000) });
+
+export type GoalOptions = z.input<typeof goalOptions>;
+export type Step =
+  z.input<typeof step> | [motor: number, seconds: number] | [motor: number, steer: number, seconds: number];
+
+function parse<T>(name: string, schema: z.ZodType<T>, value: unknown): T {
+  return parseOrExplain(schema, value, (problem) => new InputError(`${name}(): ${problem}`));
+}
+
+function goalOf(name: string, x: number, y: number, options: GoalOptions): Goal {
+  const place = { x: numberIn('x', x, -FAR, FAR), y: numberIn('y', y, -FAR, FAR) };
+  const { heading, reverse } = parse(name, goalOptions, options);
+  return { ...place, heading: heading === undefined ? undefined : radians(heading), reverse };
+}
+
+function inDegrees({ x, y, heading }: Pose): Pose {
+  return { x, y, heading: degrees(heading) };
+}
+
+function describePose({ x, y, heading }: { x: number; y: number; heading: number | null }): string {
+  return `x ${x.toFixed(1)}, y ${y.toFixed(1)}, heading ${heading === null ? 'unknown' : `${Math.round(heading) % 360}°`}`;
+}
+
+async function refresh(station: Station, signal: AbortSignal): Promise<void> {
+  const { tracker, clock, rig } = station;
+  if (tracker.knows === 'nothing' || (rig.source && clock.now() - tracker.lastFixTime > STALE))
+    await freshFix(station, signal);
+}
+
+export const drivingCommands = {
+  place: command({
+    usage: 'place(x, y, degrees)',
+    summary: 'Says where the car stands, and which way it faces. On the simulator it puts the car there.',
+    details: 'Degrees run anticlockwise from +x. Without this, goto() finds the heading by a short move.',
+    run({ station }, x: number, y: number, heading: number): void {
+      const { width, length } = station.config.field;
+      const pose = {
+        x: numberIn('x', x, -60, width + 60),
+        y: numberIn('y', y, -60, length + 60),
+        heading: radians(numberIn('degrees', heading, -720, 720)),
+      };
+      station.releaseWheel();
+      station.rig.hands?.carryCar(pose);
+      station.tracker.place(station.clock.now(), pose);
+    },
+  }),
+  pose: command({
+    usage: 'pose()',
+    summary:
+      'Gives the tracked position, heading and speed. The heading is null until the car was placed or has moved.',
+    async run({ station, signal }) {
+      const { tracker, clock } = station;
+      await refresh(station, signal);
+      const { x, y, heading, speed, gain, straight } = tracker.at(clock.now());
+      const sigma = Math.hypot(tracker.deviation('x'), tracker.deviation('y'));
+      return {
+        x,
+        y,
+        heading: tracker.knows === 'pose' ? degrees(heading) : null,
+        speed,
+        sigma,
+        learnt: { gain, straight },
+      };
+    },
+    show: (pose) => `${describePose(pose)}, ${pose.speed.toFixed(0)} cm/s`,
+  }),
+  predict: command({
+    usage: 'predict(commands)',
+    summary: 'Says where a list of timed commands leaves the car, without driving.',
+    details:
+      'Each is { motor, steer, seconds }, [motor, seconds] or [motor, steer, seconds]: predict([[165, 1.5], [150, 2]]). ' +
+      'The car then rolls out in neutral. With no pose known, it starts at (0, 0), heading 90°.',
+    run({ station: { tracker, clock, rig }, station }, commands: Step[]) {
+      const list = parse('predict', steps, { commands }).commands.map(({ steer, ...rest }) => ({
+        ...rest,
+        steering: steer,
+      }));
+      const start = {
+        ...tracker.at(clock.now()),
+        ...(tracker.knows === 'pose' ? {} : { x: 0, y: 0, heading: Math.PI / 2 }),
+      };
+      const { atEnd, atRest } = predict(tracker.model, start, rig.link ? station.car.controls : AT_REST, list);
+      return { ...inDegrees(atRest), from: inDegrees(start), atEnd: { ...inDegrees(atEnd), speed: atEnd.speed } };
+    },
+    show: (result) =>
+      `${describePose(result)} at rest, from ${formatPoint(result.from)}; at ${formatPoint(result.atEnd)} and ${result.atEnd.speed.toFixed(0)} cm/s when the list ends`,
+  }),
+  plan: command({
+    usage: 'plan(x, y, options?)',
+    summary: 'Shows the path that goto() would take, without driving.',
+    async run({ station, signal }, x: number, y: number, options: GoalOptions = {}) {
+      const { navigation, tracker, clock } = station;
+      const goal = goalOf('plan', x, y, options);
+      checkGoal(navigation, goal);
+      await refresh(station, signal);
+      if (tracker.knows !== 'pose')
+        throw new JobError("The car's heading is unknown. Give it with place(x, y, degrees), or drive a little.");
+      const plan = await route(navigation, tracker.at(clock.now()), goal, signal);
+      if (!plan) throw noWay(goal);
+      navigation.onPlan(plan);
+      const legs = toLegs(plan.start, plan.arcs).map(({ direction, length, points }) => ({
+        direction: direction > 0 ? ('forward' as const) : ('reverse' as const),
+        length,
+        points: points.map((point) => inDegrees(tracker.model.beacon(point))),
+      }));
+      return { length: lengthOf(plan.arcs), legs };
+    },
+    show: ({ length, legs }) =>
+      [
+        `${Math.round(length)} cm in ${plural(legs.length, 'leg')}`,
+        ...legs.map(
+          ({ direction, length, points }) =>
+            `  ${direction} ${Math.round(length)} cm: ${points
+              .filter((_, index) => index === 0 || (points.length - 1 - index) % 20 === 0)
+              .map(formatPoint)
+              .join(' → ')}`,
+        ),
+      ].join('\n'),
+  }),
+  goto: command({
+    usage: 'goto(x, y, options?)',
+    summary: 'Drives there in one motion, around obstacles, and stops.',
+    details:
+      'Options: heading, in degrees, to arrive with; reverse: true to arrive backwards. Gives the miss by our own fixes, and the seconds.',
+    async run({ station, signal }, x: number, y: number, options: GoalOptions = {}) {
+      const { navigation, tracker, clock, listener } = station;
+      const goal = goalOf('goto', x, y, options);
+      if (listener.source.recorded)
+        throw new InputError(
+          `${listener.source.name} is a recording, which does not follow the car. Use live sound to drive.`,
+        );
+      const start = clock.now();
+      checkGoal(navigation, goal);
+      station.soundBeacon();
+      await station.takeWheel(signal, (driving) => driveTo(navigation, goal, driving), { resumes: true });
+      const state = tracker.at(clock.now());
+      return { ...inDegrees(state), miss: distance(state, goal), seconds: clock.now() - start };
+    },
+    show: (arrival) =>
+      `arrived at ${formatPoint(arrival)}: miss ${arrival.miss.toFixed(1)} cm, ${arrival.seconds.toFixed(1)} s`,
+  }),
+  obstacles: command({
+    usage: 'obstacles(options?)',
+    summary: 'Lists the obstacles and cars that are remembered. { forget: true } clears them.',
+    run({ station: { map } }, options: { forget?: boolean } = {}) {
+      if (parse('obstacles', z.strictObject({ forget: z.boolean().optional() }), options).forget) map.clear();
+      return map.obstacles();
+    },
+    show: (obstacles) =>
+      obstacles
+        .map((each) => `${each.kind} at ${formatPoint(each)}, radius ${Math.round(each.radius)} cm`)
+        .join('\n') || 'none',
+  }),
+  tune: command({
+    usage: 'tune(values?)',
+    summary: 'Changes speeds and gains, also while driving, and gives them all.',
+    details: `Any of ${Object.keys(tuningSchema.shape).join(', ')}, such as tune({ topSpeed: 80 }).`,
+    run({ station: { tuning } }, values: Partial<Tuning> = {}): Tuning {
+      const merged = typeof values === 'object' ? { ...tuning, ...values } : values;
+      return { ...Object.assign(tuning, parse('tune', tuningSchema, merged)) };
+    },
+  }),
+};

@@ -1,0 +1,49 @@
+import { mean, median, quantile, round, sum } from '../base/numbers.js';
+import { WorkerPool } from '../base/worker-pool.js';
+import type { TrialJob, TrialResult } from './trial.js';
+
+export interface Score {
+  runs: number;
+  passed: number;
+  touches: number;
+  /** Failed runs that did not end standing, on the field, untouched and with a reason. */
+  unsafe: number;
+  missCm: { median: number; p95: number; max: number };
+  seconds: { median: number };
+  points: { mean: number };
+}
+
+/** Run i has seed `job.seed + i`, so any one of them can be repeated alone. */
+export async function runTrials(
+  job: TrialJob,
+  runs: number,
+  onProgress?: (share: number) => void,
+): Promise<TrialResult[]> {
+  const pool = new WorkerPool<TrialJob, TrialResult>(new URL('../trials/trial-worker.js', import.meta.url));
+  let done = 0;
+  const run = (index: number): Promise<TrialResult> =>
+    pool.run({ ...job, seed: (job.seed + index) % 2 ** 32 }).finally(() => onProgress?.(++done / runs));
+  try {
+    return await Promise.all(Array.from({ length: runs }, (_, index) => run(index)));
+  } finally {
+    await pool.close();
+  }
+}
+
+export function score(results: readonly TrialResult[]): Score {
+  const misses = results.map(({ miss }) => miss);
+  const failures = results.filter(({ fault }) => fault);
+  return {
+    runs: results.length,
+    passed: results.length - failures.length,
+    touches: sum(results.map(({ touches }) => touches)),
+    unsafe: failures.filter(({ safe, reason }) => !safe || !reason).length,
+    missCm: {
+      median: round(median(misses), 1),
+      p95: round(quantile(misses, 0.95), 1),
+      max: round(quantile(misses, 1), 1),
+    },
+    seconds: { median: round(median(results.map(({ seconds }) => seconds)), 1) },
+    points: { mean: round(mean(results.map(({ points }) => points)), 1) },
+  };
+}

@@ -1,0 +1,83 @@
+import { unlessAborted } from '../base/abort.js';
+import { every, sleep } from '../base/clock.js';
+import { InputError, JobError, messageOf } from '../base/errors.js';
+import { Random } from '../base/random.js';
+import { VirtualClock } from '../base/virtual-clock.js';
+import type { Config } from '../config/schema.js';
+import type { CompiledScript } from '../loader/compile.js';
+import { ScriptLibrary } from '../loader/library.js';
+import { importScript } from '../loader/module.js';
+import { streamInPlace } from '../locate/stream.js';
+import { injectFaults } from '../sim/faults.js';
+import { World } from '../sim/world.js';
+import { bindCommands } from '../station/commands/index.js';
+import { Station } from '../station/station.js';
+import { Referee, type Verdict } from './referee.js';
+import { CHALLENGES, drawTrial, type Trial } from './scenes.js';
+
+export interface TrialJob {
+  script: CompiledScript;
+  scriptFolder?: string;
+  config: Config;
+  seed: number;
+  faults: boolean;
+}
+
+export interface TrialResult extends Verdict, Trial {
+  seed: number;
+  /** What the script failed with. */
+  reason?: string;
+  simulatedSeconds: number;
+}
+
+/** The rules allow five minutes. */
+const TIME_LIMIT = 300;
+/** The referee waits this long after the script, to see whether the car really stands. */
+const AFTERMATH = 1.5;
+const WATCH_PERIOD = 0.02;
+
+/** One run on virtual time, wholly on the calling thread. `inspect` sees its parts before it starts. */
+export async function runTrial(
+  { script, scriptFolder, config, seed, faults }: TrialJob,
+  inspect?: (station: Station, world: World) => void,
+): Promise<TrialResult> {
+  const module = await importScript(script);
+  const challenge = CHALLENGES.find((each) => each === (module.challenge ?? 'A'));
+  if (!challenge) throw new InputError(`The script's "challenge" must be one of: ${CHALLENGES.join(', ')}.`);
+
+  const clock = new VirtualClock();
+  const world = new World(clock, config, seed);
+  // The world draws from the seed itself; scenes and faults must not repeat its numbers.
+  const random = new Random(2 ** 32 + seed);
+  const trial = drawTrial(challenge, config, random.fork());
+  const station = new Station(config, { clock, link: world.link, source: world.room, openStream: streamInPlace });
+  world.stage(trial.scene);
+  inspect?.(station, world);
+  clock.start();
+  try {
+    await station.start();
+    if (faults) injectFaults(world, clock, config, random.fork());
+    const referee = new Referee(challenge, trial, config.field, clock.now());
+    every(clock, WATCH_PERIOD, () => referee.observe(world.body.state, clock.now()));
+    clock.after(TIME_LIMIT, () => station.halt(new JobError(`The ${TIME_LIMIT} s that the rules allow are over.`)));
+
+    const { signal } = station;
+    const kitt = bindCommands({ station, signal, scripts: new ScriptLibrary(scriptFolder) });
+    const running = (async () => module.default(kitt, structuredClone(trial.task)))();
+    const reason = await unlessAborted(running, signal).then(() => undefined, messageOf);
+    station.halt(new JobError('The script has ended.'));
+    await sleep(clock, AFTERMATH);
+    const verdict = referee.judge(world.body.state, world.body.touches);
+    return {
+      ...trial,
+      ...verdict,
+      seed,
+      reason,
+      fault: verdict.fault ?? (reason && 'failed'),
+      simulatedSeconds: clock.now(),
+    };
+  } finally {
+    await station.close();
+    clock.stop();
+  }
+}
