@@ -6,9 +6,9 @@ import { realFft, RealFftPlan } from './real-fft';
 import { add, mul, productIm, productRe, squaredNorm, sumLanes } from './vector';
 
 /** Tikhonov term, relative to the pulse's power nearby. Less rings in the code's nulls; more leaves side lobes. */
-const REGULARIZATION: f32 = 0.05;
-/** Spectra are smoothed over this many Hz: wide enough to span the code's ripple, narrow against a loudspeaker's. */
-const SMOOTHING_HZ: f32 = 4500;
+const REGULARIZATION: f32 = 0.3;
+/** Spectra are smoothed over this many Hz: wide enough to span the code's ripple, narrow enough to notch another beacon's carrier. */
+const SMOOTHING_HZ: f32 = 900;
 /** Below this band are hum and voices; above it the loudspeaker gives little. */
 const RISE_FROM_HZ: f32 = 700;
 const RISE_TO_HZ: f32 = 1200;

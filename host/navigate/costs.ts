@@ -13,6 +13,7 @@ const NEAR_EDGE = 3;
 const EDGE_ZONE = 28;
 /** The beacon stays this far inside the field, to leave room for steering errors. */
 const EDGE_MARGIN = 6;
+const SQUEEZED_EDGE_MARGIN = -3;
 const CHECK_EVERY = 10;
 
 /** The least room that a path must leave, in cm. */
@@ -22,15 +23,15 @@ export interface Limits {
 }
 
 /** The usual limits, lowered to what the start and the goal themselves have. */
-export function limitsFor(space: Space, start: Pose, goal: Point, margin: number): Limits {
+export function limitsFor(space: Space, start: Pose, goal: Point, margin: number, squeeze: boolean): Limits {
   const beacon = shifted(start, space.car.beaconOffset);
   return {
     clearance: Math.min(
-      margin,
+      squeeze ? margin / 2 : margin,
       space.clearance(start) - 1,
       Math.max(0, space.distanceAt(goal.x, goal.y) - space.car.length / 2 - 8),
     ),
-    inside: Math.min(EDGE_MARGIN, space.inside(beacon) - 3, space.inside(goal) - 3),
+    inside: Math.min(squeeze ? SQUEEZED_EDGE_MARGIN : EDGE_MARGIN, space.inside(beacon) - 3, space.inside(goal) - 3),
   };
 }
 

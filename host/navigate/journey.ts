@@ -24,7 +24,9 @@ import {
   slowForEcho,
   slowForNarrows,
   slowForOldFix,
+  slowForSilentSensor,
   slowForStop,
+  slowForUnknownCar,
   slowForUnseenGround,
 } from './speed-rules.js';
 import { isBlind, StallWatch } from './watch.js';
@@ -126,7 +128,8 @@ export class Journey {
       const lookAhead = Math.abs(speed) * (model.profile.servoTime + CONTROL_PERIOD);
       const steering = model.steeringFor(state, curvatureToFollow(leg, progress, lookAhead, navigation.tuning));
       if (steering !== car.controls.steering) car.setSteering(steering);
-      const allowed = Math.min(this.#allowedSpeed(leg, progress, remaining, speed), slowForEcho(gap));
+      const limit = Math.min(this.#allowedSpeed(leg, progress, remaining, speed), slowForEcho(gap));
+      const allowed = Math.min(limit, slowForUnknownCar(tracker.travelled, navigation.tuning));
       car.setMotor(
         clock.now() < setOff ? NEUTRAL : motorForSpeed(model, state, leg.direction, allowed, navigation.tuning),
       );
@@ -144,7 +147,8 @@ export class Journey {
   }
 
   #allowedSpeed({ points, direction }: Leg, { index, along }: Progress, remaining: number, speed: number): number {
-    const { map, tuning, tracker, clock } = this.#navigation;
+    const { map, tuning, tracker, clock, car } = this.#navigation;
+    const readingAge = clock.now() - Math.min(...SIDES.map((side) => car.ranges.latest[side]?.time ?? -Infinity));
     // The speed settles one `speedTime` after it is asked for, so the rules apply to where the car will be by then.
     const lead = Math.max(0, speed) * tuning.speedTime;
     const outlook = { points: points.slice(index), along: along + lead, direction, space: map.space, tuning };
@@ -153,6 +157,7 @@ export class Journey {
       slowForCurve(outlook),
       slowForUnseenGround(outlook),
       slowForNarrows(outlook),
+      slowForSilentSensor(direction > 0 ? readingAge : 0, tuning),
       slowForOldFix(clock.now() - tracker.lastFixTime, tuning),
     );
   }

@@ -77,6 +77,7 @@ export class FieldMap {
       shifted(body, length / 2 - SENSORS.behindBumper, side === 'left' ? SENSORS.aside : -SENSORS.aside),
       side,
       range,
+      this.otherCars(),
     );
   }
 
@@ -86,7 +87,7 @@ export class FieldMap {
   }
 
   obstacles(): Obstacle[] {
-    const cars = this.#otherCars();
+    const cars = this.otherCars();
     const { width, length } = this.#field;
     const onField = ({ x, y, radius }: Disc): boolean => Math.max(-x, -y, x - width, y - length) < radius;
     const seen = this.occupancy
@@ -99,7 +100,7 @@ export class FieldMap {
   }
 
   /** Sound tells nothing of a car's heading, so it may reach half its diagonal in any direction. */
-  #otherCars(): Disc[] {
+  otherCars(): Disc[] {
     return this.#strangers.cars.map((place) => ({
       ...place,
       radius: Math.hypot(this.#car.length, this.#car.width) / 2,
@@ -109,19 +110,15 @@ export class FieldMap {
   #blockedCells(): Uint8Array {
     const { occupancy } = this;
     const { grid } = occupancy;
-    const cars = this.#otherCars();
     const blocked = new Uint8Array(grid.size);
     const block = (disc: Disc, admits: (index: number) => boolean): void =>
       grid.around([disc], disc.radius, (index, x, y) => {
         if ((x - disc.x) ** 2 + (y - disc.y) ** 2 <= disc.radius ** 2 && admits(index)) blocked[index] = 1;
       });
-    for (const car of cars) block(car, () => true);
+    for (const car of this.otherCars()) block(car, () => true);
     for (let index = 0; index < grid.size; index++) {
       if (!occupancy.isOccupied(index)) continue;
-      const centre = grid.centre(index);
-      // An echo off a car whose whole extent is known hides nothing more.
-      const ofCar = cars.some((car) => distance(car, centre) < car.radius + 2 * grid.cell);
-      block({ ...centre, radius: ofCar ? grid.cell / 2 : HIDDEN_DEPTH }, (other) => !occupancy.isFree(other));
+      block({ ...grid.centre(index), radius: HIDDEN_DEPTH }, (other) => !occupancy.isFree(other));
     }
     return blocked;
   }

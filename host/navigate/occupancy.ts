@@ -9,7 +9,7 @@ const CELL = 5;
 const ECHO_SLOPE = Math.tan(radians(9));
 const FREE_SLOPE = Math.tan(radians(6));
 /** An obstacle is too wide to hide within this many cm of the beam. */
-const SEEN_BESIDE = 12;
+const SEEN_BESIDE = 7;
 /** Further off the beam is too wide to place anything. */
 const LONGEST_RANGE = 260;
 /** The ground just short of an echo is left undecided, for the error in range and time. */
@@ -60,8 +60,8 @@ export class Occupancy {
     this.version++;
   }
 
-  /** `range` is Infinity for no echo. */
-  addReading(sensor: Pose, side: Side, range: number): void {
+  /** `range` is Infinity for no echo. An echo that one of the `known` things explains adds nothing. */
+  addReading(sensor: Pose, side: Side, range: number, known: readonly Disc[]): void {
     const reach = Math.min(range, LONGEST_RANGE);
     const [cos, sin, { cell }] = [Math.cos(sensor.heading), Math.sin(sensor.heading), this.grid];
     const arc: number[] = [];
@@ -82,6 +82,8 @@ export class Occupancy {
       }
     });
 
+    if (known.some((disc) => arc.some((index) => distance(disc, this.grid.centre(index)) <= disc.radius + cell)))
+      return;
     const unexplored = arc.some((index) => !this.isFree(index));
     for (const index of arc) {
       const weight = unexplored && this.isFree(index) ? EXPLAINED_ELSEWHERE : 1;

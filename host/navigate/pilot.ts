@@ -13,6 +13,8 @@ import { StallWatch } from './watch.js';
 
 /** How long a standing car waits for fixes or for its link, in seconds. */
 const PATIENCE = 5;
+/** Changing the beacon's period takes a while to help. */
+const PATIENCE_IF_JAMMED = 20;
 const FRESH_FIX = 0.5;
 const LONGEST_JOURNEY = 120;
 const MOST_CORRECTIONS = 3;
@@ -87,7 +89,7 @@ async function regainControl(navigation: Navigation, signal: AbortSignal): Promi
   for (let probes = 0; ; probes++) {
     const start = clock.now();
     while (isLinkStalled(navigation) || clock.now() - tracker.lastFixTime > FRESH_FIX || tracker.inDoubt) {
-      if (clock.now() - start > PATIENCE)
+      if (clock.now() - start > (navigation.isJammed() ? PATIENCE_IF_JAMMED : PATIENCE))
         throw isLinkStalled(navigation)
           ? new JobError(`The car on ${car.name} stopped answering. Check that it is on and in range.`)
           : navigation.noFix();

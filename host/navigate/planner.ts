@@ -19,6 +19,8 @@ export interface Problem {
   margin: number;
   /** Something is too close ahead to set off forwards. */
   mustBackOff?: boolean;
+  /** Search in finer steps, and with less room to spare. */
+  squeeze?: boolean;
 }
 
 export interface Plan {
@@ -35,8 +37,9 @@ interface Node {
   via?: { parent: Node; arc: Arc };
 }
 
-const STEP = 20;
-const [CELL, HEADINGS] = [12, 36];
+/** The length of an arc, and how finely poses are told apart. */
+const ROOMY = { step: 20, cell: 12, headings: 36 };
+const SQUEEZED = { step: 10, cell: 7, headings: 72 };
 /** Weighting the estimate trades a slightly longer path for a much shorter search. */
 const GREED = 1.4;
 /** How long the search goes on for a better path, and for any. */
@@ -54,9 +57,11 @@ export function* planPath({
   turning,
   margin,
   mustBackOff,
+  squeeze = false,
 }: Problem): Generator<void, Plan | undefined> {
-  const limits = limitsFor(space, start, goal, margin);
-  const grid = new Grid(space.field, CELL);
+  const { step, cell, headings } = squeeze ? SQUEEZED : ROOMY;
+  const limits = limitsFor(space, start, goal, margin, squeeze);
+  const grid = new Grid(space.field, cell);
   const detour = detours(space, grid, goal, limits);
   const estimate = (pose: Pose): number => {
     const beacon = shifted(pose, turning.beaconOffset);
@@ -64,7 +69,7 @@ export function* planPath({
     return Math.max(distance(beacon, goal), turn, detour?.[grid.indexOf(beacon.x, beacon.y)] ?? 0);
   };
   const keyOf = ({ pose: { x, y, heading }, direction }: Node): number =>
-    (grid.indexOf(x, y) * HEADINGS + (Math.round((wrapAngle(heading) / (2 * Math.PI) + 1) * HEADINGS) % HEADINGS)) * 3 +
+    (grid.indexOf(x, y) * headings + (Math.round((wrapAngle(heading) / (2 * Math.PI) + 1) * headings) % headings)) * 3 +
     direction;
 
   const open = new FlatQueue<Node>();
@@ -91,7 +96,7 @@ export function* planPath({
       limit = Math.min(limit, expansions + EXPANSIONS_TO_IMPROVE);
     }
 
-    for (const length of [STEP, -STEP]) {
+    for (const length of [step, -step]) {
       for (const side of [0, 1, -1]) {
         const arc = { length, curvature: side / turning.radius };
         const cost = allowed([arc]) ? node.cost + costOf(space, limits, node.pose, [arc], node.direction) : Infinity;

@@ -16,6 +16,8 @@ export interface Navigation extends Chassis {
   onPlan(plan: Plan): void;
   /** Says why there are no fixes. */
   noFix(): Error;
+  /** Whether another sound is drowning our pulses. */
+  isJammed(): boolean;
 }
 
 /** Paths turn this much wider than the car can, which leaves the follower steering to correct with. */
@@ -43,8 +45,13 @@ export function noWay(goal: Goal): JobError {
   );
 }
 
-export function turningOf(model: MotionModel, { steeringGain }: CarState, { tolerance }: Tuning): Turning {
-  const radius = RADIUS_RESERVE / model.lock / Math.min(1, steeringGain);
+export function turningOf(
+  model: MotionModel,
+  { steeringGain }: CarState,
+  { tolerance }: Tuning,
+  squeeze = false,
+): Turning {
+  const radius = (squeeze ? 1 : RADIUS_RESERVE) / model.lock / Math.min(1, steeringGain);
   return { radius, beaconOffset: model.profile.beaconOffset, tolerance: 0.7 * tolerance };
 }
 
@@ -58,18 +65,19 @@ export async function route(
 ): Promise<Plan | undefined> {
   const { map, tracker, tuning, clock } = navigation;
   const { model } = tracker;
-  const search = planPath({
-    space: map.space,
-    start: model.axle(state),
-    direction: Math.abs(state.speed) > STANDING ? Math.sign(state.speed) : 0,
-    goal,
-    turning: turningOf(model, state, tuning),
-    margin: tuning.margin,
-    mustBackOff,
-  });
-  for (;;) {
-    const slice = search.next();
-    if (slice.done) return slice.value;
-    await sleep(clock, PAUSE_BETWEEN_SLICES, signal);
+  const direction = Math.abs(state.speed) > STANDING ? Math.sign(state.speed) : 0;
+  const problem = { space: map.space, start: model.axle(state), direction, goal, mustBackOff };
+  // Squeezing is for a car that stands and has no other way.
+  for (const squeeze of direction === 0 ? [false, true] : [false]) {
+    const search = planPath({
+      ...problem,
+      turning: turningOf(model, state, tuning, squeeze),
+      margin: tuning.margin,
+      squeeze,
+    });
+    let slice;
+    while (!(slice = search.next()).done) await sleep(clock, PAUSE_BETWEEN_SLICES, signal);
+    if (slice.value) return slice.value;
   }
+  return undefined;
 }

@@ -77,6 +77,6 @@ export class Space {
     const [cos, sin, ahead] = [Math.cos(heading), Math.sin(heading), (wheelbase + direction * length) / 2];
     const seen = (left: number): boolean =>
       this.#occupancy.isSeen({ x: x + ahead * cos - left * sin, y: y + ahead * sin + left * cos });
-    return seen(width / 3) && seen(-width / 3);
+    return seen(width / 2) && seen(-width / 2);
   }
 }

@@ -10,8 +10,8 @@ export const CREEP = 22;
 /** What even weak brakes manage, in cm/s², and the seconds from a sensor's echo until they bite. */
 const SURE_BRAKING = 200;
 const REACTION = 0.3;
-/** The gap in cm at which the car stands whatever its path says. The sensors read long below it. */
-export const LEAST_GAP = 12;
+/** The gap in cm at which the car stands whatever its path says. Below it the sensors read long. */
+export const LEAST_GAP = 17;
 
 /** What lies ahead on the current leg. */
 export interface Outlook {
@@ -66,6 +66,29 @@ export function slowForOldFix(age: number, { topSpeed }: Tuning): number {
     [
       [0.4, topSpeed],
       [1.1, CREEP],
+    ],
+    age,
+  );
+}
+
+/** Until the fixes have shown some driving, the car may be twice as fast as the profile says. */
+export function slowForUnknownCar(travelled: number, { blindSpeed, topSpeed }: Tuning): number {
+  return interpolate(
+    [
+      [0, 0.75 * blindSpeed],
+      [12, blindSpeed],
+      [40, topSpeed],
+    ],
+    travelled,
+  );
+}
+
+/** A sensor in a burst of zeros would miss an obstacle. */
+export function slowForSilentSensor(age: number, { topSpeed }: Tuning): number {
+  return interpolate(
+    [
+      [0.35, topSpeed],
+      [0.55, CREEP / 2],
     ],
     age,
   );

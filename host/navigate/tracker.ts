@@ -48,6 +48,8 @@ export class Tracker {
   knows: 'nothing' | 'position' | 'pose' = 'nothing';
   /** When the pulse of the last accepted fix left the car. */
   lastFixTime = -Infinity;
+  /** How far the fixes have followed the car, in cm: a measure of how much has been learnt. */
+  travelled = 0;
 
   readonly #log = new ControlLog();
   readonly #filter: Kalman<CarState>;
@@ -121,6 +123,7 @@ export class Tracker {
     else if (this.#filter.surprise(fix, noise) <= GATE) this.#filter.update(fix, noise);
     else if (!this.#recover(fix)) return false;
     this.#rejected = [];
+    this.travelled += Math.abs(this.#filter.state.speed) * Math.min(fix.time - this.lastFixTime, LONGEST_PREDICTION);
     this.lastFixTime = fix.time;
     return true;
   }

@@ -2,18 +2,18 @@ import { nearestSafe } from '../car/protocol.js';
 import type { Pulse } from '../locate/pulse.js';
 
 /** Pulses are judged over this many of our own periods. */
-const PERIODS_PER_REVIEW = 7;
-/**
- * Periods to try in turn, relative to the configured one. Each is far enough from a simple ratio that
- * two beacons with the configured period drift past each other within a pulse or two.
- */
-const STRETCHES = [1.27, 0.83, 1.43, 1];
+const PERIODS_PER_REVIEW = 8;
+const LEAST_SHARE_HEARD = 0.4;
+/** Periods to try in turn, relative to the configured one. At each, our pulses drift past those of a beacon like ours within a pulse or two. */
+const STRETCHES = [1.27, 0.83, 1.41, 0.77];
 
 /** Notices when our pulses keep landing on another beacon's, and proposes another period. */
 export class CollisionWatch {
+  /** Whether the last review found too few fixes, and another sound to blame. */
+  jammed = false;
   readonly #usual: number;
   #shifts = 0;
-  #since?: number;
+  #since = 0;
   #fixes = 0;
   #others = 0;
 
@@ -21,19 +21,25 @@ export class CollisionWatch {
     this.#usual = repetition;
   }
 
-  reset(): void {
-    this.#since = undefined;
+  restart(now: number): void {
+    [this.#since, this.#fixes, this.#others] = [now, 0, 0];
   }
 
-  /** Returns a new repetition if one is called for. `period` is the present one, in seconds. */
-  observe(pulse: Pulse, period: number): number | undefined {
-    if (this.#since === undefined) [this.#since, this.#fixes, this.#others] = [pulse.time, 0, 0];
-    if (pulse.ok) this.#fixes++;
+  count({ ok }: Pulse): void {
+    if (ok) this.#fixes++;
     else this.#others++;
-    const expected = (pulse.time - this.#since) / period;
+  }
+
+  /**
+   * Returns a new repetition if one is called for. `period` is the present one, in seconds.
+   * Pulses that collide can hide each other entirely, so a car that was heard before counts as a culprit too.
+   */
+  review(now: number, period: number, knowsOtherCar: boolean): number | undefined {
+    const expected = (now - this.#since) / period;
     if (expected < PERIODS_PER_REVIEW) return undefined;
-    this.reset();
-    if (this.#fixes > 0.6 * expected || this.#others < 2) return undefined;
+    this.jammed = this.#fixes < LEAST_SHARE_HEARD * expected && (knowsOtherCar || this.#others >= 2);
+    this.restart(now);
+    if (!this.jammed) return undefined;
     const repetition = Math.round(this.#usual * STRETCHES[this.#shifts++ % STRETCHES.length]!);
     return nearestSafe(Math.max(32, Math.min(0xffff, repetition)), 2);
   }

@@ -35,6 +35,7 @@ export class Superseded extends JobError {}
 /** A microphone's trouble is reported when it shows in most of this many pulses. */
 const PULSES_PER_REVIEW = 10;
 const RECENT = 3;
+const TICK = 0.1;
 
 /** One car and one sound source, wired together. */
 export class Station extends Emitter<StationEvents> {
@@ -76,7 +77,7 @@ export class Station extends Emitter<StationEvents> {
     const setsBeacon = link && !source?.recorded;
     this.#listener =
       source && new Listener(source, clock, setsBeacon ? withBeacon(config, beacon) : config, rig.openStream);
-    this.#stopTicking = every(clock, 1, () => this.tracker.catchUp(clock.now()));
+    this.#stopTicking = every(clock, TICK, () => this.#tick());
 
     this.#car?.on('controls', (controls) => this.tracker.command(clock.now(), controls));
     this.#car?.on('range', (range) => this.map.addRange(range));
@@ -107,7 +108,14 @@ export class Station extends Emitter<StationEvents> {
 
   get navigation(): Navigation {
     const { map, tuning } = this;
-    return { ...this.chassis, map, tuning, onPlan: (plan) => this.emit('plan', plan), noFix: () => this.noFix() };
+    return {
+      ...this.chassis,
+      map,
+      tuning,
+      onPlan: (plan) => this.emit('plan', plan),
+      noFix: () => this.noFix(),
+      isJammed: () => this.#collisions.jammed,
+    };
   }
 
   /** Says why there are no fixes. */
@@ -224,16 +232,25 @@ export class Station extends Emitter<StationEvents> {
     });
   }
 
-  #avoidCollisions(pulse: Pulse): void {
-    const car = this.#car;
-    if (!car?.beaconOn || !car.connected || this.rig.source?.recorded) return this.#collisions.reset();
-    const repetition = this.#collisions.observe(pulse, car.beacon.repetition / car.beacon.bitRate);
-    if (repetition === undefined) return;
-    this.emit(
-      'notice',
-      `Our pulses keep colliding with another sound; changing the beacon's repetition to ${repetition}.`,
+  #tick(): void {
+    const [car, now] = [this.#car, this.clock.now()];
+    this.tracker.catchUp(now);
+    if (!car?.beaconOn || !car.connected || !this.#listener || this.rig.source?.recorded)
+      return this.#collisions.restart(now);
+    const repetition = this.#collisions.review(
+      now,
+      car.beacon.repetition / car.beacon.bitRate,
+      this.map.otherCars().length > 0,
     );
+    if (repetition === undefined) return;
+    this.#warnOnce("Our pulses keep colliding with another sound, so the beacon's repetition is being varied.");
     car.configureBeacon({ repetition }).catch((error: unknown) => this.emit('notice', messageOf(error)));
+  }
+
+  #warnOnce(warning: string): void {
+    const kind = warning.replace(/by \d+ cm/, '');
+    if (!this.#warned.has(kind)) this.emit('notice', `Warning: ${warning}`);
+    this.#warned.add(kind);
   }
 
   #onPulse(pulse: Pulse): void {
@@ -241,15 +258,12 @@ export class Station extends Emitter<StationEvents> {
     if (pulse.ok) this.tracker.addFix(pulse);
     else if (pulse.stranger) this.map.addForeignSound(pulse.stranger, pulse.time);
     this.#refused = pulse.ok ? [] : [...this.#refused.slice(-PULSES_PER_REVIEW), pulse];
-    this.#avoidCollisions(pulse);
+    this.#collisions.count(pulse);
     this.emit('pulse', pulse);
     if (this.#unreviewed.push(pulse) < PULSES_PER_REVIEW) return;
     const fixes = this.#unreviewed.splice(0).filter(({ ok }) => ok);
-    for (const warning of fixes.length > PULSES_PER_REVIEW / 2 ? microphoneWarnings(fixes, this.config) : []) {
-      const kind = warning.replace(/by \d+ cm/, '');
-      if (!this.#warned.has(kind)) this.emit('notice', `Warning: ${warning}`);
-      this.#warned.add(kind);
-    }
+    if (fixes.length > PULSES_PER_REVIEW / 2)
+      microphoneWarnings(fixes, this.config).forEach((text) => this.#warnOnce(text));
   }
 }
 
