@@ -41,7 +41,7 @@ const LEAST_CHANNEL_MATCH = 12;
 const SURE_MATCH = 19;
 /** A weaker onset may be a loud part of the pulse, not its start; a weaker peak may be a periodic code's repeat. */
 const SURE_ONSET = 14;
-const SURE_PEAK_IF_PERIODIC = 10.5;
+const SURE_PEAK_IF_PERIODIC = 11.5;
 /** With nothing to recognize a pulse by, it must stand out as a beacon does, and more so if a microphone missed it. */
 const LEAST_ONSET = 12;
 const LEAST_ONSET_IF_MISSED = 16;
@@ -85,9 +85,9 @@ export function timeOnsets(onsets: PerMicrophone<Edge>): PerMicrophone<Timing> {
   return onsets.map((onset) => onset && { position: onset.position, sure: onset.contrast >= SURE_ONSET });
 }
 
-/** Whether the sound began as suddenly as a beacon's. */
-export function isSudden(onsets: PerMicrophone<Edge>): boolean {
+/** Whether the sound began as suddenly as a beacon's, give or take an `allowance` in dB. */
+export function isSudden(onsets: PerMicrophone<Edge>, allowance = 0): boolean {
   const found = heard(onsets);
   const least = found.length < onsets.length ? LEAST_ONSET_IF_MISSED : LEAST_ONSET;
-  return found.length >= FEWEST_MICROPHONES - 1 && mean(found.map(({ contrast }) => contrast)) >= least;
+  return found.length >= FEWEST_MICROPHONES - 1 && mean(found.map(({ contrast }) => contrast)) >= least - allowance;
 }

@@ -29,6 +29,8 @@ export interface Verdict {
 
 /** Times that are not sure must agree this well, in cm. */
 const UNSURE_RANGE_ERROR = 5;
+/** A foreign sound may be this many dB fainter and still be placed: it never becomes our position. */
+const STRANGER_ALLOWANCE = 4;
 /** How far outside the recording a whole pulse may seem to begin, in seconds. */
 const EDGE_TOLERANCE = 0.0004;
 
@@ -91,9 +93,10 @@ export class Judge {
         pulse = this.#locate(timeArrivals(arrivals, rate, this.#periodic), true, secondLook) ?? pulse;
       if (pulse?.ok) return pulse;
     }
-    if (sudden && (!pulse || code === undefined)) {
+    const faintStranger = code !== undefined && isSudden(onsets, STRANGER_ALLOWANCE);
+    if ((sudden || faintStranger) && (!pulse || code === undefined)) {
       pulse = this.#locate(timeOnsets(onsets), false, secondLook);
-      if (pulse && code !== undefined) pulse = asForeign(pulse, code);
+      if (pulse && code !== undefined) pulse = sudden || pulse.ok ? asForeign(pulse, code) : undefined;
     }
     // What fails at either end of a recording is most likely part of a pulse, which is not worth a refusal.
     return pulse?.ok || (!nearStart && this.#window.end >= window) ? pulse : undefined;

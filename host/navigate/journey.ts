@@ -158,7 +158,7 @@ export class Journey {
       slowForUnseenGround(outlook),
       slowForNarrows(outlook),
       slowForSilentSensor(direction > 0 ? readingAge : 0, tuning),
-      slowForOldFix(clock.now() - tracker.lastFixTime, tuning),
+      slowForOldFix(Math.max(clock.now() - tracker.lastFixTime, tracker.lastFixGap), tuning),
     );
   }
 

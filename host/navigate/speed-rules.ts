@@ -61,13 +61,15 @@ export function slowForNarrows(outlook: Outlook): number {
   );
 }
 
-export function slowForOldFix(age: number, { topSpeed }: Tuning): number {
+/** `gap` is the time since the last fix, or the one before that if it was longer. */
+export function slowForOldFix(gap: number, { topSpeed }: Tuning): number {
   return interpolate(
     [
-      [0.4, topSpeed],
+      [0.3, topSpeed],
+      [0.6, 2 * CREEP],
       [1.1, CREEP],
     ],
-    age,
+    gap,
   );
 }
 

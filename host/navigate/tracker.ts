@@ -48,6 +48,8 @@ export class Tracker {
   knows: 'nothing' | 'position' | 'pose' = 'nothing';
   /** When the pulse of the last accepted fix left the car. */
   lastFixTime = -Infinity;
+  /** How long it had been since the fix before that. */
+  lastFixGap = Infinity;
   /** How far the fixes have followed the car, in cm: a measure of how much has been learnt. */
   travelled = 0;
 
@@ -123,7 +125,8 @@ export class Tracker {
     else if (this.#filter.surprise(fix, noise) <= GATE) this.#filter.update(fix, noise);
     else if (!this.#recover(fix)) return false;
     this.#rejected = [];
-    this.travelled += Math.abs(this.#filter.state.speed) * Math.min(fix.time - this.lastFixTime, LONGEST_PREDICTION);
+    this.lastFixGap = fix.time - this.lastFixTime;
+    this.travelled += Math.abs(this.#filter.state.speed) * Math.min(this.lastFixGap, LONGEST_PREDICTION);
     this.lastFixTime = fix.time;
     return true;
   }
@@ -197,7 +200,7 @@ function processNoise(before: CarState, after: CarState, seconds: number, uncomm
     x: 0.3 * seconds + 0.01 * travel,
     y: 0.3 * seconds + 0.01 * travel,
     heading: 1e-6 * seconds + 1.5e-5 * travel + 0.002 * Math.abs(after.heading - before.heading),
-    speed: (moving ? 60 : 10) * seconds + (0.12 * (after.speed - before.speed)) ** 2,
+    speed: (moving ? 150 : 10) * seconds + (0.25 * (after.speed - before.speed)) ** 2,
     gain: moving ? 0.001 * seconds : 0,
     boost: moving ? 15 * seconds : 0,
     reverseGain: moving ? 0.001 * seconds : 0,

@@ -32,14 +32,15 @@ export class CollisionWatch {
 
   /**
    * Returns a new repetition if one is called for. `period` is the present one, in seconds.
-   * Pulses that collide can hide each other entirely, so a car that was heard before counts as a culprit too.
+   * Pulses that collide can hide each other entirely, so `suspicious` says to try even if no other sound was heard.
    */
-  review(now: number, period: number, knowsOtherCar: boolean): number | undefined {
+  review(now: number, period: number, suspicious: boolean): number | undefined {
     const expected = (now - this.#since) / period;
     if (expected < PERIODS_PER_REVIEW) return undefined;
-    this.jammed = this.#fixes < LEAST_SHARE_HEARD * expected && (knowsOtherCar || this.#others >= 2);
+    const starved = this.#fixes < LEAST_SHARE_HEARD * expected;
+    this.jammed = starved && this.#others >= 2;
     this.restart(now);
-    if (!this.jammed) return undefined;
+    if (!this.jammed && !(starved && suspicious)) return undefined;
     const repetition = Math.round(this.#usual * STRETCHES[this.#shifts++ % STRETCHES.length]!);
     return nearestSafe(Math.max(32, Math.min(0xffff, repetition)), 2);
   }

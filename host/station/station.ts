@@ -240,10 +240,10 @@ export class Station extends Emitter<StationEvents> {
     const repetition = this.#collisions.review(
       now,
       car.beacon.repetition / car.beacon.bitRate,
-      this.map.otherCars().length > 0,
+      this.#driver?.resumes === true && !this.#listener.trouble,
     );
     if (repetition === undefined) return;
-    this.#warnOnce("Our pulses keep colliding with another sound, so the beacon's repetition is being varied.");
+    this.#warnOnce('Few of our pulses are heard. In case another beacon drowns them, our repetition is being varied.');
     car.configureBeacon({ repetition }).catch((error: unknown) => this.emit('notice', messageOf(error)));
   }
 
