@@ -57,3 +57,9 @@ export function interpolate(table: Table, at: number): number {
   if (!low || at >= high[0]) return high[1];
   return low[1] + ((high[1] - low[1]) * (at - low[0])) / (high[0] - low[0]);
 }
+
+/** Of the least-squares line through these points. */
+export function slope(points: Table): number {
+  const centre = mean(points.map(([x]) => x));
+  return sum(points.map(([x, y]) => (x - centre) * y)) / sum(points.map(([x]) => (x - centre) ** 2));
+}

@@ -12,14 +12,15 @@ export interface Chassis {
 }
 
 /** Below this speed in cm/s the car rolls out within a few centimetres. */
-export const STANDING = 6;
+export const STANDING = 5;
 /** Twice the slowest round trip: commands are no longer getting through. */
 const LINK_STALLED_AFTER = 0.27;
 const MOST_PULSES = 5;
 /** With a fix this recent, the result of a pulse can be seen. */
 const FRESH_FIX = 0.6;
-/** Three fixes show the speed that a pulse has left. */
-const LOOK_SECONDS = 0.35;
+/** The longest wait for the fixes that show what a pulse has left. */
+const LONGEST_LOOK = 1.2;
+const LOOK_PERIOD = 0.02;
 
 export function isLinkStalled({ car, clock }: Chassis): boolean {
   return !car.connected || clock.now() - car.lastHeard > LINK_STALLED_AFTER;
@@ -30,34 +31,46 @@ export function whenCommandLands({ tracker, clock }: Chassis): CarState {
   return tracker.at(clock.now() + tracker.at(clock.now()).deadTime);
 }
 
-/**
- * Brakes by reversing. Reversing for too long drives the car backwards, so each pulse is as short as the
- * uncertainty of speed and brakes demands, and fixes show whether another is needed. At a cusp there is no need to `check`.
- */
-export async function brake(chassis: Chassis, signal: AbortSignal, { check = true } = {}): Promise<void> {
-  const { car, tracker, clock } = chassis;
-  try {
-    for (let pulse = 0; pulse < MOST_PULSES; pulse++) {
-      const state = whenCommandLands(chassis);
-      if (Math.abs(state.speed) < STANDING || isLinkStalled(chassis)) return;
-      const forward = state.speed > 0;
-      const motor = forward ? FULL_REVERSE : FULL_FORWARD;
-      const seen = tracker.knows === 'pose' && clock.now() - tracker.lastFixTime < FRESH_FIX;
-      const doubt = seen ? 0.5 : 0.8;
-      const speed = Math.abs(state.speed) * (seen ? 1 : 0.95);
-      const expected = Math.abs(
-        tracker.model.acceleration({ ...state, speed: state.speed / 2 }, motor, Math.sign(state.speed)),
-      );
-      const deceleration = expected + doubt * tracker.deviation(forward ? 'braking' : 'reverseBraking');
+function isSeen({ tracker, clock }: Chassis): boolean {
+  return tracker.knows === 'pose' && clock.now() - tracker.lastFixTime < FRESH_FIX;
+}
 
-      car.setMotor(motor);
-      await sleep(clock, speed / deceleration, signal);
-      car.setMotor(NEUTRAL);
-      if (!check) return;
-      await sleep(clock, state.deadTime + (seen ? LOOK_SECONDS : 0), signal);
-      if (!seen) return tracker.assumeStanding(clock.now());
+/**
+ * One pulse of reverse. Reversing for too long drives the car backwards, so the pulse is as short as the uncertainty of
+ * speed and brakes demands. Returns whether one was needed.
+ */
+export async function brakeOnce(chassis: Chassis, signal: AbortSignal): Promise<boolean> {
+  const { car, tracker, clock } = chassis;
+  const state = whenCommandLands(chassis);
+  if (Math.abs(state.speed) < STANDING || isLinkStalled(chassis)) {
+    car.setMotor(NEUTRAL);
+    return false;
+  }
+  const forward = state.speed > 0;
+  const motor = forward ? FULL_REVERSE : FULL_FORWARD;
+  const expected = Math.abs(
+    tracker.model.acceleration({ ...state, speed: state.speed / 2 }, motor, Math.sign(state.speed)),
+  );
+  const doubt = (isSeen(chassis) ? 0.5 : 1) * tracker.deviation(forward ? 'braking' : 'reverseBraking');
+  car.setMotor(motor);
+  await sleep(clock, Math.abs(state.speed) / (expected + doubt), signal);
+  car.setMotor(NEUTRAL);
+  return true;
+}
+
+/** Brakes until fixes show that the car stands. Without fixes it gives one pulse. */
+export async function brake(chassis: Chassis, signal: AbortSignal): Promise<void> {
+  const { tracker, clock } = chassis;
+  for (let pulse = 0; pulse < MOST_PULSES; pulse++) {
+    const seen = isSeen(chassis);
+    const braked = await brakeOnce(chassis, signal);
+    if (!seen) {
+      if (!braked) return;
+      await sleep(clock, tracker.at(clock.now()).deadTime, signal);
+      return tracker.assumeStanding(clock.now());
     }
-  } finally {
-    if (!signal.aborted) car.setMotor(NEUTRAL);
+    const end = clock.now() + LONGEST_LOOK;
+    while (!tracker.checkCoasting() && clock.now() < end) await sleep(clock, LOOK_PERIOD, signal);
+    if (Math.abs(whenCommandLands(chassis).speed) < STANDING || isLinkStalled(chassis)) return;
   }
 }

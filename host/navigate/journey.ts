@@ -3,7 +3,7 @@ import { NEUTRAL } from '../base/controls.js';
 import { relativeTo } from '../base/geometry.js';
 import { SIDES } from '../car/ranges.js';
 import type { CarState } from '../model/motion.js';
-import { brake, whenCommandLands } from './brake.js';
+import { brake, brakeOnce, whenCommandLands } from './brake.js';
 import { costOf } from './costs.js';
 import {
   brakingDistance,
@@ -22,6 +22,7 @@ import {
   LEAST_GAP,
   slowForCurve,
   slowForEcho,
+  slowForEdge,
   slowForNarrows,
   slowForOldFix,
   slowForSilentSensor,
@@ -120,7 +121,7 @@ export class Journey {
       if (untilBraking < CONTROL_PERIOD) {
         this.#nextReplan = Infinity;
         await sleep(clock, Math.max(0, untilBraking), this.#signal);
-        if (this.#legs.length > 1) await brake(navigation, this.#signal, { check: false });
+        if (this.#legs.length > 1) await brakeOnce(navigation, this.#signal);
         this.#nextReplan = 0;
         return undefined;
       }
@@ -157,6 +158,7 @@ export class Journey {
       slowForCurve(outlook),
       slowForUnseenGround(outlook),
       slowForNarrows(outlook),
+      slowForEdge(outlook),
       slowForSilentSensor(direction > 0 ? readingAge : 0, tuning),
       slowForOldFix(Math.max(clock.now() - tracker.lastFixTime, tracker.lastFixGap), tuning),
     );

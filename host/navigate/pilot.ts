@@ -2,7 +2,7 @@ import { sleep } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
 import { distance, formatPoint, wrapAngle } from '../base/geometry.js';
 import { lengthOf, toLegs } from './path.js';
-import { brake, isLinkStalled, whenCommandLands } from './brake.js';
+import { brake, isLinkStalled, STANDING, whenCommandLands } from './brake.js';
 import { CONTROL_PERIOD, motorForSpeed } from './follower.js';
 import { type Ending, gapAhead, Journey } from './journey.js';
 import type { Plan } from './planner.js';
@@ -35,7 +35,7 @@ export async function driveTo(navigation: Navigation, goal: Goal, signal: AbortS
   try {
     let ending: Ending | undefined;
     for (let arrivals = 0; clock.now() < deadline; arrivals += Number(ending === 'arrived')) {
-      await regainControl(navigation, signal);
+      await regainControl(navigation, ending !== undefined, signal);
       const state = whenCommandLands(navigation);
       const miss = distance(state, goal);
       const askew = Math.abs(wrapAngle(state.heading - (goal.heading ?? state.heading))) / HEADING_TOLERANCE;
@@ -84,7 +84,7 @@ async function planStanding(
 }
 
 /** Waits for a working link and a fresh fix, stops the car, and finds its heading if that is unknown. */
-async function regainControl(navigation: Navigation, signal: AbortSignal): Promise<void> {
+async function regainControl(navigation: Navigation, hasDriven: boolean, signal: AbortSignal): Promise<void> {
   const { clock, tracker, car } = navigation;
   for (let probes = 0; ; probes++) {
     const start = clock.now();
@@ -95,7 +95,8 @@ async function regainControl(navigation: Navigation, signal: AbortSignal): Promi
           : navigation.noFix();
       await sleep(clock, CONTROL_PERIOD / 2, signal);
     }
-    await brake(navigation, signal);
+    // A car that has stood all along needs no second look.
+    if (hasDriven || Math.abs(whenCommandLands(navigation).speed) >= STANDING) await brake(navigation, signal);
     if (tracker.knows === 'pose') return;
     if (probes > 2) throw new JobError("The car's heading cannot be found. Give it with place(x, y, degrees).");
     await findHeading(navigation, signal);

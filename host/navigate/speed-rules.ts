@@ -1,5 +1,6 @@
 // Each rule gives the highest speed, in cm/s, that it allows now.
 
+import { shifted } from '../base/geometry.js';
 import { interpolate } from '../base/numbers.js';
 import type { Tuning } from '../config/tuning.js';
 import type { Waypoint } from './path.js';
@@ -46,6 +47,23 @@ export function slowForUnseenGround(outlook: Outlook): number {
   return direction < 0
     ? tuning.blindSpeed
     : toMeet(outlook, (point) => (space.isSeen(point, direction) ? Infinity : tuning.blindSpeed));
+}
+
+export function slowForEdge(outlook: Outlook): number {
+  const { space, points, tuning } = outlook;
+  const insideAt = (point: Waypoint): number => space.inside(shifted(point, space.car.beaconOffset));
+  const now = insideAt(points[0]!);
+  return toMeet(outlook, (point) =>
+    insideAt(point) < now
+      ? interpolate(
+          [
+            [5, CREEP],
+            [60, tuning.topSpeed],
+          ],
+          insideAt(point),
+        )
+      : Infinity,
+  );
 }
 
 export function slowForNarrows(outlook: Outlook): number {

@@ -1,5 +1,6 @@
-import type { Controls } from '../base/controls.js';
-import { alongArc, bearing, distance, type Point, type Pose } from '../base/geometry.js';
+import { type Controls, NEUTRAL } from '../base/controls.js';
+import { alongArc, bearing, distance, type Point, type Pose, relativeTo } from '../base/geometry.js';
+import { slope } from '../base/numbers.js';
 import type { Fix } from '../locate/pulse.js';
 import { ControlLog } from '../model/control-log.js';
 import type { CarState, MotionModel } from '../model/motion.js';
@@ -37,6 +38,8 @@ const CARRIED = 30;
 const HEADING_BASELINE = 7;
 /** Fixes are never older than this, so without any the filter moves on to here. */
 const OLDEST_FIX = 1;
+/** This many fixes show a speed of this many cm/s. */
+const [COASTING_FIXES, UNNOTICED_SPEED] = [4, 3];
 const LONGEST_PREDICTION = 0.25;
 /** Someone who puts the car down gets it this close, in cm and radians. */
 const PLACING_ERROR = { position: 6, heading: 0.08 };
@@ -59,6 +62,8 @@ export class Tracker {
   #time = 0;
   #commandsDoubtedUntil = -Infinity;
   #rejected: Fix[] = [];
+  #recent: Fix[] = [];
+  #motorOffAt = -Infinity;
   /** With no heading: where the car stood, and how far the model says that it has driven since. */
   #anchor?: { place: Point; travel: number };
 
@@ -84,6 +89,7 @@ export class Tracker {
   command(time: number, controls: Controls): void {
     this.catchUp(time);
     this.#log.add(time, controls);
+    this.#motorOffAt = controls.motor === NEUTRAL ? Math.min(this.#motorOffAt, time) : Infinity;
   }
 
   /** Keeps prediction cheap when no fixes come. */
@@ -106,6 +112,7 @@ export class Tracker {
     this.#moveTo(pose, PLACING_ERROR.position);
     this.#filter.reset('heading', pose.heading, PLACING_ERROR.heading);
     this.#filter.reset('speed', 0, 1);
+    this.#recent = [];
     this.#anchor = undefined;
     this.knows = 'pose';
   }
@@ -114,6 +121,21 @@ export class Tracker {
   assumeStanding(time: number): void {
     this.#advance(time);
     this.#filter.reset('speed', 0, this.deviation('speed'));
+  }
+
+  /**
+   * Holds the speed against the fixes since the motor last ran, and returns whether there are enough of them.
+   * The filter alone is slow to notice a slight roll, since its model says that friction has ended it.
+   */
+  checkCoasting(): boolean {
+    const { state } = this.#filter;
+    const fixes = this.#recent.filter(
+      ({ time }) => time > Math.max(this.#motorOffAt + state.deadTime, this.#commandsDoubtedUntil),
+    );
+    if (fixes.length < COASTING_FIXES) return false;
+    const speed = slope(fixes.map((fix) => [fix.time, relativeTo(state, fix).x]));
+    if (Math.abs(speed) > Math.abs(state.speed) + UNNOTICED_SPEED) this.#filter.reset('speed', speed, UNNOTICED_SPEED);
+    return true;
   }
 
   /** Returns whether the fix was believed. */
@@ -125,6 +147,7 @@ export class Tracker {
     else if (this.#filter.surprise(fix, noise) <= GATE) this.#filter.update(fix, noise);
     else if (!this.#recover(fix)) return false;
     this.#rejected = [];
+    this.#recent = [...this.#recent.slice(1 - COASTING_FIXES), fix];
     this.lastFixGap = fix.time - this.lastFixTime;
     this.travelled += Math.abs(this.#filter.state.speed) * Math.min(this.lastFixGap, LONGEST_PREDICTION);
     this.lastFixTime = fix.time;
@@ -175,6 +198,7 @@ export class Tracker {
     this.#rejected = follows ? [...this.#rejected, fix] : [fix];
     if (!last || this.#rejected.length < OUTVOTED_BY) return false;
 
+    this.#recent = [];
     const { state } = this.#filter;
     const [dx, dy] = [fix.x - last.x, fix.y - last.y];
     const speed = (dx * Math.cos(state.heading) + dy * Math.sin(state.heading)) / (fix.time - last.time);
