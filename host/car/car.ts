@@ -27,6 +27,8 @@ export interface CarEvents {
   beacon: BeaconSettings;
   /** The motor was put in neutral for this reason, against the station's last command. */
   interrupted: string;
+  /** The car has not answered for longer than it ever takes. */
+  silence: { from: number; to: number };
   notice: string;
 }
 
@@ -36,6 +38,8 @@ const RETRY_PAUSE = 0.5;
 const ASK_ATTEMPTS = 3;
 /** Polling is the heartbeat. It runs faster than the sensors renew, to time their readings. */
 const POLL_PERIOD = 0.05;
+/** The poll period and the slowest round trip that was measured. */
+const LONGEST_USUAL_SILENCE = 0.18;
 const LOST_AFTER = 1;
 
 /** The car, over any byte link. It keeps the link up, and the motor in neutral whenever it was down. */
@@ -131,6 +135,11 @@ export class Car extends Emitter<CarEvents> {
     return this.#exchange('distances');
   }
 
+  reportSilence(): void {
+    const [from, to] = [this.lastHeard, this.#clock.now()];
+    if (to - from > LONGEST_USUAL_SILENCE) this.emit('silence', { from, to });
+  }
+
   async close(): Promise<void> {
     this.#closing.abort(new JobError('The station was closed.'));
     this.stop();
@@ -151,6 +160,7 @@ export class Car extends Emitter<CarEvents> {
   }
 
   #receive(reply: Reply): void {
+    this.reportSilence();
     if (reply.kind !== 'version') this.lastHeard = this.#clock.now();
     this.emit('reply', reply);
     this.#requests.receive(reply);

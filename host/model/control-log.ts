@@ -11,6 +11,11 @@ export class ControlLog {
     this.#entries.push({ time, controls });
   }
 
+  /** What was sent between two times only left at the later one. */
+  postpone(from: number, to: number): void {
+    for (const entry of this.#entries) if (entry.time > from && entry.time < to) entry.time = to;
+  }
+
   forgetBefore(time: number): void {
     while ((this.#entries[1]?.time ?? Infinity) < time) this.#entries.shift();
   }

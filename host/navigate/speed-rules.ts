@@ -49,21 +49,23 @@ export function slowForUnseenGround(outlook: Outlook): number {
     : toMeet(outlook, (point) => (space.isSeen(point, direction) ? Infinity : tuning.blindSpeed));
 }
 
+/** Leaves room for a link that stalls, unless the car is heading away from the edge. */
 export function slowForEdge(outlook: Outlook): number {
-  const { space, points, tuning } = outlook;
-  const insideAt = (point: Waypoint): number => space.inside(shifted(point, space.car.beaconOffset));
-  const now = insideAt(points[0]!);
-  return toMeet(outlook, (point) =>
-    insideAt(point) < now
-      ? interpolate(
+  const { space, direction, tuning } = outlook;
+  return toMeet(outlook, (point) => {
+    const [inside, further] = [0, 10 * direction].map((ahead) =>
+      space.inside(shifted(point, space.car.beaconOffset + ahead)),
+    ) as [number, number];
+    return further > inside + 3
+      ? Infinity
+      : interpolate(
           [
             [5, CREEP],
-            [60, tuning.topSpeed],
+            [80, tuning.topSpeed],
           ],
-          insideAt(point),
-        )
-      : Infinity,
-  );
+          inside,
+        );
+  });
 }
 
 export function slowForNarrows(outlook: Outlook): number {

@@ -77,9 +77,10 @@ export class Tracker {
     return this.#rejected.length > 0;
   }
 
-  /** The commands of this stretch may not have reached the car in time, so its motion says little about its traits. */
-  doubtCommands(until: number): void {
-    this.#commandsDoubtedUntil = until;
+  /** The link was silent between these times, so its commands were most likely held up. */
+  linkStalled(from: number, to: number): void {
+    this.#log.postpone(from, to);
+    this.#commandsDoubtedUntil = to + this.#filter.state.deadTime;
   }
 
   deviation(name: keyof CarState): number {
@@ -218,7 +219,7 @@ export class Tracker {
 /** What the model leaves out, as variance added over one step. It grows with the driving; a standing car drifts little. */
 function processNoise(before: CarState, after: CarState, seconds: number, uncommanded: boolean): Partial<CarState> {
   const travel = distance(before, after);
-  if (uncommanded) return { x: 20 * seconds, y: 20 * seconds, heading: 4e-4 * travel, speed: 10_000 * seconds };
+  if (uncommanded) return { x: 20 * seconds, y: 20 * seconds, heading: 4e-4 * travel, speed: 3000 * seconds };
   const moving = before.speed !== 0 || after.speed !== 0;
   return {
     x: 0.3 * seconds + 0.01 * travel,

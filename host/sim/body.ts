@@ -21,6 +21,10 @@ const MOST_DRAINED = 3;
 /** Contacts closer together than this many seconds are one touch. */
 const SAME_TOUCH = 1;
 
+function rolled(beacon: Pose, length: number, curvature: number): Pose {
+  return shifted(alongArc(shifted(beacon, -BODY.beaconOffset), length, curvature), BODY.beaconOffset);
+}
+
 /** The car's true motion. It shares no equations with the station's model, on purpose. */
 export class Body {
   touches = 0;
@@ -45,13 +49,20 @@ export class Body {
     this.#state = { ...start, speed: 0, curvature: 0 };
   }
 
-  /** The beacon's pose now. */
+  /** The beacon's pose now. Looking does not alter the steps, and so not the run. */
   get state(): BodyState {
+    return this.after(0);
+  }
+
+  /** Where the car is after a moment more of its present motion. */
+  after(seconds: number): BodyState {
     this.#catchUp();
-    return this.#state;
+    const { speed, curvature } = this.#state;
+    return { ...rolled(this.#state, speed * (this.#clock.now() - this.#time + seconds), curvature), speed, curvature };
   }
 
   get volts(): number {
+    this.#catchUp();
     return this.#car.volts - this.#drained - LOAD_SAG * this.#throttle;
   }
 
@@ -69,11 +80,7 @@ export class Body {
   }
 
   #catchUp(): void {
-    for (const now = this.#clock.now(); this.#time < now;) {
-      const end = Math.min(now, this.#time + STEP);
-      this.#step(end - this.#time);
-      this.#time = end;
-    }
+    for (const now = this.#clock.now(); this.#time + STEP <= now; this.#time += STEP) this.#step(STEP);
   }
 
   #step(seconds: number): void {
@@ -90,8 +97,7 @@ export class Body {
     const before = this.#state;
     const speed = this.#nextSpeed(before.speed, lock, seconds);
     if (speed === 0 && before.speed === 0) return;
-    const axle = alongArc(shifted(before, -BODY.beaconOffset), ((before.speed + speed) / 2) * seconds, curvature);
-    const { x, y, heading } = shifted(axle, BODY.beaconOffset);
+    const { x, y, heading } = rolled(before, ((before.speed + speed) / 2) * seconds, curvature);
     this.#state = { x, y, heading, speed, curvature };
     if (!this.#solids.touch(this.#state)) return;
     this.#state = { ...before, speed: 0 };

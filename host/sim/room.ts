@@ -79,9 +79,20 @@ export class Room extends Emitter<SourceEvents> implements SoundSource {
         this.#addCopy(future, voice.fine, (time + length / speed) * rate - LEAD_IN, stretch, level * gain);
       });
       const cell = Math.abs(3 * Math.round(from.x / TAIL_CELL) + 5 * Math.round(from.y / TAIL_CELL));
-      const start = Math.round((time + paths[0]!.length / speed) * rate);
-      this.#addTail(future, voice.tails[(cell + index) % voice.tails.length]!, start, level * tailGain);
+      this.addRecorded(
+        index,
+        voice.tails[(cell + index) % voice.tails.length]!,
+        time + paths[0]!.length / speed,
+        level * tailGain,
+      );
     });
+  }
+
+  /** Adds a sound to one microphone as it is, from the sample nearest to `time`. */
+  addRecorded(microphone: number, sound: Float32Array, time: number, gain = 1): void {
+    const [future, mask] = [this.#future[microphone]!, this.#mask];
+    const first = Math.round(time * this.format.rate) % (mask + 1);
+    for (let index = 0; index < sound.length; index++) future[(first + index) & mask]! += gain * sound[index]!;
   }
 
   #addCopy(future: Float32Array, fine: Float32Array, start: number, stretch: number, gain: number): void {
@@ -91,12 +102,6 @@ export class Room extends Emitter<SourceEvents> implements SoundSource {
       const below = at | 0;
       future[slot & mask]! += gain * (fine[below]! + (at - below) * (fine[below + 1]! - fine[below]!));
     }
-  }
-
-  #addTail(future: Float32Array, tail: Float32Array, start: number, gain: number): void {
-    const mask = this.#mask;
-    const first = start % (mask + 1);
-    for (let index = 0; index < tail.length; index++) future[(first + index) & mask]! += gain * tail[index]!;
   }
 
   #emitBlock(frames: number): void {

@@ -1,6 +1,6 @@
 import { CODE_BITS, leadingSilentBits } from '../audio/beacon-pulse.js';
 import type { Cancel, Clock } from '../base/clock.js';
-import { alongArc, type Pose, shifted } from '../base/geometry.js';
+import type { Pose } from '../base/geometry.js';
 import { Random } from '../base/random.js';
 import type { BeaconSettings } from '../car/protocol.js';
 import type { Config } from '../config/schema.js';
@@ -11,7 +11,7 @@ import { Firmware } from './firmware.js';
 import { type Place, Room } from './room.js';
 import { type OtherCar, outlineOf, type Scene, Solids, wallsAround } from './scene.js';
 import { Sonar } from './sonar.js';
-import { BODY, drawCar, type TrueCar } from './true-car.js';
+import { drawCar, type TrueCar } from './true-car.js';
 import { beaconSound, clapSound, type Voice, voiceOf } from './voice.js';
 
 /** Each car's crystal runs off by up to this share. */
@@ -56,7 +56,7 @@ export class World {
     const sound = this.#beacon(
       () => this.firmware.beacon,
       () => !this.dropsPulse(),
-      (seconds) => this.#beaconAfter(seconds),
+      (seconds) => ({ ...this.body.after(seconds), z: config.beacon.height }),
     );
     this.firmware.on('beacon', (on) => {
       if (on) return void (this.#silenceOwn ??= sound(0));
@@ -81,12 +81,6 @@ export class World {
 
   #voice(sound: Float32Array): Voice {
     return voiceOf(sound, this.room.format.rate, this.acoustics.reverberation, this.#random);
-  }
-
-  #beaconAfter(seconds: number): Place {
-    const { state } = this.body;
-    const axle = alongArc(shifted(state, -BODY.beaconOffset), state.speed * seconds, state.curvature);
-    return { ...shifted(axle, BODY.beaconOffset), z: this.#config.beacon.height };
   }
 
   #soundOtherCar({ period, ...pose }: OtherCar): Cancel {

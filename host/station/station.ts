@@ -12,7 +12,7 @@ import type { Pulse, Refusal } from '../locate/pulse.js';
 import { explainRefusals } from '../locate/summary.js';
 import { microphoneWarnings } from '../locate/warnings.js';
 import { MotionModel } from '../model/motion.js';
-import { type Chassis, isLinkStalled } from '../navigate/brake.js';
+import type { Chassis } from '../navigate/brake.js';
 import { FieldMap } from '../navigate/map.js';
 import type { Plan } from '../navigate/planner.js';
 import type { Navigation } from '../navigate/router.js';
@@ -81,6 +81,7 @@ export class Station extends Emitter<StationEvents> {
 
     this.#car?.on('controls', (controls) => this.tracker.command(clock.now(), controls));
     this.#car?.on('range', (range) => this.map.addRange(range));
+    this.#car?.on('silence', ({ from, to }) => this.tracker.linkStalled(from, to));
     this.#car?.on('notice', (text) => this.emit('notice', text));
     this.#car?.on('interrupted', (reason) => this.#onInterrupted(reason));
     if (setsBeacon) this.#followBeacon(beacon);
@@ -254,7 +255,7 @@ export class Station extends Emitter<StationEvents> {
   }
 
   #onPulse(pulse: Pulse): void {
-    if (this.#car && isLinkStalled(this.chassis)) this.tracker.doubtCommands(this.clock.now() + 0.3);
+    this.#car?.reportSilence();
     if (pulse.ok) this.tracker.addFix(pulse);
     else if (pulse.stranger) this.map.addForeignSound(pulse.stranger, pulse.time);
     this.#refused = pulse.ok ? [] : [...this.#refused.slice(-PULSES_PER_REVIEW), pulse];

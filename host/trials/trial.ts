@@ -9,6 +9,7 @@ import { ScriptLibrary } from '../loader/library.js';
 import { importScript } from '../loader/module.js';
 import { streamInPlace } from '../locate/stream.js';
 import { injectFaults } from '../sim/faults.js';
+import type { TrueCar } from '../sim/true-car.js';
 import { World } from '../sim/world.js';
 import { bindCommands } from '../station/commands/index.js';
 import { Station } from '../station/station.js';
@@ -21,6 +22,8 @@ export interface TrialJob {
   config: Config;
   seed: number;
   faults: boolean;
+  /** Numbers of the true car to fix instead of drawing them. */
+  car?: Partial<TrueCar>;
 }
 
 export interface TrialResult extends Verdict, Trial {
@@ -38,7 +41,7 @@ const WATCH_PERIOD = 0.02;
 
 /** One run on virtual time, wholly on the calling thread. `inspect` sees its parts before it starts. */
 export async function runTrial(
-  { script, scriptFolder, config, seed, faults }: TrialJob,
+  { script, scriptFolder, config, seed, faults, car }: TrialJob,
   inspect?: (station: Station, world: World) => void,
 ): Promise<TrialResult> {
   const module = await importScript(script);
@@ -46,7 +49,7 @@ export async function runTrial(
   if (!challenge) throw new InputError(`The script's "challenge" must be one of: ${CHALLENGES.join(', ')}.`);
 
   const clock = new VirtualClock();
-  const world = new World(clock, config, seed);
+  const world = new World(clock, config, seed, car);
   // The world draws from the seed itself; scenes and faults must not repeat its numbers.
   const random = new Random(2 ** 32 + seed);
   const trial = drawTrial(challenge, config, random.fork());
