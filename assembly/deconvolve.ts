@@ -32,7 +32,7 @@ export class InverseFilter {
 
   constructor(
     readonly plan: RealFftPlan,
-    rate: f32,
+    readonly rate: f32,
   ) {
     const bins = plan.size / 2;
     this.bins = bins;
@@ -47,9 +47,14 @@ export class InverseFilter {
   }
 }
 
+export function planInverse(plan: RealFftPlan, rate: f32): InverseFilter {
+  return new InverseFilter(plan, rate);
+}
+
 /** `pulse` holds `plan.size` samples. */
-export function designInverse(plan: RealFftPlan, pulse: usize, rate: f32): InverseFilter {
-  const filter = new InverseFilter(plan, rate);
+export function designInverse(filter: InverseFilter, pulse: usize): void {
+  const plan = filter.plan,
+    rate = filter.rate;
   realFft(plan, pulse, filter.inverse);
   smoothBands(filter, filter.inverse);
   let strongest = TINY;
@@ -69,7 +74,6 @@ export function designInverse(plan: RealFftPlan, pulse: usize, rate: f32): Inver
     // Bands where the pulse is weak count for less, but gently: they still sharpen the peak.
     put(filter.weights, bin, passBand(hertz, rate) * sqrt(sqrt(nearby / strongest)));
   }
-  return filter;
 }
 
 function passBand(hertz: f32, rate: f32): f32 {

@@ -1,8 +1,8 @@
 // What the host calls; host/locate/core.ts holds the matching types.
 
-export { deconvolve, designInverse } from './deconvolve';
+export { deconvolve, designInverse, planInverse } from './deconvolve';
 export { copyRecent, findTrigger, openIntake, takeSamples } from './intake';
-export { compareRipple, planLikeness } from './likeness';
+export { compareRipple, expectRipple, planLikeness } from './likeness';
 export { allocate } from './memory';
 export { changePoint, edgeContrast, firstPeak, loudestStretch, strongestEdge } from './peaks';
 export { planRealFft, realFft } from './real-fft';

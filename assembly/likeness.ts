@@ -37,10 +37,12 @@ export class Likeness {
   }
 }
 
-export function planLikeness(plan: RealFftPlan, pulse: usize, length: i32, rate: f32): Likeness {
-  const likeness = new Likeness(plan, rate);
+export function planLikeness(plan: RealFftPlan, rate: f32): Likeness {
+  return new Likeness(plan, rate);
+}
+
+export function expectRipple(likeness: Likeness, pulse: usize, length: i32): void {
   findRipple(likeness, pulse, length, 0, likeness.expected);
-  return likeness;
 }
 
 /** The correlation, from −1 to 1, of the pulse's ripple with that of `length` samples whose last `fade` are faded out. */

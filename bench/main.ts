@@ -4,6 +4,8 @@ import { accuracy } from './accuracy.js';
 import { fft } from './fft.js';
 import { formatRow, type Row, type Section } from './measure.js';
 import { live } from './live.js';
+import { planner } from './planner.js';
+import { realTime } from './real-time.js';
 import { safety } from './safety.js';
 import { simulator } from './simulator.js';
 import { stages } from './stages.js';
@@ -19,6 +21,8 @@ const SECTIONS: Record<string, Section> = {
   live,
   safety,
   simulator,
+  planner,
+  'real-time': realTime,
 };
 
 const { values, positionals } = parseArgs({ options: { json: { type: 'boolean' } }, allowPositionals: true });

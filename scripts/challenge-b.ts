@@ -4,7 +4,8 @@ import type { Example, Kitt, Task } from 'kitt-station';
 export const challenge = 'B';
 export const example: Example = { start: { x: 0, y: 100 }, via: [{ x: 300, y: 140 }], target: { x: 330, y: 400 } };
 
-const STAND_SECONDS = 10;
+/** The rules ask for 10 s; the rest is for the referee's thumb. */
+const STAND_SECONDS = 10.4;
 
 /** Drive to the target by way of a waypoint, and stand there. */
 export default async function (kitt: Kitt, { start, via, target }: Task): Promise<void> {
@@ -14,7 +15,7 @@ export default async function (kitt: Kitt, { start, via, target }: Task): Promis
   let total = 0;
   for (const { x, y } of via) {
     const { miss, seconds } = await kitt.goto(x, y);
-    await kitt.signal(`At the waypoint: miss ${miss.toFixed(1)} cm; standing for ${STAND_SECONDS} s`);
+    await kitt.signal(`At the waypoint: miss ${miss.toFixed(1)} cm; standing`);
     await kitt.wait(STAND_SECONDS);
     total += seconds + STAND_SECONDS;
   }

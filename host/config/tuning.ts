@@ -4,7 +4,7 @@ import * as z from 'zod';
 export const tuningSchema = z.strictObject({
   topSpeed: z.number().min(20).max(250).default(110),
   /** Over ground that the sensors have not seen, and in reverse. */
-  blindSpeed: z.number().min(15).max(250).default(42),
+  blindSpeed: z.number().min(15).max(250).default(50),
   cornering: z.number().min(5).max(400).default(70),
   deceleration: z.number().min(10).max(300).default(70),
   steeringDistance: z.number().min(15).max(200).default(40),

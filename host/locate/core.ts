@@ -22,9 +22,11 @@ export interface Kernels {
 
   planRealFft(size: number): Pointer;
   realFft(plan: Pointer, samples: Pointer, spectrum: Pointer): void;
-  designInverse(plan: Pointer, pulse: Pointer, rate: number): Pointer;
+  planInverse(plan: Pointer, rate: number): Pointer;
+  designInverse(filter: Pointer, pulse: Pointer): void;
   deconvolve(filter: Pointer, spectrum: Pointer, power: Pointer, count: number): void;
-  planLikeness(plan: Pointer, pulse: Pointer, length: number, rate: number): Pointer;
+  planLikeness(plan: Pointer, rate: number): Pointer;
+  expectRipple(likeness: Pointer, pulse: Pointer, length: number): void;
   compareRipple(likeness: Pointer, samples: Pointer, length: number, fade: number): number;
 
   edgeContrast(

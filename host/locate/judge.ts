@@ -4,6 +4,7 @@ import { decibels } from '../base/numbers.js';
 import { FEWEST_MICROPHONES } from '../config/limits.js';
 import type { Config } from '../config/schema.js';
 import {
+  type Edge,
   heard,
   isMatch,
   isSudden,
@@ -30,7 +31,7 @@ export interface Verdict {
 /** Times that are not sure must agree this well, in cm. */
 const UNSURE_RANGE_ERROR = 5;
 /** A foreign sound may be this many dB fainter and still be placed: it never becomes our position. */
-const STRANGER_ALLOWANCE = 4;
+const STRANGER_ALLOWANCE = 5;
 /** How far outside the recording a whole pulse may seem to begin, in seconds. */
 const EDGE_TOLERANCE = 0.0004;
 
@@ -93,13 +94,24 @@ export class Judge {
         pulse = this.#locate(timeArrivals(arrivals, rate, this.#periodic), true, secondLook) ?? pulse;
       if (pulse?.ok) return pulse;
     }
-    const faintStranger = code !== undefined && isSudden(onsets, STRANGER_ALLOWANCE);
-    if ((sudden || faintStranger) && (!pulse || code === undefined)) {
-      pulse = this.#locate(timeOnsets(onsets), false, secondLook);
-      if (pulse && code !== undefined) pulse = sudden || pulse.ok ? asForeign(pulse, code) : undefined;
+    if (code === undefined ? sudden : !pulse && isSudden(onsets, STRANGER_ALLOWANCE)) {
+      const unknown = this.#locateUnknown(onsets, secondLook);
+      // A faint sound that has no position is not worth a refusal.
+      if (unknown && (sudden || unknown.ok)) pulse = code === undefined ? unknown : asForeign(unknown, code);
     }
     // What fails at either end of a recording is most likely part of a pulse, which is not worth a refusal.
     return pulse?.ok || (!nearStart && this.#window.end >= window) ? pulse : undefined;
+  }
+
+  /** By its onsets; failing that, by deconvolving with the pulse as the clearest channel heard it. */
+  #locateUnknown(onsets: PerMicrophone<Edge>, secondLook: boolean): Pulse | undefined {
+    const byOnsets = this.#locate(timeOnsets(onsets), false, secondLook);
+    if (!byOnsets || byOnsets.ok) return byOnsets;
+    const arrivals = matching(this.#window.findArrivals(this.#window.borrowPulse(onsets), onsets));
+    const byResponses = isMatch(arrivals)
+      ? this.#locate(timeArrivals(arrivals, this.#spans.rate, true), false, secondLook)
+      : undefined;
+    return byResponses?.ok ? byResponses : byOnsets;
   }
 
   #locate(timings: PerMicrophone<Timing>, recognized: boolean, secondLook: boolean): Pulse | undefined {

@@ -1,4 +1,4 @@
-import { median, nextPowerOfTwo } from '../base/numbers.js';
+import { median, minBy, nextPowerOfTwo } from '../base/numbers.js';
 import type { Arrival, Edge, PerMicrophone } from './arrivals.js';
 import { Channel, type Template } from './channel.js';
 import type { Core, CoreArray, Kernels, Pointer } from './core.js';
@@ -22,6 +22,8 @@ export class PulseWindow {
   readonly #kernels: Kernels;
   readonly #spans: Spans;
   readonly #fft: Pointer;
+  readonly #shortFft: Pointer;
+  readonly #borrowed: Template;
   readonly #fades: CoreArray;
   readonly #padded: CoreArray;
   #transformed = false;
@@ -31,6 +33,8 @@ export class PulseWindow {
     this.#spans = spans;
     this.channels = Array.from({ length: microphones }, () => new Channel(core, spans));
     this.#fft = core.kernels.planRealFft(spans.fft);
+    this.#shortFft = core.kernels.planRealFft(nextPowerOfTwo(spans.pulse + spans.fade));
+    this.#borrowed = this.#newTemplate();
     this.#padded = core.floats(spans.fft);
     this.#fades = core.floats(spans.window);
     const fades = this.#fades.values;
@@ -41,14 +45,34 @@ export class PulseWindow {
   }
 
   prepare(pulse: Float32Array): Template {
-    const { rate, pulse: length, fade } = this.#spans;
-    const { pointer, values } = this.#padded;
-    values.fill(0).set(pulse);
-    const shortFft = this.#kernels.planRealFft(nextPowerOfTwo(length + fade));
+    this.#padded.values.fill(0).set(pulse);
+    return this.#design(this.#newTemplate(), pulse.length);
+  }
+
+  /** Takes the pulse as the clearest channel heard it for the template of an unknown one. It is valid until the next call. */
+  borrowPulse(onsets: PerMicrophone<Edge>): Template {
+    const { pulse, rate } = this.#spans;
+    const clearest = minBy(onsets.keys(), (index) => -(onsets[index]?.contrast ?? 0))!;
+    const start = onsets[clearest]!.position;
+    const padded = this.#padded.values.fill(0);
+    padded.set(this.channels[clearest]!.filtered.values.subarray(start, start + pulse));
+    const fade = Math.round(rate / 1000);
+    for (let left = 1; left <= fade; left++) padded[pulse - left]! *= left / fade;
+    return this.#design(this.#borrowed, pulse);
+  }
+
+  #newTemplate(): Template {
+    const { rate } = this.#spans;
     return {
-      inverse: this.#kernels.designInverse(this.#fft, pointer, rate),
-      likeness: this.#kernels.planLikeness(shortFft, pointer, pulse.length, rate),
+      inverse: this.#kernels.planInverse(this.#fft, rate),
+      likeness: this.#kernels.planLikeness(this.#shortFft, rate),
     };
+  }
+
+  #design(template: Template, length: number): Template {
+    this.#kernels.designInverse(template.inverse, this.#padded.pointer);
+    this.#kernels.expectRipple(template.likeness, this.#padded.pointer, length);
+    return template;
   }
 
   load(intake: Intake, trigger: number): void {

@@ -19,6 +19,7 @@ export interface Traits {
   response: number;
   rolling: number;
   braking: number;
+  /** The brakes' strength in reverse, as a share of `braking`. */
   reverseBraking: number;
   /** The steering command that goes straight. */
   straight: number;
@@ -64,7 +65,7 @@ export class MotionModel {
       ...gains,
       rolling,
       braking,
-      reverseBraking: braking,
+      reverseBraking: 1,
       straight,
       deadTime,
     };
@@ -97,11 +98,17 @@ export class MotionModel {
     const drag = rate * state.speed * (1 + turnDrag * (state.curvature / this.lock) ** 2);
     if (motor >= DEAD_ZONE.from && motor <= DEAD_ZONE.to) return -drag - direction * state.rolling;
     if (Math.sign(motor - NEUTRAL) !== direction) {
-      const braking = direction > 0 ? state.braking : state.reverseBraking;
+      const braking = state.braking * (direction > 0 ? 1 : state.reverseBraking);
       return (braking * (motor - NEUTRAL)) / (FULL_FORWARD - NEUTRAL) - drag;
     }
     const listed = interpolate(this.#speeds, motor);
     return rate * (direction > 0 ? state.gain * listed + state.boost : state.reverseGain * listed) - drag;
+  }
+
+  /** How far the car would roll in neutral. */
+  rollOut({ speed, rolling, response }: CarState): number {
+    const [rate, size] = [response / this.profile.timeConstant, Math.abs(speed)];
+    return (size - (rolling > 0 ? (rolling / rate) * Math.log1p((size * rate) / rolling) : 0)) / rate;
   }
 
   /** Moves `state` on by a short time, with the controls that have reached the car. */

@@ -11,8 +11,9 @@ export interface Chassis {
   clock: Clock;
 }
 
-/** Below this speed in cm/s the car rolls out within a few centimetres. */
+/** Around this speed in cm/s a car counts as standing, if it rolls out within this many cm. */
 export const STANDING = 5;
+const LONGEST_ROLL = 1.5;
 /** Twice the slowest round trip: commands are no longer getting through. */
 const LINK_STALLED_AFTER = 0.27;
 const MOST_PULSES = 5;
@@ -31,18 +32,28 @@ export function whenCommandLands({ tracker, clock }: Chassis): CarState {
   return tracker.at(clock.now() + tracker.at(clock.now()).deadTime);
 }
 
+export function needsBraking(chassis: Chassis): boolean {
+  const state = whenCommandLands(chassis);
+  const speed = Math.abs(state.speed);
+  return (
+    !isLinkStalled(chassis) &&
+    speed > STANDING / 2 &&
+    (speed > 2 * STANDING || chassis.tracker.model.rollOut(state) > LONGEST_ROLL)
+  );
+}
+
 function isSeen({ tracker, clock }: Chassis): boolean {
   return tracker.knows === 'pose' && clock.now() - tracker.lastFixTime < FRESH_FIX;
 }
 
 /**
- * One pulse of reverse. Reversing for too long drives the car backwards, so the pulse is as short as the uncertainty of
- * speed and brakes demands. Returns whether one was needed.
+ * One pulse of reverse. Reversing for too long drives the car backwards, so without fixes to show the result it assumes
+ * strong brakes. Returns whether one was needed.
  */
 export async function brakeOnce(chassis: Chassis, signal: AbortSignal): Promise<boolean> {
   const { car, tracker, clock } = chassis;
   const state = whenCommandLands(chassis);
-  if (Math.abs(state.speed) < STANDING || isLinkStalled(chassis)) {
+  if (!needsBraking(chassis)) {
     car.setMotor(NEUTRAL);
     return false;
   }
@@ -51,7 +62,7 @@ export async function brakeOnce(chassis: Chassis, signal: AbortSignal): Promise<
   const expected = Math.abs(
     tracker.model.acceleration({ ...state, speed: state.speed / 2 }, motor, Math.sign(state.speed)),
   );
-  const doubt = (isSeen(chassis) ? 0.5 : 1) * tracker.deviation(forward ? 'braking' : 'reverseBraking');
+  const doubt = isSeen(chassis) ? 0 : tracker.deviation('braking');
   car.setMotor(motor);
   await sleep(clock, Math.abs(state.speed) / (expected + doubt), signal);
   car.setMotor(NEUTRAL);
@@ -71,6 +82,6 @@ export async function brake(chassis: Chassis, signal: AbortSignal): Promise<void
     }
     const end = clock.now() + LONGEST_LOOK;
     while (!tracker.checkCoasting() && clock.now() < end) await sleep(clock, LOOK_PERIOD, signal);
-    if (Math.abs(whenCommandLands(chassis).speed) < STANDING || isLinkStalled(chassis)) return;
+    if (!needsBraking(chassis)) return;
   }
 }

@@ -13,7 +13,7 @@ const NEAR_EDGE = 3;
 const EDGE_ZONE = 28;
 /** The beacon stays this far inside the field, to leave room for steering errors. */
 const EDGE_MARGIN = 6;
-const SQUEEZED_EDGE_MARGIN = -3;
+const SQUEEZED_EDGE_MARGIN = 0;
 const CHECK_EVERY = 10;
 
 /** The least room that a path must leave, in cm. */

@@ -3,6 +3,7 @@ import { distance, type Pose, relativeTo, wrapAngle } from '../base/geometry.js'
 import { clamp, mean, minBy } from '../base/numbers.js';
 import type { Tuning } from '../config/tuning.js';
 import type { CarState, MotionModel } from '../model/motion.js';
+import { STANDING } from './brake.js';
 import { type Leg, SPACING } from './path.js';
 
 export const CONTROL_PERIOD = 0.04;
@@ -12,6 +13,8 @@ const FORWARD = [NEUTRAL, 156, 157, 158, 159, 160, 161, 162, 163, 164, 165];
 const BACKWARD = [NEUTRAL, 144, 143, 142, 141, 140, 139, 138, 137, 136, 135];
 /** Coasting handles a smaller excess of speed, in cm/s. */
 const BRAKE_FROM_EXCESS = 14;
+/** In cm/s². Harder starts overshoot on a car that is stronger than was thought, and run away in a link stall. */
+const MOST_ACCELERATION = 100;
 /** The steepest angle at which the car closes in on its path. */
 const STEEPEST_APPROACH = 0.7;
 
@@ -68,13 +71,14 @@ export function motorForSpeed(
   { speedTime }: Tuning,
 ): number {
   const current = direction * state.speed;
-  if (current < 0) return direction > 0 ? 160 : 140;
+  if (current < -STANDING) return direction > 0 ? FULL_FORWARD : FULL_REVERSE;
   const brakes = direction > 0 ? FULL_REVERSE : FULL_FORWARD;
   const effect = (motor: number): number => direction * model.acceleration(state, motor, direction);
   if (current - speed > BRAKE_FROM_EXCESS && current + 1.5 * CONTROL_PERIOD * effect(brakes) > 0) return brakes;
   return (
-    minBy(direction > 0 ? FORWARD : BACKWARD, (motor) => Math.abs(effect(motor) - (speed - current) / speedTime)) ??
-    NEUTRAL
+    minBy(direction > 0 ? FORWARD : BACKWARD, (motor) =>
+      Math.abs(effect(motor) - Math.min(MOST_ACCELERATION, (speed - current) / speedTime)),
+    ) ?? NEUTRAL
   );
 }
 

@@ -117,7 +117,10 @@ export class Journey {
       const gap = leg.direction > 0 ? gapAhead(navigation, speed) : Infinity;
       const remaining = this.#remaining(leg, progress, state);
       if (gap - speed * state.deadTime < LEAST_GAP && remaining > 3) return 'too-close';
-      const untilBraking = (remaining - brakingDistance(model, state)) / Math.max(speed, 1);
+      // Stopping short of a cusp does no harm, so there the brakes are taken to be weak.
+      const braking =
+        state.braking - (this.#legs.length > 1 ? Math.min(1.5 * tracker.deviation('braking'), state.braking / 2) : 0);
+      const untilBraking = (remaining - brakingDistance(model, { ...state, braking })) / Math.max(speed, 1);
       if (untilBraking < CONTROL_PERIOD) {
         this.#nextReplan = Infinity;
         await sleep(clock, Math.max(0, untilBraking), this.#signal);
@@ -132,7 +135,9 @@ export class Journey {
       const limit = Math.min(this.#allowedSpeed(leg, progress, remaining, speed), slowForEcho(gap));
       const allowed = Math.min(limit, slowForUnknownCar(tracker.travelled, navigation.tuning));
       car.setMotor(
-        clock.now() < setOff ? NEUTRAL : motorForSpeed(model, state, leg.direction, allowed, navigation.tuning),
+        clock.now() < setOff && speed >= 0
+          ? NEUTRAL
+          : motorForSpeed(model, state, leg.direction, allowed, navigation.tuning),
       );
       this.#reconsider(state, progress, remaining);
       await sleep(clock, CONTROL_PERIOD, this.#signal);

@@ -2,7 +2,7 @@ import { sleep } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
 import { distance, formatPoint, wrapAngle } from '../base/geometry.js';
 import { lengthOf, toLegs } from './path.js';
-import { brake, isLinkStalled, STANDING, whenCommandLands } from './brake.js';
+import { brake, isLinkStalled, needsBraking, whenCommandLands } from './brake.js';
 import { CONTROL_PERIOD, motorForSpeed } from './follower.js';
 import { type Ending, gapAhead, Journey } from './journey.js';
 import type { Plan } from './planner.js';
@@ -96,7 +96,7 @@ async function regainControl(navigation: Navigation, hasDriven: boolean, signal:
       await sleep(clock, CONTROL_PERIOD / 2, signal);
     }
     // A car that has stood all along needs no second look.
-    if (hasDriven || Math.abs(whenCommandLands(navigation).speed) >= STANDING) await brake(navigation, signal);
+    if (hasDriven || needsBraking(navigation)) await brake(navigation, signal);
     if (tracker.knows === 'pose') return;
     if (probes > 2) throw new JobError("The car's heading cannot be found. Give it with place(x, y, degrees).");
     await findHeading(navigation, signal);

@@ -14,6 +14,8 @@ export interface Navigation extends Chassis {
   /** Read anew at every step, so changes apply at once. */
   tuning: Tuning;
   onPlan(plan: Plan): void;
+  /** Gets the milliseconds of computing that each slice of a search took. */
+  onSearch(slices: number[]): void;
   /** Says why there are no fixes. */
   noFix(): Error;
   /** Whether another sound is drowning our pulses. */
@@ -66,18 +68,24 @@ export async function route(
   const { map, tracker, tuning, clock } = navigation;
   const { model } = tracker;
   const direction = Math.abs(state.speed) > STANDING ? Math.sign(state.speed) : 0;
-  const problem = { space: map.space, start: model.axle(state), direction, goal, mustBackOff };
-  // Squeezing is for a car that stands and has no other way.
-  for (const squeeze of direction === 0 ? [false, true] : [false]) {
-    const search = planPath({
-      ...problem,
-      turning: turningOf(model, state, tuning, squeeze),
-      margin: tuning.margin,
-      squeeze,
-    });
-    let slice;
-    while (!(slice = search.next()).done) await sleep(clock, PAUSE_BETWEEN_SLICES, signal);
-    if (slice.value) return slice.value;
+  let sliceStart = performance.now();
+  const slices: number[] = [];
+  const problem = { space: map.space, start: model.axle(state), direction, goal, mustBackOff, margin: tuning.margin };
+  const search = (function* () {
+    const roomy = yield* planPath({ ...problem, turning: turningOf(model, state, tuning) });
+    // Squeezing is for a car that stands and has no other way.
+    return roomy || direction !== 0
+      ? roomy
+      : yield* planPath({ ...problem, turning: turningOf(model, state, tuning, true), squeeze: true });
+  })();
+  for (;;) {
+    const slice = search.next();
+    slices.push(performance.now() - sliceStart);
+    if (slice.done) {
+      navigation.onSearch(slices);
+      return slice.value;
+    }
+    await sleep(clock, PAUSE_BETWEEN_SLICES, signal);
+    sliceStart = performance.now();
   }
-  return undefined;
 }

@@ -42,11 +42,19 @@ export function slowForCurve(outlook: Outlook): number {
   return toMeet(outlook, ({ curvature }) => Math.sqrt(outlook.tuning.cornering / Math.abs(curvature)));
 }
 
+/** In a tight turn the beams point past the path, and an obstacle on it shows only some 30 cm ahead. */
 export function slowForUnseenGround(outlook: Outlook): number {
   const { space, direction, tuning } = outlook;
-  return direction < 0
-    ? tuning.blindSpeed
-    : toMeet(outlook, (point) => (space.isSeen(point, direction) ? Infinity : tuning.blindSpeed));
+  if (direction < 0) return tuning.blindSpeed;
+  const share = ({ curvature }: Waypoint): number =>
+    interpolate(
+      [
+        [1 / 300, 1],
+        [1 / 110, 0.6],
+      ],
+      Math.abs(curvature),
+    );
+  return toMeet(outlook, (point) => (space.isSeen(point, direction) ? Infinity : share(point) * tuning.blindSpeed));
 }
 
 /** Leaves room for a link that stalls, unless the car is heading away from the edge. */
@@ -97,7 +105,7 @@ export function slowForOldFix(gap: number, { topSpeed }: Tuning): number {
 export function slowForUnknownCar(travelled: number, { blindSpeed, topSpeed }: Tuning): number {
   return interpolate(
     [
-      [0, 0.75 * blindSpeed],
+      [0, 0.6 * blindSpeed],
       [12, blindSpeed],
       [40, topSpeed],
     ],

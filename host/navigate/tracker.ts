@@ -19,7 +19,7 @@ const VARIABLES: Record<keyof CarState, Variable> = {
   response: { deviation: 0.22, nudge: 0.01, lowest: 0.4, highest: 2.5 },
   rolling: { deviation: 14, nudge: 1, lowest: 0, highest: 150 },
   braking: { deviation: 150, nudge: 10, lowest: 120, highest: 1200 },
-  reverseBraking: { deviation: 170, nudge: 10, lowest: 100, highest: 1200 },
+  reverseBraking: { deviation: 0.25, nudge: 0.02, lowest: 0.3, highest: 2 },
   straight: { deviation: 2.5, nudge: 0.1, lowest: 130, highest: 170 },
   steeringGain: { deviation: 0.1, nudge: 0.01, lowest: 0.6, highest: 1.5 },
   deadTime: { deviation: 0.035, nudge: 0.005, lowest: 0.01, highest: 0.35 },
@@ -34,6 +34,7 @@ const OUTVOTED_BY = 3;
 const TOP_SPEED = 320;
 /** A jump of this many cm means that the car was carried, and may face any way. */
 const CARRIED = 30;
+const RELAPSE = 1.5;
 /** The travel, in cm, whose direction gives a first heading. */
 const HEADING_BASELINE = 7;
 /** Fixes are never older than this, so without any the filter moves on to here. */
@@ -63,6 +64,7 @@ export class Tracker {
   #commandsDoubtedUntil = -Infinity;
   #rejected: Fix[] = [];
   #recent: Fix[] = [];
+  #recoveredAt = -Infinity;
   #motorOffAt = -Infinity;
   /** With no heading: where the car stood, and how far the model says that it has driven since. */
   #anchor?: { place: Point; travel: number };
@@ -202,9 +204,13 @@ export class Tracker {
     this.#recent = [];
     const { state } = this.#filter;
     const [dx, dy] = [fix.x - last.x, fix.y - last.y];
-    const speed = (dx * Math.cos(state.heading) + dy * Math.sin(state.heading)) / (fix.time - last.time);
-    if (distance(state, fix) > CARRIED + 0.3 * Math.abs(state.speed - speed) && Math.abs(state.speed) < 20) {
-      this.#filter.reset('speed', 0, 10);
+    const seconds = fix.time - last.time;
+    const speed = (dx * Math.cos(state.heading) + dy * Math.sin(state.heading)) / seconds;
+    // A second recovery so soon shows that the first kept a wrong heading.
+    const again = fix.time - this.#recoveredAt < RELAPSE;
+    this.#recoveredAt = fix.time;
+    if (again || distance(state, fix) > CARRIED) {
+      this.#filter.reset('speed', (Math.sign(state.speed) * Math.hypot(dx, dy)) / seconds, 20);
       this.#anchor = undefined;
       this.#seekHeading(fix);
       return true;

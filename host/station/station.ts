@@ -23,6 +23,8 @@ import type { Rig } from './rig.js';
 export interface StationEvents {
   pulse: Pulse;
   plan: Plan;
+  /** The milliseconds that each slice of a search for a path took. */
+  search: number[];
   /** A warning or a change of state, for stderr. */
   notice: string;
   /** Text from a script or a command, for stdout or stderr as it is. */
@@ -114,6 +116,7 @@ export class Station extends Emitter<StationEvents> {
       map,
       tuning,
       onPlan: (plan) => this.emit('plan', plan),
+      onSearch: (slices) => this.emit('search', slices),
       noFix: () => this.noFix(),
       isJammed: () => this.#collisions.jammed,
     };

@@ -66,7 +66,7 @@ export async function runTrial(
 
     const { signal } = station;
     const kitt = bindCommands({ station, signal, scripts: new ScriptLibrary(scriptFolder) });
-    const running = (async () => module.default(kitt, structuredClone(trial.task)))();
+    const running = new Promise((resolve) => resolve(module.default(kitt, structuredClone(trial.task))));
     const reason = await unlessAborted(running, signal).then(() => undefined, messageOf);
     station.halt(new JobError('The script has ended.'));
     await sleep(clock, AFTERMATH);

@@ -45,12 +45,9 @@ test('deconvolution turns a pulse and its stronger echo into two peaks at their 
   });
   const [plan, spectrum, power] = [kernels.planRealFft(4096), core.floats(4096), core.floats(1024)];
   kernels.realFft(plan, sound.pointer, spectrum.pointer);
-  kernels.deconvolve(
-    kernels.designInverse(plan, holding(pulse, 4096).pointer, 48_000),
-    spectrum.pointer,
-    power.pointer,
-    1024,
-  );
+  const inverse = kernels.planInverse(plan, 48_000);
+  kernels.designInverse(inverse, holding(pulse, 4096).pointer);
+  kernels.deconvolve(inverse, spectrum.pointer, power.pointer, 1024);
   near(2 * kernels.firstPeak(power.pointer, 1, 1000, 0.1, 0), 701, 0.1);
   near(2 * kernels.firstPeak(power.pointer, 1, 1000, 0.9, 0), 900, 0.1);
   assert.ok(Math.max(...power.values.subarray(0, 340)) < power.values[450] / 100);
@@ -58,7 +55,8 @@ test('deconvolution turns a pulse and its stronger echo into two peaks at their 
 
 test('a spectrum is like that of its own code and unlike that of another', () => {
   const [own, other] = [BEACON.code, 0x38109746].map((code) => synthesizePulse({ ...BEACON, code }, 48_000));
-  const likeness = kernels.planLikeness(kernels.planRealFft(512), holding(own).pointer, own.length, 48_000);
+  const likeness = kernels.planLikeness(kernels.planRealFft(512), 48_000);
+  kernels.expectRipple(likeness, holding(own).pointer, own.length);
   const compare = (pulse) => kernels.compareRipple(likeness, holding(pulse, 512).pointer, 500, 100);
   near(compare(own.map((value) => -0.01 * value)), 1, 1e-3);
   assert.ok(compare(other) < 0.5);

@@ -17,7 +17,8 @@ const [sound, spectrum, power, ranges, result] = [
 export function highestPeakPosition(samples, { beacon, microphones, audio, field }) {
   const plan = kernels.planRealFft(SIZE);
   sound.values.fill(0).set(synthesizePulse(beacon, 48_000));
-  const inverse = kernels.designInverse(plan, sound.pointer, 48_000);
+  const inverse = kernels.planInverse(plan, 48_000);
+  kernels.designInverse(inverse, sound.pointer);
   microphones.forEach(({ channel }, index) => {
     sound.values
       .fill(0)

@@ -1,8 +1,12 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { readWav } from '#host/audio/wav-reader.js';
-import { distance, distance3 } from '#host/base/geometry.js';
+import { distance, distance3, radians } from '#host/base/geometry.js';
 import { minBy } from '#host/base/numbers.js';
 import { recordingSet } from './recordings.js';
 import { pulsesIn } from './sound.js';
+import { withWiredCar } from './wired.js';
 
 const LEAD = 48;
 const SECONDS = 0.18;
@@ -40,3 +44,24 @@ export function soundRealPulses({ room, acoustics }) {
 
 /** Far outside the simulator's own range: no friction, weak brakes, slow to react, and pulling to one side. */
 export const ODD_CAR = { rolling: 0, braking: 160, squareDrag: 0, deadTime: 0.19, straight: 156, sensorLag: 0 };
+
+/** Runs a script with the built command, in real time, against a car behind a pseudo-terminal and recorded pulses in a pipe. */
+export function driveWired(script, { start, target, via }, seed, scene = {}, car = {}) {
+  const configPath = join(recordingSet('2022-june').folder, 'kitt.json');
+  const flag = (name, { x, y }) => [`--${name}`, `${x},${y}`];
+  const args = [
+    ...flag('start', start),
+    ...flag('target', target),
+    ...(via ?? []).flatMap((point) => flag('via', point)),
+  ];
+  const drive = async (wired) => {
+    soundRealPulses(wired.world);
+    wired.world.stage({ start: { ...start, heading: radians(start.heading) }, ...scene });
+    await wired.playSound();
+    const { code, stderr } = await wired.start(['run', script, ...args, '--audio', wired.audio, '--config', configPath])
+      .done;
+    await delay(500);
+    return { code, stderr, state: wired.world.body.state, touches: wired.world.body.touches };
+  };
+  return withWiredCar(drive, { seed, car, settings: JSON.parse(readFileSync(configPath, 'utf8')) });
+}

@@ -1,0 +1,134 @@
+import { suite } from 'uvu';
+import * as assert from 'uvu/assert';
+import { distance } from '#host/base/geometry.js';
+import { Random } from '#host/base/random.js';
+import { parseConfig } from '#host/config/load.js';
+import { Referee } from '#host/trials/referee.js';
+import { drawTrial } from '#host/trials/scenes.js';
+import { near, nearPoint } from '../support/assert.js';
+import { folderWith } from '../support/files.js';
+import { kitt } from '../support/kitt.js';
+import { driveWired } from '../support/real-pulses.js';
+import { withRecordings } from '../support/recordings.js';
+import { withSocat } from '../support/wired.js';
+
+const test = suite('trials');
+const config = parseConfig({});
+
+for (const [script, seconds, ...flags] of [
+  ['a', 8],
+  ['b', 30],
+  ['c', 14],
+  ['d', 14],
+  ['free', 50],
+  ['a', 12, '--faults'],
+]) {
+  test(`a sample of challenge-${[script, ...flags].join(' ')} passes`, async () => {
+    const { stdout, stderr } = await kitt([
+      'trials',
+      `challenge-${script}`,
+      '--runs',
+      '6',
+      '--seed',
+      '7000',
+      '--json',
+      ...flags,
+    ]);
+    const score = JSON.parse(stdout);
+    assert.equal([score.runs, score.passed, score.touches], [6, 6, 0], stderr);
+    assert.ok(score.missCm.median <= 5 && score.seconds.median <= seconds, stdout);
+  });
+}
+
+test('a script that does not drive fails, with the command that repeats each run', async () => {
+  const cwd = folderWith({ 'scripts/idle.js': 'export default () => console.log("Arrived");' });
+  const { stdout, stderr } = await kitt(['trials', 'idle', '--runs', '2', '--seed', '11', '--json'], { cwd });
+  assert.is(JSON.parse(stdout).passed, 0);
+  assert.match(
+    stderr,
+    /missed the target.*\n {2}kitt trials idle --runs 1 --seed 11\n.*\n {2}kitt trials idle --runs 1 --seed 12\n$/,
+  );
+});
+
+test('scenes follow the rules', () => {
+  const random = new Random(1);
+  const trials = Array.from({ length: 100 }, () => drawTrial('C', config, random));
+  for (const { task, scene } of trials) {
+    const inside = ({ x, y }) => Math.min(x, y, 460 - x, 460 - y);
+    assert.ok(inside(task.start) === 0 && inside(task.target) >= 30);
+    assert.ok([task.start, task.target].every((end) => distance(end, scene.obstacles[0]) >= 100));
+  }
+  near(trials.filter(({ task }) => distance(task.start, task.target) < 200).length, 20, 10);
+  assert.is(new Set(trials.map(({ task }) => task.start.heading)).size, 4);
+});
+
+test("the referee scores by the course's rules", () => {
+  const judge = (challenge, states, touches = 0) => {
+    const referee = new Referee(
+      challenge,
+      { task: { via: challenge === 'B' ? [{ x: 100, y: 100 }] : [], target: { x: 300, y: 300 } } },
+      config.field,
+      0,
+    );
+    for (const [time, x, y, speed] of states) referee.observe({ x, y, speed }, time);
+    const { fault, points } = referee.judge({ x: states.at(-1)[1], y: states.at(-1)[2], speed: 0 }, touches);
+    return [fault, points];
+  };
+  assert.equal(judge('A', [[1, 300, 329, 0]]), [undefined, 65]);
+  assert.equal(judge('A', [[1, 300, 345, 0]]), ['missed the target by 45 cm', 55]);
+  assert.equal(judge('C', [[1, 300, 300, 0]], 2), ['touched something', 5]);
+  assert.equal(
+    judge('A', [
+      [1, -11, 0, 50],
+      [2, 300, 300, 0],
+    ]),
+    ['left the field by 11 cm', 65],
+  );
+  const standing = (seconds) => [
+    [1, 100, 100, 50],
+    [1 + seconds, 100, 100, 0],
+    [20, 300, 300, 50],
+  ];
+  assert.equal(
+    [judge('B', standing(10)), judge('B', standing(9))],
+    [
+      [undefined, 10],
+      ['did not stand at the waypoint for 10 s', 0],
+    ],
+  );
+});
+
+test('each challenge sets up its own scene, and exits with 0 only on arrival', async () => {
+  const { code, stdout } = await kitt(['run', 'challenge-c', '--fast']);
+  assert.is(code, 0);
+  assert.ok(stdout.startsWith('\x07'));
+  assert.match(stdout, /Arrived: miss \d\.\d cm, \d+\.\d s\nObstacle at \(2\d\d, \d+\)\n$/);
+  const blocked = await kitt([
+    'run',
+    'challenge-d',
+    '--fast',
+    '--start',
+    '230,0',
+    '--target',
+    '230,300',
+    '--other-car',
+    '230,300',
+  ]);
+  assert.is(blocked.code, 1);
+  assert.match(blocked.stderr, /blocked by an obstacle[^]*at \(230, 0\)/);
+});
+
+withRecordings(withSocat(test))(
+  'challenge A is driven in real time, over a port and a pipe, with recorded pulses',
+  async () => {
+    const { code, stderr, state } = await driveWired(
+      'challenge-a',
+      { start: { x: 200, y: 0, heading: 90 }, target: { x: 260, y: 220 } },
+      1,
+    );
+    assert.is(code, 0, stderr);
+    nearPoint(state, { x: 260, y: 220 }, 30);
+  },
+);
+
+test.run();
