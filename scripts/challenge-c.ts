@@ -17,5 +17,6 @@ export default async function (kitt: Kitt, { start, via, target }: Task): Promis
   for (const { x, y } of via) total += (await kitt.goto(x, y)).seconds;
   const { miss, seconds } = await kitt.goto(target.x, target.y, { heading: target.heading });
   await kitt.signal(`Arrived: miss ${miss.toFixed(1)} cm, ${(total + seconds).toFixed(1)} s`);
-  for (const { x, y } of await kitt.obstacles()) console.log(`Obstacle at (${x.toFixed(0)}, ${y.toFixed(0)})`);
+  for (const { kind, x, y } of await kitt.obstacles())
+    console.log(`Remembered: ${kind} at (${x.toFixed(0)}, ${y.toFixed(0)})`);
 }

@@ -10,10 +10,6 @@ export interface PulseSettings {
 export const CODE_BITS = 32;
 const OVERSAMPLING = 8;
 
-export function formatCode(code: number): string {
-  return `0x${code.toString(16).toUpperCase().padStart(8, '0')}`;
-}
-
 /** The code sounds least significant bit first, so its low zeros are silence before the pulse. */
 export function leadingSilentBits(code: number): number {
   return 31 - Math.clz32(code & -code);

@@ -89,7 +89,7 @@ export class Chart {
         ),
         this.text({ x: at, y: y.from }, String(at), { dy: 16, 'text-anchor': 'middle' }),
       ]),
-      ticks(y, height / 70).map((at) => [
+      ticks(y, height / 40).map((at) => [
         this.line(
           [
             { x: x.from, y: at },
@@ -115,4 +115,81 @@ export function figure(width: number, height: number, ...content: Content[]): Ma
   const style = { 'font-family': 'system-ui, sans-serif', 'font-size': 12, fill: INK };
   const root = { xmlns: 'http://www.w3.org/2000/svg', width, height, viewBox: `0 0 ${width} ${height}`, ...style };
   return tag('svg', root, tag('rect', { width, height, fill: 'white' }), content);
+}
+
+export function circle({ x, y }: Point, radius: number): Point[] {
+  return Array.from({ length: 49 }, (_, step) => ({
+    x: x + radius * Math.cos((step * Math.PI) / 24),
+    y: y + radius * Math.sin((step * Math.PI) / 24),
+  }));
+}
+
+const FIELD_BORDER = 40;
+
+/** Square axes in cm around a field, and the marks of its edge and its numbered microphones. */
+export function fieldChart(
+  box: Box,
+  { width, length }: { width: number; length: number },
+  microphones: readonly Point[],
+): { chart: Chart; outline: Content; span: number } {
+  const corners = [
+    [0, 0],
+    [width, 0],
+    [width, length],
+    [0, length],
+    [0, 0],
+  ].map(([x = 0, y = 0]) => ({ x, y }));
+  const coordinates = [...corners, ...microphones].flatMap(({ x, y }) => [x, y]);
+  const extent = { from: Math.min(...coordinates) - FIELD_BORDER, to: Math.max(...coordinates) + FIELD_BORDER };
+  const chart = new Chart(box, { ...extent, label: 'x (cm)' }, { ...extent, label: 'y (cm)' });
+  const numbered = microphones.map((microphone, index) => [
+    chart.dot(microphone, 9, { fill: colour(index) }),
+    chart.text(microphone, String(index + 1), { dy: 4, fill: 'white', 'text-anchor': 'middle' }),
+  ]);
+  return { chart, outline: [chart.line(corners, { stroke: INK }), numbered], span: extent.to - extent.from };
+}
+
+export interface LegendEntry {
+  label: string;
+  colour: string;
+}
+
+export function legend(x: number, y: number, entries: readonly LegendEntry[]): Markup {
+  return tag(
+    'text',
+    { x, y },
+    entries.map(({ label, colour }, index) => [tag('tspan', { fill: colour, dx: index > 0 ? 14 : 0 }, '■ '), label]),
+  );
+}
+
+export interface Series {
+  label: string;
+  points: Point[];
+  dots?: boolean;
+}
+
+/** A whole figure: series against one x axis, with a y axis that fits them and zero. */
+export function plotSeries(x: Axis, yLabel: string, series: readonly Series[]): Markup {
+  const values = series.flatMap(({ points }) => points.map(({ y }) => y));
+  const [low, high] = [values.reduce((a, b) => Math.min(a, b), 0), values.reduce((a, b) => Math.max(a, b), 1)];
+  const chart = new Chart({ left: 60, top: 34, width: 520, height: 236 }, x, {
+    from: low - (high - low) / 20,
+    to: high + (high - low) / 20,
+    label: yLabel,
+  });
+  const marks = series.map(({ points, dots }, index) =>
+    dots
+      ? points.map((point) => chart.dot(point, 2, { fill: colour(index) }))
+      : chart.line(points, { stroke: colour(index), 'stroke-width': 1.5 }),
+  );
+  return figure(
+    600,
+    320,
+    legend(
+      60,
+      22,
+      series.map(({ label }, index) => ({ label, colour: colour(index) })),
+    ),
+    chart.draw(marks),
+  );
 }

@@ -23,6 +23,7 @@ export interface CarEvents {
   reply: Reply;
   controls: Controls;
   range: Range;
+  roundTrip: number;
   /** The settings that the car really has. */
   beacon: BeaconSettings;
   /** The motor was put in neutral for this reason, against the station's last command. */
@@ -38,6 +39,8 @@ const RETRY_PAUSE = 0.5;
 const ASK_ATTEMPTS = 3;
 /** Polling is the heartbeat. It runs faster than the sensors renew, to time their readings. */
 const POLL_PERIOD = 0.05;
+/** Now and then the whole status is asked for instead, for the battery. */
+const POLLS_PER_STATUS = 200;
 /** The poll period and the slowest round trip that was measured. */
 const LONGEST_USUAL_SILENCE = 0.18;
 const LOST_AFTER = 1;
@@ -173,6 +176,7 @@ export class Car extends Emitter<CarEvents> {
 
   async #exchange<Kind extends Query>(kind: Kind): Promise<Answer<Kind> | undefined> {
     const answer = await this.#requests.ask(kind);
+    if (answer) this.emit('roundTrip', answer.received - answer.sent);
     if (typeof answer?.value === 'object') {
       for (const range of this.ranges.add(answer.value, (answer.sent + answer.received) / 2)) this.emit('range', range);
     }
@@ -230,9 +234,10 @@ export class Car extends Emitter<CarEvents> {
 
   async #watch(): Promise<never> {
     const { signal } = this.#closing;
-    for (let misses = 0; ;) {
+    for (let misses = 0, polls = 1; ; polls++) {
       const start = this.#clock.now();
-      if (this.connected) misses = (await this.poll()) ? 0 : misses + 1;
+      if (this.connected)
+        misses = (await this.#exchange(polls % POLLS_PER_STATUS === 0 ? 'status' : 'distances')) ? 0 : misses + 1;
       else await this.#reconnect();
       // One miss proves nothing: the reply may be waiting behind a busy moment of our own.
       if (misses > 1 && this.#clock.now() - this.lastHeard > LOST_AFTER) this.#lose('it stopped answering');

@@ -1,4 +1,4 @@
-import { formatCode } from '../audio/beacon-pulse.js';
+import { formatCode } from '../base/code.js';
 import { integerIn } from '../base/arguments.js';
 import { FULL_FORWARD, FULL_LEFT, FULL_REVERSE, FULL_RIGHT } from '../base/controls.js';
 import { InputError } from '../base/errors.js';

@@ -37,6 +37,9 @@ export const station = {
   seed,
   scripts,
   fast: { type: 'boolean', default: false, describe: 'Run the simulator as fast as it can, not in real time' },
+  'runs-dir': textFlag('runs-dir', 'Where run logs go (default: runs)'),
+  log: { type: 'boolean', default: true, describe: 'Write run logs; --no-log skips them' },
+  'log-audio': { type: 'boolean', default: false, describe: 'Log the sound on the simulator too' },
 } as const satisfies Record<string, Options>;
 
 export type StationFlags = InferredOptionTypes<typeof station>;

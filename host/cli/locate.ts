@@ -1,7 +1,7 @@
-import { writeFileSync } from 'node:fs';
 import type { CommandModule } from 'yargs';
-import { fileError, InputError, JobError, messageOf } from '../base/errors.js';
+import { InputError, JobError, messageOf } from '../base/errors.js';
 import { mean, round } from '../base/numbers.js';
+import { writeOutput } from '../base/output-file.js';
 import { plural } from '../base/text.js';
 import type { WorkerPool } from '../base/worker-pool.js';
 import type { FileJob } from '../locate/file.js';
@@ -75,11 +75,7 @@ async function locate(
 
   if (plot === undefined || recordings.length === 0) return;
   const { plotRecordings } = await import('../locate/plot.js');
-  try {
-    writeFileSync(plot, plotRecordings(recordings, config));
-  } catch (error) {
-    throw fileError('write', plot, error);
-  }
+  writeOutput(plot, plotRecordings(recordings, config));
 }
 
 function asText(file: string, summary: Summary): string {

@@ -1,17 +1,14 @@
-import { readFileSync } from 'node:fs';
 import yargs from 'yargs';
 import { hideBin } from 'yargs/helpers';
 import { codeOf, InputError } from '../base/errors.js';
+import { VERSION } from '../base/version.js';
 import { devicesCommand } from './devices.js';
 import { locateCommand } from './locate.js';
 import { reportError } from './output.js';
 import { runCommand } from './run.js';
+import { exportCommand, replayCommand, reportCommand } from './runs.js';
 import { shellCommand } from './shell.js';
 import { trialsCommand } from './trials.js';
-
-const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
-  version: string;
-};
 
 // A reader such as `head` may leave early.
 process.stdout.on('error', (error) => {
@@ -21,13 +18,16 @@ process.stdout.on('error', (error) => {
 try {
   await yargs(hideBin(process.argv))
     .scriptName('kitt')
-    .version(version)
+    .version(VERSION)
     .locale('en')
     .command(shellCommand)
     .command(locateCommand)
     .command(runCommand)
     .command(trialsCommand)
     .command(devicesCommand)
+    .command(reportCommand)
+    .command(replayCommand)
+    .command(exportCommand)
     .strict()
     .recommendCommands()
     .fail((message: string | null, error: Error) => {

@@ -46,7 +46,8 @@ export async function runScript(flags: RunFlags): Promise<void> {
 async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
   // A script that does not compile should not cost a connection.
   await scripts.load(flags.script);
-  const { station, world } = await connect(flags);
+  const connection = await connect(flags, scripts);
+  const { station, world, logbook } = connection;
   const interrupt = (): void => station.halt(new Cancelled());
   process.on('SIGINT', interrupt);
 
@@ -69,10 +70,10 @@ async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
     y: round(world.body.state.y, 1),
     touches: world.body.touches,
   };
-  await station.close();
+  await connection.close();
   process.off('SIGINT', interrupt);
 
-  if (flags.json) print(JSON.stringify({ ...outcome, seconds, truth }));
+  if (flags.json) print(JSON.stringify({ ...outcome, seconds, truth, log: logbook?.folder }));
   else if (truth)
     note(
       `The simulated car is at ${formatPoint(truth)}, and touched ${truth.touches > 0 ? `something ${plural(truth.touches, 'time')}` : 'nothing'}.`,

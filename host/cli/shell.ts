@@ -2,10 +2,14 @@ import type { CommandModule } from 'yargs';
 import * as flags from './flags.js';
 import { note, print, reportError } from './output.js';
 
-export const shellCommand: CommandModule<object, flags.StationFlags> = {
+export const shellCommand: CommandModule<object, flags.StationFlags & { dashboard: boolean }> = {
   command: '$0',
   describe: 'Open the prompt, or run the commands that are piped in',
-  builder: (yargs) => yargs.options(flags.station),
+  builder: (yargs) =>
+    yargs.options({
+      ...flags.station,
+      dashboard: { type: 'boolean', default: true, describe: 'Serve the dashboard; --no-dashboard skips it' },
+    }),
   async handler(args) {
     const [{ connect }, { ScriptLibrary }, { shortPath }] = await Promise.all([
       import('./connect.js'),
@@ -14,7 +18,8 @@ export const shellCommand: CommandModule<object, flags.StationFlags> = {
     ]);
     const scripts = new ScriptLibrary(args.scripts);
     await scripts.watch();
-    const { station } = await connect(args);
+    const connection = await connect(args, scripts);
+    const { station } = connection;
     scripts.on('saved', ({ path, problem }) => station.emit('notice', problem ?? `Reloaded ${shortPath(path)}.`));
     try {
       if (process.stdin.isTTY) {
@@ -26,7 +31,7 @@ export const shellCommand: CommandModule<object, flags.StationFlags> = {
         await runPiped({ station, scripts }, { result: print, failure: reportError });
       }
     } finally {
-      await Promise.all([station.close(), scripts.close()]);
+      await Promise.all([connection.close(), scripts.close()]);
     }
   },
 };

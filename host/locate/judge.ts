@@ -1,4 +1,5 @@
-import { formatCode, isPeriodic } from '../audio/beacon-pulse.js';
+import { isPeriodic } from '../audio/beacon-pulse.js';
+import { formatCode } from '../base/code.js';
 import { formatPoint, speedOfSound } from '../base/geometry.js';
 import { decibels } from '../base/numbers.js';
 import { FEWEST_MICROPHONES } from '../config/limits.js';

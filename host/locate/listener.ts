@@ -128,7 +128,8 @@ export class Listener extends Emitter<ListenerEvents> {
     const microphones = pulse.microphones.map((each) =>
       each.arrival === undefined ? each : { ...each, arrival: each.arrival + offset },
     );
-    return { ...pulse, time: pulse.time + offset, microphones };
+    const responses = pulse.responses && { ...pulse.responses, start: pulse.responses.start + offset };
+    return { ...pulse, time: pulse.time + offset, microphones, responses };
   }
 
   #watch(): void {

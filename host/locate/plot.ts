@@ -1,4 +1,4 @@
-import { Chart, colour, figure, INK } from '../base/chart.js';
+import { Chart, colour, fieldChart, figure, INK } from '../base/chart.js';
 import { distance, distance3, formatPoint, type Point, type Point3, speedOfSound } from '../base/geometry.js';
 import { type Markup, tag } from '../base/markup.js';
 import type { Config } from '../config/schema.js';
@@ -6,7 +6,6 @@ import type { Pulse } from './pulse.js';
 import type { Summary } from './summary.js';
 
 const [WIDTH, ROW_HEIGHT, PANEL] = [1160, 540, 440];
-const BORDER_CM = 40;
 const HYPERBOLA_POINTS = 120;
 
 /** One row per recording: the channel responses of its last fix, and the field. */
@@ -70,20 +69,7 @@ function plotResponses({ responses, microphones, time }: Pulse): Markup | undefi
 }
 
 function plotField(pulse: Pulse | undefined, summary: Summary, { field, microphones, beacon }: Config): Markup {
-  const corners = [
-    [0, 0],
-    [field.width, 0],
-    [field.width, field.length],
-    [0, field.length],
-    [0, 0],
-  ].map(([x = 0, y = 0]) => ({ x, y }));
-  const coordinates = [...corners, ...microphones].flatMap(({ x, y }) => [x, y]);
-  const extent = { from: Math.min(...coordinates) - BORDER_CM, to: Math.max(...coordinates) + BORDER_CM };
-  const chart = new Chart(
-    { left: 700, top: 45, width: PANEL, height: PANEL },
-    { ...extent, label: 'x (cm)' },
-    { ...extent, label: 'y (cm)' },
-  );
+  const { chart, outline, span } = fieldChart({ left: 700, top: 45, width: PANEL, height: PANEL }, field, microphones);
 
   const heard = microphones.flatMap((microphone, index) => {
     const { arrival, state } = pulse?.microphones[index] ?? {};
@@ -94,19 +80,15 @@ function plotField(pulse: Pulse | undefined, summary: Summary, { field, micropho
   });
   const [first] = heard.filter(({ used }) => used).sort((a, b) => a.range - b.range);
   return chart.draw(
-    chart.line(corners, { stroke: INK }),
     first &&
       heard.map(({ index, place, range, used }) =>
-        chart.line(hyperbola(first.place, place, range - first.range, extent.to - extent.from), {
+        chart.line(hyperbola(first.place, place, range - first.range, span), {
           stroke: colour(index),
           'stroke-width': 1.5,
           'stroke-dasharray': used ? undefined : '5 4',
         }),
       ),
-    microphones.map((microphone, index) => [
-      chart.dot(microphone, 9, { fill: colour(index) }),
-      chart.text(microphone, String(index + 1), { dy: 4, fill: 'white', 'text-anchor': 'middle' }),
-    ]),
+    outline,
     summary.pulses.map((each) => each.ok && chart.dot(each, 2, { fill: INK })),
     summary.ok && chart.dot(summary, 8, { fill: 'none', stroke: INK, 'stroke-width': 2 }),
   );

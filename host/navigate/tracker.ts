@@ -85,6 +85,11 @@ export class Tracker {
     this.#commandsDoubtedUntil = to + this.#filter.state.deadTime;
   }
 
+  get covariance(): Covariance {
+    const filter = this.#filter;
+    return [filter.covariance('x', 'x'), filter.covariance('x', 'y'), filter.covariance('y', 'y')];
+  }
+
   deviation(name: keyof CarState): number {
     return this.#filter.deviation(name);
   }

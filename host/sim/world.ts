@@ -25,6 +25,8 @@ export class World {
   readonly body: Body;
   readonly firmware: Firmware;
   readonly acoustics: Acoustics;
+  /** What stands on the field. */
+  scene: Scene = {};
   /** Whether the next pulse stays silent. */
   dropsPulse: () => boolean = () => false;
 
@@ -68,8 +70,11 @@ export class World {
   /** Clears the field and sets it up anew. */
   stage({ start, obstacles = [], walls = [], otherCar }: Scene): void {
     if (start) this.body.carryTo(start);
+    const sameCar = otherCar === this.scene.otherCar;
+    this.scene = { obstacles, walls, otherCar };
     this.#solids.discs = obstacles;
     this.#solids.walls = [...wallsAround(this.acoustics.corners), ...walls, ...(otherCar ? outlineOf(otherCar) : [])];
+    if (sameCar) return;
     this.#silenceOther?.();
     this.#silenceOther = otherCar && this.#soundOtherCar(otherCar);
   }

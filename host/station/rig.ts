@@ -1,7 +1,7 @@
 import { sourceNamed } from '../audio/open-source.js';
 import type { SoundSource } from '../audio/source.js';
 import { type Clock, RealClock } from '../base/clock.js';
-import type { Pose } from '../base/geometry.js';
+import type { Disc, Pose } from '../base/geometry.js';
 import { VirtualClock } from '../base/virtual-clock.js';
 import type { ByteLink } from '../car/link.js';
 import { SerialLink } from '../car/serial-link.js';
@@ -17,9 +17,11 @@ export interface Rig {
   source?: SoundSource;
   openStream: OpenStream;
   /** On the simulator, the hands that put things on the field. They tell nothing back. */
-  hands?: { stage(scene: Scene): void; carryCar(pose: Pose): void };
+  hands?: { stage(scene: Scene): void; carryCar(pose: Pose): void; addObstacle(disc: Disc): void };
   close?(): void;
 }
+
+const MOST_OBSTACLES = 100;
 
 export function hardwareRig(config: Config, { port, audio }: { port?: string; audio?: string }): Rig {
   const clock = new RealClock();
@@ -36,7 +38,12 @@ export function simulatedRig(config: Config, seed: number, { fast = false } = {}
   const clock = new VirtualClock({ paced: !fast });
   const world = new World(clock, config, seed);
   clock.start();
-  const hands: Rig['hands'] = { stage: (scene) => world.stage(scene), carryCar: (pose) => world.body.carryTo(pose) };
+  const hands: Rig['hands'] = {
+    stage: (scene) => world.stage(scene),
+    carryCar: (pose) => world.body.carryTo(pose),
+    addObstacle: (disc) =>
+      world.stage({ ...world.scene, obstacles: [...(world.scene.obstacles ?? []), disc].slice(-MOST_OBSTACLES) }),
+  };
   return {
     world,
     rig: { clock, link: world.link, source: world.room, openStream: streamInWorker, hands, close: () => clock.stop() },

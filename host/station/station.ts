@@ -1,8 +1,9 @@
 import { childController } from '../base/abort.js';
-import { type Cancel, type Clock, every } from '../base/clock.js';
+import { type Clock, every } from '../base/clock.js';
 import { NEUTRAL } from '../base/controls.js';
 import { JobError, messageOf } from '../base/errors.js';
 import { Emitter } from '../base/events.js';
+import type { Point } from '../base/geometry.js';
 import { Car } from '../car/car.js';
 import { type BeaconSettings, DEFAULT_CODE, differingSettings } from '../car/protocol.js';
 import type { Config } from '../config/schema.js';
@@ -23,6 +24,14 @@ import type { Rig } from './rig.js';
 export interface StationEvents {
   pulse: Pulse;
   plan: Plan;
+  target: Point;
+  task: { challenge?: string; start?: Point; via: Point[]; target?: Point };
+  /** A command begins and ends. */
+  call: { name: string; args: string };
+  outcome: { name: string; ok: boolean; reason?: string };
+  /** A script begins; its path. */
+  script: string;
+  close: undefined;
   /** The milliseconds that each slice of a search for a path took. */
   search: number[];
   /** A warning or a change of state, for stderr. */
@@ -49,10 +58,12 @@ export class Station extends Emitter<StationEvents> {
   readonly tuning: Tuning;
   /** The user switched the beacon off, so only a command that needs a position switches it on. */
   beaconMuted = false;
+  scriptsRunning = 0;
+  /** The config with the beacon as it really sounds. */
+  heardConfig: Config;
 
   readonly #car?: Car;
   readonly #listener?: Listener;
-  readonly #stopTicking: Cancel;
   readonly #collisions: CollisionWatch;
   /** The pulses since the last fix, which explain why there is none. */
   #refused: Refusal[] = [];
@@ -77,9 +88,12 @@ export class Station extends Emitter<StationEvents> {
     this.#car = link && new Car(link, clock, beacon);
     // Only a live beacon that we set ourselves is known without being in the config.
     const setsBeacon = link && !source?.recorded;
-    this.#listener =
-      source && new Listener(source, clock, setsBeacon ? withBeacon(config, beacon) : config, rig.openStream);
-    this.#stopTicking = every(clock, TICK, () => this.#tick());
+    this.heardConfig = setsBeacon ? withBeacon(config, beacon) : config;
+    this.#listener = source && new Listener(source, clock, this.heardConfig, rig.openStream);
+    this.on(
+      'close',
+      every(clock, TICK, () => this.#tick()),
+    );
 
     this.#car?.on('controls', (controls) => this.tracker.command(clock.now(), controls));
     this.#car?.on('range', (range) => this.map.addRange(range));
@@ -208,7 +222,7 @@ export class Station extends Emitter<StationEvents> {
   close(): Promise<void> {
     return (this.#closed ??= (async () => {
       this.#epoch.abort(new JobError('The station was closed.'));
-      this.#stopTicking();
+      this.emit('close', undefined);
       this.#listener?.close();
       await this.#car?.close();
       this.rig.close?.();
@@ -228,11 +242,11 @@ export class Station extends Emitter<StationEvents> {
     this.#car?.on('beacon', (beacon) => {
       if (beacon.code === 0 || !changesPulse(current, beacon) || this.#closed) return;
       current = beacon;
-      const config = withBeacon(
+      this.heardConfig = withBeacon(
         this.config,
         changesPulse(first, beacon) ? { ...beacon, reference: undefined } : beacon,
       );
-      this.#listener?.configure(config).catch((error: unknown) => this.emit('notice', messageOf(error)));
+      this.#listener?.configure(this.heardConfig).catch((error: unknown) => this.emit('notice', messageOf(error)));
     });
   }
 

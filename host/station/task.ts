@@ -51,7 +51,8 @@ export function headingFromEdge({ x, y }: Point, { width, length }: Field): numb
 }
 
 /** Completes a script's arguments. On the simulator it also sets the scene: with no arguments, the script's example. */
-export function prepareTask({ config, rig, map }: Station, { example }: ScriptInfo, args: unknown = {}): unknown {
+export function prepareTask(station: Station, { example, challenge }: ScriptInfo, args: unknown = {}): unknown {
+  const { config, rig, map } = station;
   if (typeof args !== 'object' || args === null || Array.isArray(args)) return args;
   const parse = (value: unknown, owner: string): z.output<typeof taskSchema> =>
     parseOrExplain(taskSchema, value, (problem) => new InputError(`${owner}: ${problem}`));
@@ -66,7 +67,14 @@ export function prepareTask({ config, rig, map }: Station, { example }: ScriptIn
   if (rig.hands && (start || obstacles || otherCar)) {
     map.clear();
     const posed = ({ x, y, heading = 0 }: Spot): Required<Spot> => ({ x, y, heading: radians(heading) });
-    rig.hands.stage({ start: start && posed(start), obstacles, otherCar: otherCar && posed(otherCar) });
+    if (obstacles || otherCar || useExample) rig.hands.stage({ obstacles, otherCar: otherCar && posed(otherCar) });
+    if (start) rig.hands.carryCar(posed(start));
   }
+  station.emit('task', {
+    challenge: typeof challenge === 'string' ? challenge : undefined,
+    start,
+    via: task.via ?? [],
+    target: task.target,
+  });
   return { via: [], ...task, start };
 }

@@ -1,7 +1,8 @@
 import { distance, type Point, radians, wrapAngle } from '../base/geometry.js';
 import type { Field } from '../config/schema.js';
+import { type Challenge, FREE_MISS, pointsFor } from '../runs/points.js';
 import type { BodyState } from '../sim/body.js';
-import type { Challenge, Trial } from './scenes.js';
+import type { Trial } from './scenes.js';
 
 export interface Verdict {
   /** The first rule that was broken. */
@@ -16,14 +17,11 @@ export interface Verdict {
   safe: boolean;
 }
 
-const FREE_MISS = 30;
 const EDGE_GRACE = 10;
 const STAND_SECONDS = 10;
 /** To the eye, in cm/s. */
 const STANDING = 3;
 const PARKING_ANGLE = radians(20);
-const POINTS = { A: 65, B: 10, C: 10, D: 8, free: 7 };
-const TOUCH_PENALTY = 2.5;
 
 /** Watches the true car, and scores a run by the course's rules. */
 export class Referee {
@@ -78,17 +76,12 @@ export class Referee {
         'did not back straight into the parking spot',
     ].find(Boolean);
 
-    const steps = [targetMiss, ...this.#viaMisses].reduce(
-      (total, miss) => total + Math.max(0, Math.ceil((miss - FREE_MISS) / 10)),
-      0,
-    );
-    const penalty = this.#challenge === 'A' ? Math.min(15, 5 * steps) : 2.5 * steps;
     return {
       fault: fault || undefined,
       miss: Math.max(targetMiss, ...(this.#challenge === 'B' ? this.#viaMisses.filter(Number.isFinite) : [])),
       touches,
       seconds: this.#lastMoved - this.#start,
-      points: Math.max(0, POINTS[this.#challenge] - penalty - TOUCH_PENALTY * touches),
+      points: pointsFor(this.#challenge, [targetMiss, ...this.#viaMisses], touches),
       safe: !unsafe,
     };
   }

@@ -9,11 +9,9 @@ import { toLegs } from '../navigate/path.js';
 import { planPath } from '../navigate/planner.js';
 import { turningOf } from '../navigate/router.js';
 import { Tracker } from '../navigate/tracker.js';
+import type { Challenge } from '../runs/points.js';
 import { BIN_RADIUS, type Scene } from '../sim/scene.js';
 import type { Spot } from '../station/task.js';
-
-export const CHALLENGES = ['A', 'B', 'C', 'D', 'free'] as const;
-export type Challenge = (typeof CHALLENGES)[number];
 
 /** What the script is told, and what really stands on the field. */
 export interface Trial {

@@ -8,13 +8,14 @@ import type { CompiledScript } from '../loader/compile.js';
 import { ScriptLibrary } from '../loader/library.js';
 import { importScript } from '../loader/module.js';
 import { streamInPlace } from '../locate/stream.js';
+import { CHALLENGES } from '../runs/points.js';
 import { injectFaults } from '../sim/faults.js';
 import type { TrueCar } from '../sim/true-car.js';
 import { World } from '../sim/world.js';
 import { bindCommands } from '../station/commands/index.js';
 import { Station } from '../station/station.js';
 import { Referee, type Verdict } from './referee.js';
-import { CHALLENGES, drawTrial, type Trial } from './scenes.js';
+import { drawTrial, type Trial } from './scenes.js';
 
 export interface TrialJob {
   script: CompiledScript;

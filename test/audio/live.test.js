@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
@@ -9,6 +10,7 @@ import { WavWriter } from '#host/audio/wav-writer.js';
 import { Random } from '#host/base/random.js';
 import { fails, near } from '../support/assert.js';
 import { folderWith } from '../support/files.js';
+import { until } from '../support/until.js';
 
 const test = suite('live sound');
 
@@ -57,8 +59,9 @@ test('a WAV file is readable while it is written, and is never overwritten', asy
   const samples = Float32Array.of(0.5, -0.25, 0, 1, 2);
   const writer = new WavWriter(path, format);
   writer.append(samples);
+  await until(() => statSync(path).size === 44 + samples.byteLength);
   assert.equal(readWav(path), { ...format, samples });
-  writer.close();
+  await writer.close();
   await fails(() => new WavWriter(path, format), /exists already/);
   assert.equal(readWav(path), { ...format, samples });
 });

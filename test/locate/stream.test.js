@@ -11,7 +11,8 @@ const config = parseConfig({ beacon: { code: 'EA28B7C5' } });
 test('a worker gives the same fix as the calling thread, and its jobs fail once it is gone', async () => {
   const recording = addPulse(silence(config, 0.2), config, { x: 50, y: 400 }, 0.1);
   const stream = streamInWorker(config, config.audio);
-  assert.equal(await stream.push(recording.samples), pulsesIn(recording, config));
+  const [{ responses, ...fix }] = await stream.push(recording.samples);
+  assert.equal([[fix], responses.envelopes.length], [pulsesIn(recording, config), 5]);
   stream.close();
   await fails(async () => {
     for (;;) await stream.push(recording.samples);

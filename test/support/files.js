@@ -1,6 +1,10 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+/** Written by the first release. It must never be changed, and must always open. */
+export const VERSION_1_RUN = fileURLToPath(new URL('../runs/version-1', import.meta.url));
 
 const root = mkdtempSync(join(tmpdir(), 'kitt test '));
 process.on('exit', () => rmSync(root, { recursive: true, force: true }));

@@ -102,7 +102,7 @@ test('each challenge sets up its own scene, and exits with 0 only on arrival', a
   const { code, stdout } = await kitt(['run', 'challenge-c', '--fast']);
   assert.is(code, 0);
   assert.ok(stdout.startsWith('\x07'));
-  assert.match(stdout, /Arrived: miss \d\.\d cm, \d+\.\d s\nObstacle at \(2\d\d, \d+\)\n$/);
+  assert.match(stdout, /Arrived: miss \d\.\d cm, \d+\.\d s\nRemembered: obstacle at \(2\d\d, \d+\)\n$/);
   const blocked = await kitt([
     'run',
     'challenge-d',

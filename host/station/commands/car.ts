@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { formatCode } from '../../audio/beacon-pulse.js';
+import { formatCode } from '../../base/code.js';
 import { integerIn, numberIn, refuseArgument } from '../../base/arguments.js';
 import { sleep } from '../../base/clock.js';
 import { InputError } from '../../base/errors.js';

@@ -164,6 +164,7 @@ export const drivingCommands = {
         );
       const start = clock.now();
       checkGoal(navigation, goal);
+      station.emit('target', goal);
       station.soundBeacon();
       await station.takeWheel(signal, (driving) => driveTo(navigation, goal, driving), { resumes: true });
       const state = tracker.at(clock.now());

@@ -1,6 +1,7 @@
+import { inspect } from 'node:util';
 import { unlessAborted } from '../../base/abort.js';
 import { sleep } from '../../base/clock.js';
-import { InputError } from '../../base/errors.js';
+import { InputError, messageOf } from '../../base/errors.js';
 import { nearestWord } from '../../base/text.js';
 import { Superseded } from '../station.js';
 import { carCommands } from './car.js';
@@ -68,15 +69,26 @@ const LEAST_DURATION = 0.001;
 
 export async function runCommand(definition: Command, context: Context, args: unknown[]): Promise<unknown> {
   const { station, signal } = context;
+  const [name = ''] = definition.usage.split('(');
   signal.throwIfAborted();
+  station.emit('call', {
+    name,
+    args: inspect(args, { breakLength: Infinity, compact: true, depth: 3, maxStringLength: 200 })
+      .slice(1, -1)
+      .replace(/, \{ \w+: undefined \}|\w+: undefined, /g, '')
+      .trim(),
+  });
   try {
     const result = await unlessAborted(Promise.resolve(definition.run(context, ...(args as never[]))), signal);
     await sleep(station.clock, LEAST_DURATION, signal);
+    station.emit('outcome', { name, ok: true });
     return result;
   } catch (error) {
     // Whatever fails, the car stops first.
     if (!signal.aborted && !(error instanceof Superseded)) station.releaseWheel();
-    await sleep(station.clock, LEAST_DURATION, signal);
+    // A cancelled script is still ending at this moment.
+    await sleep(station.clock, LEAST_DURATION);
+    station.emit('outcome', { name, ok: false, reason: messageOf(error) });
     throw error;
   }
 }

@@ -34,10 +34,13 @@ export async function runScript(
       );
     },
   };
+  station.scriptsRunning++;
+  station.emit('script', script.path);
   try {
     return await runInThread(script, host, run.signal);
   } finally {
     station.releaseWheel();
+    station.scriptsRunning--;
     run.abort(new JobError('The script has ended.'));
   }
 }

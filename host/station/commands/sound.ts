@@ -1,6 +1,6 @@
 import { WavWriter } from '../../audio/wav-writer.js';
 import { numberIn, refuseArgument } from '../../base/arguments.js';
-import { sleep, waitFor } from '../../base/clock.js';
+import { type Cancel, sleep, waitFor } from '../../base/clock.js';
 import { JobError } from '../../base/errors.js';
 import { quantile } from '../../base/numbers.js';
 import type { Fix, Pulse } from '../../locate/pulse.js';
@@ -64,22 +64,16 @@ export const soundCommands = {
       if (!station.beaconMuted) station.soundBeacon();
 
       const writer = new WavWriter(file, source.format);
-      const outcome = await waitFor<unknown>(
-        station.clock,
-        seconds + FIX_TIMEOUT,
-        (finish) =>
-          source.on('block', (block) => {
-            try {
-              writer.append(block.subarray(0, (frames - writer.frames) * channels));
-              if (writer.frames === frames) finish(true);
-            } catch (error) {
-              finish(error);
-            }
-          }),
-        signal,
-      ).finally(() => writer.close());
-      if (outcome instanceof Error) throw outcome;
-      if (!outcome)
+      const fill = (finish: (full: boolean) => void): Cancel =>
+        source.on('block', (block) => {
+          writer.append(block.subarray(0, (frames - writer.frames) * channels));
+          if (writer.frames === frames || writer.failure) finish(true);
+        });
+      const full = await waitFor(station.clock, seconds + FIX_TIMEOUT, fill, signal).finally(() =>
+        station.clock.hold(writer.close()),
+      );
+      if (writer.failure) throw writer.failure;
+      if (!full)
         throw new JobError(
           `The sound from ${source.name} stopped; ${file} holds only ${(writer.frames / rate).toFixed(2)} s.`,
         );

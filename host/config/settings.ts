@@ -1,0 +1,21 @@
+import { formatCode } from '../base/code.js';
+import type { Config } from './schema.js';
+
+/** A config in the form of `kitt.json`, with every default spelt out. */
+export function toSettings({
+  version,
+  field,
+  microphones,
+  beacon,
+  audio,
+  car,
+  tuning,
+}: Config): Record<string, unknown> {
+  return {
+    ...{ version, field, microphones },
+    beacon: { ...beacon, code: beacon.code === undefined ? undefined : formatCode(beacon.code) },
+    audio,
+    car: { ...car, speeds: Object.fromEntries(car.speeds), radii: Object.fromEntries(car.radii) },
+    tuning,
+  };
+}

@@ -1,0 +1,98 @@
+import { InputError, JobError, messageOf } from '../base/errors.js';
+import type { Config } from '../config/schema.js';
+import type { ScriptLibrary } from '../loader/library.js';
+import { bodyOffset } from '../navigate/map.js';
+import { History } from '../runs/history.js';
+import type { Run } from '../runs/reader.js';
+import type { RunRecord } from '../runs/records.js';
+import { BIN_RADIUS } from '../sim/scene.js';
+import { bindCommands } from '../station/commands/index.js';
+import type { Telemetry } from '../station/telemetry.js';
+import type { Order, Welcome } from './messages.js';
+import { DashboardServer } from './server.js';
+
+export interface Dashboard {
+  address: string;
+  close(): void;
+}
+
+const SEND_MS = 50;
+/** What a page that connects gets to see of the past, in seconds. */
+const RECENT = 30;
+
+const isShown = ({ type }: RunRecord): boolean => type !== 'command' && type !== 'reply';
+
+function layoutOf({ field, microphones, car }: Config): Pick<Welcome, 'field' | 'microphones' | 'car'> {
+  return { field, microphones, car: { length: car.length, width: car.width, bodyOffset: bodyOffset(car) } };
+}
+
+export async function serveLive(telemetry: Telemetry, scripts: ScriptLibrary): Promise<Dashboard> {
+  const { station } = telemetry;
+  const { clock, rig, config } = station;
+  const history = new History();
+  const unsent: RunRecord[] = [];
+  const title = rig.hands ? 'Simulator' : [rig.link?.name, rig.source?.name].filter(Boolean).join(' · ');
+  const server = new DashboardServer({
+    greeting: () => ({
+      welcome: { title, simulated: Boolean(rig.hands), scripts: scripts.names(), ...layoutOf(config) },
+      records: history.all(),
+      now: clock.now(),
+    }),
+    obey: (order) => obey(telemetry, scripts, order),
+  });
+  const unsubscribe = telemetry.on('record', (record) => isShown(record) && unsent.push(record));
+  // On a timer of its own, so that the control loop never does the page's work. An empty update shows that the station lives.
+  const timer = setInterval(() => {
+    const records = unsent.splice(0);
+    for (const record of records) history.add(record);
+    history.forgetBefore(clock.now() - RECENT);
+    server.broadcast({ records, now: clock.now() });
+  }, SEND_MS);
+  const close = (): void => {
+    unsubscribe();
+    clearInterval(timer);
+    server.close();
+  };
+  return { address: await server.listen(), close };
+}
+
+function obey({ station }: Telemetry, scripts: ScriptLibrary, order: Order): void {
+  if (order.order === 'stop') station.halt(new JobError('Stopped from the dashboard.'));
+  const kitt = bindCommands({ station, scripts, signal: station.signal });
+  // The page learns how a command ended from the records.
+  const start = (command: Promise<unknown>): void =>
+    void command.catch((error: unknown) => station.emit('notice', messageOf(error)));
+  const { hands, link } = station.rig;
+
+  if (order.order === 'stop') return void (link && kitt.brake().catch(() => undefined));
+  if (order.order === 'listen') return start(kitt.beacon(true));
+  if (order.order === 'obstacle' || order.order === 'clear') {
+    if (order.order === 'clear') station.map.clear();
+    else if (!hands) throw new InputError('Obstacles can be placed on the simulator only.');
+    return order.order === 'clear' ? hands?.stage({}) : hands?.addObstacle({ ...order.at, radius: BIN_RADIUS });
+  }
+  if (station.scriptsRunning > 0) throw new JobError('A script is running. Press STOP first.');
+  if (order.order === 'goto') return start(kitt.goto(order.target.x, order.target.y));
+  const { script, start: from, via, target } = order;
+  if (!scripts.names().includes(script)) throw new InputError('There is no such script. Reload the page.');
+  start(
+    kitt.run(script, Object.fromEntries(Object.entries({ start: from, via, target }).filter(([, value]) => value))),
+  );
+}
+
+export async function serveReplay({ header, config, records, start, end }: Run): Promise<Dashboard> {
+  const welcome = {
+    title: `${header.name} · ${header.started.slice(0, 16).replace('T', ' ')} UTC`,
+    simulated: header.seed !== null,
+    replay: { start, end },
+    scripts: [],
+    ...layoutOf(config),
+  };
+  const server = new DashboardServer({
+    greeting: () => ({ welcome, records: records.filter(isShown), now: end }),
+    obey: () => {
+      throw new JobError('This is a replay; there is no car.');
+    },
+  });
+  return { address: await server.listen(), close: () => server.close() };
+}

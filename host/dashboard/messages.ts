@@ -1,0 +1,44 @@
+import * as z from 'zod';
+import type { Point3 } from '../base/geometry.js';
+import type { Field } from '../config/schema.js';
+import type { RunRecord } from '../runs/records.js';
+
+const coordinate = z.number().min(-1000).max(10_000);
+const point = z.strictObject({ x: coordinate, y: coordinate });
+
+/** All that the page may ask for. None of it is code or a path. */
+export const orderSchema = z.discriminatedUnion('order', [
+  z.strictObject({ order: z.literal('stop') }),
+  z.strictObject({ order: z.literal('listen') }),
+  z.strictObject({ order: z.literal('goto'), target: point }),
+  z.strictObject({
+    order: z.literal('run'),
+    script: z.string().max(200),
+    start: point.extend({ heading: z.number().min(-360).max(360).optional() }).optional(),
+    via: z.array(point).max(20).optional(),
+    target: point.extend({ heading: z.number().min(-360).max(360).optional() }).optional(),
+  }),
+  z.strictObject({ order: z.literal('obstacle'), at: point }),
+  z.strictObject({ order: z.literal('clear') }),
+]);
+
+export type Order = z.output<typeof orderSchema>;
+
+/** What the page needs before any record. */
+export interface Welcome {
+  title: string;
+  simulated: boolean;
+  /** The times between which a replay runs. */
+  replay?: { start: number; end: number };
+  field: Field;
+  microphones: (Point3 & { channel: number })[];
+  car: { length: number; width: number; bodyOffset: number };
+  scripts: string[];
+}
+
+/** One event of the stream to the page. */
+export interface Update {
+  welcome?: Welcome;
+  records: RunRecord[];
+  now: number;
+}

@@ -1,0 +1,89 @@
+import { History } from '../../runs/history.js';
+import type { Order, Update, Welcome } from '../messages.js';
+import { createCharts } from './charts.js';
+import { draftTarget, wireControls } from './controls.js';
+import { byId, fill, html } from './dom.js';
+import { FieldView } from './field.js';
+import { drawGauges, drawMessages, drawMicrophones } from './panels.js';
+import { createTimeline } from './timeline.js';
+
+const FRAME_MS = 50;
+const LOST_AFTER_MS = 1500;
+const KEPT_SECONDS = 120;
+const LOST =
+  'No connection to the station. What you see is old, and STOP here does nothing. Use Ctrl-C in its terminal, or open the address that it printed.';
+
+const query = `?token=${encodeURIComponent(new URLSearchParams(location.search).get('token') ?? '')}`;
+const drawCharts = createCharts();
+let view: { welcome: Welcome; field: FieldView; timeline?: () => number } | undefined;
+let [history, now, lastHeard] = [new History(), 0, performance.now()];
+
+function complain(reason: string): void {
+  history.add({ type: 'outcome', t: now, name: 'page', ok: false, reason });
+}
+
+async function send(order: Order): Promise<void> {
+  const response = await fetch(`order${query}`, { method: 'POST', body: JSON.stringify(order) }).catch(() => undefined);
+  if (!response?.ok) complain((await response?.text()) ?? 'The order did not reach the station.');
+}
+
+function begin(welcome: Welcome): void {
+  const { replay, simulated, title, scripts, field } = welcome;
+  if (!view && !replay) {
+    const middle = { x: Math.round(field.width / 2), y: Math.round(field.length / 2) };
+    wireControls({
+      send: (order) => void send(order),
+      complain,
+      pointAt: (event) => view!.field.pointAt(event),
+      middle: () => middle,
+    });
+  }
+  view = { welcome, field: new FieldView(welcome), timeline: replay && createTimeline(replay) };
+  history = new History();
+  document.body.classList.toggle('is-replay', replay !== undefined);
+  document.body.classList.toggle('is-simulated', simulated);
+  byId('title').textContent = title;
+  fill(
+    byId('script'),
+    scripts.map((name) => html('option', {}, name)),
+  );
+}
+
+function draw(): void {
+  const replay = view?.welcome.replay;
+  const lost = !replay && performance.now() - lastHeard > LOST_AFTER_MS;
+  const status = lost ? 'Connection lost' : replay ? 'Replay' : view ? 'Live' : 'Connecting…';
+  if (byId('connection').textContent !== status) {
+    document.body.classList.toggle('is-lost', lost);
+    byId('connection').textContent = status;
+    Object.assign(byId('lost'), { hidden: !lost, textContent: LOST });
+  }
+  if (!view) return;
+  const time = view.timeline?.() ?? now;
+  view.field.draw(history, time, draftTarget());
+  drawGauges(history, time);
+  drawMicrophones(view.welcome, history, time);
+  drawCharts(history, time);
+  drawMessages(history, time, replay?.start ?? 0);
+}
+
+const events = new EventSource(`events${query}`);
+events.onmessage = ({ data }: MessageEvent<string>) => {
+  const update = JSON.parse(data) as Update;
+  if (update.welcome) begin(update.welcome);
+  for (const record of update.records) history.add(record);
+  [now, lastHeard] = [update.now, performance.now()];
+  if (view?.welcome.replay) events.close();
+  else history.forgetBefore(now - KEPT_SECONDS);
+};
+
+byId('theme').addEventListener('click', () => {
+  const { dataset } = document.documentElement;
+  const dark = dataset.theme ? dataset.theme === 'dark' : matchMedia('(prefers-color-scheme: dark)').matches;
+  dataset.theme = dark ? 'light' : 'dark';
+});
+
+(function frame(): void {
+  setTimeout(() => requestAnimationFrame(frame), FRAME_MS);
+  draw();
+})();
