@@ -1,6 +1,7 @@
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { accuracy } from './accuracy.js';
+import { calibration } from './calibration.js';
 import { fft } from './fft.js';
 import { formatRow, type Row, type Section } from './measure.js';
 import { live } from './live.js';
@@ -22,6 +23,7 @@ const SECTIONS: Record<string, Section> = {
   safety,
   simulator,
   planner,
+  calibration,
   'real-time': realTime,
 };
 

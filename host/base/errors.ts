@@ -19,7 +19,7 @@ export function codeOf(error: unknown): string | undefined {
 const FILE_PROBLEMS: Record<string, string> = {
   ENOENT: 'the file or its folder does not exist. Check the path.',
   ENOTDIR: 'part of the path is not a folder. Check the path.',
-  EISDIR: 'it is a folder. Name a file.',
+  EISDIR: 'it is a folder without such files. Name a file.',
   EACCES: 'permission is denied. Check its permissions, or use another place.',
   EPERM: 'permission is denied. Close other programs that use it, or use another place.',
   ENOSPC: 'the disk is full. Free some space.',

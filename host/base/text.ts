@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { closest, distance } from 'fastest-levenshtein';
 import { fileError, InputError } from './errors.js';
@@ -14,10 +15,12 @@ export function readTextFile(path: string, mostBytes: number): string {
   return new TextDecoder(encodingOf(bytes)).decode(bytes);
 }
 
-function encodingOf([first, second]: Buffer): string {
+function encodingOf(bytes: Buffer): string {
+  const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
-  return 'utf-8';
+  // Excel's plain CSV is in the system's code page.
+  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
 }
 
 /** The known word that a misspelt one most likely means. */

@@ -72,6 +72,12 @@ export class WorkerPool<Job, Result> {
   }
 }
 
+/** One job, on a thread of its own. */
+export function runOnThread<Job, Result>(script: URL, job: Job): Promise<Result> {
+  const pool = new WorkerPool<Job, Result>(script, 1);
+  return pool.run(job).finally(() => pool.close());
+}
+
 /** The thread's side of a `WorkerPool`. */
 export function serveJobs<Job, Result>(
   work: (job: Job, report: (share: number) => void) => Result | Promise<Result>,

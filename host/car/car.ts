@@ -53,6 +53,7 @@ export class Car extends Emitter<CarEvents> {
   beaconOn = false;
   /** As read back from the car. */
   beacon: BeaconSettings;
+  wantedBeacon: BeaconSettings;
   connected = false;
   lastHeard = -Infinity;
 
@@ -60,7 +61,6 @@ export class Car extends Emitter<CarEvents> {
   readonly #clock: Clock;
   readonly #requests: Requests;
   readonly #closing = new AbortController();
-  #wantedBeacon: BeaconSettings;
 
   constructor(link: ByteLink, clock: Clock, beacon: BeaconSettings) {
     super();
@@ -68,7 +68,7 @@ export class Car extends Emitter<CarEvents> {
     this.name = link.name;
     this.#link = link;
     this.#clock = clock;
-    this.beacon = this.#wantedBeacon = beacon;
+    this.beacon = this.wantedBeacon = beacon;
     this.#requests = new Requests(clock, (kind) => this.#send(encodeQuery(kind)));
     const reader = new ReplyReader();
     link.on('data', (bytes) => reader.push(bytes).forEach((reply) => this.#receive(reply)));
@@ -121,10 +121,10 @@ export class Car extends Emitter<CarEvents> {
   }
 
   async configureBeacon(changes: Partial<BeaconSettings>): Promise<void> {
-    const wanted = { ...this.#wantedBeacon, ...changes };
+    const wanted = { ...this.wantedBeacon, ...changes };
     encodeBeaconSettings(wanted);
     this.#requireLink();
-    this.#wantedBeacon = wanted;
+    this.wantedBeacon = wanted;
     await this.#sendBeaconSettings();
   }
 
@@ -205,7 +205,7 @@ export class Car extends Emitter<CarEvents> {
   }
 
   async #sendBeaconSettings(): Promise<void> {
-    const wanted = this.#wantedBeacon;
+    const wanted = this.wantedBeacon;
     for (const command of encodeBeaconSettings(wanted)) this.#send(command);
     const { code, carrier, bitRate, repetition } = (await this.#insist('status')).beacon;
     this.beacon = { code, carrier, bitRate, repetition };

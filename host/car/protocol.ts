@@ -10,7 +10,8 @@ export interface BeaconSettings {
   repetition: number;
 }
 
-export const DEFAULT_CODE = 0xea28b7c5;
+/** The best that `kitt codes` finds at the default carrier and bit rate. */
+export const DEFAULT_CODE = 0xa9347253;
 export const QUERIES = { status: 'S', distances: 'Sd', battery: 'Sv', version: 'V' } as const;
 export type Query = keyof typeof QUERIES;
 

@@ -10,6 +10,8 @@ import { Telemetry } from '../station/telemetry.js';
 import type { StationFlags } from './flags.js';
 import { note } from './output.js';
 
+export type ConnectFlags = StationFlags & { json?: boolean; dashboard?: boolean };
+
 export interface Connection {
   station: Station;
   /** The simulator's truth, for reporting only. */
@@ -23,10 +25,7 @@ export function isSimulated({ port, audio }: StationFlags): boolean {
 }
 
 /** Starts the station that the flags ask for, and says what it is connected to. With `json`, stdout is kept for the result. */
-export async function connect(
-  flags: StationFlags & { json?: boolean; dashboard?: boolean },
-  scripts: ScriptLibrary,
-): Promise<Connection> {
+export async function connect(flags: ConnectFlags, scripts: ScriptLibrary): Promise<Connection> {
   const { seed = 1, fast } = flags;
   if (fast && !isSimulated(flags))
     throw new InputError('--fast is for the simulator. Leave it out, or leave out --port and --audio.');

@@ -26,6 +26,23 @@ export function wholeFlag(name: string, describe: string, lowest: number, highes
   return { ...flag, coerce };
 }
 
+/** Refuses another ending, or `--plot *.wav` would overwrite the first recording. */
+export function svgFlag(describe: string): Flag<string> {
+  const flag = textFlag('plot', describe);
+  const coerce = (value: string | string[]): string => {
+    const path = flag.coerce(value);
+    if (/\.svg$/i.test(path)) return path;
+    throw new InputError(`--plot writes SVG, but ${path} does not end in .svg. Name an SVG file.`);
+  };
+  return { ...flag, coerce };
+}
+
+export const truth = textFlag('truth', 'A CSV file of true positions: file,x,y');
+export const write = {
+  type: 'boolean',
+  default: false,
+  describe: 'Write the changes to the config without asking',
+} as const;
 export const seed = wholeFlag('seed', "Draws the simulator's car, room and noise (default: 1)", 0, 2 ** 32 - 1);
 export const scripts = textFlag('scripts', 'The folder with your scripts (default: scripts)');
 

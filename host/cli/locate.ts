@@ -1,5 +1,6 @@
 import type { CommandModule } from 'yargs';
 import { InputError, JobError, messageOf } from '../base/errors.js';
+import { distance } from '../base/geometry.js';
 import { mean, round } from '../base/numbers.js';
 import { writeOutput } from '../base/output-file.js';
 import { plural } from '../base/text.js';
@@ -7,6 +8,7 @@ import type { WorkerPool } from '../base/worker-pool.js';
 import type { FileJob } from '../locate/file.js';
 import { openFilePool } from '../locate/file-pool.js';
 import type { Summary } from '../locate/summary.js';
+import { describeErrors, type Score, tabulateErrors } from './error-table.js';
 import * as flags from './flags.js';
 import { EXIT_FAILED, note, print, raiseExitCode, reportError } from './output.js';
 import { Progress } from './progress.js';
@@ -15,6 +17,7 @@ interface Args {
   files: string[];
   config: string | undefined;
   json: boolean;
+  truth: string | undefined;
   plot: string | undefined;
 }
 
@@ -22,11 +25,19 @@ export const locateCommand: CommandModule<object, Args> = {
   command: 'locate <files..>',
   describe: 'Find the car in recordings',
   builder: (yargs) =>
-    yargs.positional('files', { type: 'string', array: true, demandOption: true, describe: 'WAV files' }).options({
-      config: flags.config,
-      json: flags.json,
-      plot: flags.textFlag('plot', 'Draw the channel responses and the field in this SVG file'),
-    }),
+    yargs
+      .positional('files', {
+        type: 'string',
+        array: true,
+        demandOption: true,
+        describe: 'WAV files, folders or patterns',
+      })
+      .options({
+        config: flags.config,
+        json: flags.json,
+        truth: flags.truth,
+        plot: flags.svgFlag('Draw the channel responses and the field in this SVG file'),
+      }),
   handler: async (args) => {
     const pool = openFilePool();
     // The thread starts while this one loads the config's libraries.
@@ -37,13 +48,14 @@ export const locateCommand: CommandModule<object, Args> = {
 
 async function locate(
   pool: WorkerPool<FileJob, Summary>,
-  { files, json, plot, config: configPath }: Args,
+  { files: names, json, plot, truth, config: configPath }: Args,
 ): Promise<void> {
-  // `--plot *.wav` would otherwise overwrite the first recording.
-  if (plot !== undefined && !/\.svg$/i.test(plot))
-    throw new InputError(`--plot writes SVG, but ${plot} does not end in .svg. Name an SVG file.`);
   const { loadConfig } = await import('../config/load.js');
+  const { expandRecordings, truePositions } = await import('../setup/recordings.js');
   const config = loadConfig(configPath);
+  const files = expandRecordings(names, config.beacon.reference);
+  const truths = files.map(truePositions(truth));
+  const scores: Score[] = [];
   const progress = new Progress();
   const shares = files.map(() => 0);
   const outcomes = files.map((path, index) =>
@@ -67,12 +79,18 @@ async function locate(
       reported.add(outcome.message);
       continue;
     }
-    print(json ? asJson(file, outcome) : asText(file, outcome));
+    const known = truths[index];
+    const score = known && { truth: known, error: outcome.ok ? distance(outcome, known) : null };
+    if (score) scores.push({ file, summary: outcome, ...score });
+    else if (truth !== undefined) note(`${file}: warning: ${truth} has no position for it.`);
+    print(json ? asJson(file, { ...outcome, ...score }) : asText(file, outcome));
     for (const warning of outcome.warnings) note(`${file}: warning: ${warning}`);
     if (!outcome.ok) raiseExitCode(EXIT_FAILED);
     if (plot !== undefined) recordings.push({ file, summary: outcome });
   }
 
+  // With --json, stdout has one line per file and nothing else.
+  if (scores.length > 0) (json ? note : print)(json ? describeErrors(scores) : tabulateErrors(scores));
   if (plot === undefined || recordings.length === 0) return;
   const { plotRecordings } = await import('../locate/plot.js');
   writeOutput(plot, plotRecordings(recordings, config));

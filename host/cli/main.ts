@@ -2,12 +2,17 @@ import yargs from 'yargs';
 import { hideBin } from 'yargs/helpers';
 import { codeOf, InputError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
+import { calibrateCommand } from './calibrate.js';
+import { checkCommand } from './check.js';
+import { codesCommand } from './codes.js';
 import { devicesCommand } from './devices.js';
+import { initCommand } from './init.js';
 import { locateCommand } from './locate.js';
 import { reportError } from './output.js';
 import { runCommand } from './run.js';
 import { exportCommand, replayCommand, reportCommand } from './runs.js';
 import { shellCommand } from './shell.js';
+import { surveyCommand } from './survey.js';
 import { trialsCommand } from './trials.js';
 
 // A reader such as `head` may leave early.
@@ -24,7 +29,12 @@ try {
     .command(locateCommand)
     .command(runCommand)
     .command(trialsCommand)
+    .command(initCommand)
     .command(devicesCommand)
+    .command(checkCommand)
+    .command(surveyCommand)
+    .command(calibrateCommand)
+    .command(codesCommand)
     .command(reportCommand)
     .command(replayCommand)
     .command(exportCommand)

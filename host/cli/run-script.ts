@@ -1,14 +1,20 @@
 import { InputError, messageOf } from '../base/errors.js';
-import { formatPoint } from '../base/geometry.js';
+import { formatPoint, type Point } from '../base/geometry.js';
 import { round } from '../base/numbers.js';
 import { plural } from '../base/text.js';
 import { ScriptLibrary } from '../loader/library.js';
-import { Cancelled } from '../shell/evaluator.js';
-import { terminalKeyboard } from '../shell/keyboard.js';
-import { bindCommands } from '../station/commands/index.js';
-import { connect, isSimulated } from './connect.js';
+import type { Kitt } from '../station/commands/index.js';
+import { type Connection, isSimulated } from './connect.js';
+import { withStation } from './live.js';
 import { note, print, reportError } from './output.js';
 import type { RunFlags } from './run.js';
+
+interface Report {
+  ok: boolean;
+  seconds: number;
+  truth?: Point & { touches: number };
+  log?: string;
+}
 
 export async function runScript(flags: RunFlags): Promise<void> {
   if (!isSimulated(flags)) {
@@ -46,34 +52,30 @@ export async function runScript(flags: RunFlags): Promise<void> {
 async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
   // A script that does not compile should not cost a connection.
   await scripts.load(flags.script);
-  const connection = await connect(flags, scripts);
-  const { station, world, logbook } = connection;
-  const interrupt = (): void => station.halt(new Cancelled());
-  process.on('SIGINT', interrupt);
-
   const { start, target, via, obstacle: obstacles, 'other-car': otherCar } = flags;
   const args = Object.fromEntries(
     Object.entries({ start, target, via, obstacles, otherCar }).filter(([, value]) => value),
   );
-  const kitt = bindCommands({ station, scripts, signal: station.signal, keyboard: terminalKeyboard(interrupt) });
-  const began = station.clock.now();
-  const outcome = await kitt.run(flags.script, args).then(
-    (result) => ({ ok: true, result }),
-    (error: unknown) => {
-      reportError(error);
-      return { ok: false, reason: messageOf(error) };
-    },
-  );
-  const seconds = round(station.clock.now() - began, 2);
-  const truth = world && {
-    x: round(world.body.state.x, 1),
-    y: round(world.body.state.y, 1),
-    touches: world.body.touches,
+  const run = async (kitt: Kitt, { station, world, logbook }: Connection): Promise<Report> => {
+    const began = station.clock.now();
+    const outcome = await kitt.run(flags.script, args).then(
+      (result) => ({ ok: true, result }),
+      (error: unknown) => {
+        reportError(error);
+        return { ok: false, reason: messageOf(error) };
+      },
+    );
+    const truth = world && {
+      x: round(world.body.state.x, 1),
+      y: round(world.body.state.y, 1),
+      touches: world.body.touches,
+    };
+    return { ...outcome, seconds: round(station.clock.now() - began, 2), truth, log: logbook?.folder };
   };
-  await connection.close();
-  process.off('SIGINT', interrupt);
+  const report = await withStation(flags, run, scripts);
+  const { truth } = report;
 
-  if (flags.json) print(JSON.stringify({ ...outcome, seconds, truth, log: logbook?.folder }));
+  if (flags.json) print(JSON.stringify(report));
   else if (truth)
     note(
       `The simulated car is at ${formatPoint(truth)}, and touched ${truth.touches > 0 ? `something ${plural(truth.touches, 'time')}` : 'nothing'}.`,

@@ -7,8 +7,8 @@ import { parseOrExplain } from './explain.js';
 import { layoutProblem } from './layout.js';
 import { type Config, configSchema } from './schema.js';
 
-const CONFIG_NAME = 'kitt.json';
-const MOST_CONFIG_BYTES = 2 ** 20;
+export const CONFIG_NAME = 'kitt.json';
+export const MOST_CONFIG_BYTES = 2 ** 20;
 
 /** Checks settings in the form of `kitt.json` and fills in the defaults. */
 export function parseConfig(settings: unknown, source = 'the default config'): Config {
@@ -23,7 +23,7 @@ export function parseConfig(settings: unknown, source = 'the default config'): C
 export function loadConfig(path?: string): Config {
   if (path === undefined && !existsSync(CONFIG_NAME)) return parseConfig({});
   const file = path ?? CONFIG_NAME;
-  const config = parseConfig(readJson(file), file);
+  const config = { ...parseConfig(readJson(file), file), file };
   const { reference } = config.beacon;
   if (reference !== undefined) config.beacon.reference = resolve(dirname(file), reference);
   return config;

@@ -19,13 +19,13 @@ const coordinate = z
 const side = z.number().positive().max(LONGEST_SIDE);
 const hertz = z.int().min(500).max(65_535);
 
-const CODE_HELP = 'must be up to 8 hexadecimal digits in quotes, such as "0xEA28B7C5"';
+const CODE_HELP = 'must be up to 8 hexadecimal digits in quotes, such as "0xA9347253"';
 export const codeSchema = z
   .string(CODE_HELP)
   .trim()
   .regex(/^(0x)?[0-9a-f]{1,8}$/i, CODE_HELP)
   .transform((digits) => Number.parseInt(digits, 16))
-  .refine((code) => code !== 0, 'is 0, which is silence. Use a code such as "0xEA28B7C5"');
+  .refine((code) => code !== 0, 'is 0, which is silence. Use a code such as "0xA9347253"');
 
 const fieldSchema = z.strictObject({
   width: side.default(460),
@@ -94,5 +94,5 @@ export const configSchema = fileSchema.transform((file) => {
   };
 });
 
-/** `source` names the config in messages. */
-export type Config = z.output<typeof configSchema> & { source: string };
+/** `source` names the config in messages; `file` is where it was read from. */
+export type Config = z.output<typeof configSchema> & { source: string; file?: string };

@@ -1,4 +1,5 @@
 import { formatCode } from '../base/code.js';
+import type { CarProfile } from './car-profile.js';
 import type { Config } from './schema.js';
 
 /** A config in the form of `kitt.json`, with every default spelt out. */
@@ -15,7 +16,11 @@ export function toSettings({
     ...{ version, field, microphones },
     beacon: { ...beacon, code: beacon.code === undefined ? undefined : formatCode(beacon.code) },
     audio,
-    car: { ...car, speeds: Object.fromEntries(car.speeds), radii: Object.fromEntries(car.radii) },
+    car: carSettings(car),
     tuning,
   };
+}
+
+export function carSettings(car: CarProfile): Record<string, unknown> {
+  return { ...car, speeds: Object.fromEntries(car.speeds), radii: Object.fromEntries(car.radii) };
 }

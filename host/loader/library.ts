@@ -12,7 +12,7 @@ export interface LibraryEvents {
   saved: { path: string; problem?: string };
 }
 
-const BUNDLED = fileURLToPath(new URL('../../scripts', import.meta.url));
+export const BUNDLED_SCRIPTS = fileURLToPath(new URL('../../scripts', import.meta.url));
 const EXTENSIONS = ['.ts', '.mts', '.js', '.mjs'];
 /** Editors save in several steps. */
 const SETTLE_MS = 60;
@@ -34,7 +34,7 @@ export class ScriptLibrary extends Emitter<LibraryEvents> {
     if (folder !== undefined && !statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
       throw new InputError(`--scripts ${folder} is not a folder. Create it, or check the path.`);
     }
-    this.#folders = [resolve(folder ?? 'scripts'), BUNDLED];
+    this.#folders = [resolve(folder ?? 'scripts'), BUNDLED_SCRIPTS];
   }
 
   names(): string[] {

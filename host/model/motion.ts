@@ -29,6 +29,9 @@ export interface Traits {
 
 export type CarState = Motion & Traits;
 
+/** The speed in cm/s at which `squareDrag` is the share of the drag that grows with the square. */
+const SQUARE_DRAG_SPEED = 200;
+
 /** The commands that move nothing. */
 export const DEAD_ZONE = { from: 145, to: 153 };
 
@@ -93,16 +96,20 @@ export class MotionModel {
 
   /** In cm/s², while moving in `direction` (1 or −1). */
   acceleration(state: CarState, motor: number, direction: number): number {
-    const { timeConstant, turnDrag } = this.profile;
-    const rate = state.response / timeConstant;
-    const drag = rate * state.speed * (1 + turnDrag * (state.curvature / this.lock) ** 2);
+    const drag = this.#drag(state, state.speed) * (1 + this.profile.turnDrag * (state.curvature / this.lock) ** 2);
     if (motor >= DEAD_ZONE.from && motor <= DEAD_ZONE.to) return -drag - direction * state.rolling;
     if (Math.sign(motor - NEUTRAL) !== direction) {
       const braking = state.braking * (direction > 0 ? 1 : state.reverseBraking);
       return (braking * (motor - NEUTRAL)) / (FULL_FORWARD - NEUTRAL) - drag;
     }
     const listed = interpolate(this.#speeds, motor);
-    return rate * (direction > 0 ? state.gain * listed + state.boost : state.reverseGain * listed) - drag;
+    return this.#drag(state, direction > 0 ? state.gain * listed + state.boost : state.reverseGain * listed) - drag;
+  }
+
+  /** On a straight. The motor's push is the drag at its final speed. */
+  #drag({ response }: Traits, speed: number): number {
+    const { timeConstant, squareDrag } = this.profile;
+    return (response / timeConstant) * speed * (1 + squareDrag * (Math.abs(speed) / SQUARE_DRAG_SPEED - 1));
   }
 
   /** How far the car would roll in neutral. */

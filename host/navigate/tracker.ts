@@ -1,9 +1,10 @@
 import { type Controls, NEUTRAL } from '../base/controls.js';
 import { alongArc, bearing, distance, type Point, type Pose, relativeTo } from '../base/geometry.js';
 import { slope } from '../base/numbers.js';
+import type { CarProfile } from '../config/car-profile.js';
 import type { Fix } from '../locate/pulse.js';
 import { ControlLog } from '../model/control-log.js';
-import type { CarState, MotionModel } from '../model/motion.js';
+import { type CarState, MotionModel } from '../model/motion.js';
 import { type Covariance, Kalman, type Variable } from './kalman.js';
 
 /** The deviations span the course's cars; the bounds keep a spell of bad fixes from teaching nonsense. */
@@ -35,6 +36,8 @@ const TOP_SPEED = 320;
 /** A jump of this many cm means that the car was carried, and may face any way. */
 const CARRIED = 30;
 const RELAPSE = 1.5;
+/** The share of its usual uncertainty that a trait keeps right after calibration. */
+const JUST_MEASURED = 0.15;
 /** The travel, in cm, whose direction gives a first heading. */
 const HEADING_BASELINE = 7;
 /** Fixes are never older than this, so without any the filter moves on to here. */
@@ -47,7 +50,7 @@ const PLACING_ERROR = { position: 6, heading: 0.08 };
 
 /** Follows the car from its commands and its fixes, and learns how it differs from its profile. */
 export class Tracker {
-  readonly model: MotionModel;
+  model: MotionModel;
   /** `position` comes with the first fix; `pose` once the heading is known too. */
   knows: 'nothing' | 'position' | 'pose' = 'nothing';
   /** When the pulse of the last accepted fix left the car. */
@@ -98,6 +101,16 @@ export class Tracker {
     this.catchUp(time);
     this.#log.add(time, controls);
     this.#motorOffAt = controls.motor === NEUTRAL ? Math.min(this.#motorOffAt, time) : Infinity;
+  }
+
+  /** Starts from a profile that was just measured, in place of all that was learnt. */
+  adopt(profile: CarProfile): void {
+    this.model = new MotionModel(profile);
+    const fresh = this.model.atRest(this.#filter.state);
+    for (const name of Object.keys(VARIABLES) as (keyof CarState)[]) {
+      if (VARIABLES[name].lowest !== undefined)
+        this.#filter.reset(name, fresh[name], JUST_MEASURED * VARIABLES[name].deviation);
+    }
   }
 
   /** Keeps prediction cheap when no fixes come. */

@@ -1,7 +1,7 @@
 import { childController } from '../base/abort.js';
 import { type Clock, every } from '../base/clock.js';
 import { NEUTRAL } from '../base/controls.js';
-import { JobError, messageOf } from '../base/errors.js';
+import { InputError, JobError, messageOf } from '../base/errors.js';
 import { Emitter } from '../base/events.js';
 import type { Point } from '../base/geometry.js';
 import { Car } from '../car/car.js';
@@ -42,6 +42,15 @@ export interface StationEvents {
 
 /** The reason with which a driving command ends when the next one takes over. */
 export class Superseded extends JobError {}
+
+export class StartFailure extends JobError {
+  readonly part: 'link' | 'sound';
+
+  constructor(part: StartFailure['part'], cause: unknown) {
+    super(messageOf(cause));
+    this.part = part;
+  }
+}
 
 /** A microphone's trouble is reported when it shows in most of this many pulses. */
 const PULSES_PER_REVIEW = 10;
@@ -157,7 +166,9 @@ export class Station extends Emitter<StationEvents> {
 
   async start(): Promise<void> {
     try {
-      await Promise.all([this.#car?.connect(), this.#listener?.start()]);
+      const failIn = (part: StartFailure['part']) => (cause: unknown) =>
+        Promise.reject(cause instanceof InputError ? cause : new StartFailure(part, cause));
+      await Promise.all([this.#car?.connect().catch(failIn('link')), this.#listener?.start().catch(failIn('sound'))]);
     } catch (error) {
       await this.close();
       throw error;
@@ -212,6 +223,12 @@ export class Station extends Emitter<StationEvents> {
   /** Ends whichever command was driving, and leaves the motor to the caller. */
   dismissDriver(): void {
     this.#driver?.controller.abort(new Superseded('Another command took over the car.'));
+  }
+
+  requireLiveSound(): void {
+    const { name, recorded } = this.listener.source;
+    if (recorded)
+      throw new InputError(`${name} is a recording, which does not follow the car. Use live sound to drive.`);
   }
 
   /** Switches the beacon on, if there is a car and it is off. */

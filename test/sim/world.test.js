@@ -94,7 +94,7 @@ test('the room adds no delay of its own, and a moving source shifts in pitch', (
   }));
 
 test("the manual's highest-peak method fails as often as on real recordings, where ours holds", async () => {
-  const config = parseConfig({ beacon: { code: 'EA28B7C5' } });
+  const config = parseConfig({ beacon: { code: 'A9347253' } });
   const random = new Random(2);
   const [theirs, ours, levels] = [[], [], []];
   for (let seed = 0; seed < 20; seed++) {

@@ -15,7 +15,7 @@ test('connecting sets the beacon, and closing silences it with the car in neutra
   const { firmware } = await simulate({}, async ({ kitt, world, notices }) => {
     assert.equal((await kitt.status()).beacon, {
       on: false,
-      code: 0xea28b7c5,
+      code: 0xa9347253,
       carrier: 10_000,
       bitRate: 5000,
       repetition: 500,
@@ -32,7 +32,7 @@ test('a car that keeps its own settings gets a warning, and is located with them
   simulate(
     { before: ({ firmware }) => (Object.assign(firmware, { stuck: ['carrier', 'code'] }).beacon.code = 0x983bd2c5) },
     async ({ kitt, world, notices }) => {
-      assert.match(notices[0], 'carrier 15000 instead of 10000 and code 0x983BD2C5 instead of 0xEA28B7C5');
+      assert.match(notices[0], 'carrier 15000 instead of 10000 and code 0x983BD2C5 instead of 0xA9347253');
       nearPoint(await kitt.loc(), world.body.state, 8);
     },
   ));

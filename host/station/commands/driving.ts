@@ -156,12 +156,9 @@ export const drivingCommands = {
     details:
       'Options: heading, in degrees, to arrive with; reverse: true to arrive backwards. Gives the miss by our own fixes, and the seconds.',
     async run({ station, signal }, x: number, y: number, options: GoalOptions = {}) {
-      const { navigation, tracker, clock, listener } = station;
+      const { navigation, tracker, clock } = station;
       const goal = goalOf('goto', x, y, options);
-      if (listener.source.recorded)
-        throw new InputError(
-          `${listener.source.name} is a recording, which does not follow the car. Use live sound to drive.`,
-        );
+      station.requireLiveSound();
       const start = clock.now();
       checkGoal(navigation, goal);
       station.emit('target', goal);

@@ -1,0 +1,50 @@
+import { levenbergMarquardt } from 'ml-levenberg-marquardt';
+import { Matrix, pseudoInverse } from 'ml-matrix';
+
+export interface Unknown {
+  guess: number;
+  /** The size of a change that matters. */
+  scale: number;
+  lowest?: number;
+  highest?: number;
+}
+
+const NUDGE = 0.01;
+
+/** Minimizes the squares of `residuals`, each of which should have a standard deviation of 1. Gives the values and their deviations. */
+export function fit<Name extends string>(
+  unknowns: Record<Name, Unknown>,
+  residuals: (values: Record<Name, number>) => number[],
+  maxIterations = 60,
+): Record<'values' | 'deviations', Record<Name, number>> {
+  const entries = Object.entries(unknowns) as [Name, Unknown][];
+  const named = (value: (unknown: Unknown, index: number) => number): Record<Name, number> =>
+    Object.fromEntries(entries.map(([name, unknown], index) => [name, value(unknown, index)])) as Record<Name, number>;
+  const valuesAt = (steps: number[]): Record<Name, number> =>
+    named(({ guess, scale }, index) => guess + scale * steps[index]!);
+  const start = entries.map(() => 0);
+  const x = residuals(valuesAt(start)).map((_, index) => index);
+
+  const model = (steps: number[]): ((index: number) => number) => {
+    const all = residuals(valuesAt(steps));
+    return (index) => all[index]!;
+  };
+  const { parameterValues: steps } = levenbergMarquardt({ x, y: x.map(() => 0) }, model, {
+    initialValues: start,
+    minValues: entries.map(([, { guess, scale, lowest = -Infinity }]) => (lowest - guess) / scale),
+    maxValues: entries.map(([, { guess, scale, highest = Infinity }]) => (highest - guess) / scale),
+    ...{ damping: 1, gradientDifference: NUDGE, maxIterations },
+  });
+
+  const best = residuals(valuesAt(steps));
+  const slopes = new Matrix(
+    steps.map((step, index) =>
+      residuals(valuesAt(steps.with(index, step + NUDGE))).map((value, row) => (value - best[row]!) / NUDGE),
+    ),
+  );
+  const covariance = pseudoInverse(slopes.mmul(slopes.transpose()));
+  return {
+    values: valuesAt(steps),
+    deviations: named(({ scale }, index) => scale * Math.sqrt(covariance.get(index, index))),
+  };
+}

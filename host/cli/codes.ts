@@ -1,0 +1,73 @@
+import type { CommandModule, InferredOptionTypes } from 'yargs';
+import { formatCode } from '../base/code.js';
+import { InputError, messageOf } from '../base/errors.js';
+import { round } from '../base/numbers.js';
+import { Random } from '../base/random.js';
+import type { Rating } from '../setup/codes.js';
+import * as flags from './flags.js';
+import { note, print } from './output.js';
+
+const options = {
+  config: flags.config,
+  json: flags.json,
+  seed: flags.wholeFlag('seed', 'Another seed finds other codes (default: 1)', 0, 2 ** 32 - 1),
+  count: flags.wholeFlag('count', 'How many codes to list (default: 5)', 1, 100),
+  against: {
+    ...flags.textFlag('against', "Another team's code; may be repeated"),
+    coerce: (value: string | string[]) => [value].flat(),
+  },
+  carrier: flags.wholeFlag('carrier', "In Hz (default: the config's)", 500, 20_000),
+  'bit-rate': flags.wholeFlag('bit-rate', "In Hz (default: the config's)", 500, 5000),
+} as const;
+type Args = InferredOptionTypes<typeof options> & { code: string | undefined };
+
+function describe({ code, sideLobe, crossCorrelation, verdict, problems }: Rating): string {
+  const cross = crossCorrelation === undefined ? '' : `, against the other ${crossCorrelation.toFixed(1)} dB`;
+  return `${formatCode(code)}  ${verdict}: side lobe ${sideLobe.toFixed(1)} dB${cross}${problems.map((problem) => `\n  ${problem}`).join('')}`;
+}
+
+export const codesCommand: CommandModule<object, Args> = {
+  command: 'codes [code]',
+  describe: 'Search for good beacon codes, or rate one',
+  builder: (yargs) =>
+    yargs.positional('code', { type: 'string', describe: 'The code to rate, such as 0xEA28B7C5' }).options(options),
+  async handler(args) {
+    const [{ loadConfig }, { codeSchema }, { CodeJudge }, { DEFAULT_CODE, encodeBeaconSettings }] = await Promise.all([
+      import('../config/load.js'),
+      import('../config/schema.js'),
+      import('../setup/codes.js'),
+      import('../car/protocol.js'),
+    ]);
+    const parseCode = (text: string): number => {
+      const { data, error } = codeSchema.safeParse(text);
+      if (data === undefined)
+        throw new InputError(`The code "${text}" ${error.issues[0]?.message.replace(' in quotes', '')}.`);
+      return data;
+    };
+    const { beacon } = loadConfig(args.config);
+    const settings = { carrier: args.carrier ?? beacon.carrier, bitRate: args['bit-rate'] ?? beacon.bitRate };
+    try {
+      encodeBeaconSettings({ ...beacon, ...settings, code: DEFAULT_CODE });
+    } catch (error) {
+      note(`Warning: ${messageOf(error)}`);
+    }
+    const judge = new CodeJudge(settings, args.against?.map(parseCode));
+    const ratings =
+      args.code === undefined
+        ? judge.search(args.count ?? 5, new Random(args.seed ?? 1))
+        : [judge.rate(parseCode(args.code))];
+    if (!args.json)
+      return print(
+        [
+          `At a carrier of ${settings.carrier} Hz and ${settings.bitRate} bits a second; lower is better:`,
+          ...ratings.map(describe),
+        ].join('\n'),
+      );
+    const codes = ratings.map((rating) => ({ ...rating, code: formatCode(rating.code) }));
+    print(
+      JSON.stringify({ ...settings, codes }, (_, value: unknown) =>
+        typeof value === 'number' ? round(value, 1) : value,
+      ),
+    );
+  },
+};

@@ -1,0 +1,56 @@
+import type { CommandModule, InferredOptionTypes } from 'yargs';
+import { JobError } from '../base/errors.js';
+import { openFilePool } from '../locate/file-pool.js';
+import type { Spot, Survey } from '../setup/survey.js';
+import * as flags from './flags.js';
+import { EXIT_FAILED, note, print, raiseExitCode, reportError } from './output.js';
+
+const options = { ...flags.station, json: flags.json, truth: flags.truth, write: flags.write } as const;
+type Args = InferredOptionTypes<typeof options> & { files: string[] | undefined };
+
+/** How good a tape measure and a label are, in cm. */
+const LABEL_ERROR = 7;
+
+async function show(result: Survey, json: boolean): Promise<void> {
+  print(json ? JSON.stringify(result) : (await import('../setup/survey.js')).describeSurvey(result));
+  if (!result.fits) raiseExitCode(EXIT_FAILED);
+}
+
+async function fromRecordings(args: Args, files: string[]): Promise<void> {
+  const [{ loadConfig }, { expandRecordings, truePositions }, { rangesOf, survey }] = await Promise.all([
+    import('../config/load.js'),
+    import('../setup/recordings.js'),
+    import('../setup/survey.js'),
+  ]);
+  const [config, truthOf, pool] = [loadConfig(args.config), truePositions(args.truth), openFilePool()];
+  const spotOf = async (path: string): Promise<Spot[]> => {
+    const [known, { pulses }] = [truthOf(path), await pool.run({ path, config })];
+    const ranges = rangesOf(pulses, config);
+    if (!ranges) note(`${path}: no pulse of our beacon reaches four microphones; left out.`);
+    return ranges ? [{ ranges, known: known && { ...known, error: LABEL_ERROR } }] : [];
+  };
+  const found = expandRecordings(files, config.beacon.reference).map((path) =>
+    spotOf(path).catch((error: unknown) => void reportError(error)),
+  );
+  const spots = (await Promise.all(found).finally(() => pool.close())).flatMap((each) => each ?? []);
+  if (spots.length === 0)
+    throw new JobError('There is no recording to survey from. Record the standing car at three or more places.');
+  const result = survey(config, spots);
+  await show(result, args.json);
+  if (result.changes.length > 0)
+    await (await import('./ask.js')).offer(config, { microphones: result.microphones }, args.write);
+}
+
+export const surveyCommand: CommandModule<object, Args> = {
+  command: 'survey [files..]',
+  describe: 'Find swapped channels and misplaced microphones, from recordings or live',
+  builder: (yargs) =>
+    yargs
+      .positional('files', { type: 'string', array: true, describe: 'Recordings of the standing car' })
+      .options(options),
+  async handler(args) {
+    const { files = [], json, write } = args;
+    if (files.length > 0) return fromRecordings(args, files);
+    await show(await (await import('./live.js')).withStation(args, (kitt) => kitt.survey({ write })), json);
+  },
+};

@@ -1,0 +1,5 @@
+import type { Recording } from '../audio/wav-reader.js';
+import { serveJobs } from '../base/worker-pool.js';
+import { spectraOf } from './spectrum.js';
+
+serveJobs(({ recording, channels }: { recording: Recording; channels: number[] }) => spectraOf(recording, channels));

@@ -1,0 +1,128 @@
+import { CODE_BITS, type PulseSettings, synthesizePulse } from '../audio/beacon-pulse.js';
+import { decibels, minBy } from '../base/numbers.js';
+import type { Random } from '../base/random.js';
+import { nearestSafe } from '../car/protocol.js';
+
+export interface Rating {
+  code: number;
+  /** The highest false peak, in dB under the true one. Lower is better. */
+  sideLobe: number;
+  /** The same against the worst of the rival codes, if there are any. */
+  crossCorrelation?: number;
+  verdict: 'good' | 'fair' | 'poor';
+  problems: string[];
+}
+
+const RATE = 48_000;
+/** The loudspeaker gives nothing below this, so the drive signal's steady part does not count. */
+const LOW_CUT_HZ = 1000;
+const [GOOD_DB, FAIR_DB] = [-7, -5];
+/** Few ones give the lowest side lobes, but too little sound. */
+const FEWEST_ONES = 15;
+const ENDS = 0x8000_0001;
+const RESTARTS = 30;
+
+/** Rates codes by the sound that they give at one carrier and bit rate. */
+export class CodeJudge {
+  /** The sound of each bit alone. A code's sound is their sum. */
+  readonly #bits: Float32Array[];
+  readonly #samplesPerBit: number;
+  readonly #rivals: Float32Array[];
+
+  constructor({ carrier, bitRate }: Omit<PulseSettings, 'code'>, rivals: readonly number[] = []) {
+    this.#samplesPerBit = Math.floor(RATE / bitRate);
+    const length = Math.ceil(((CODE_BITS + 2) * RATE) / bitRate);
+    const pole = Math.exp((-2 * Math.PI * LOW_CUT_HZ) / RATE);
+    const emitted = (code: number): Float32Array => {
+      const drive = synthesizePulse({ code, carrier, bitRate }, RATE);
+      let last = 0;
+      return Float32Array.from(
+        { length },
+        (_, index) => (last = pole * (last + (drive[index] ?? 0) - (drive[index - 1] ?? 0))),
+      );
+    };
+    // A pulse starts at its first sounding bit, so bit 0 is added to hold the others in place.
+    const first = emitted(1);
+    this.#bits = Array.from({ length: CODE_BITS }, (_, bit) =>
+      bit === 0 ? first : emitted(2 ** bit + 1).map((value, index) => value - first[index]!),
+    );
+    this.#rivals = rivals.map((code) => this.#sound(code));
+  }
+
+  rate(code: number): Rating {
+    const sound = this.#sound(code);
+    const sideLobe = highestCorrelation(sound, sound, this.#samplesPerBit);
+    const crosses = this.#rivals.flatMap((rival) => [
+      highestCorrelation(sound, rival, 0),
+      highestCorrelation(rival, sound, 0),
+    ]);
+    const problems = [
+      (code & ENDS) >>> 0 !== ENDS && 'its first or last bit is 0, which shortens the pulse',
+      nearestSafe(code, 4) !== code && 'it holds the byte 0x0A, so it cannot be sent to the car',
+      onesIn(code) < FEWEST_ONES && `it has only ${onesIn(code)} ones, so it is quiet`,
+      sideLobe > FAIR_DB && 'it resembles a shifted copy of itself, which gives false peaks',
+      crosses.some((cross) => cross > -3) && 'it resembles the other code',
+    ].filter((problem) => problem !== false);
+    const verdict =
+      problems.length === 0 && sideLobe <= GOOD_DB
+        ? 'good'
+        : sideLobe <= FAIR_DB && nearestSafe(code, 4) === code
+          ? 'fair'
+          : 'poor';
+    return {
+      code,
+      sideLobe,
+      crossCorrelation: crosses.length > 0 ? Math.max(...crosses) : undefined,
+      verdict,
+      problems,
+    };
+  }
+
+  /** Flips one or two bits at a time while that helps, from random starts. The best come first. */
+  search(count: number, random: Random): Rating[] {
+    // Two on-off codes always share their carrier, so their likeness runs higher than a side lobe.
+    const likeness = ({ sideLobe, crossCorrelation = -Infinity }: Rating): number =>
+      Math.max(sideLobe, crossCorrelation - 2) + sideLobe / 10;
+    const isUsable = (code: number): boolean => nearestSafe(code, 4) === code && onesIn(code) >= FEWEST_ONES;
+    const cost = (rating: Rating): number =>
+      isUsable(rating.code) ? likeness(rating) : CODE_BITS - onesIn(rating.code);
+    const found = new Map<number, Rating>();
+    for (let restart = 0; restart < RESTARTS + count; restart++) {
+      let best = this.rate(((random.next() * 2 ** 32) | ENDS) >>> 0);
+      for (let before; before !== best;) {
+        before = best;
+        for (let bit = 1; bit < CODE_BITS - 1; bit++) {
+          const other = 1 + Math.floor(random.next() * (CODE_BITS - 2));
+          const flips = [1 << bit, (1 << bit) | (1 << other)];
+          best = minBy([best, ...flips.map((flip) => this.rate((best.code ^ flip) >>> 0))], cost)!;
+        }
+      }
+      if (cost(best) < 0) found.set(best.code, best);
+    }
+    return [...found.values()].sort((a, b) => cost(a) - cost(b)).slice(0, count);
+  }
+
+  #sound(code: number): Float32Array {
+    const sound = new Float32Array(this.#bits[0]!.length);
+    this.#bits.forEach((bit, index) => {
+      if ((code >>> index) & 1) for (let at = 0; at < sound.length; at++) sound[at]! += bit[at]!;
+    });
+    const size = Math.hypot(...sound);
+    return sound.map((value) => value / size);
+  }
+}
+
+function onesIn(code: number): number {
+  return code.toString(2).replaceAll('0', '').length;
+}
+
+/** In dB, of two sounds of unit energy, over delays from `leastLag` on. */
+function highestCorrelation(a: Float32Array, b: Float32Array, leastLag: number): number {
+  let highest = 0;
+  for (let lag = leastLag; lag < a.length; lag++) {
+    let sum = 0;
+    for (let index = lag; index < a.length; index++) sum += a[index]! * b[index - lag]!;
+    highest = Math.max(highest, sum * sum);
+  }
+  return decibels(highest);
+}

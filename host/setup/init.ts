@@ -1,0 +1,68 @@
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, isAbsolute, join, relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import * as z from 'zod';
+import { codeOf, fileError } from '../base/errors.js';
+import { DEFAULT_CODE } from '../car/protocol.js';
+import { CONFIG_NAME, parseConfig } from '../config/load.js';
+import { fileSchema } from '../config/schema.js';
+import { toSettings } from '../config/settings.js';
+import { BUNDLED_SCRIPTS } from '../loader/library.js';
+
+const SCHEMA_NAME = 'kitt.schema.json';
+
+const asJson = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+
+function starterFiles(folder: string): Record<string, string> {
+  const { version, field, microphones, beacon, audio } = toSettings(
+    parseConfig({ beacon: { code: DEFAULT_CODE.toString(16) } }),
+  );
+  // Named by its path, since a global install cannot be found by the package's name.
+  const types = relative(
+    join(folder, 'scripts'),
+    fileURLToPath(new URL('../../dist/index.d.ts', import.meta.url)),
+  ).replaceAll('\\', '/');
+  const compilerOptions = {
+    ...{
+      target: 'ES2023',
+      module: 'Preserve',
+      strict: true,
+      noEmit: true,
+      skipLibCheck: true,
+      allowJs: true,
+      types: [],
+    },
+    paths: { 'kitt-station': [isAbsolute(types) || types.startsWith('.') ? types : `./${types}`] },
+  };
+  return {
+    [CONFIG_NAME]: asJson({ $schema: `./${SCHEMA_NAME}`, version, field, microphones, beacon, audio }),
+    [SCHEMA_NAME]: asJson({
+      title: 'KITT Station settings',
+      ...z.toJSONSchema(fileSchema, { io: 'input', target: 'draft-7' }),
+    }),
+    'scripts/tsconfig.json': asJson({ compilerOptions }),
+    ...Object.fromEntries(
+      readdirSync(BUNDLED_SCRIPTS).map((name) => [
+        `scripts/${name}`,
+        readFileSync(join(BUNDLED_SCRIPTS, name), 'utf8'),
+      ]),
+    ),
+  };
+}
+
+/** Writes the starter files that are not there yet. */
+export function initFolder(folder: string): { created: string[]; kept: string[] } {
+  const [created, kept]: [string[], string[]] = [[], []];
+  for (const [name, content] of Object.entries(starterFiles(folder))) {
+    const path = join(folder, name);
+    try {
+      mkdirSync(dirname(path), { recursive: true });
+      writeFileSync(path, content, { flag: 'wx' });
+      created.push(path);
+    } catch (error) {
+      if (codeOf(error) !== 'EEXIST') throw fileError('write', path, error);
+      kept.push(path);
+    }
+  }
+  return { created, kept };
+}

@@ -1,0 +1,149 @@
+import * as z from 'zod';
+import { unlessAborted } from '../../base/abort.js';
+import { numberIn } from '../../base/arguments.js';
+import { InputError, JobError } from '../../base/errors.js';
+import { formatPoint, type Point } from '../../base/geometry.js';
+import { type Changes, offerChanges } from '../../config/edit.js';
+import { parseOrExplain } from '../../config/explain.js';
+import { carSettings } from '../../config/settings.js';
+import type { Spectrum } from '../../locate/spectrum.js';
+import { check, describeFindings } from '../../setup/check.js';
+import { fitProfileOnThread } from '../../setup/fit-profile.js';
+import { measureSpectra } from '../../setup/listen.js';
+import { collectSpots } from '../../setup/live-survey.js';
+import { describeSurvey, survey } from '../../setup/survey.js';
+import { testDrive } from '../../setup/test-drive.js';
+import type { Station } from '../station.js';
+import { command, type Context } from './command.js';
+
+const writeOption = z.strictObject({ write: z.boolean().default(false) });
+type WriteOption = z.input<typeof writeOption>;
+
+/** A fit that leaves more than this many cm has not understood the car. */
+const WORST_FIT = 12;
+const BARS = '▁▂▃▄▅▆▇█';
+const [BAR_COLUMNS, BAR_RANGE_DB] = [48, 60];
+
+const teller = (station: Station) => (text: string) => station.emit('output', { stream: 'stderr', text: `${text}\n` });
+
+/** Checks the options at once, and returns what later offers the changes. */
+function prepareOffer(
+  name: string,
+  { station, keyboard, signal }: Context,
+  options: WriteOption,
+): (changes: Changes) => Promise<boolean> {
+  const { write } = parseOrExplain(writeOption, options, (problem) => new InputError(`${name}(): ${problem}`));
+  const confirm = (question: string): Promise<boolean> => {
+    let release = (): void => undefined;
+    const answer = new Promise<boolean>((resolve) => (release = keyboard!.capture((key) => resolve(key === 'y'))));
+    keyboard!.showStatus(question);
+    return unlessAborted(answer, signal).finally(() => release());
+  };
+  const howToWrite = `--write, or ${name}({ write: true }),`;
+  return (changes) =>
+    offerChanges(station.config, changes, { write, howToWrite, say: teller(station), confirm: keyboard && confirm });
+}
+
+function describeSpectra(spectra: Spectrum[]): string {
+  const top = Math.max(...spectra.map(({ level }) => level));
+  const nyquist = (spectra[0]?.levels.length ?? 0) * (spectra[0]?.step ?? 0);
+  const lines = spectra.map(({ channel, levels, strongest, level }) => {
+    const width = levels.length / BAR_COLUMNS;
+    const bars = Array.from({ length: BAR_COLUMNS }, (_, column) => {
+      const height = 1 - (top - Math.max(...levels.slice(column * width, (column + 1) * width))) / BAR_RANGE_DB;
+      return BARS[Math.max(0, Math.ceil(height * BARS.length) - 1)];
+    });
+    return `channel ${String(channel).padEnd(2)} ${bars.join('')}  ${level < -150 ? 'silent' : `strongest ${Math.round(strongest)} Hz at ${Math.round(level)} dBFS`}`;
+  });
+  return [...lines, `${' '.repeat(11)}${'0'.padEnd(BAR_COLUMNS - 6)}${Math.round(nyquist / 1000)} kHz`].join('\n');
+}
+
+export const setupCommands = {
+  check: command({
+    usage: 'check()',
+    summary: 'Tests link, battery, beacon, sensors, microphones and geometry in four seconds, without moving the car.',
+    async run({ station, signal }) {
+      const { config, clock, rig } = station;
+      const car = rig.link ? station.car : 'Start kitt with --port PATH.';
+      const checks = await check(
+        { config, clock, car, listener: rig.source ? station.listener : 'Start kitt with --audio NAME.' },
+        signal,
+      );
+      return { ok: checks.every(({ ok }) => ok), checks };
+    },
+    show: ({ checks }) => describeFindings(checks),
+  }),
+  spectrum: command({
+    usage: 'spectrum(seconds?)',
+    summary: "Shows each channel's spectrum and strongest frequency, over 1 s by default.",
+    async run({ station, signal }, seconds: number = 1) {
+      const spectra = await measureSpectra(
+        station.config,
+        station.listener,
+        station.clock,
+        numberIn('seconds', seconds, 0.2, 10),
+        signal,
+      );
+      if (spectra.length > 0) return spectra;
+      throw new JobError(
+        `No sound arrives from ${station.listener.source.name}. Check its cable, or the program that feeds it.`,
+      );
+    },
+    show: describeSpectra,
+  }),
+  survey: command({
+    usage: 'survey(options?)',
+    summary: 'Finds swapped channels and a misplaced microphone, while you carry the car to four places.',
+    details:
+      'It shows the corrected table, and writes it after a yes or with { write: true }. It applies from the next start.',
+    async run(context, options: WriteOption = {}) {
+      const { station, signal } = context;
+      const { config, listener, clock, rig } = station;
+      const offer = prepareOffer('survey', context, options);
+      const ask = (place: Point | undefined, step: string): void => {
+        teller(station)(
+          `Place ${step}: ${place ? `carry the car to about ${formatPoint(place)}, and step back` : 'leave the car where it is'}.`,
+        );
+        if (place) rig.hands?.carryCar({ ...place, heading: 0 });
+      };
+      station.releaseWheel();
+      station.soundBeacon();
+      const result = survey(config, await collectSpots(config, listener, clock, ask, signal));
+      const written = result.changes.length > 0 && (await offer({ microphones: result.microphones }));
+      if (written) teller(station)('Start kitt again to use the new table.');
+      return { ...result, written };
+    },
+    show: describeSurvey,
+  }),
+  calibrate: command({
+    usage: 'calibrate(options?)',
+    summary: "Drives about the empty field for a minute or two, and measures the car's profile.",
+    details: 'The profile applies at once. It is shown, and written after a yes or with { write: true }.',
+    async run(context, options: WriteOption = {}) {
+      const { station, signal } = context;
+      const { navigation, listener, tracker, clock, car } = station;
+      const offer = prepareOffer('calibrate', context, options);
+      station.requireLiveSound();
+      station.soundBeacon();
+      const takes = await station.takeWheel(signal, (driving) =>
+        testDrive(navigation, listener, teller(station), driving),
+      );
+
+      const fitted = await clock.hold(fitProfileOnThread(tracker.model.profile, tracker.at(clock.now()), takes));
+      const { residualCm } = fitted;
+      if (!(residualCm <= WORST_FIT))
+        throw new JobError(
+          `No profile explains the run: the best is ${residualCm.toFixed(0)} cm off. Run check(), and try again on an empty field.`,
+        );
+      const profile = { ...fitted.profile, battery: await car.ask('battery') };
+      tracker.adopt(profile);
+      const settings = carSettings(profile);
+      const measured = Object.entries(settings).filter(
+        ([key]) => !['length', 'width', 'wheelbase', 'beaconOffset'].includes(key),
+      );
+      const written = await offer(Object.fromEntries(measured.map(([key, value]) => [`car.${key}`, value])));
+      return { car: settings, residualCm, written };
+    },
+    show: ({ residualCm }) => `Calibrated: the model retraces the run within ${residualCm.toFixed(1)} cm.`,
+  }),
+};
