@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-import '../dist/cli/bundle.js';
+import '../dist/bundle/main.js';

@@ -99,7 +99,7 @@ async function locate(
 function asText(file: string, summary: Summary): string {
   if (!summary.ok) return `${file}: ${summary.reason}`;
   const { x, y, sigma, pulses } = summary;
-  const count = `${pulses.filter(({ ok }) => ok).length} of ${plural(pulses.length, 'pulse')}`;
+  const count = `${pulses.filter(({ ok }) => ok).length} of ${plural(pulses.filter((pulse) => pulse.ok || pulse.cause !== 'foreign').length, 'pulse')}`;
   return `${file}: x ${x.toFixed(1)}, y ${y.toFixed(1)} ± ${sigma.toFixed(1)} cm (${count})`;
 }
 

@@ -43,6 +43,7 @@ export class Listener extends Emitter<ListenerEvents> {
   #lastSound = 0;
   #stalledChecks = 0;
   #reviving = false;
+  #closed = false;
   #stopWatching?: Cancel;
 
   constructor(source: SoundSource, clock: Clock, config: Config, openStream: OpenStream) {
@@ -59,13 +60,16 @@ export class Listener extends Emitter<ListenerEvents> {
 
   async start(): Promise<void> {
     await this.configure(this.#config);
-    await this.source.start();
+    // The car may have failed to connect meanwhile.
+    if (!this.#closed) await this.source.start();
+    if (this.#closed) return;
     this.#lastBlock = this.#lastSound = this.#clock.now();
     this.#stopWatching = every(this.#clock, WATCH_PERIOD, () => this.#watch());
   }
 
   /** Starts a new localizer, for other beacon settings. */
   async configure(config: Config): Promise<void> {
+    if (this.#closed) return;
     this.#config = config;
     this.#stream?.close();
     const stream = (this.#stream = this.#openStream(config, this.source.format));
@@ -79,6 +83,7 @@ export class Listener extends Emitter<ListenerEvents> {
   }
 
   close(): void {
+    this.#closed = true;
     this.#stopWatching?.();
     this.#stream?.close();
     this.#stream = undefined;

@@ -35,8 +35,11 @@ export function microphoneWarnings(pulses: readonly Pulse[], { microphones, sour
   });
 }
 
+/** A single stray sound is not worth a warning. */
 export function strangerWarnings(pulses: readonly Pulse[]): string[] {
   const places = pulses.flatMap((pulse) => (pulse.ok ? [] : (pulse.stranger ?? [])));
   const last = places.at(-1);
-  return last ? [`ignored ${plural(places.length, 'sound')} from another source, last near ${formatPoint(last)}.`] : [];
+  return last && places.length > 1
+    ? [`ignored ${plural(places.length, 'sound')} from another source, last near ${formatPoint(last)}.`]
+    : [];
 }

@@ -5,20 +5,18 @@ import { InputError, JobError, messageOf } from '../base/errors.js';
 import { Emitter } from '../base/events.js';
 import type { Point } from '../base/geometry.js';
 import { Car } from '../car/car.js';
-import { type BeaconSettings, DEFAULT_CODE, differingSettings } from '../car/protocol.js';
+import { DEFAULT_CODE } from '../car/protocol.js';
 import type { Config } from '../config/schema.js';
 import type { Tuning } from '../config/tuning.js';
-import { Listener } from '../locate/listener.js';
-import type { Pulse, Refusal } from '../locate/pulse.js';
-import { explainRefusals } from '../locate/summary.js';
-import { microphoneWarnings } from '../locate/warnings.js';
+import type { Listener } from '../locate/listener.js';
+import type { Pulse } from '../locate/pulse.js';
 import { MotionModel } from '../model/motion.js';
 import type { Chassis } from '../navigate/brake.js';
 import { FieldMap } from '../navigate/map.js';
 import type { Plan } from '../navigate/planner.js';
 import type { Navigation } from '../navigate/router.js';
 import { Tracker } from '../navigate/tracker.js';
-import { CollisionWatch } from './collisions.js';
+import { Hearing } from './hearing.js';
 import type { Rig } from './rig.js';
 
 export interface StationEvents {
@@ -52,9 +50,6 @@ export class StartFailure extends JobError {
   }
 }
 
-/** A microphone's trouble is reported when it shows in most of this many pulses. */
-const PULSES_PER_REVIEW = 10;
-const RECENT = 3;
 const TICK = 0.1;
 
 /** One car and one sound source, wired together. */
@@ -68,18 +63,11 @@ export class Station extends Emitter<StationEvents> {
   /** The user switched the beacon off, so only a command that needs a position switches it on. */
   beaconMuted = false;
   scriptsRunning = 0;
-  /** The config with the beacon as it really sounds. */
-  heardConfig: Config;
 
   readonly #car?: Car;
-  readonly #listener?: Listener;
-  readonly #collisions: CollisionWatch;
-  /** The pulses since the last fix, which explain why there is none. */
-  #refused: Refusal[] = [];
-  readonly #warned = new Set<string>();
+  readonly #hearing?: Hearing;
   #epoch = new AbortController();
   #driver?: { controller: AbortController; resumes: boolean };
-  readonly #unreviewed: Pulse[] = [];
   #closed?: Promise<void>;
 
   constructor(config: Config, rig: Rig) {
@@ -93,12 +81,8 @@ export class Station extends Emitter<StationEvents> {
     this.tracker = new Tracker(new MotionModel(config.car));
     this.map = new FieldMap(config, this.tracker);
     this.tuning = { ...config.tuning };
-    this.#collisions = new CollisionWatch(repetition);
     this.#car = link && new Car(link, clock, beacon);
-    // Only a live beacon that we set ourselves is known without being in the config.
-    const setsBeacon = link && !source?.recorded;
-    this.heardConfig = setsBeacon ? withBeacon(config, beacon) : config;
-    this.#listener = source && new Listener(source, clock, this.heardConfig, rig.openStream);
+    this.#hearing = source && new Hearing(config, { ...rig, source }, this.#car);
     this.on(
       'close',
       every(clock, TICK, () => this.#tick()),
@@ -109,9 +93,8 @@ export class Station extends Emitter<StationEvents> {
     this.#car?.on('silence', ({ from, to }) => this.tracker.linkStalled(from, to));
     this.#car?.on('notice', (text) => this.emit('notice', text));
     this.#car?.on('interrupted', (reason) => this.#onInterrupted(reason));
-    if (setsBeacon) this.#followBeacon(beacon);
-    this.#listener?.on('pulse', (pulse) => this.#onPulse(pulse));
-    this.#listener?.on('notice', (text) => this.emit('notice', text));
+    this.#hearing?.listener.on('pulse', (pulse) => this.#onPulse(pulse));
+    this.#hearing?.on('notice', (text) => this.emit('notice', text));
     source?.on('crash', (cause) => {
       this.halt(new JobError('The audio library crashed, so the car was stopped.'));
       this.emit('notice', `The audio library crashed (${cause}); reopening ${source.name}.`);
@@ -123,9 +106,13 @@ export class Station extends Emitter<StationEvents> {
     throw new JobError('No car is connected. Start kitt with --port PATH.');
   }
 
-  get listener(): Listener {
-    if (this.#listener) return this.#listener;
+  get hearing(): Hearing {
+    if (this.#hearing) return this.#hearing;
     throw new JobError('No microphones are connected. Start kitt with --audio NAME.');
+  }
+
+  get listener(): Listener {
+    return this.hearing.listener;
   }
 
   get chassis(): Chassis {
@@ -140,23 +127,9 @@ export class Station extends Emitter<StationEvents> {
       tuning,
       onPlan: (plan) => this.emit('plan', plan),
       onSearch: (slices) => this.emit('search', slices),
-      noFix: () => this.noFix(),
-      isJammed: () => this.#collisions.jammed,
+      noFix: () => this.hearing.noFix(this.clock.now()),
+      isJammed: () => this.hearing.isJammed,
     };
-  }
-
-  /** Says why there are no fixes. */
-  noFix(): JobError {
-    const refusals = this.#refused.filter(({ time }) => this.clock.now() - time < RECENT);
-    const silent =
-      this.#car?.beacon.code === 0 ? "The car's beacon has code 0, which is silent. Reset the car." : undefined;
-    const heard =
-      refusals.length > 0
-        ? explainRefusals(refusals)
-        : 'no beacon pulse found. Check that the beacon sounds, and that these are its microphones.';
-    return new JobError(
-      [`No fix: ${this.listener.trouble ?? silent ?? heard}`, ...microphoneWarnings(refusals, this.config)].join(' '),
-    );
   }
 
   /** Aborts at the next `halt`. */
@@ -168,7 +141,10 @@ export class Station extends Emitter<StationEvents> {
     try {
       const failIn = (part: StartFailure['part']) => (cause: unknown) =>
         Promise.reject(cause instanceof InputError ? cause : new StartFailure(part, cause));
-      await Promise.all([this.#car?.connect().catch(failIn('link')), this.#listener?.start().catch(failIn('sound'))]);
+      await Promise.all([
+        this.#car?.connect().catch(failIn('link')),
+        this.#hearing?.listener.start().catch(failIn('sound')),
+      ]);
     } catch (error) {
       await this.close();
       throw error;
@@ -240,7 +216,7 @@ export class Station extends Emitter<StationEvents> {
     return (this.#closed ??= (async () => {
       this.#epoch.abort(new JobError('The station was closed.'));
       this.emit('close', undefined);
-      this.#listener?.close();
+      this.#hearing?.listener.close();
       await this.#car?.close();
       this.rig.close?.();
     })());
@@ -251,57 +227,15 @@ export class Station extends Emitter<StationEvents> {
     else this.emit('notice', reason);
   }
 
-  /** Localizes with the settings that the car really has. */
-  #followBeacon(first: BeaconSettings): void {
-    let current = first;
-    const changesPulse = (a: BeaconSettings, b: BeaconSettings): boolean =>
-      differingSettings(a, b).some((key) => key !== 'repetition');
-    this.#car?.on('beacon', (beacon) => {
-      if (beacon.code === 0 || !changesPulse(current, beacon) || this.#closed) return;
-      current = beacon;
-      this.heardConfig = withBeacon(
-        this.config,
-        changesPulse(first, beacon) ? { ...beacon, reference: undefined } : beacon,
-      );
-      this.#listener?.configure(this.heardConfig).catch((error: unknown) => this.emit('notice', messageOf(error)));
-    });
-  }
-
   #tick(): void {
-    const [car, now] = [this.#car, this.clock.now()];
-    this.tracker.catchUp(now);
-    if (!car?.beaconOn || !car.connected || !this.#listener || this.rig.source?.recorded)
-      return this.#collisions.restart(now);
-    const repetition = this.#collisions.review(
-      now,
-      car.beacon.repetition / car.beacon.bitRate,
-      this.#driver?.resumes === true && !this.#listener.trouble,
-    );
-    if (repetition === undefined) return;
-    this.#warnOnce('Few of our pulses are heard. In case another beacon drowns them, our repetition is being varied.');
-    car.configureBeacon({ repetition }).catch((error: unknown) => this.emit('notice', messageOf(error)));
-  }
-
-  #warnOnce(warning: string): void {
-    const kind = warning.replace(/by \d+ cm/, '');
-    if (!this.#warned.has(kind)) this.emit('notice', `Warning: ${warning}`);
-    this.#warned.add(kind);
+    this.tracker.catchUp(this.clock.now());
+    this.#hearing?.avoidCollisions(this.clock.now(), this.#driver?.resumes === true);
   }
 
   #onPulse(pulse: Pulse): void {
     this.#car?.reportSilence();
     if (pulse.ok) this.tracker.addFix(pulse);
     else if (pulse.stranger) this.map.addForeignSound(pulse.stranger, pulse.time);
-    this.#refused = pulse.ok ? [] : [...this.#refused.slice(-PULSES_PER_REVIEW), pulse];
-    this.#collisions.count(pulse);
     this.emit('pulse', pulse);
-    if (this.#unreviewed.push(pulse) < PULSES_PER_REVIEW) return;
-    const fixes = this.#unreviewed.splice(0).filter(({ ok }) => ok);
-    if (fixes.length > PULSES_PER_REVIEW / 2)
-      microphoneWarnings(fixes, this.config).forEach((text) => this.#warnOnce(text));
   }
-}
-
-function withBeacon(config: Config, beacon: Partial<Config['beacon']>): Config {
-  return { ...config, beacon: { ...config.beacon, ...beacon } };
 }

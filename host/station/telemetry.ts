@@ -48,7 +48,8 @@ export class Telemetry extends Emitter<{ record: RunRecord }> {
   }
 
   header(name: string): Header {
-    const { clock, heardConfig } = this.station;
+    const { clock, rig } = this.station;
+    const { config } = rig.source ? this.station.hearing : this.station;
     const about = {
       format: LOG_FORMAT,
       version: VERSION,
@@ -56,7 +57,7 @@ export class Telemetry extends Emitter<{ record: RunRecord }> {
       name,
       seed: this.#simulation?.seed ?? null,
     };
-    return { type: 'header', t: seconds(clock.now()), ...about, config: toSettings(heardConfig) };
+    return { type: 'header', t: seconds(clock.now()), ...about, config: toSettings(config) };
   }
 
   #record<Type extends RecordType>(type: Type, fields: Omit<RecordOf<Type>, 'type' | 't'>): void {

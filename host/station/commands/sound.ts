@@ -26,7 +26,7 @@ export async function freshFix(station: Station, signal: AbortSignal): Promise<F
     signal,
   );
   if (fix) return fix;
-  throw station.noFix();
+  throw station.hearing.noFix(clock.now());
 }
 
 export const soundCommands = {
@@ -99,7 +99,7 @@ export const soundCommands = {
         arrivals.push(clock.now());
       });
       await sleep(clock, seconds, signal).finally(unsubscribe);
-      if (ages.length === 0) throw station.noFix();
+      if (ages.length === 0) throw station.hearing.noFix(clock.now());
       const gaps = arrivals.map((time, index) => (arrivals[index + 1] ?? clock.now()) - time);
       const longestGap = Math.max(...gaps);
       const rate = ages.length / Math.max(arrivals.at(-1)! - arrivals[0]!, seconds - longestGap);
