@@ -1,5 +1,4 @@
 import type { CommandModule, InferredOptionTypes } from 'yargs';
-import { formatPoint } from '../base/geometry.js';
 import type { TrialResult } from '../trials/trial.js';
 import * as flags from './flags.js';
 import { note, print } from './output.js';
@@ -22,7 +21,7 @@ type Args = InferredOptionTypes<typeof options> & { script: string };
 
 function describeFailure(
   { script, config, scripts, faults }: Args,
-  { seed, fault, reason, task }: TrialResult,
+  { seed, fault, reason, summary }: TrialResult,
 ): string {
   const quoted = (text: string): string => (/^[\w./:-]+$/.test(text) ? text : `"${text}"`);
   const extras = [
@@ -30,8 +29,7 @@ function describeFailure(
     scripts && `--scripts ${quoted(scripts)}`,
     faults && '--faults',
   ].filter(Boolean);
-  const way = [task.start, ...task.via, task.target].map(formatPoint).join(' → ');
-  return `${way}: ${fault}${reason ? `: ${reason}` : ''}\n  ${['kitt trials', quoted(script), '--runs 1 --seed', seed, ...extras].join(' ')}`;
+  return `${summary}: ${fault}${reason ? `: ${reason}` : ''}\n  ${['kitt trials', quoted(script), '--runs 1 --seed', seed, ...extras].join(' ')}`;
 }
 
 export const trialsCommand: CommandModule<object, Args> = {
@@ -54,13 +52,14 @@ export const trialsCommand: CommandModule<object, Args> = {
 
     for (const result of results.filter(({ fault }) => fault)) note(describeFailure(args, result));
     const total = score(results);
-    const { passed, touches, unsafe, missCm, seconds, points } = total;
+    const { passed, touches, unsafe, missCm, missDegrees, seconds, points } = total;
+    const miss = (missCm ?? missDegrees)!;
     if (args.json) return print(JSON.stringify(total));
     print(
       `${passed} of ${runs} simulated runs passed, with ${touches} touches${passed < runs ? `; ${unsafe} did not end at a safe stop with a reason` : ''}`,
     );
     print(
-      `miss: median ${missCm.median} cm, 95% within ${missCm.p95}, worst ${missCm.max}; median time ${seconds.median} s; mean ${points.mean} points`,
+      `miss: median ${miss.median} ${missCm ? 'cm' : 'degrees'}, 95% within ${miss.p95}, worst ${miss.max}; median time ${seconds.median} s${points ? `; mean ${points.mean} points` : ''}`,
     );
   },
 };

@@ -1,6 +1,6 @@
 import { sleep } from '../base/clock.js';
 import { NEUTRAL } from '../base/controls.js';
-import { relativeTo } from '../base/geometry.js';
+import { relativeTo, wrapAngle } from '../base/geometry.js';
 import { SIDES } from '../car/ranges.js';
 import type { CarState } from '../model/motion.js';
 import { brake, brakeOnce, whenCommandLands } from './brake.js';
@@ -144,10 +144,13 @@ export class Journey {
     }
   }
 
-  /** Near the goal this goes by the beacon itself, which swings out in a turn. */
+  /** Near the goal this goes by what counts there: the heading, or the beacon itself, which swings out in a turn. */
   #remaining(leg: Leg, { along }: Progress, state: CarState): number {
     const remaining = leg.length - along;
     if (this.#legs.length > 1 || remaining > 20) return remaining;
+    const { heading = 0, within } = this.#goal;
+    const { curvature } = leg.points.at(-1)!;
+    if (within !== undefined) return (leg.direction * wrapAngle(heading - state.heading)) / curvature;
     const slip = Math.atan(state.curvature * this.#navigation.tracker.model.profile.beaconOffset);
     return leg.direction * relativeTo({ ...state, heading: state.heading + slip }, this.#goal).x;
   }

@@ -75,13 +75,37 @@ export class Kalman<State extends Point & Record<keyof State, number>> {
     const [withX, withY] = [this.#names.indexOf('x'), this.#names.indexOf('y')].map(
       (index) => this.#covariance[index]!,
     ) as [number[], number[]];
+    const gains = withX.map((x, row) => [x * xx + withY[row]! * xy, x * xy + withY[row]! * yy] as const);
+    this.#shift(gains.map(([gainX, gainY]) => gainX * dx + gainY * dy));
+    this.#covariance = gains.map(([gainX, gainY], row) =>
+      this.#covariance[row]!.map((value, column) => value - gainX * withX[column]! - gainY * withY[column]!),
+    );
+  }
+
+  /** Takes in one number that `expect` predicts from the state, unless its squared Mahalanobis distance is over `gate`. */
+  observe(measured: number, variance: number, expect: (state: State) => number, gate: number): boolean {
+    const expected = expect(this.state);
+    const slopes = this.#names.map(
+      (name) =>
+        (expect({ ...this.state, [name]: this.state[name] + this.#variables[name].nudge }) - expected) /
+        this.#variables[name].nudge,
+    );
+    const dot = (row: number[]): number => row.reduce((total, value, index) => total + value * slopes[index]!, 0);
+    const shared = this.#covariance.map(dot);
+    const total = dot(shared) + variance;
+    if ((measured - expected) ** 2 > gate * total) return false;
+    this.#shift(shared.map((value) => (value / total) * (measured - expected)));
+    this.#covariance = this.#covariance.map((values, row) =>
+      values.map((value, column) => value - (shared[row]! * shared[column]!) / total),
+    );
+    return true;
+  }
+
+  #shift(changes: readonly number[]): void {
     const state: Record<keyof State, number> = { ...this.state };
-    this.#covariance = this.#names.map((name, row) => {
-      const gainX = withX[row]! * xx + withY[row]! * xy;
-      const gainY = withX[row]! * xy + withY[row]! * yy;
+    this.#names.forEach((name, index) => {
       const { lowest = -Infinity, highest = Infinity } = this.#variables[name];
-      state[name] = Math.max(lowest, Math.min(highest, state[name] + gainX * dx + gainY * dy));
-      return this.#covariance[row]!.map((value, column) => value - gainX * withX[column]! - gainY * withY[column]!);
+      state[name] = Math.max(lowest, Math.min(highest, state[name] + changes[index]!));
     });
     this.state = state as State;
   }

@@ -1,5 +1,5 @@
 import { type Disc, distance, type Point, type Pose, shifted } from '../base/geometry.js';
-import type { Range } from '../car/ranges.js';
+import type { Range, Side } from '../car/ranges.js';
 import type { CarProfile } from '../config/car-profile.js';
 import type { Config, Field } from '../config/schema.js';
 import { Occupancy } from './occupancy.js';
@@ -24,6 +24,14 @@ const OWN_SOUND = 45;
 /** How far the middle of the body lies ahead of the beacon. */
 export function bodyOffset({ wheelbase, beaconOffset }: CarProfile): number {
   return wheelbase / 2 - beaconOffset;
+}
+
+export function sensorOn(car: CarProfile, beacon: Pose, side: Side): Pose {
+  return shifted(
+    beacon,
+    bodyOffset(car) + car.length / 2 - SENSORS.behindBumper,
+    side === 'left' ? SENSORS.aside : -SENSORS.aside,
+  );
 }
 
 /** All that is known to stand on the field. */
@@ -71,14 +79,9 @@ export class FieldMap {
     )
       return;
     const { length, width } = this.#car;
-    const body: Pose = shifted(tracker.at(time - SENSORS.lag), bodyOffset(this.#car));
-    this.occupancy.addFootprint(body, length, width);
-    this.occupancy.addReading(
-      shifted(body, length / 2 - SENSORS.behindBumper, side === 'left' ? SENSORS.aside : -SENSORS.aside),
-      side,
-      range,
-      this.otherCars(),
-    );
+    const beacon = tracker.at(time - SENSORS.lag);
+    this.occupancy.addFootprint(shifted(beacon, bodyOffset(this.#car)), length, width);
+    this.occupancy.addReading(sensorOn(this.#car, beacon, side), side, range, this.otherCars());
   }
 
   addForeignSound(place: Point, time: number): void {

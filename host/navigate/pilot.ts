@@ -17,6 +17,8 @@ const PATIENCE = 5;
 const PATIENCE_IF_JAMMED = 20;
 const FRESH_FIX = 0.5;
 const LONGEST_JOURNEY = 120;
+/** In radians, where the heading is all that counts. */
+const FACING_TOLERANCE = 0.04;
 const MOST_CORRECTIONS = 3;
 /** A correction that needs a cusp is itself this many times less exact than a plain one. */
 const MANOEUVRE_TOLERANCE = 1.6;
@@ -37,14 +39,16 @@ export async function driveTo(navigation: Navigation, goal: Goal, signal: AbortS
     for (let arrivals = 0; clock.now() < deadline; arrivals += Number(ending === 'arrived')) {
       await regainControl(navigation, ending !== undefined, signal);
       const state = whenCommandLands(navigation);
-      const miss = distance(state, goal);
-      const askew = Math.abs(wrapAngle(state.heading - (goal.heading ?? state.heading))) / HEADING_TOLERANCE;
+      const miss = goal.within === undefined ? distance(state, goal) : 0;
+      const askew =
+        Math.abs(wrapAngle(state.heading - (goal.heading ?? state.heading))) /
+        (goal.within === undefined ? HEADING_TOLERANCE : FACING_TOLERANCE);
       const isWithin = (factor: number): boolean => miss <= factor * tuning.tolerance && askew <= factor;
       if (isWithin(1) || (arrivals > MOST_CORRECTIONS && miss <= LARGEST_MISS)) return;
       if (arrivals > MOST_CORRECTIONS)
         throw new JobError(`The car cannot get closer than ${Math.round(miss)} cm to ${formatPoint(goal)}.`);
 
-      const aim = arrivals > 0 ? { ...goal, reverse: false } : goal;
+      const aim = arrivals > 0 ? { ...goal, reverse: false, within: goal.within && Infinity } : goal;
       const nearEnough = arrivals > 0 && miss <= LARGEST_MISS;
       const plan = await planStanding(navigation, aim, ending === 'too-close', nearEnough, signal);
       if (!plan || (isWithin(MANOEUVRE_TOLERANCE) && isManoeuvre(plan))) return;

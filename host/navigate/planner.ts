@@ -66,7 +66,10 @@ export function* planPath({
   const estimate = (pose: Pose): number => {
     const beacon = shifted(pose, turning.beaconOffset);
     const turn = goal.heading === undefined ? 0 : turning.radius * Math.abs(wrapAngle(goal.heading - pose.heading));
-    return Math.max(distance(beacon, goal), turn, detour?.[grid.indexOf(beacon.x, beacon.y)] ?? 0);
+    return Math.max(
+      turn,
+      Math.max(distance(beacon, goal), detour?.[grid.indexOf(beacon.x, beacon.y)] ?? 0) - (goal.within ?? 0),
+    );
   };
   const keyOf = ({ pose: { x, y, heading }, direction }: Node): number =>
     (grid.indexOf(x, y) * headings + (Math.round((wrapAngle(heading) / (2 * Math.PI) + 1) * headings) % headings)) * 3 +

@@ -30,6 +30,7 @@ const PAUSE_BETWEEN_SLICES = 0.001;
 export function checkGoal({ map }: Navigation, goal: Goal): void {
   const { space } = map;
   const { width, length } = space.field;
+  if (goal.within !== undefined) return;
   if (space.inside(goal) < 0)
     throw new InputError(
       `The target ${formatPoint(goal)} is outside the field of ${width} × ${length} cm. Choose one inside.`,

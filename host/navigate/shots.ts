@@ -8,6 +8,8 @@ export interface Goal extends Point {
   heading?: number;
   /** Arrive in reverse. */
   reverse?: boolean;
+  /** Only the heading counts; the beacon may end anywhere this near, in cm. */
+  within?: number;
 }
 
 export interface Turning {
@@ -23,13 +25,33 @@ const [RUN_IN, PARKING_RUN_IN] = [15, 45];
 
 /** Closed-form paths from a pose of the rear axle to the goal, blind to obstacles. */
 export function shots(from: Pose, goal: Goal, turning: Turning): Arc[][] {
-  const { heading, reverse } = goal;
+  const { heading, reverse, within } = goal;
+  if (heading !== undefined && within !== undefined) {
+    return turns(wrapAngle(heading - from.heading), turning).filter(
+      (arcs) => distance(shifted(endOf(from, arcs), turning.beaconOffset), goal) <= within,
+    );
+  }
   const exact =
     heading === undefined
       ? turnsAndStraights(from, goal, turning)
       : posedPaths(from, { ...goal, heading }, turning, reverse);
   const all = [...singleArc(from, goal, turning), ...exact];
   return reverse ? all.filter((arcs) => arcs.at(-1)!.length < 0) : all;
+}
+
+/** A turn in one to four equal arcs, forwards and backwards by turns. */
+function turns(angle: number, { radius }: Turning): Arc[][] {
+  return [1, 2, 3, 4].flatMap((count) =>
+    [1, -1].map((first) =>
+      Array.from({ length: count }, (_, index) => {
+        const direction = index % 2 === 0 ? first : -first;
+        return {
+          length: (direction * Math.abs(angle) * radius) / count,
+          curvature: (direction * Math.sign(angle)) / radius,
+        };
+      }),
+    ),
+  );
 }
 
 function posedPaths(from: Pose, goal: Pose, { radius, beaconOffset }: Turning, reverse?: boolean): Arc[][] {

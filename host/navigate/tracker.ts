@@ -1,5 +1,5 @@
 import { type Controls, NEUTRAL } from '../base/controls.js';
-import { alongArc, bearing, distance, type Point, type Pose, relativeTo } from '../base/geometry.js';
+import { alongArc, bearing, distance, type Point, type Pose, relativeTo, shifted } from '../base/geometry.js';
 import { slope } from '../base/numbers.js';
 import type { CarProfile } from '../config/car-profile.js';
 import type { Fix } from '../locate/pulse.js';
@@ -63,16 +63,17 @@ export class Tracker {
   readonly #log = new ControlLog();
   readonly #filter: Kalman<CarState>;
   /** The filter stands at the last pulse; everything later is predicted from the log. */
-  #time = 0;
+  #time: number;
   #commandsDoubtedUntil = -Infinity;
   #rejected: Fix[] = [];
-  #recent: Fix[] = [];
+  #recent: (Point & { time: number })[] = [];
   #recoveredAt = -Infinity;
   #motorOffAt = -Infinity;
   /** With no heading: where the car stood, and how far the model says that it has driven since. */
   #anchor?: { place: Point; travel: number };
 
-  constructor(model: MotionModel) {
+  constructor(model: MotionModel, time = 0) {
+    this.#time = time;
     this.model = model;
     this.#filter = new Kalman(model.atRest({ x: 0, y: 0, heading: 0 }), VARIABLES);
   }
@@ -128,11 +129,11 @@ export class Tracker {
     };
   }
 
-  place(time: number, pose: Pose): void {
+  place(time: number, pose: Pose, speed = 0): void {
     this.#advance(time);
     this.#moveTo(pose, PLACING_ERROR.position);
     this.#filter.reset('heading', pose.heading, PLACING_ERROR.heading);
-    this.#filter.reset('speed', 0, 1);
+    this.#filter.reset('speed', speed, 1 + Math.abs(speed));
     this.#recent = [];
     this.#anchor = undefined;
     this.knows = 'pose';
@@ -168,11 +169,24 @@ export class Tracker {
     else if (this.#filter.surprise(fix, noise) <= GATE) this.#filter.update(fix, noise);
     else if (!this.#recover(fix)) return false;
     this.#rejected = [];
-    this.#recent = [...this.#recent.slice(1 - COASTING_FIXES), fix];
-    this.lastFixGap = fix.time - this.lastFixTime;
-    this.travelled += Math.abs(this.#filter.state.speed) * Math.min(this.lastFixGap, LONGEST_PREDICTION);
-    this.lastFixTime = fix.time;
+    this.#noteMeasured(fix);
     return true;
+  }
+
+  /** Takes in a distance ahead that `expect` predicts from a pose. Returns whether it was believed. */
+  addRange(time: number, range: number, variance: number, expect: (beacon: Pose) => number): boolean {
+    this.#advance(time);
+    if (!this.#filter.observe(range, variance, expect, GATE)) return false;
+    const { state } = this.#filter;
+    this.#noteMeasured({ ...shifted(state, expect(state) - range), time });
+    return true;
+  }
+
+  #noteMeasured(place: Point & { time: number }): void {
+    this.#recent = [...this.#recent.slice(1 - COASTING_FIXES), place];
+    this.lastFixGap = place.time - this.lastFixTime;
+    this.travelled += Math.abs(this.#filter.state.speed) * Math.min(this.lastFixGap, LONGEST_PREDICTION);
+    this.lastFixTime = place.time;
   }
 
   #advance(time: number): void {

@@ -73,7 +73,11 @@ export const RECORDS = {
   plan: record('plan', { legs: z.array(z.object({ direction: number, points: z.array(point) })) }),
   obstacles: record('obstacles', { list: z.array(disc.extend({ kind: text })) }),
   truth: record('truth', { ...pose.shape, speed: number, touches: number }),
-  scene: record('scene', { obstacles: z.array(disc), otherCar: pose.optional() }),
+  scene: record('scene', {
+    obstacles: z.array(disc),
+    walls: z.array(z.object({ from: point, to: point })).optional(),
+    otherCar: pose.optional(),
+  }),
   audio: record('audio', { seconds: number }),
   notice: record('notice', { text }),
   output: record('output', { text }),

@@ -16,13 +16,14 @@ const taskSchema = z.looseObject({
   target: spot.optional(),
   via: z.array(point).optional(),
   obstacles: z.array(point.extend({ radius: z.number().positive().default(BIN_RADIUS) })).optional(),
+  walls: z.array(z.strictObject({ from: point, to: point })).optional(),
   otherCar: spot.optional(),
 });
 
 /** A position in cm, with a heading in degrees. */
 export type Spot = z.output<typeof spot>;
 
-/** A script's `example`. `obstacles` and `otherCar` are put on the simulated field, and the script is not told of them. */
+/** A script's `example`. `obstacles`, `walls` and `otherCar` are put on the simulated field, and the script is not told of them. */
 export type Example = z.input<typeof taskSchema>;
 
 /** What a script gets as `args`. A start on an edge has its heading filled in. */
@@ -58,16 +59,19 @@ export function prepareTask(station: Station, { example, challenge }: ScriptInfo
     parseOrExplain(taskSchema, value, (problem) => new InputError(`${owner}: ${problem}`));
   const given = parse(args, "The script's arguments");
   const useExample = rig.hands && example !== undefined && !given.start && !given.target && !given.via;
-  const { obstacles, otherCar, ...task } = useExample ? { ...parse(example, "The script's example"), ...given } : given;
+  const { obstacles, walls, otherCar, ...task } = useExample
+    ? { ...parse(example, "The script's example"), ...given }
+    : given;
 
   const start = task.start && {
     ...task.start,
     heading: task.start.heading ?? headingFromEdge(task.start, config.field),
   };
-  if (rig.hands && (start || obstacles || otherCar)) {
+  if (rig.hands && (start || obstacles || walls || otherCar)) {
     map.clear();
     const posed = ({ x, y, heading = 0 }: Spot): Required<Spot> => ({ x, y, heading: radians(heading) });
-    if (obstacles || otherCar || useExample) rig.hands.stage({ obstacles, otherCar: otherCar && posed(otherCar) });
+    if (obstacles || walls || otherCar || useExample)
+      rig.hands.stage({ obstacles, walls, otherCar: otherCar && posed(otherCar) });
     if (start) rig.hands.carryCar(posed(start));
   }
   station.emit('task', {

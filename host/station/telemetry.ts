@@ -138,7 +138,7 @@ export class Telemetry extends Emitter<{ record: RunRecord }> {
     if (!this.#simulation) return;
     const { body, scene } = this.#simulation.world;
     const { state, touches } = body;
-    const { obstacles = [], otherCar } = scene;
+    const { obstacles = [], walls, otherCar } = scene;
     this.#record('truth', {
       ...brief(state),
       heading: round(degrees(state.heading), 1),
@@ -147,6 +147,7 @@ export class Telemetry extends Emitter<{ record: RunRecord }> {
     });
     this.#recordChange('scene', {
       obstacles,
+      walls,
       otherCar: otherCar && { ...brief(otherCar), heading: degrees(otherCar.heading) },
     });
   }

@@ -2,15 +2,19 @@ import { mean, median, quantile, round, sum } from '../base/numbers.js';
 import { WorkerPool } from '../base/worker-pool.js';
 import type { TrialJob, TrialResult } from './trial.js';
 
+type Spread = Record<'median' | 'p95' | 'max', number>;
+
 export interface Score {
   runs: number;
   passed: number;
   touches: number;
   /** Failed runs that did not end standing, on the field, untouched and with a reason. */
   unsafe: number;
-  missCm: { median: number; p95: number; max: number };
+  /** One of these, by what the script aims at. */
+  missCm?: Spread;
+  missDegrees?: Spread;
   seconds: { median: number };
-  points: { mean: number };
+  points?: { mean: number };
 }
 
 /** Run i has seed `job.seed + i`, so any one of them can be repeated alone. */
@@ -32,18 +36,19 @@ export async function runTrials(
 
 export function score(results: readonly TrialResult[]): Score {
   const misses = results.map(({ miss }) => miss);
+  const points = results.flatMap((result) => result.points ?? []);
   const failures = results.filter(({ fault }) => fault);
   return {
     runs: results.length,
     passed: results.length - failures.length,
     touches: sum(results.map(({ touches }) => touches)),
     unsafe: failures.filter(({ safe, reason }) => !safe || !reason).length,
-    missCm: {
+    [results[0]?.unit === 'degrees' ? 'missDegrees' : 'missCm']: {
       median: round(median(misses), 1),
       p95: round(quantile(misses, 0.95), 1),
       max: round(quantile(misses, 1), 1),
     },
     seconds: { median: round(median(results.map(({ seconds }) => seconds)), 1) },
-    points: { mean: round(mean(results.map(({ points }) => points)), 1) },
+    points: points.length > 0 ? { mean: round(mean(points), 1) } : undefined,
   };
 }

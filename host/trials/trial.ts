@@ -1,6 +1,6 @@
 import { unlessAborted } from '../base/abort.js';
 import { every, sleep } from '../base/clock.js';
-import { InputError, JobError, messageOf } from '../base/errors.js';
+import { JobError, messageOf } from '../base/errors.js';
 import { Random } from '../base/random.js';
 import { VirtualClock } from '../base/virtual-clock.js';
 import type { Config } from '../config/schema.js';
@@ -8,14 +8,13 @@ import type { CompiledScript } from '../loader/compile.js';
 import { ScriptLibrary } from '../loader/library.js';
 import { importScript } from '../loader/module.js';
 import { streamInPlace } from '../locate/stream.js';
-import { CHALLENGES } from '../runs/points.js';
 import { injectFaults } from '../sim/faults.js';
 import type { TrueCar } from '../sim/true-car.js';
 import { World } from '../sim/world.js';
 import { bindCommands } from '../station/commands/index.js';
 import { Station } from '../station/station.js';
-import { Referee, type Verdict } from './referee.js';
-import { drawTrial, type Trial } from './scenes.js';
+import type { Verdict } from './conduct.js';
+import { drawExercise, type Exercise } from './exercises.js';
 
 export interface TrialJob {
   script: CompiledScript;
@@ -27,11 +26,10 @@ export interface TrialJob {
   car?: Partial<TrueCar>;
 }
 
-export interface TrialResult extends Verdict, Trial {
+export interface TrialResult extends Verdict, Pick<Exercise, 'summary' | 'task' | 'scene'> {
   seed: number;
   /** What the script failed with. */
   reason?: string;
-  simulatedSeconds: number;
 }
 
 /** The rules allow five minutes. */
@@ -46,40 +44,36 @@ export async function runTrial(
   inspect?: (station: Station, world: World) => void,
 ): Promise<TrialResult> {
   const module = await importScript(script);
-  const challenge = CHALLENGES.find((each) => each === (module.challenge ?? 'A'));
-  if (!challenge) throw new InputError(`The script's "challenge" must be one of: ${CHALLENGES.join(', ')}.`);
-
   const clock = new VirtualClock();
   const world = new World(clock, config, seed, car);
   // The world draws from the seed itself; scenes and faults must not repeat its numbers.
   const random = new Random(2 ** 32 + seed);
-  const trial = drawTrial(challenge, config, random.fork());
-  const station = new Station(config, { clock, link: world.link, source: world.room, openStream: streamInPlace });
-  world.stage(trial.scene);
+  const exercise = drawExercise(module.challenge, config, random.fork());
+  const { summary, task, scene, deaf } = exercise;
+  const station = new Station(config, {
+    clock,
+    link: world.link,
+    source: deaf ? undefined : world.room,
+    openStream: streamInPlace,
+  });
+  world.stage(scene);
   inspect?.(station, world);
   clock.start();
   try {
     await station.start();
     if (faults) injectFaults(world, clock, config, random.fork());
-    const referee = new Referee(challenge, trial, config.field, clock.now());
+    const referee = exercise.judgeFrom(clock.now());
     every(clock, WATCH_PERIOD, () => referee.observe(world.body.state, clock.now()));
     clock.after(TIME_LIMIT, () => station.halt(new JobError(`The ${TIME_LIMIT} s that the rules allow are over.`)));
 
     const { signal } = station;
     const kitt = bindCommands({ station, signal, scripts: new ScriptLibrary(scriptFolder) });
-    const running = new Promise((resolve) => resolve(module.default(kitt, structuredClone(trial.task))));
+    const running = new Promise((resolve) => resolve(module.default(kitt, structuredClone(task))));
     const reason = await unlessAborted(running, signal).then(() => undefined, messageOf);
     station.halt(new JobError('The script has ended.'));
     await sleep(clock, AFTERMATH);
     const verdict = referee.judge(world.body.state, world.body.touches);
-    return {
-      ...trial,
-      ...verdict,
-      seed,
-      reason,
-      fault: verdict.fault ?? (reason && 'failed'),
-      simulatedSeconds: clock.now(),
-    };
+    return { ...verdict, summary, task, scene, seed, reason, fault: verdict.fault ?? (reason && 'failed') };
   } finally {
     await station.close();
     clock.stop();

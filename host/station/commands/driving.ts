@@ -7,15 +7,19 @@ import { plural } from '../../base/text.js';
 import { parseOrExplain } from '../../config/explain.js';
 import { type Tuning, tuningSchema } from '../../config/tuning.js';
 import { predict } from '../../model/predict.js';
+import { approach } from '../../navigate/approach.js';
 import { lengthOf, toLegs } from '../../navigate/path.js';
 import { driveTo } from '../../navigate/pilot.js';
 import { checkGoal, noWay, route } from '../../navigate/router.js';
 import type { Goal } from '../../navigate/shots.js';
+import { LEAST_GAP } from '../../navigate/speed-rules.js';
 import type { Station } from '../station.js';
 import { command } from './command.js';
 import { freshFix } from './sound.js';
 
 const FAR = 1e5;
+/** face() ends within this many cm of where it began. */
+const FACING_ROOM = 70;
 /** A pose is refreshed first if its last fix is older than this, in seconds. */
 const STALE = 0.5;
 
@@ -169,6 +173,38 @@ export const drivingCommands = {
     },
     show: (arrival) =>
       `arrived at ${formatPoint(arrival)}: miss ${arrival.miss.toFixed(1)} cm, ${arrival.seconds.toFixed(1)} s`,
+  }),
+  face: command({
+    usage: 'face(degrees)',
+    summary: 'Turns to a heading near where the car stands, with as many reversals as the room needs.',
+    async run({ station, signal }, heading: number) {
+      const { navigation, tracker, clock } = station;
+      const aim = radians(numberIn('degrees', heading, -720, 720));
+      const start = clock.now();
+      station.requireLiveSound();
+      await refresh(station, signal);
+      const { x, y } = tracker.at(clock.now());
+      await station.takeWheel(
+        signal,
+        (driving) => driveTo(navigation, { x, y, heading: aim, within: FACING_ROOM }, driving),
+        { resumes: true },
+      );
+      return { ...inDegrees(tracker.at(clock.now())), seconds: clock.now() - start };
+    },
+    show: (pose) => `${describePose(pose)}, after ${pose.seconds.toFixed(1)} s`,
+  }),
+  approach: command({
+    usage: 'approach(cm)',
+    summary: 'Drives at the wall ahead, and stops with the bumper at that gap. Needs no microphones.',
+    async run({ station, signal }, cm: number) {
+      const wanted = numberIn('cm', cm, LEAST_GAP, 500);
+      const start = station.clock.now();
+      const gap = await station.takeWheel(signal, (driving) =>
+        approach(station.chassis, wanted, station.tuning, driving),
+      );
+      return { gap, seconds: station.clock.now() - start };
+    },
+    show: ({ gap, seconds }) => `${gap.toFixed(1)} cm from the wall, after ${seconds.toFixed(1)} s`,
   }),
   obstacles: command({
     usage: 'obstacles(options?)',

@@ -1,0 +1,109 @@
+import { sleep } from '../base/clock.js';
+import { JobError } from '../base/errors.js';
+import { clamp, minBy } from '../base/numbers.js';
+import { type Range, SIDES } from '../car/ranges.js';
+import type { Tuning } from '../config/tuning.js';
+import { brake, type Chassis, isLinkStalled, whenCommandLands } from './brake.js';
+import { brakingDistance, CONTROL_PERIOD, motorForSpeed } from './follower.js';
+import { SENSORS } from './map.js';
+import { CREEP, slowForEcho, slowForOldFix, slowForStop } from './speed-rules.js';
+import { GHOSTS, WallTracker } from './wall-tracker.js';
+import { StallWatch } from './watch.js';
+
+/** A straight run can be faster than a path with turns. */
+const OVER_TOP_SPEED = 1.5;
+/** Until the echo is known to be no ghost, a throttle that seems to do nothing must not be raised. */
+const UNCONFIRMED = { speed: 60, motor: 160 };
+const [LISTEN_SECONDS, DEAF_SECONDS] = [1, 2.5];
+const RENEWAL = 0.3;
+const TOLERANCE = 3.5;
+const MOST_RUNS = 4;
+/** The distance over which the car squares up to the wall. */
+const SQUARING_DISTANCE = 110;
+
+/** The further echo, since a ghost is always the nearer; but what is too near for a ghost is in the way. */
+function firstEcho({ car, clock }: Chassis): Range | undefined {
+  const echoes = SIDES.flatMap((side) => car.ranges.latest[side] ?? []).filter(
+    ({ distance, time }) => distance < Infinity && clock.now() - time < LISTEN_SECONDS,
+  );
+  const nearest = minBy(echoes, ({ distance }) => distance);
+  return nearest && nearest.distance < GHOSTS.nearest ? nearest : minBy(echoes, ({ distance }) => -distance);
+}
+
+/** Drives at the wall ahead on the distance sensors alone, and resolves to the gap at which the bumper stands. */
+export async function approach(outer: Chassis, wanted: number, tuning: Tuning, signal: AbortSignal): Promise<number> {
+  const { car, clock } = outer;
+  await brake(outer, signal);
+  // The car may just have been put down.
+  await sleep(clock, RENEWAL, signal);
+  for (const end = clock.now() + LISTEN_SECONDS; !firstEcho(outer) && clock.now() < end;)
+    await sleep(clock, CONTROL_PERIOD, signal);
+  const first = firstEcho(outer);
+  if (!first) throw new JobError('The distance sensors see no wall. Point the car at one, within 6 m.');
+
+  const wall = new WallTracker(outer.tracker.model, { ...first, time: clock.now() });
+  const chassis = { ...outer, tracker: wall.tracker };
+  wall.tracker.command(clock.now(), car.controls);
+  const subscriptions = [
+    car.on('controls', (controls) => wall.tracker.command(clock.now(), controls)),
+    car.on('range', (range) => wall.add(range)),
+  ];
+  const gap = (): number => wall.gap(whenCommandLands(chassis));
+  try {
+    for (let run = 0; run < MOST_RUNS && Math.abs(gap() - wanted) > TOLERANCE; run++) {
+      await driveToGap(chassis, wall, wanted, tuning, signal).finally(() => signal.aborted || brake(chassis, signal));
+    }
+    if (Math.abs(gap() - wanted) <= 3 * TOLERANCE) return gap();
+    throw new JobError(
+      `The car stands ${Math.round(gap())} cm from the wall, and cannot get nearer to ${wanted} cm. Check that both sensors face one flat wall.`,
+    );
+  } finally {
+    for (const cancel of subscriptions) cancel();
+  }
+}
+
+async function driveToGap(
+  chassis: Chassis,
+  wall: WallTracker,
+  wanted: number,
+  tuning: Tuning,
+  signal: AbortSignal,
+): Promise<void> {
+  const { car, clock, tracker } = chassis;
+  const { model } = tracker;
+  const direction = Math.sign(wall.gap(whenCommandLands(chassis)) - wanted);
+  const stall = new StallWatch(clock);
+  for (;;) {
+    const state = whenCommandLands(chassis);
+    const [speed, remaining] = [direction * state.speed, direction * (wall.gap(state) - wanted)];
+    const silence = clock.now() - tracker.lastFixTime;
+    if (isLinkStalled(chassis))
+      throw new JobError(`The car on ${car.name} stopped answering. Check that it is on and in range.`);
+    if (silence > DEAF_SECONDS + 1)
+      throw new JobError('The distance sensors lost the wall. Check that both face one flat wall.');
+    if (wall.confirmed) stall.check(state);
+    const untilBraking = (remaining - brakingDistance(model, state)) / Math.max(speed, 1);
+    if (untilBraking < CONTROL_PERIOD) return sleep(clock, Math.max(0, untilBraking), signal);
+
+    // The wall is no nearer than the further echo, whatever the filter believes.
+    const echoes = SIDES.map((side) => car.ranges.latest[side]).map(
+      (range) => (range?.distance ?? 0) - speed * (clock.now() - (range?.time ?? 0)),
+    );
+    const topSpeed =
+      direction < 0 ? tuning.blindSpeed : wall.confirmed ? OVER_TOP_SPEED * tuning.topSpeed : UNCONFIRMED.speed;
+    const allowed = Math.min(
+      slowForStop(remaining - Math.max(0, speed) * tuning.speedTime, tuning),
+      slowForOldFix(silence, { ...tuning, topSpeed }),
+      direction > 0 ? slowForEcho(Math.max(...echoes) - SENSORS.behindBumper) : Infinity,
+      Math.max(CREEP, topSpeed),
+    );
+    const steering = model.steeringFor(
+      state,
+      clamp((-direction * state.heading) / SQUARING_DISTANCE, -model.lock / 2, model.lock / 2),
+    );
+    if (steering !== car.controls.steering) car.setSteering(steering);
+    const motor = motorForSpeed(model, state, direction, allowed, tuning);
+    car.setMotor(wall.confirmed || direction < 0 ? motor : Math.min(motor, UNCONFIRMED.motor));
+    await sleep(clock, CONTROL_PERIOD, signal);
+  }
+}

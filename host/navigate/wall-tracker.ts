@@ -1,0 +1,78 @@
+import { type Pose, radians, shifted } from '../base/geometry.js';
+import type { Range } from '../car/ranges.js';
+import type { MotionModel } from '../model/motion.js';
+import { bodyOffset, SENSORS, sensorOn } from './map.js';
+import { Tracker } from './tracker.js';
+
+/** Ghost echoes lie in this band, and are always nearer than the wall. */
+export const GHOSTS = { nearest: 165, furthest: 355 };
+const READS_LONG_BELOW = 25;
+const HALF_BEAM = radians(8);
+/** Whole centimetres, and a reading's time is known to about this many seconds. */
+const [RANGE_ERROR, TIME_ERROR] = [0.8, 0.025];
+/** This many readings of one sensor in a row outvote the estimate, where they cannot be ghosts. */
+const OUTVOTED_BY = 2;
+const LOST_AFTER = 0.5;
+
+/**
+ * Follows the car by its distance sensors alone, in the frame of a wall ahead: the wall is the line x = 0, and heading 0
+ * is square to it. The difference between the two sensors gives that heading.
+ */
+export class WallTracker {
+  readonly tracker: Tracker;
+  /** Whether the echo that is being followed cannot be a ghost. */
+  confirmed = false;
+  readonly #misses = { left: 0, right: 0 };
+  readonly #latest = { left: 0, right: 0 };
+  readonly #believed = { left: -Infinity, right: -Infinity };
+
+  constructor(model: MotionModel, first: Range) {
+    this.tracker = new Tracker(model, first.time);
+    this.#startFrom(first);
+  }
+
+  /** Between the middle of the bumper and the wall. */
+  gap(beacon: Pose): number {
+    const { profile } = this.tracker.model;
+    return -shifted(beacon, bodyOffset(profile) + profile.length / 2).x;
+  }
+
+  /** Returns whether the reading was believed. */
+  add(range: Range): boolean {
+    const { side, distance, time } = range;
+    if (distance < READS_LONG_BELOW || distance === Infinity) return false;
+    this.#latest[side] = distance;
+    const { tracker } = this;
+    const expected = (beacon: Pose): number =>
+      -sensorOn(tracker.model.profile, beacon, side).x / Math.cos(Math.max(0, Math.abs(beacon.heading) - HALF_BEAM));
+    const state = tracker.at(time - SENSORS.lag);
+    if (tracker.addRange(time - SENSORS.lag, distance, RANGE_ERROR ** 2 + (TIME_ERROR * state.speed) ** 2, expected)) {
+      this.#misses[side] = 0;
+      this.#believed[side] = time;
+      const agree = Math.abs(this.#believed.left - this.#believed.right) < 0.3 && Math.abs(state.speed) > 30;
+      this.confirmed ||= agree || distance > GHOSTS.furthest || distance < GHOSTS.nearest;
+      return true;
+    }
+    // An echo further away shows that we were following a ghost. A nearer one is real if it cannot be a ghost,
+    // or if it is the furthest there has been for a while.
+    const isFurthest = distance >= this.#latest[side === 'left' ? 'right' : 'left'];
+    const isLost = time - tracker.lastFixTime > LOST_AFTER && isFurthest;
+    const isReal =
+      distance > expected(state) ? !this.confirmed : distance < GHOSTS.nearest || distance > GHOSTS.furthest;
+    this.#misses[side] = isReal || isLost ? this.#misses[side] + 1 : 0;
+    if (this.#misses[side] < OUTVOTED_BY) return false;
+    this.#startFrom(range);
+    return true;
+  }
+
+  #startFrom({ distance, time }: Range): void {
+    const { tracker } = this;
+    const { profile } = tracker.model;
+    const { speed, heading } = tracker.at(time);
+    const x = -distance - sensorOn(profile, { x: 0, y: 0, heading: 0 }, 'left').x;
+    tracker.place(time, { x, y: 0, heading }, speed);
+    tracker.lastFixTime = time;
+    this.confirmed = false;
+    this.#misses.left = this.#misses.right = 0;
+  }
+}

@@ -1,0 +1,61 @@
+import type { Field } from '../config/schema.js';
+import type { BodyState } from '../sim/body.js';
+
+export interface Verdict {
+  /** The first rule that was broken. */
+  fault?: string;
+  /** At the target; in B, the larger of that and the waypoint's. */
+  miss: number;
+  unit: 'cm' | 'degrees';
+  touches: number;
+  /** Until the car last moved. */
+  seconds: number;
+  /** The course gives these for its challenges only. */
+  points?: number;
+  /** The car stands, on the field, and has touched nothing. */
+  safe: boolean;
+}
+
+/** Watches the true car through a run. */
+export interface Judge {
+  observe(state: BodyState, time: number): void;
+  judge(state: BodyState, touches: number): Verdict;
+}
+
+const EDGE_GRACE = 10;
+/** To the eye, in cm/s. */
+const STANDING = 3;
+
+/** The rules that hold in every trial. Without a `field`, the edge does not count. */
+export class Conduct {
+  lastMoved: number;
+  readonly #field?: Field;
+  readonly #start: number;
+  #furthestOut = 0;
+
+  constructor(field: Field | undefined, start: number) {
+    this.#field = field;
+    this.#start = this.lastMoved = start;
+  }
+
+  observe({ x, y, speed }: BodyState, time: number): void {
+    if (Math.abs(speed) > STANDING) this.lastMoved = time;
+    if (this.#field)
+      this.#furthestOut = Math.max(this.#furthestOut, -x, -y, x - this.#field.width, y - this.#field.length);
+  }
+
+  /** `faults` are the trial's own, which count after these. */
+  judge({ speed }: BodyState, touches: number, faults: (string | false)[]): Omit<Verdict, 'miss' | 'unit'> {
+    const unsafe = [
+      touches > 0 && 'touched something',
+      this.#furthestOut > EDGE_GRACE && `left the field by ${Math.round(this.#furthestOut)} cm`,
+      Math.abs(speed) > STANDING && 'did not stop',
+    ].find(Boolean);
+    return {
+      fault: unsafe || faults.find(Boolean) || undefined,
+      touches,
+      seconds: this.lastMoved - this.#start,
+      safe: !unsafe,
+    };
+  }
+}
