@@ -1,5 +1,5 @@
 import { createWriteStream, openSync, type WriteStream } from 'node:fs';
-import { codeOf, fileError, InputError } from './errors.js';
+import { fileError } from './errors.js';
 
 /** A disk that falls this far behind is given up on, before it fills the memory. */
 const MOST_BACKLOG = 64 * 2 ** 20;
@@ -16,9 +16,7 @@ export class AppendFile {
     try {
       this.#stream = createWriteStream(path, { fd: openSync(path, 'wx') });
     } catch (error) {
-      throw codeOf(error) === 'EEXIST'
-        ? new InputError(`${path} exists already. Choose another name, or delete it.`)
-        : fileError('write', path, error);
+      throw fileError('write', path, error);
     }
     this.#path = path;
     this.#onFailure = onFailure;

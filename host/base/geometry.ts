@@ -1,3 +1,5 @@
+import { clamp } from './numbers.js';
+
 export interface Point {
   x: number;
   y: number;
@@ -72,4 +74,15 @@ export function alongArc({ x, y, heading }: Pose, length: number, curvature: num
     y: y + chord * Math.sin(heading + half),
     heading: heading + 2 * half,
   };
+}
+
+export interface Wall {
+  from: Point;
+  to: Point;
+}
+
+export function distanceToWall({ from, to }: Wall, point: Point): number {
+  const [dx, dy] = [to.x - from.x, to.y - from.y];
+  const share = clamp(((point.x - from.x) * dx + (point.y - from.y) * dy) / (dx * dx + dy * dy || 1), 0, 1);
+  return distance(point, { x: from.x + share * dx, y: from.y + share * dy });
 }

@@ -1,5 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { loadConfig } from '../config/load.js';
+import { loadMap } from '../config/map-file.js';
 import { serveLive } from '../dashboard/backends.js';
 import type { ScriptLibrary } from '../loader/library.js';
 import type { World } from '../sim/world.js';
@@ -30,10 +31,13 @@ export async function connect(flags: ConnectFlags, scripts: ScriptLibrary): Prom
   if (fast && !isSimulated(flags))
     throw new InputError('--fast is for the simulator. Leave it out, or leave out --port and --audio.');
   const config = loadConfig(flags.config);
+  const known = flags.map === undefined ? undefined : loadMap(flags.map);
   const { rig, world } = isSimulated(flags)
     ? simulatedRig(config, seed, { fast })
     : { rig: hardwareRig(config, flags), world: undefined };
   const station = new Station(config, rig);
+  if (known) station.map.load(known);
+  if (known) rig.hands?.stage(known);
   station.on('notice', note);
   station.on('output', ({ stream, text }) => process[flags.json ? 'stderr' : stream].write(text));
   const telemetry = new Telemetry(station, world && { world, seed });

@@ -54,6 +54,7 @@ export const station = {
   seed,
   scripts,
   fast: { type: 'boolean', default: false, describe: 'Run the simulator as fast as it can, not in real time' },
+  map: textFlag('map', 'A map of walls and obstacles to plan with; on the simulator they are also put there'),
   'runs-dir': textFlag('runs-dir', 'Where run logs go (default: runs)'),
   log: { type: 'boolean', default: true, describe: 'Write run logs; --no-log skips them' },
   'log-audio': { type: 'boolean', default: false, describe: 'Log the sound on the simulator too' },

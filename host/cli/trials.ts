@@ -52,7 +52,7 @@ export const trialsCommand: CommandModule<object, Args> = {
 
     for (const result of results.filter(({ fault }) => fault)) note(describeFailure(args, result));
     const total = score(results);
-    const { passed, touches, unsafe, missCm, missDegrees, seconds, points } = total;
+    const { passed, touches, unsafe, missCm, missDegrees, seconds, points, obstacles } = total;
     const miss = (missCm ?? missDegrees)!;
     if (args.json) return print(JSON.stringify(total));
     print(
@@ -61,5 +61,7 @@ export const trialsCommand: CommandModule<object, Args> = {
     print(
       `miss: median ${miss.median} ${missCm ? 'cm' : 'degrees'}, 95% within ${miss.p95}, worst ${miss.max}; median time ${seconds.median} s${points ? `; mean ${points.mean} points` : ''}`,
     );
+    if (obstacles)
+      print(`${obstacles.found} of ${obstacles.present} obstacles found within 20 cm; ${obstacles.false} false`);
   },
 };

@@ -29,7 +29,7 @@ export function loadConfig(path?: string): Config {
   return config;
 }
 
-function readJson(file: string): unknown {
+export function readJson(file: string): unknown {
   const text = readTextFile(file, MOST_CONFIG_BYTES);
   if (text.trim() === '') throw new InputError(`${file} is empty. Write {} for the defaults.`);
   const errors: ParseError[] = [];

@@ -69,7 +69,9 @@ function obey({ station }: Telemetry, scripts: ScriptLibrary, order: Order): voi
   if (order.order === 'obstacle' || order.order === 'clear') {
     if (order.order === 'clear') station.map.clear();
     else if (!hands) throw new InputError('Obstacles can be placed on the simulator only.');
-    return order.order === 'clear' ? hands?.stage({}) : hands?.addObstacle({ ...order.at, radius: BIN_RADIUS });
+    return order.order === 'clear'
+      ? hands?.stage(station.map.known)
+      : hands?.addObstacle({ ...order.at, radius: BIN_RADIUS });
   }
   if (station.scriptsRunning > 0) throw new JobError('A script is running. Press STOP first.');
   if (order.order === 'goto') return start(kitt.goto(order.target.x, order.target.y));

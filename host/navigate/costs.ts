@@ -1,5 +1,6 @@
-import { alongArc, type Point, type Pose, shifted } from '../base/geometry.js';
+import { alongArc, type Pose, shifted } from '../base/geometry.js';
 import type { Arc } from './path.js';
+import type { Goal } from './shots.js';
 import { AMPLE, type Space } from './space.js';
 
 /** Costs are in cm of forward driving. A cusp takes about as long as a metre. */
@@ -7,6 +8,8 @@ const CUSP = 110;
 const REVERSING = 1.6;
 /** Nothing looks backwards, so unseen ground is a risk there. */
 const REVERSING_BLIND = 1.2;
+/** For a wary car. In a tight turn the beams point past the ground that it enters. */
+const WARY = { reversing: 25, turning: 6, curvature: 1 / 250 };
 /** Per cm, right against an obstacle or on the edge. Both fade out with distance. */
 const NEAR_OBSTACLE = 5;
 const NEAR_EDGE = 3;
@@ -20,10 +23,11 @@ const CHECK_EVERY = 10;
 export interface Limits {
   clearance: number;
   inside: number;
+  wary?: boolean;
 }
 
 /** The usual limits, lowered to what the start and the goal themselves have. */
-export function limitsFor(space: Space, start: Pose, goal: Point, margin: number, squeeze: boolean): Limits {
+export function limitsFor(space: Space, start: Pose, goal: Goal, margin: number, squeeze: boolean): Limits {
   const beacon = shifted(start, space.car.beaconOffset);
   return {
     clearance: Math.min(
@@ -32,6 +36,7 @@ export function limitsFor(space: Space, start: Pose, goal: Point, margin: number
       Math.max(0, space.distanceAt(goal.x, goal.y) - space.car.length / 2 - 8),
     ),
     inside: Math.min(squeeze ? SQUEEZED_EDGE_MARGIN : EDGE_MARGIN, space.inside(beacon) - 3, space.inside(goal) - 3),
+    wary: goal.wary,
   };
 }
 
@@ -46,18 +51,24 @@ export function baseCost(arcs: readonly Arc[], direction: number): number {
   return cost;
 }
 
+function costOfUnseenGround({ length, curvature }: Arc, { wary }: Limits): number {
+  if (length < 0) return wary ? WARY.reversing : REVERSING_BLIND;
+  return wary && Math.abs(curvature) > WARY.curvature ? WARY.turning : 0;
+}
+
 /** Infinity where the limits are broken. */
 export function costOf(space: Space, limits: Limits, from: Pose, arcs: readonly Arc[], direction: number): number {
   let cost = baseCost(arcs, direction);
   let pose = from;
   for (const { length, curvature } of arcs) {
+    const unseenCost = costOfUnseenGround({ length, curvature }, limits);
     const steps = Math.ceil(Math.abs(length) / CHECK_EVERY);
     for (let step = 0; step < steps; step++) {
       pose = alongArc(pose, length / steps, curvature);
       const inside = space.inside(shifted(pose, space.car.beaconOffset));
       const clearance = space.clearance(pose);
       if (inside < limits.inside || clearance < limits.clearance) return Infinity;
-      const blind = length < 0 && !space.isSeen(pose, -1) ? REVERSING_BLIND : 0;
+      const blind = unseenCost > 0 && !space.isSeen(pose, Math.sign(length)) ? unseenCost : 0;
       const risk = NEAR_OBSTACLE * (1 - clearance / AMPLE) ** 2 + NEAR_EDGE * Math.max(0, 1 - inside / EDGE_ZONE) ** 2;
       cost += ((blind + risk) * Math.abs(length)) / steps;
     }

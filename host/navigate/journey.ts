@@ -176,7 +176,7 @@ export class Journey {
   #costToGo(): number {
     const { limits } = this.#plan;
     const leg = this.#legs[0]!;
-    const eased = { clearance: limits.clearance - ROOM_SLACK, inside: limits.inside - ROOM_SLACK };
+    const eased = { ...limits, clearance: limits.clearance - ROOM_SLACK, inside: limits.inside - ROOM_SLACK };
     return costOf(
       this.#navigation.map.space,
       eased,

@@ -1,8 +1,9 @@
-import { type Disc, distance, type Point, type Pose, shifted } from '../base/geometry.js';
+import { type Disc, distance, distanceToWall, type Point, type Pose, shifted } from '../base/geometry.js';
 import type { Range, Side } from '../car/ranges.js';
 import type { CarProfile } from '../config/car-profile.js';
+import type { KnownMap } from '../config/map-file.js';
 import type { Config, Field } from '../config/schema.js';
-import { Occupancy } from './occupancy.js';
+import { type Cluster, Occupancy } from './occupancy.js';
 import { Space } from './space.js';
 import { Strangers } from './strangers.js';
 import type { Tracker } from './tracker.js';
@@ -18,6 +19,8 @@ const SURE_HEADING = 0.09;
 const FRESH_FIX = 0.8;
 /** The sensors see only an obstacle's near side. Unexplored ground this close to it may be the rest. */
 const HIDDEN_DEPTH = 24;
+/** A find is saved as one circle up to this radius; it is at least as deep as a bin, though only its face was seen. */
+const [LARGEST_ROUND, SMALLEST_ROUND] = [45, 18];
 /** A sound this close to our own beacon is a damaged pulse of our own. */
 const OWN_SOUND = 45;
 
@@ -37,14 +40,18 @@ export function sensorOn(car: CarProfile, beacon: Pose, side: Side): Pose {
 /** All that is known to stand on the field. */
 export class FieldMap {
   readonly occupancy: Occupancy;
+  /** What a map file said. */
+  known: KnownMap = { walls: [], obstacles: [] };
   readonly #strangers = new Strangers();
   readonly #field: Field;
   readonly #car: CarProfile;
   readonly #tracker: Tracker;
+  #knownCells: Uint8Array;
   #space?: { version: number; space: Space };
 
   constructor({ field, car }: Config, tracker: Tracker) {
     this.occupancy = new Occupancy(field);
+    this.#knownCells = new Uint8Array(this.occupancy.grid.size);
     this.#field = field;
     this.#car = car;
     this.#tracker = tracker;
@@ -65,6 +72,42 @@ export class FieldMap {
     return this.#space.space;
   }
 
+  /** Takes a map as given. It outlasts `clear`, and no reading removes anything from it. */
+  load(known: KnownMap): void {
+    const { grid } = this.occupancy;
+    const cells = (this.#knownCells = new Uint8Array(grid.size));
+    this.known = known;
+    // A wall has no thickness, so it takes every cell that it may cross.
+    const reach = grid.cell * Math.SQRT1_2;
+    for (const wall of known.walls)
+      grid.around(
+        [wall.from, wall.to],
+        reach,
+        (index, x, y) => (cells[index]! |= Number(distanceToWall(wall, { x, y }) <= reach)),
+      );
+    for (const disc of known.obstacles) {
+      const radius = Math.max(disc.radius, reach);
+      grid.around([disc], radius, (index, x, y) => (cells[index]! |= Number(distance(disc, { x, y }) <= radius)));
+    }
+    this.clear();
+  }
+
+  /** The given map with what has been found since. A long find, such as a wall, becomes a row of small obstacles. */
+  toKnown(): KnownMap {
+    const { grid } = this.occupancy;
+    const found = this.#found().flatMap(({ x, y, radius, cells }): Disc[] =>
+      radius <= LARGEST_ROUND
+        ? [{ x, y, radius: Math.max(radius, SMALLEST_ROUND) }]
+        : cells.map((cell) => ({ ...cell, radius: grid.cell })),
+    );
+    const rounded = [...this.otherCars(), ...found].map(({ x, y, radius }) => ({
+      x: Math.round(x),
+      y: Math.round(y),
+      radius: Math.ceil(radius),
+    }));
+    return { walls: this.known.walls, obstacles: [...this.known.obstacles, ...rounded] };
+  }
+
   clear(): void {
     this.occupancy.clear();
     this.#strangers.clear();
@@ -81,7 +124,10 @@ export class FieldMap {
     const { length, width } = this.#car;
     const beacon = tracker.at(time - SENSORS.lag);
     this.occupancy.addFootprint(shifted(beacon, bodyOffset(this.#car)), length, width);
-    this.occupancy.addReading(sensorOn(this.#car, beacon, side), side, range, this.otherCars());
+    const [cars, { grid }] = [this.otherCars(), this.occupancy];
+    const isKnown = (index: number): boolean =>
+      this.#knownCells[index] === 1 || cars.some((car) => distance(car, grid.centre(index)) <= car.radius + grid.cell);
+    this.occupancy.addReading(sensorOn(this.#car, beacon, side), side, range, isKnown);
   }
 
   addForeignSound(place: Point, time: number): void {
@@ -90,16 +136,19 @@ export class FieldMap {
   }
 
   obstacles(): Obstacle[] {
+    const as =
+      (kind: Obstacle['kind']) =>
+      ({ x, y, radius }: Disc): Obstacle => ({ x, y, radius, kind });
+    return [...this.otherCars().map(as('car')), ...[...this.known.obstacles, ...this.#found()].map(as('obstacle'))];
+  }
+
+  #found(): Cluster[] {
     const cars = this.otherCars();
     const { width, length } = this.#field;
     const onField = ({ x, y, radius }: Disc): boolean => Math.max(-x, -y, x - width, y - length) < radius;
-    const seen = this.occupancy
+    return this.occupancy
       .clusters()
       .filter((disc) => onField(disc) && !cars.some((car) => distance(car, disc) < car.radius + disc.radius));
-    return [
-      ...cars.map((car) => ({ ...car, kind: 'car' as const })),
-      ...seen.map((disc) => ({ ...disc, kind: 'obstacle' as const })),
-    ];
   }
 
   /** Sound tells nothing of a car's heading, so it may reach half its diagonal in any direction. */
@@ -113,7 +162,7 @@ export class FieldMap {
   #blockedCells(): Uint8Array {
     const { occupancy } = this;
     const { grid } = occupancy;
-    const blocked = new Uint8Array(grid.size);
+    const blocked = this.#knownCells.slice();
     const block = (disc: Disc, admits: (index: number) => boolean): void =>
       grid.around([disc], disc.radius, (index, x, y) => {
         if ((x - disc.x) ** 2 + (y - disc.y) ** 2 <= disc.radius ** 2 && admits(index)) blocked[index] = 1;

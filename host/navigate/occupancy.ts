@@ -25,6 +25,10 @@ const [MOST_FREE, OCCUPIED, MOST_OCCUPIED] = [-1.5, 1, 3.5];
 const EXPLAINED_ELSEWHERE = 0.25;
 const [SIDE_BITS, CONFIRMED] = [{ left: 1, right: 2 }, 3];
 
+export interface Cluster extends Disc {
+  cells: Point[];
+}
+
 /** What the distance sensors have found out about each cell. */
 export class Occupancy {
   readonly grid: Grid;
@@ -60,8 +64,8 @@ export class Occupancy {
     this.version++;
   }
 
-  /** `range` is Infinity for no echo. An echo that one of the `known` things explains adds nothing. */
-  addReading(sensor: Pose, side: Side, range: number, known: readonly Disc[]): void {
+  /** `range` is Infinity for no echo. An echo that a cell which `isKnown` explains adds nothing. */
+  addReading(sensor: Pose, side: Side, range: number, isKnown: (index: number) => boolean): void {
     const reach = Math.min(range, LONGEST_RANGE);
     const [cos, sin, { cell }] = [Math.cos(sensor.heading), Math.sin(sensor.heading), this.grid];
     const arc: number[] = [];
@@ -82,8 +86,7 @@ export class Occupancy {
       }
     });
 
-    if (known.some((disc) => arc.some((index) => distance(disc, this.grid.centre(index)) <= disc.radius + cell)))
-      return;
+    if (arc.some(isKnown)) return;
     const unexplored = arc.some((index) => !this.isFree(index));
     for (const index of arc) {
       const weight = unexplored && this.isFree(index) ? EXPLAINED_ELSEWHERE : 1;
@@ -106,17 +109,21 @@ export class Occupancy {
   }
 
   /** The groups of occupied cells, each as the circle around what was seen of it. */
-  clusters(): Disc[] {
+  clusters(): Cluster[] {
     const { grid } = this;
     const left = new Set(Array.from(this.#odds.keys()).filter((index) => this.isOccupied(index)));
-    const discs: Disc[] = [];
+    const discs: Cluster[] = [];
     for (const first of left) {
       left.delete(first);
       const cells = [grid.centre(first)];
       for (const cell of cells)
         grid.around([cell], 3.5 * grid.cell, (index, x, y) => left.delete(index) && cells.push({ x, y }));
       const centre = { x: mean(cells.map(({ x }) => x)), y: mean(cells.map(({ y }) => y)) };
-      discs.push({ ...centre, radius: Math.max(...cells.map((cell) => distance(cell, centre))) + grid.cell / 2 });
+      discs.push({
+        ...centre,
+        cells,
+        radius: Math.max(...cells.map((cell) => distance(cell, centre))) + grid.cell / 2,
+      });
     }
     return discs;
   }

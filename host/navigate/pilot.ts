@@ -6,7 +6,7 @@ import { brake, isLinkStalled, needsBraking, whenCommandLands } from './brake.js
 import { CONTROL_PERIOD, motorForSpeed } from './follower.js';
 import { type Ending, gapAhead, Journey } from './journey.js';
 import type { Plan } from './planner.js';
-import { checkGoal, type Navigation, noWay, route } from './router.js';
+import { checkGoal, type Navigation, noWay, route, Unreachable } from './router.js';
 import { type Goal, HEADING_TOLERANCE } from './shots.js';
 import { CREEP } from './speed-rules.js';
 import { StallWatch } from './watch.js';
@@ -46,7 +46,7 @@ export async function driveTo(navigation: Navigation, goal: Goal, signal: AbortS
       const isWithin = (factor: number): boolean => miss <= factor * tuning.tolerance && askew <= factor;
       if (isWithin(1) || (arrivals > MOST_CORRECTIONS && miss <= LARGEST_MISS)) return;
       if (arrivals > MOST_CORRECTIONS)
-        throw new JobError(`The car cannot get closer than ${Math.round(miss)} cm to ${formatPoint(goal)}.`);
+        throw new Unreachable(`The car cannot get closer than ${Math.round(miss)} cm to ${formatPoint(goal)}.`);
 
       const aim = arrivals > 0 ? { ...goal, reverse: false, within: goal.within && Infinity } : goal;
       const nearEnough = arrivals > 0 && miss <= LARGEST_MISS;

@@ -26,6 +26,9 @@ export interface Navigation extends Chassis {
 const RADIUS_RESERVE = 1.12;
 const PAUSE_BETWEEN_SLICES = 0.001;
 
+/** The goal is at fault, not the car: another goal may do. */
+export class Unreachable extends JobError {}
+
 /** Throws if no path could end there. */
 export function checkGoal({ map }: Navigation, goal: Goal): void {
   const { space } = map;
@@ -36,14 +39,14 @@ export function checkGoal({ map }: Navigation, goal: Goal): void {
       `The target ${formatPoint(goal)} is outside the field of ${width} × ${length} cm. Choose one inside.`,
     );
   if (space.distanceAt(goal.x, goal.y) >= space.car.width / 2) return;
-  throw new JobError(
+  throw new Unreachable(
     `The target ${formatPoint(goal)} is blocked by an obstacle. Choose another, or call obstacles({ forget: true }) if it has gone.`,
   );
 }
 
 export function noWay(goal: Goal): JobError {
   const how = goal.heading === undefined ? '' : ' with that heading';
-  return new JobError(
+  return new Unreachable(
     `There is no way to ${formatPoint(goal)}${how} that stays on the field and clear of obstacles. See obstacles().`,
   );
 }

@@ -10,6 +10,8 @@ export interface Goal extends Point {
   reverse?: boolean;
   /** Only the heading counts; the beacon may end anywhere this near, in cm. */
   within?: number;
+  /** Take long detours rather than reverse or swerve onto ground that the sensors have not seen. */
+  wary?: boolean;
 }
 
 export interface Turning {

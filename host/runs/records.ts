@@ -7,6 +7,7 @@ const [number, text, flag] = [z.number(), z.string(), z.boolean()];
 const point = z.object({ x: number, y: number });
 const disc = point.extend({ radius: number });
 const spot = point.extend({ heading: number.optional() });
+const walls = z.array(z.object({ from: point, to: point })).optional();
 const pose = point.extend({ heading: number });
 
 function record<Type extends string, Shape extends z.ZodRawShape>(
@@ -71,11 +72,11 @@ export const RECORDS = {
   }),
   target: record('target', point.shape),
   plan: record('plan', { legs: z.array(z.object({ direction: number, points: z.array(point) })) }),
-  obstacles: record('obstacles', { list: z.array(disc.extend({ kind: text })) }),
+  obstacles: record('obstacles', { list: z.array(disc.extend({ kind: text })), walls }),
   truth: record('truth', { ...pose.shape, speed: number, touches: number }),
   scene: record('scene', {
     obstacles: z.array(disc),
-    walls: z.array(z.object({ from: point, to: point })).optional(),
+    walls,
     otherCar: pose.optional(),
   }),
   audio: record('audio', { seconds: number }),

@@ -1,11 +1,14 @@
-import { type Disc, distance, type Point, type Pose, relativeTo, shifted } from '../base/geometry.js';
-import { clamp } from '../base/numbers.js';
+import {
+  type Disc,
+  distance,
+  distanceToWall,
+  type Point,
+  type Pose,
+  relativeTo,
+  shifted,
+  type Wall,
+} from '../base/geometry.js';
 import { BODY } from './true-car.js';
-
-export interface Wall {
-  from: Point;
-  to: Point;
-}
 
 export interface OtherCar extends Pose {
   /** Seconds between its pulses. Drawn if left out. */
@@ -41,12 +44,6 @@ export function outlineOf(car: Pose): Wall[] {
 export function distanceToCar(car: Pose, point: Point): number {
   const { x, y } = relativeTo(car, point);
   return Math.hypot(Math.max(0, Math.abs(x) - BODY.length / 2), Math.max(0, Math.abs(y) - BODY.width / 2));
-}
-
-export function distanceToWall({ from, to }: Wall, point: Point): number {
-  const [dx, dy] = [to.x - from.x, to.y - from.y];
-  const share = clamp(((point.x - from.x) * dx + (point.y - from.y) * dy) / (dx * dx + dy * dy), 0, 1);
-  return distance(point, { x: from.x + share * dx, y: from.y + share * dy });
 }
 
 export function rayToWall(ray: Pose, wall: Wall): number {

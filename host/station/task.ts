@@ -71,7 +71,11 @@ export function prepareTask(station: Station, { example, challenge }: ScriptInfo
     map.clear();
     const posed = ({ x, y, heading = 0 }: Spot): Required<Spot> => ({ x, y, heading: radians(heading) });
     if (obstacles || walls || otherCar || useExample)
-      rig.hands.stage({ obstacles, walls, otherCar: otherCar && posed(otherCar) });
+      rig.hands.stage({
+        obstacles: [...map.known.obstacles, ...(obstacles ?? [])],
+        walls: [...map.known.walls, ...(walls ?? [])],
+        otherCar: otherCar && posed(otherCar),
+      });
     if (start) rig.hands.carryCar(posed(start));
   }
   station.emit('task', {

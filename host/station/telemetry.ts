@@ -132,6 +132,7 @@ export class Telemetry extends Emitter<{ record: RunRecord }> {
     if (this.#samples++ % OBSTACLES_EVERY === 0 && map.version !== this.#mapVersion) {
       this.#mapVersion = map.version;
       this.#recordChange('obstacles', {
+        walls: map.known.walls,
         list: map.obstacles().map((each) => ({ ...brief(each), radius: round(each.radius, 1), kind: each.kind })),
       });
     }

@@ -15,6 +15,7 @@ export interface Score {
   missDegrees?: Spread;
   seconds: { median: number };
   points?: { mean: number };
+  obstacles?: TrialResult['obstacles'];
 }
 
 /** Run i has seed `job.seed + i`, so any one of them can be repeated alone. */
@@ -37,6 +38,8 @@ export async function runTrials(
 export function score(results: readonly TrialResult[]): Score {
   const misses = results.map(({ miss }) => miss);
   const points = results.flatMap((result) => result.points ?? []);
+  const count = (key: 'present' | 'found' | 'false'): number =>
+    sum(results.map(({ obstacles }) => obstacles?.[key] ?? 0));
   const failures = results.filter(({ fault }) => fault);
   return {
     runs: results.length,
@@ -49,6 +52,7 @@ export function score(results: readonly TrialResult[]): Score {
       max: round(quantile(misses, 1), 1),
     },
     seconds: { median: round(median(results.map(({ seconds }) => seconds)), 1) },
+    obstacles: results[0]?.obstacles && { present: count('present'), found: count('found'), false: count('false') },
     points: points.length > 0 ? { mean: round(mean(points), 1) } : undefined,
   };
 }

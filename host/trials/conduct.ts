@@ -1,3 +1,4 @@
+import type { Point } from '../base/geometry.js';
 import type { Field } from '../config/schema.js';
 import type { BodyState } from '../sim/body.js';
 
@@ -12,6 +13,8 @@ export interface Verdict {
   seconds: number;
   /** The course gives these for its challenges only. */
   points?: number;
+  /** After a scan: how many stood there, how many of those were found, and how many finds are false. */
+  obstacles?: Record<'present' | 'found' | 'false', number>;
   /** The car stands, on the field, and has touched nothing. */
   safe: boolean;
 }
@@ -19,7 +22,7 @@ export interface Verdict {
 /** Watches the true car through a run. */
 export interface Judge {
   observe(state: BodyState, time: number): void;
-  judge(state: BodyState, touches: number): Verdict;
+  judge(state: BodyState, touches: number, mapped: readonly Point[]): Verdict;
 }
 
 const EDGE_GRACE = 10;

@@ -1,15 +1,25 @@
 // What a script's `challenge` stands for: a scene to draw, and who judges the run.
 
 import { InputError } from '../base/errors.js';
-import { degrees, formatPoint, type Pose, radians, shifted, wrapAngle } from '../base/geometry.js';
+import {
+  degrees,
+  type Disc,
+  distance,
+  formatPoint,
+  type Point,
+  type Pose,
+  radians,
+  shifted,
+  wrapAngle,
+} from '../base/geometry.js';
 import type { Random } from '../base/random.js';
 import type { Config, Field } from '../config/schema.js';
 import { type Challenge, CHALLENGES } from '../runs/points.js';
-import type { Scene } from '../sim/scene.js';
+import { BIN_RADIUS, type Scene } from '../sim/scene.js';
 import { BODY } from '../sim/true-car.js';
 import { Conduct, type Judge, type Verdict } from './conduct.js';
 import { Referee } from './referee.js';
-import { drawTrial } from './scenes.js';
+import { drawTrial, drawUntil, onEdge } from './scenes.js';
 
 export interface Exercise {
   summary: string;
@@ -24,6 +34,7 @@ export interface Exercise {
 /** The car is put down by eye. */
 const ASKEW = radians(3);
 const [GAP_TOLERANCE, HEADING_TOLERANCE] = [8, 5];
+const [BINS_APART, FOUND_WITHIN] = [100, 20];
 
 function judgeBy(
   missOf: (pose: Pose) => number,
@@ -79,6 +90,50 @@ function face({ field }: Config, random: Random): Exercise {
   };
 }
 
+function scan({ field }: Config, random: Random): Exercise {
+  const start = onEdge(field, random);
+  const obstacles: Disc[] = [];
+  const anywhere = (): Disc => ({
+    x: random.between(30, field.width - 30),
+    y: random.between(30, field.length - 30),
+    radius: BIN_RADIUS,
+  });
+  for (const count = 2 + Math.floor(3 * random.next()); obstacles.length < count;) {
+    obstacles.push(
+      drawUntil(anywhere, (bin) => [start, ...obstacles].every((other) => distance(bin, other) >= BINS_APART)),
+    );
+  }
+  const judgeFrom = (time: number): Judge => {
+    const conduct = new Conduct(field, time);
+    return {
+      observe: (state, now) => conduct.observe(state, now),
+      judge: (state, touches, mapped) => {
+        const toNearest = (point: Point, others: readonly Point[]): number =>
+          Math.min(field.width, ...others.map((other) => distance(point, other)));
+        const misses = obstacles.map((bin) => toNearest(bin, mapped));
+        const found = misses.filter((miss) => miss <= FOUND_WITHIN).length;
+        // A bin that is placed badly is not found; a second find beside it, or one far from any bin, is false.
+        const counts = {
+          present: obstacles.length,
+          found,
+          false: mapped.length - misses.filter((miss) => miss <= 2 * FOUND_WITHIN).length,
+        };
+        const faults = [
+          found < obstacles.length && `found ${found} of ${obstacles.length}`,
+          counts.false > 0 && `found ${counts.false} that are not there`,
+        ];
+        return { ...conduct.judge(state, touches, faults), miss: Math.max(...misses), unit: 'cm', obstacles: counts };
+      },
+    };
+  };
+  return {
+    summary: `bins at ${obstacles.map(formatPoint).join(', ')}`,
+    task: { via: [], start: { ...start, heading: degrees(start.heading) } },
+    scene: { start, obstacles },
+    judgeFrom,
+  };
+}
+
 const course =
   (challenge: Challenge) =>
   (config: Config, random: Random): Exercise => {
@@ -93,7 +148,7 @@ const course =
 
 const EXERCISES = new Map<unknown, typeof face>([
   ...CHALLENGES.map((challenge) => [challenge, course(challenge)] as const),
-  ...Object.entries({ approach, face }),
+  ...Object.entries({ approach, face, scan }),
 ]);
 
 export function drawExercise(challenge: unknown, config: Config, random: Random): Exercise {

@@ -30,7 +30,7 @@ const PLACING = { position: 2, heading: radians(2) };
 const SAME_PERIOD_CHANCE = 0.5;
 const MOST_DRAWS = 10_000;
 
-function drawUntil<T>(draw: () => T, accept: (value: T) => boolean): T {
+export function drawUntil<T>(draw: () => T, accept: (value: T) => boolean): T {
   for (let count = 0; count < MOST_DRAWS; count++) {
     const value = draw();
     if (accept(value)) return value;
@@ -38,7 +38,7 @@ function drawUntil<T>(draw: () => T, accept: (value: T) => boolean): T {
   throw new InputError(`The field is too small for targets ${APART} cm apart. Use a larger "field".`);
 }
 
-function onEdge({ width, length }: Field, random: Random): Pose {
+export function onEdge({ width, length }: Field, random: Random): Pose {
   const [x, y] = [random.between(INSIDE, width - INSIDE), random.between(INSIDE, length - INSIDE)];
   const edge = Math.floor(4 * random.next());
   return {

@@ -72,7 +72,7 @@ export async function runTrial(
     const reason = await unlessAborted(running, signal).then(() => undefined, messageOf);
     station.halt(new JobError('The script has ended.'));
     await sleep(clock, AFTERMATH);
-    const verdict = referee.judge(world.body.state, world.body.touches);
+    const verdict = referee.judge(world.body.state, world.body.touches, station.map.obstacles());
     return { ...verdict, summary, task, scene, seed, reason, fault: verdict.fault ?? (reason && 'failed') };
   } finally {
     await station.close();

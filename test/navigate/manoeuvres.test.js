@@ -3,9 +3,10 @@ import { join } from 'node:path';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { degrees } from '#host/base/geometry.js';
-import { median, quantile } from '#host/base/numbers.js';
+import { median } from '#host/base/numbers.js';
 import { parseConfig } from '#host/config/load.js';
 import { MotionModel } from '#host/model/motion.js';
+import { SENSORS } from '#host/navigate/map.js';
 import { WallTracker } from '#host/navigate/wall-tracker.js';
 import { readWallLog } from '#host/setup/wall-log.js';
 import { fails, near, nearPoint } from '../support/assert.js';
@@ -46,26 +47,24 @@ withRecordings(test)('on the real logs the estimate follows the wall and not the
     const nearest = ranges.findIndex(({ distance }) => distance === Math.min(...ranges.map((range) => range.distance)));
     const driving = ranges.slice(0, nearest).filter(({ distance }) => distance >= 25);
     // On the way to the wall, a reading is a ghost if a later one is clearly further away.
-    const furthestFrom = (index) => Math.max(...driving.slice(index).map(({ distance }) => distance));
-    const wall = new WallTracker(
-      new MotionModel(parseConfig({}).car),
-      driving[0].distance > driving[1].distance ? driving[0] : driving[1],
+    const isGhost = ({ distance, time }) =>
+      driving.some((later) => later.time > time && later.distance > distance + 15);
+    const real = driving.filter((range) => !isGhost(range));
+    const wall = new WallTracker(new MotionModel(parseConfig({}).car), real[0]);
+    // The logs hold no commands: the throttle comes from the name, and its moment from the first movement.
+    const start = real.find(({ distance }) => distance < real[0].distance - 4).time - 0.5;
+    wall.tracker.command(start, { motor: Number(/m(1\d\d)/.exec(name)?.[1] ?? 158), steering: 150 });
+    const estimates = new Map(
+      driving.map((range) => {
+        wall.add(range);
+        return [range, wall.gap(wall.tracker.at(range.time - SENSORS.lag)) + SENSORS.behindBumper];
+      }),
     );
-    // The logs hold no commands, so the filter is told to trust none.
-    wall.tracker.linkStalled(0, Infinity);
-    const shortfalls = driving.flatMap((range, index) => {
-      wall.add(range);
-      const estimate = wall.gap(wall.tracker.at(range.time - 0.045)) + 8;
-      return { error: estimate - furthestFrom(index) };
-    });
-    assert.ok(median(shortfalls.map(({ error }) => Math.abs(error))) < 4, name);
-    assert.ok(
-      quantile(
-        shortfalls.map(({ error }) => error),
-        0,
-      ) > -25,
-      `${name} followed a ghost`,
-    );
+    assert.ok(median(real.map((range) => Math.abs(estimates.get(range) - range.distance))) < 5, name);
+    for (const ghost of driving.filter(isGhost)) {
+      const next = real.find(({ time }) => time >= ghost.time);
+      assert.ok(estimates.get(ghost) > next.distance - 10, `${name} followed a ghost`);
+    }
   }
 });
 

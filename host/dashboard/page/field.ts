@@ -114,6 +114,7 @@ export class FieldView {
           each.kind === 'car' && this.#label({ x: each.x, y: each.y + each.radius + this.#unit }, 'other car'),
         ]),
       scene?.obstacles.map((each) => disc('truth', each, each.radius)),
+      history.latest('obstacles', now)?.walls?.map(({ from, to }) => line('wall', [from, to])),
       scene?.walls?.map(({ from, to }) => line('truth', [from, to])),
       scene?.otherCar && at(scene.otherCar, scene.otherCar.heading, this.#outline('truth')),
       [...current, aim].map((point) => point && target('target', point)),

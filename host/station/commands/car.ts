@@ -2,15 +2,13 @@ import * as z from 'zod';
 import { formatCode } from '../../base/code.js';
 import { integerIn, numberIn, refuseArgument } from '../../base/arguments.js';
 import { sleep } from '../../base/clock.js';
-import { InputError } from '../../base/errors.js';
 import { type BeaconSettings, encodeMotor } from '../../car/protocol.js';
 import { type Range, type Side } from '../../car/ranges.js';
 import type { Status } from '../../car/replies.js';
-import { parseOrExplain } from '../../config/explain.js';
 import { codeSchema } from '../../config/schema.js';
 import { brake } from '../../navigate/brake.js';
 import { Superseded } from '../station.js';
-import { command } from './command.js';
+import { command, parseArgument } from './command.js';
 import { describeRoundTrips, ping } from './ping.js';
 import { driveByKeyboard } from './wasd.js';
 
@@ -98,10 +96,10 @@ export const carCommands = {
       const { car } = station;
       if (!['boolean', 'object', 'undefined'].includes(typeof change))
         throw refuseArgument("beacon()'s argument", 'true, false or settings in { }', change);
-      const { on, ...settings } = parseOrExplain(
+      const { on, ...settings } = parseArgument(
+        'beacon',
         beaconChanges,
         typeof change === 'object' ? change : { on: change },
-        (problem) => new InputError(`beacon(): ${problem}`),
       );
       if (Object.keys(settings).length > 0) await car.configureBeacon(settings);
       if (on !== undefined) {

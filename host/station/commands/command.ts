@@ -1,3 +1,6 @@
+import type * as z from 'zod';
+import { InputError } from '../../base/errors.js';
+import { parseOrExplain } from '../../config/explain.js';
 import type { ScriptLibrary } from '../../loader/library.js';
 import type { Station } from '../station.js';
 
@@ -32,3 +35,7 @@ export function command<Args extends unknown[], Result>(definition: Command<Args
 
 /** The longest that a command may be told to last, in seconds. */
 export const LONGEST_WAIT = 86_400;
+
+export function parseArgument<T>(name: string, schema: z.ZodType<T>, value: unknown): T {
+  return parseOrExplain(schema, value, (problem) => new InputError(`${name}(): ${problem}`));
+}

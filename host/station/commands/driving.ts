@@ -1,20 +1,17 @@
 import * as z from 'zod';
 import { numberIn } from '../../base/arguments.js';
 import { AT_REST, FULL_FORWARD, FULL_LEFT, FULL_REVERSE, FULL_RIGHT } from '../../base/controls.js';
-import { InputError, JobError } from '../../base/errors.js';
+import { JobError } from '../../base/errors.js';
 import { degrees, distance, formatPoint, type Pose, radians } from '../../base/geometry.js';
 import { plural } from '../../base/text.js';
-import { parseOrExplain } from '../../config/explain.js';
 import { type Tuning, tuningSchema } from '../../config/tuning.js';
 import { predict } from '../../model/predict.js';
-import { approach } from '../../navigate/approach.js';
 import { lengthOf, toLegs } from '../../navigate/path.js';
 import { driveTo } from '../../navigate/pilot.js';
 import { checkGoal, noWay, route } from '../../navigate/router.js';
 import type { Goal } from '../../navigate/shots.js';
-import { LEAST_GAP } from '../../navigate/speed-rules.js';
 import type { Station } from '../station.js';
-import { command } from './command.js';
+import { command, parseArgument } from './command.js';
 import { freshFix } from './sound.js';
 
 const FAR = 1e5;
@@ -40,13 +37,9 @@ export type GoalOptions = z.input<typeof goalOptions>;
 export type Step =
   z.input<typeof step> | [motor: number, seconds: number] | [motor: number, steer: number, seconds: number];
 
-function parse<T>(name: string, schema: z.ZodType<T>, value: unknown): T {
-  return parseOrExplain(schema, value, (problem) => new InputError(`${name}(): ${problem}`));
-}
-
 function goalOf(name: string, x: number, y: number, options: GoalOptions): Goal {
   const place = { x: numberIn('x', x, -FAR, FAR), y: numberIn('y', y, -FAR, FAR) };
-  const { heading, reverse } = parse(name, goalOptions, options);
+  const { heading, reverse } = parseArgument(name, goalOptions, options);
   return { ...place, heading: heading === undefined ? undefined : radians(heading), reverse };
 }
 
@@ -108,7 +101,7 @@ export const drivingCommands = {
       'Each is { motor, steer, seconds }, [motor, seconds] or [motor, steer, seconds]: predict([[165, 1.5], [150, 2]]). ' +
       'The car then rolls out in neutral. With no pose known, it starts at (0, 0), heading 90°.',
     run({ station: { tracker, clock, rig }, station }, commands: Step[]) {
-      const list = parse('predict', steps, { commands }).commands.map(({ steer, ...rest }) => ({
+      const list = parseArgument('predict', steps, { commands }).commands.map(({ steer, ...rest }) => ({
         ...rest,
         steering: steer,
       }));
@@ -193,38 +186,13 @@ export const drivingCommands = {
     },
     show: (pose) => `${describePose(pose)}, after ${pose.seconds.toFixed(1)} s`,
   }),
-  approach: command({
-    usage: 'approach(cm)',
-    summary: 'Drives at the wall ahead, and stops with the bumper at that gap. Needs no microphones.',
-    async run({ station, signal }, cm: number) {
-      const wanted = numberIn('cm', cm, LEAST_GAP, 500);
-      const start = station.clock.now();
-      const gap = await station.takeWheel(signal, (driving) =>
-        approach(station.chassis, wanted, station.tuning, driving),
-      );
-      return { gap, seconds: station.clock.now() - start };
-    },
-    show: ({ gap, seconds }) => `${gap.toFixed(1)} cm from the wall, after ${seconds.toFixed(1)} s`,
-  }),
-  obstacles: command({
-    usage: 'obstacles(options?)',
-    summary: 'Lists the obstacles and cars that are remembered. { forget: true } clears them.',
-    run({ station: { map } }, options: { forget?: boolean } = {}) {
-      if (parse('obstacles', z.strictObject({ forget: z.boolean().optional() }), options).forget) map.clear();
-      return map.obstacles();
-    },
-    show: (obstacles) =>
-      obstacles
-        .map((each) => `${each.kind} at ${formatPoint(each)}, radius ${Math.round(each.radius)} cm`)
-        .join('\n') || 'none',
-  }),
   tune: command({
     usage: 'tune(values?)',
     summary: 'Changes speeds and gains, also while driving, and gives them all.',
     details: `Any of ${Object.keys(tuningSchema.shape).join(', ')}, such as tune({ topSpeed: 80 }).`,
     run({ station: { tuning } }, values: Partial<Tuning> = {}): Tuning {
       const merged = typeof values === 'object' ? { ...tuning, ...values } : values;
-      return { ...Object.assign(tuning, parse('tune', tuningSchema, merged)) };
+      return { ...Object.assign(tuning, parseArgument('tune', tuningSchema, merged)) };
     },
   }),
 };

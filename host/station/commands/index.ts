@@ -8,6 +8,7 @@ import { carCommands } from './car.js';
 import { type Command, command, type Context } from './command.js';
 import { drivingCommands } from './driving.js';
 import { runScript, timingCommands } from './scripts.js';
+import { sensorCommands } from './sensors.js';
 import { setupCommands } from './setup.js';
 import { soundCommands } from './sound.js';
 
@@ -34,11 +35,18 @@ const scriptCommands = {
 export const GROUPS: Record<string, Record<string, Command>> = {
   Car: carCommands,
   Sound: soundCommands,
-  Driving: drivingCommands,
+  Driving: { ...drivingCommands, ...sensorCommands },
   'Set-up': setupCommands,
   Scripts: scriptCommands,
 };
-export const COMMANDS = { ...carCommands, ...soundCommands, ...drivingCommands, ...setupCommands, ...scriptCommands };
+export const COMMANDS = {
+  ...carCommands,
+  ...soundCommands,
+  ...drivingCommands,
+  ...sensorCommands,
+  ...setupCommands,
+  ...scriptCommands,
+};
 
 /** The commands, as the prompt and scripts call them. */
 export type Kitt = {

@@ -1,10 +1,9 @@
 import * as z from 'zod';
 import { unlessAborted } from '../../base/abort.js';
 import { numberIn } from '../../base/arguments.js';
-import { InputError, JobError } from '../../base/errors.js';
+import { JobError } from '../../base/errors.js';
 import { formatPoint, type Point } from '../../base/geometry.js';
 import { type Changes, offerChanges } from '../../config/edit.js';
-import { parseOrExplain } from '../../config/explain.js';
 import { carSettings } from '../../config/settings.js';
 import type { Spectrum } from '../../locate/spectrum.js';
 import { check, describeFindings } from '../../setup/check.js';
@@ -14,7 +13,7 @@ import { collectSpots } from '../../setup/live-survey.js';
 import { describeSurvey, survey } from '../../setup/survey.js';
 import { testDrive } from '../../setup/test-drive.js';
 import type { Station } from '../station.js';
-import { command, type Context } from './command.js';
+import { command, type Context, parseArgument } from './command.js';
 
 const writeOption = z.strictObject({ write: z.boolean().default(false) });
 type WriteOption = z.input<typeof writeOption>;
@@ -32,7 +31,7 @@ function prepareOffer(
   { station, keyboard, signal }: Context,
   options: WriteOption,
 ): (changes: Changes) => Promise<boolean> {
-  const { write } = parseOrExplain(writeOption, options, (problem) => new InputError(`${name}(): ${problem}`));
+  const { write } = parseArgument(name, writeOption, options);
   const confirm = (question: string): Promise<boolean> => {
     let release = (): void => undefined;
     const answer = new Promise<boolean>((resolve) => (release = keyboard!.capture((key) => resolve(key === 'y'))));

@@ -1,0 +1,84 @@
+import { childController } from '../base/abort.js';
+import { every } from '../base/clock.js';
+import { distance, type Point } from '../base/geometry.js';
+import { clamp, minBy } from '../base/numbers.js';
+import { brake } from './brake.js';
+import { driveTo } from './pilot.js';
+import { type Navigation, Unreachable } from './router.js';
+
+/** Unseen ground that is nowhere this many cm from seen ground is too small to hide an obstacle. */
+const HIDING_PLACE = 14;
+/** The car aims no nearer to the edge than this, and not twice at one place. */
+const [FROM_EDGE, SAME_PLACE] = [40, 35];
+/** This close to an obstacle, unseen ground is its inside. */
+const INSIDE_OBSTACLE = 18;
+/** An obstacle seen as wider than this has been seen from too far, or from one side only. */
+const VAGUE_RADIUS = 24;
+const MOST_LOOKS = 24;
+
+/** The deepest patch of unseen ground, with a preference for what is near. */
+function nextHidingPlace({ map, tracker, clock }: Navigation, tried: readonly Point[]): Point | undefined {
+  const { space, occupancy } = map;
+  const { grid } = occupancy;
+  const cells = Array.from({ length: grid.size }, (_, index) => grid.centre(index));
+  const isHidden = (cell: Point): boolean =>
+    !occupancy.isSeen(cell) && space.inside(cell) > 0 && space.distanceAt(cell.x, cell.y) > INSIDE_OBSTACLE;
+  const depths = grid.distancesTo(
+    Uint8Array.from(cells, (cell) => Number(isHidden(cell))),
+    0,
+  );
+  const car = tracker.at(clock.now());
+  const open = cells
+    .map((cell, index) => ({ cell, depth: depths[index]! }))
+    .filter(({ cell, depth }) => depth >= HIDING_PLACE && tried.every((place) => distance(place, cell) > SAME_PLACE));
+  return minBy(open, ({ cell, depth }) => distance(car, cell) / 8 - depth)?.cell;
+}
+
+/** A place beyond a vague obstacle: on the way there the sensors pass close by it. */
+function nextSecondLook({ map, tracker, clock }: Navigation, tried: Point[]): Point | undefined {
+  const vague = map
+    .obstacles()
+    .find(
+      (each) =>
+        each.kind === 'obstacle' &&
+        each.radius > VAGUE_RADIUS &&
+        tried.every((place) => distance(place, each) > SAME_PLACE / 2),
+    );
+  if (!vague) return undefined;
+  tried.push(vague);
+  const car = tracker.at(clock.now());
+  const share = (vague.radius + 70) / distance(car, vague);
+  return { x: vague.x + share * (vague.x - car.x), y: vague.y + share * (vague.y - car.y) };
+}
+
+/** Drives towards unseen ground until the sensors have swept it, and again, until no patch is left that could hide an obstacle. */
+export async function scan(navigation: Navigation, signal: AbortSignal): Promise<void> {
+  const { map, clock } = navigation;
+  const { width, length } = map.space.field;
+  const [tried, revisited]: [Point[], Point[]] = [[], []];
+  for (let look = 0; look < MOST_LOOKS; look++) {
+    const hidden = nextHidingPlace(navigation, tried);
+    const place = hidden ?? nextSecondLook(navigation, revisited);
+    if (!place) return;
+    tried.push(place);
+    const leg = childController(signal);
+    const stopWatching = every(clock, 0.2, () => hidden && map.occupancy.isSeen(hidden) && leg.abort());
+    try {
+      await driveTo(
+        navigation,
+        {
+          x: clamp(place.x, FROM_EDGE, width - FROM_EDGE),
+          y: clamp(place.y, FROM_EDGE, length - FROM_EDGE),
+          wary: true,
+        },
+        leg.signal,
+      );
+    } catch (error) {
+      if (signal.aborted || !(leg.signal.aborted || error instanceof Unreachable)) throw error;
+      await brake(navigation, signal);
+    } finally {
+      stopWatching();
+      leg.abort();
+    }
+  }
+}

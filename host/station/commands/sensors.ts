@@ -1,0 +1,70 @@
+import { existsSync } from 'node:fs';
+import * as z from 'zod';
+import { numberIn } from '../../base/arguments.js';
+import { InputError } from '../../base/errors.js';
+import { formatPoint } from '../../base/geometry.js';
+import { saveMap } from '../../config/map-file.js';
+import { approach } from '../../navigate/approach.js';
+import type { Obstacle } from '../../navigate/map.js';
+import { scan } from '../../navigate/scan.js';
+import { LEAST_GAP } from '../../navigate/speed-rules.js';
+import { command, parseArgument } from './command.js';
+
+const saveOption = z.strictObject({ save: z.string().min(1).optional() });
+
+function describeObstacles(obstacles: Obstacle[]): string {
+  return (
+    obstacles.map((each) => `${each.kind} at ${formatPoint(each)}, radius ${Math.round(each.radius)} cm`).join('\n') ||
+    'none'
+  );
+}
+
+export const sensorCommands = {
+  approach: command({
+    usage: 'approach(cm)',
+    summary: 'Drives at the wall ahead, and stops with the bumper at that gap. Needs no microphones.',
+    async run({ station, signal }, cm: number) {
+      const wanted = numberIn('cm', cm, LEAST_GAP, 500);
+      const start = station.clock.now();
+      const gap = await station.takeWheel(signal, (driving) =>
+        approach(station.chassis, wanted, station.tuning, driving),
+      );
+      return { gap, seconds: station.clock.now() - start };
+    },
+    show: ({ gap, seconds }) => `${gap.toFixed(1)} cm from the wall, after ${seconds.toFixed(1)} s`,
+  }),
+  scan: command({
+    usage: 'scan(options?)',
+    summary:
+      "Drives about until the distance sensors have swept the field. { save: 'room.json' } keeps the map for --map.",
+    async run({ station, signal }, options: z.input<typeof saveOption> = {}) {
+      const { navigation, clock, map } = station;
+      const { save } = parseArgument('scan', saveOption, options);
+      if (save !== undefined && existsSync(save))
+        throw new InputError(`${save} exists already. Choose another name, or delete it.`);
+      const start = clock.now();
+      station.requireLiveSound();
+      station.soundBeacon();
+      await station.takeWheel(signal, (driving) => scan(navigation, driving), { resumes: true });
+      if (save !== undefined) saveMap(save, map.toKnown());
+      return { obstacles: map.obstacles(), seconds: clock.now() - start };
+    },
+    show: ({ obstacles }) => describeObstacles(obstacles),
+  }),
+  obstacles: command({
+    usage: 'obstacles(options?)',
+    summary:
+      "Lists the obstacles and cars that are remembered. { save: 'room.json' } keeps them; { forget: true } clears them.",
+    run({ station: { map } }, options: z.input<typeof saveOption> & { forget?: boolean } = {}) {
+      const { save, forget } = parseArgument(
+        'obstacles',
+        saveOption.extend({ forget: z.boolean().optional() }),
+        options,
+      );
+      if (save !== undefined) saveMap(save, map.toKnown());
+      if (forget) map.clear();
+      return map.obstacles();
+    },
+    show: describeObstacles,
+  }),
+};
