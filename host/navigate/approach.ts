@@ -51,7 +51,9 @@ export async function approach(outer: Chassis, wanted: number, tuning: Tuning, s
   const gap = (): number => wall.gap(whenCommandLands(chassis));
   try {
     for (let run = 0; run < MOST_RUNS && Math.abs(gap() - wanted) > TOLERANCE; run++) {
-      await driveToGap(chassis, wall, wanted, tuning, signal).finally(() => signal.aborted || brake(chassis, signal));
+      await driveToGap(chassis, wall, wanted, tuning, signal).finally(
+        () => signal.aborted || brake(chassis, signal, { eager: true }),
+      );
     }
     if (Math.abs(gap() - wanted) <= 3 * TOLERANCE) return gap();
     throw new JobError(

@@ -69,8 +69,11 @@ export async function brakeOnce(chassis: Chassis, signal: AbortSignal): Promise<
   return true;
 }
 
-/** Brakes until fixes show that the car stands. Without fixes it gives one pulse. */
-export async function brake(chassis: Chassis, signal: AbortSignal): Promise<void> {
+/**
+ * Brakes until fixes show that the car stands. Without fixes it gives one pulse. An `eager` brake, for a car with no room
+ * to roll, pulses again at the first sign that the link swallowed a pulse.
+ */
+export async function brake(chassis: Chassis, signal: AbortSignal, { eager = false } = {}): Promise<void> {
   const { tracker, clock } = chassis;
   for (let pulse = 0; pulse < MOST_PULSES; pulse++) {
     const seen = isSeen(chassis);
@@ -81,7 +84,9 @@ export async function brake(chassis: Chassis, signal: AbortSignal): Promise<void
       return tracker.assumeStanding(clock.now());
     }
     const end = clock.now() + LONGEST_LOOK;
-    while (!tracker.checkCoasting() && clock.now() < end) await sleep(clock, LOOK_PERIOD, signal);
+    const landed = clock.now() + tracker.at(clock.now()).deadTime;
+    const rollsOn = (): boolean => eager && tracker.lastFixTime > landed && needsBraking(chassis);
+    while (!tracker.checkCoasting() && !rollsOn() && clock.now() < end) await sleep(clock, LOOK_PERIOD, signal);
     if (!needsBraking(chassis)) return;
   }
 }

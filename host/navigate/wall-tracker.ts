@@ -6,6 +6,8 @@ import { Tracker } from './tracker.js';
 
 /** Ghost echoes lie in this band, and are always nearer than the wall. */
 export const GHOSTS = { nearest: 165, furthest: 355 };
+/** A ghost stays within this many cm of one distance, and is plain while the wall is this much further. */
+const GHOST_SCATTER = 35;
 const READS_LONG_BELOW = 25;
 const HALF_BEAM = radians(8);
 /** Whole centimetres, and a reading's time is known to about this many seconds. */
@@ -24,6 +26,7 @@ export class WallTracker {
   confirmed = false;
   readonly #misses = { left: 0, right: 0 };
   readonly #latest = { left: 0, right: 0 };
+  readonly #ghost = { left: Infinity, right: Infinity };
   readonly #believed = { left: -Infinity, right: -Infinity };
 
   constructor(model: MotionModel, first: Range) {
@@ -40,13 +43,16 @@ export class WallTracker {
   /** Returns whether the reading was believed. */
   add(range: Range): boolean {
     const { side, distance, time } = range;
-    if (distance < READS_LONG_BELOW || distance === Infinity) return false;
+    if (distance === Infinity) return false;
     this.#latest[side] = distance;
     const { tracker } = this;
     const expected = (beacon: Pose): number =>
       -sensorOn(tracker.model.profile, beacon, side).x / Math.cos(Math.max(0, Math.abs(beacon.heading) - HALF_BEAM));
     const state = tracker.at(time - SENSORS.lag);
-    if (tracker.addRange(time - SENSORS.lag, distance, RANGE_ERROR ** 2 + (TIME_ERROR * state.speed) ** 2, expected)) {
+    // A reading that may be long still shows that the wall is no further away.
+    if (distance < READS_LONG_BELOW && distance >= expected(state)) return false;
+    const variance = RANGE_ERROR ** 2 + (TIME_ERROR * state.speed) ** 2;
+    if (!this.#isGhost(range, expected(state)) && tracker.addRange(time - SENSORS.lag, distance, variance, expected)) {
       this.#misses[side] = 0;
       this.#believed[side] = time;
       const agree = Math.abs(this.#believed.left - this.#believed.right) < 0.3 && Math.abs(state.speed) > 30;
@@ -65,6 +71,15 @@ export class WallTracker {
     return true;
   }
 
+  /** Remembers where a ghost is, since the wall comes to that distance too, and the ghost would then twist the heading. */
+  #isGhost({ side, distance }: Range, expected: number): boolean {
+    const isPlain = distance < expected - GHOST_SCATTER;
+    const mayBe = distance >= GHOSTS.nearest && distance <= GHOSTS.furthest;
+    if (mayBe && isPlain) this.#ghost[side] = distance;
+    else if (!mayBe || Math.abs(distance - this.#ghost[side]) > GHOST_SCATTER) this.#ghost[side] = Infinity;
+    return this.#ghost[side] < Infinity;
+  }
+
   #startFrom({ distance, time }: Range): void {
     const { tracker } = this;
     const { profile } = tracker.model;
@@ -74,5 +89,6 @@ export class WallTracker {
     tracker.lastFixTime = time;
     this.confirmed = false;
     this.#misses.left = this.#misses.right = 0;
+    this.#ghost.left = this.#ghost.right = Infinity;
   }
 }
