@@ -9,7 +9,7 @@ const REVERSING = 1.6;
 /** Nothing looks backwards, so unseen ground is a risk there. */
 const REVERSING_BLIND = 1.2;
 /** For a wary car. In a tight turn the beams point past the ground that it enters. */
-const WARY = { reversing: 25, turning: 6, curvature: 1 / 250 };
+const WARY = { reversing: 25, turning: 14, curvature: 1 / 600, margin: 12 };
 /** Per cm, right against an obstacle or on the edge. Both fade out with distance. */
 const NEAR_OBSTACLE = 5;
 const NEAR_EDGE = 3;
@@ -68,7 +68,8 @@ export function costOf(space: Space, limits: Limits, from: Pose, arcs: readonly 
       const inside = space.inside(shifted(pose, space.car.beaconOffset));
       const clearance = space.clearance(pose);
       if (inside < limits.inside || clearance < limits.clearance) return Infinity;
-      const blind = unseenCost > 0 && !space.isSeen(pose, Math.sign(length)) ? unseenCost : 0;
+      const blind =
+        unseenCost > 0 && !space.isSeen(pose, Math.sign(length), limits.wary ? WARY.margin : 0) ? unseenCost : 0;
       const risk = NEAR_OBSTACLE * (1 - clearance / AMPLE) ** 2 + NEAR_EDGE * Math.max(0, 1 - inside / EDGE_ZONE) ** 2;
       cost += ((blind + risk) * Math.abs(length)) / steps;
     }

@@ -71,12 +71,12 @@ export class Space {
     return Math.min(x, y, this.field.width - x, this.field.length - y);
   }
 
-  /** Whether the sensors or the car itself have covered the ground at its leading end. */
-  isSeen({ x, y, heading }: Pose, direction: number): boolean {
+  /** Whether the sensors or the car itself have covered the ground at its leading end, and `margin` cm around it. */
+  isSeen({ x, y, heading }: Pose, direction: number, margin = 0): boolean {
     const { wheelbase, length, width } = this.car;
-    const [cos, sin, ahead] = [Math.cos(heading), Math.sin(heading), (wheelbase + direction * length) / 2];
+    const [cos, sin, ahead] = [Math.cos(heading), Math.sin(heading), (wheelbase + direction * (length + margin)) / 2];
     const seen = (left: number): boolean =>
       this.#occupancy.isSeen({ x: x + ahead * cos - left * sin, y: y + ahead * sin + left * cos });
-    return seen(width / 2) && seen(-width / 2);
+    return seen(width / 2 + margin) && seen(-width / 2 - margin);
   }
 }
