@@ -13,7 +13,9 @@ export class WavWriter {
 
   constructor(path: string, { rate, channels }: StreamFormat, onFailure?: (error: Error) => void) {
     const empty = new wavefile.WaveFile();
-    empty.fromScratch(channels, rate, '32f', []);
+    // For more than two channels the library adds an extension that calls the floats integers.
+    empty.fromScratch(1, rate, '32f', []);
+    Object.assign(empty.fmt, { numChannels: channels, blockAlign: 4 * channels, byteRate: 4 * channels * rate });
     this.#path = path;
     this.#channels = channels;
     this.#header = Buffer.from(empty.toBuffer());
