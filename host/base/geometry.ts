@@ -86,3 +86,8 @@ export function distanceToWall({ from, to }: Wall, point: Point): number {
   const share = clamp(((point.x - from.x) * dx + (point.y - from.y) * dy) / (dx * dx + dy * dy || 1), 0, 1);
   return distance(point, { x: from.x + share * dx, y: from.y + share * dy });
 }
+
+/** How far a point is inside a field's nearest edge; negative outside it. */
+export function depthInside({ width, length }: { width: number; length: number }, { x, y }: Point): number {
+  return Math.min(x, y, width - x, length - y);
+}

@@ -41,3 +41,6 @@ export class RangeLog {
     });
   }
 }
+
+/** Ghost echoes lie in this band, in cm, and are always nearer than the real echo. */
+export const GHOSTS = { nearest: 165, furthest: 355 };

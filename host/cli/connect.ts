@@ -36,8 +36,10 @@ export async function connect(flags: ConnectFlags, scripts: ScriptLibrary): Prom
     ? simulatedRig(config, seed, { fast })
     : { rig: hardwareRig(config, flags), world: undefined };
   const station = new Station(config, rig);
-  if (known) station.map.load(known);
-  if (known) rig.hands?.stage(known);
+  if (known) {
+    station.map.load(known);
+    rig.hands?.stage(known);
+  }
   station.on('notice', note);
   station.on('output', ({ stream, text }) => process[flags.json ? 'stderr' : stream].write(text));
   const telemetry = new Telemetry(station, world && { world, seed });

@@ -1,4 +1,4 @@
-import { distance, distance3, type Point } from '../base/geometry.js';
+import { depthInside, distance, distance3, type Point } from '../base/geometry.js';
 import { minBy, sum } from '../base/numbers.js';
 import { FEWEST_MICROPHONES } from '../config/limits.js';
 import type { Config } from '../config/schema.js';
@@ -141,9 +141,8 @@ export class Solver {
     };
   }
 
-  #onField({ x, y }: Point): boolean {
-    const { width, length } = this.#config.field;
-    return Math.max(-x, -y, x - width, y - length) <= FIELD_MARGIN;
+  #onField(point: Point): boolean {
+    return depthInside(this.#config.field, point) >= -FIELD_MARGIN;
   }
 }
 

@@ -1,13 +1,13 @@
 import { sleep } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
 import { clamp, minBy } from '../base/numbers.js';
-import { type Range, SIDES } from '../car/ranges.js';
+import { GHOSTS, type Range, SIDES } from '../car/ranges.js';
 import type { Tuning } from '../config/tuning.js';
-import { brake, type Chassis, isLinkStalled, whenCommandLands } from './brake.js';
+import { brake, type Chassis, isLinkStalled, noAnswer, whenCommandLands } from './brake.js';
 import { brakingDistance, CONTROL_PERIOD, motorForSpeed } from './follower.js';
 import { SENSORS } from './map.js';
 import { CREEP, slowForEcho, slowForOldFix, slowForStop } from './speed-rules.js';
-import { GHOSTS, WallTracker } from './wall-tracker.js';
+import { WallTracker } from './wall-tracker.js';
 import { StallWatch } from './watch.js';
 
 /** A straight run can be faster than a path with turns. */
@@ -79,8 +79,7 @@ async function driveToGap(
     const state = whenCommandLands(chassis);
     const [speed, remaining] = [direction * state.speed, direction * (wall.gap(state) - wanted)];
     const silence = clock.now() - tracker.lastFixTime;
-    if (isLinkStalled(chassis))
-      throw new JobError(`The car on ${car.name} stopped answering. Check that it is on and in range.`);
+    if (isLinkStalled(chassis)) throw noAnswer(chassis);
     if (silence > DEAF_SECONDS + 1)
       throw new JobError('The distance sensors lost the wall. Check that both face one flat wall.');
     if (wall.confirmed) stall.check(state);

@@ -1,6 +1,7 @@
 import type { Car } from '../car/car.js';
 import { type Clock, sleep } from '../base/clock.js';
 import { FULL_FORWARD, FULL_REVERSE, NEUTRAL } from '../base/controls.js';
+import { JobError } from '../base/errors.js';
 import type { CarState } from '../model/motion.js';
 import type { Tracker } from './tracker.js';
 
@@ -25,6 +26,10 @@ const LOOK_PERIOD = 0.02;
 
 export function isLinkStalled({ car, clock }: Chassis): boolean {
   return !car.connected || clock.now() - car.lastHeard > LINK_STALLED_AFTER;
+}
+
+export function noAnswer({ car }: Chassis): JobError {
+  return new JobError(`The car on ${car.name} stopped answering. Check that it is on and in range.`);
 }
 
 /** The state at the moment when a command sent now reaches the car. */

@@ -1,4 +1,4 @@
-import { type Disc, distance, distanceToWall, type Point, type Pose, shifted } from '../base/geometry.js';
+import { depthInside, type Disc, distance, distanceToWall, type Point, type Pose, shifted } from '../base/geometry.js';
 import type { Range, Side } from '../car/ranges.js';
 import type { CarProfile } from '../config/car-profile.js';
 import type { KnownMap } from '../config/map-file.js';
@@ -144,8 +144,7 @@ export class FieldMap {
 
   #found(): Cluster[] {
     const cars = this.otherCars();
-    const { width, length } = this.#field;
-    const onField = ({ x, y, radius }: Disc): boolean => Math.max(-x, -y, x - width, y - length) < radius;
+    const onField = (disc: Disc): boolean => depthInside(this.#field, disc) > -disc.radius;
     return this.occupancy
       .clusters()
       .filter((disc) => onField(disc) && !cars.some((car) => distance(car, disc) < car.radius + disc.radius));

@@ -1,6 +1,6 @@
 import { type Disc, distance, type Point, type Pose, radians, relativeTo, shifted } from '../base/geometry.js';
 import { mean } from '../base/numbers.js';
-import type { Side } from '../car/ranges.js';
+import { GHOSTS, type Side } from '../car/ranges.js';
 import type { Field } from '../config/schema.js';
 import { Grid } from './grid.js';
 
@@ -14,8 +14,7 @@ const SEEN_BESIDE = 7;
 const LONGEST_RANGE = 260;
 /** The ground just short of an echo is left undecided, for the error in range and time. */
 const SLACK = 7;
-/** Ghost echoes lie beyond this. A far echo counts only once a sensor of each side has had it, or from two distances. */
-const GHOSTS_FROM = 165;
+/** An echo far enough to be a ghost counts only once a sensor of each side has had it, or from two distances this far apart. */
 const OTHER_DISTANCE = 45;
 
 /** Log odds, and their bounds: a moved obstacle must be forgotten, and a new one seen, within a few readings. */
@@ -92,9 +91,9 @@ export class Occupancy {
       const weight = unexplored && this.isFree(index) ? EXPLAINED_ELSEWHERE : 1;
       const wasOccupied = this.isOccupied(index);
       if (this.#witnesses[index] === 0) this.#firstRange[index] = range;
-      const sure = range < GHOSTS_FROM || Math.abs(range - this.#firstRange[index]!) > OTHER_DISTANCE;
+      const sure = range < GHOSTS.nearest || Math.abs(range - this.#firstRange[index]!) > OTHER_DISTANCE;
       this.#witnesses[index]! |= sure ? CONFIRMED : SIDE_BITS[side];
-      this.#shift(index, weight * (range < GHOSTS_FROM ? NEAR_ECHO : FAR_ECHO), wasOccupied);
+      this.#shift(index, weight * (range < GHOSTS.nearest ? NEAR_ECHO : FAR_ECHO), wasOccupied);
     }
   }
 

@@ -2,7 +2,7 @@ import { sleep } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
 import { distance, formatPoint, wrapAngle } from '../base/geometry.js';
 import { lengthOf, toLegs } from './path.js';
-import { brake, isLinkStalled, needsBraking, whenCommandLands } from './brake.js';
+import { brake, isLinkStalled, needsBraking, noAnswer, whenCommandLands } from './brake.js';
 import { CONTROL_PERIOD, motorForSpeed } from './follower.js';
 import { type Ending, gapAhead, Journey } from './journey.js';
 import type { Plan } from './planner.js';
@@ -89,14 +89,12 @@ async function planStanding(
 
 /** Waits for a working link and a fresh fix, stops the car, and finds its heading if that is unknown. */
 async function regainControl(navigation: Navigation, hasDriven: boolean, signal: AbortSignal): Promise<void> {
-  const { clock, tracker, car } = navigation;
+  const { clock, tracker } = navigation;
   for (let probes = 0; ; probes++) {
     const start = clock.now();
     while (isLinkStalled(navigation) || clock.now() - tracker.lastFixTime > FRESH_FIX || tracker.inDoubt) {
       if (clock.now() - start > (navigation.isJammed() ? PATIENCE_IF_JAMMED : PATIENCE))
-        throw isLinkStalled(navigation)
-          ? new JobError(`The car on ${car.name} stopped answering. Check that it is on and in range.`)
-          : navigation.noFix();
+        throw isLinkStalled(navigation) ? noAnswer(navigation) : navigation.noFix();
       await sleep(clock, CONTROL_PERIOD / 2, signal);
     }
     // A car that has stood all along needs no second look.

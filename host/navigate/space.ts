@@ -1,4 +1,4 @@
-import type { Point, Pose } from '../base/geometry.js';
+import { depthInside, type Point, type Pose } from '../base/geometry.js';
 import type { CarProfile } from '../config/car-profile.js';
 import type { Field } from '../config/schema.js';
 import type { Grid } from './grid.js';
@@ -67,8 +67,8 @@ export class Space {
   }
 
   /** How far a point is inside the field's edge. */
-  inside({ x, y }: Point): number {
-    return Math.min(x, y, this.field.width - x, this.field.length - y);
+  inside(point: Point): number {
+    return depthInside(this.field, point);
   }
 
   /** Whether the sensors or the car itself have covered the ground at its leading end, and `margin` cm around it. */

@@ -1,11 +1,9 @@
 import { type Pose, radians, shifted } from '../base/geometry.js';
-import type { Range } from '../car/ranges.js';
+import { GHOSTS, type Range } from '../car/ranges.js';
 import type { MotionModel } from '../model/motion.js';
 import { bodyOffset, SENSORS, sensorOn } from './map.js';
 import { Tracker } from './tracker.js';
 
-/** Ghost echoes lie in this band, and are always nearer than the wall. */
-export const GHOSTS = { nearest: 165, furthest: 355 };
 /** A ghost stays within this many cm of one distance, and is plain while the wall is this much further. */
 const GHOST_SCATTER = 35;
 const READS_LONG_BELOW = 25;
@@ -15,6 +13,10 @@ const [RANGE_ERROR, TIME_ERROR] = [0.8, 0.025];
 /** This many readings of one sensor in a row outvote the estimate, where they cannot be ghosts. */
 const OUTVOTED_BY = 2;
 const LOST_AFTER = 0.5;
+
+function mayBeGhost(distance: number): boolean {
+  return distance >= GHOSTS.nearest && distance <= GHOSTS.furthest;
+}
 
 /**
  * Follows the car by its distance sensors alone, in the frame of a wall ahead: the wall is the line x = 0, and heading 0
@@ -56,15 +58,14 @@ export class WallTracker {
       this.#misses[side] = 0;
       this.#believed[side] = time;
       const agree = Math.abs(this.#believed.left - this.#believed.right) < 0.3 && Math.abs(state.speed) > 30;
-      this.confirmed ||= agree || distance > GHOSTS.furthest || distance < GHOSTS.nearest;
+      this.confirmed ||= agree || !mayBeGhost(distance);
       return true;
     }
     // An echo further away shows that we were following a ghost. A nearer one is real if it cannot be a ghost,
     // or if it is the furthest there has been for a while.
     const isFurthest = distance >= this.#latest[side === 'left' ? 'right' : 'left'];
     const isLost = time - tracker.lastFixTime > LOST_AFTER && isFurthest;
-    const isReal =
-      distance > expected(state) ? !this.confirmed : distance < GHOSTS.nearest || distance > GHOSTS.furthest;
+    const isReal = distance > expected(state) ? !this.confirmed : !mayBeGhost(distance);
     this.#misses[side] = isReal || isLost ? this.#misses[side] + 1 : 0;
     if (this.#misses[side] < OUTVOTED_BY) return false;
     this.#startFrom(range);
@@ -74,7 +75,7 @@ export class WallTracker {
   /** Remembers where a ghost is, since the wall comes to that distance too, and the ghost would then twist the heading. */
   #isGhost({ side, distance }: Range, expected: number): boolean {
     const isPlain = distance < expected - GHOST_SCATTER;
-    const mayBe = distance >= GHOSTS.nearest && distance <= GHOSTS.furthest;
+    const mayBe = mayBeGhost(distance);
     if (mayBe && isPlain) this.#ghost[side] = distance;
     else if (!mayBe || Math.abs(distance - this.#ghost[side]) > GHOST_SCATTER) this.#ghost[side] = Infinity;
     return this.#ghost[side] < Infinity;

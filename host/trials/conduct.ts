@@ -1,4 +1,4 @@
-import type { Point } from '../base/geometry.js';
+import { depthInside, type Point } from '../base/geometry.js';
 import type { Field } from '../config/schema.js';
 import type { BodyState } from '../sim/body.js';
 
@@ -41,10 +41,9 @@ export class Conduct {
     this.#start = this.lastMoved = start;
   }
 
-  observe({ x, y, speed }: BodyState, time: number): void {
-    if (Math.abs(speed) > STANDING) this.lastMoved = time;
-    if (this.#field)
-      this.#furthestOut = Math.max(this.#furthestOut, -x, -y, x - this.#field.width, y - this.#field.length);
+  observe(state: BodyState, time: number): void {
+    if (Math.abs(state.speed) > STANDING) this.lastMoved = time;
+    if (this.#field) this.#furthestOut = Math.max(this.#furthestOut, -depthInside(this.#field, state));
   }
 
   /** `faults` are the trial's own, which count after these. */

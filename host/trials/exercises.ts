@@ -19,7 +19,7 @@ import { BIN_RADIUS, type Scene } from '../sim/scene.js';
 import { BODY } from '../sim/true-car.js';
 import { Conduct, type Judge, type Verdict } from './conduct.js';
 import { Referee } from './referee.js';
-import { drawTrial, drawUntil, onEdge } from './scenes.js';
+import { drawTrial, drawUntil, onEdge, onField } from './scenes.js';
 
 export interface Exercise {
   summary: string;
@@ -72,8 +72,7 @@ function approach({ field }: Config, random: Random): Exercise {
 
 function face({ field }: Config, random: Random): Exercise {
   const start = {
-    x: random.between(30, field.width - 30),
-    y: random.between(30, field.length - 30),
+    ...onField(field, random),
     heading: random.between(0, 2 * Math.PI),
   };
   const heading = Math.round(random.between(0, 359));
@@ -94,8 +93,7 @@ function scan({ field }: Config, random: Random): Exercise {
   const start = onEdge(field, random);
   const obstacles: Disc[] = [];
   const anywhere = (): Disc => ({
-    x: random.between(30, field.width - 30),
-    y: random.between(30, field.length - 30),
+    ...onField(field, random),
     radius: BIN_RADIUS,
   });
   for (const count = 2 + Math.floor(3 * random.next()); obstacles.length < count;) {

@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.js';
-import { degrees, distance, type Point, type Pose, radians, shifted } from '../base/geometry.js';
+import { degrees, depthInside, distance, type Point, type Pose, radians, shifted } from '../base/geometry.js';
 import { minBy } from '../base/numbers.js';
 import type { Random } from '../base/random.js';
 import type { Config, Field } from '../config/schema.js';
@@ -38,8 +38,13 @@ export function drawUntil<T>(draw: () => T, accept: (value: T) => boolean): T {
   throw new InputError(`The field is too small for targets ${APART} cm apart. Use a larger "field".`);
 }
 
-export function onEdge({ width, length }: Field, random: Random): Pose {
-  const [x, y] = [random.between(INSIDE, width - INSIDE), random.between(INSIDE, length - INSIDE)];
+export function onField({ width, length }: Field, random: Random): Point {
+  return { x: random.between(INSIDE, width - INSIDE), y: random.between(INSIDE, length - INSIDE) };
+}
+
+export function onEdge(field: Field, random: Random): Pose {
+  const { width, length } = field;
+  const { x, y } = onField(field, random);
   const edge = Math.floor(4 * random.next());
   return {
     ...[
@@ -74,11 +79,8 @@ function freeRoute(config: Config, start: Pose, target: Point): Point[] {
 export function drawTrial(challenge: Challenge, config: Config, random: Random): Trial {
   const { field, beacon } = config;
   const start = onEdge(field, random);
-  const isInside = ({ x, y }: Point): boolean => Math.min(x, y, field.width - x, field.length - y) >= INSIDE;
-  const anywhere = (): Point => ({
-    x: random.between(INSIDE, field.width - INSIDE),
-    y: random.between(INSIDE, field.length - INSIDE),
-  });
+  const isInside = (point: Point): boolean => depthInside(field, point) >= INSIDE;
+  const anywhere = (): Point => onField(field, random);
   const closeBeside = (): Point => {
     const centre = shifted(start, -config.car.beaconOffset, random.chance(0.5) ? TIGHTEST_RADIUS : -TIGHTEST_RADIUS);
     const { x, y } = shifted(
