@@ -1,3 +1,4 @@
+import { radians } from '../base/geometry.js';
 import type { Distances } from './replies.js';
 
 export type Side = keyof Distances;
@@ -44,3 +45,10 @@ export class RangeLog {
 
 /** Ghost echoes lie in this band, in cm, and are always nearer than the real echo. */
 export const GHOSTS = { nearest: 165, furthest: 355 };
+/** Below this many cm a sensor reads too long. */
+export const READS_LONG_BELOW = 25;
+export const HALF_BEAM = radians(8);
+
+export function mayBeGhost(distance: number): boolean {
+  return distance >= GHOSTS.nearest && distance <= GHOSTS.furthest;
+}

@@ -52,15 +52,17 @@ export const trialsCommand: CommandModule<object, Args> = {
 
     for (const result of results.filter(({ fault }) => fault)) note(describeFailure(args, result));
     const total = score(results);
-    const { passed, touches, unsafe, missCm, missDegrees, seconds, points, obstacles } = total;
-    const miss = (missCm ?? missDegrees)!;
+    const { passed, touches, unsafe, missCm, missDegrees, seconds, points, obstacles, errorCm, poses } = total;
+    const miss = missCm ?? missDegrees;
     if (args.json) return print(JSON.stringify(total));
     print(
       `${passed} of ${runs} simulated runs passed, with ${touches} touches${passed < runs ? `; ${unsafe} did not end at a safe stop with a reason` : ''}`,
     );
-    print(
+    if (miss) print(
       `miss: median ${miss.median} ${missCm ? 'cm' : 'degrees'}, 95% within ${miss.p95}, worst ${miss.max}; median time ${seconds.median} s${points ? `; mean ${points.mean} points` : ''}`,
     );
+    if (errorCm) print(`position error while driving: median ${errorCm.median} cm, worst run ${errorCm.max}`);
+    if (poses) print(`poses: ${poses.right} right, ${poses.unsure} unsure, ${poses.wrong} wrong`);
     if (obstacles)
       print(`${obstacles.found} of ${obstacles.present} obstacles found within 20 cm; ${obstacles.false} false`);
   },

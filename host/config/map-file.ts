@@ -18,7 +18,7 @@ const wall = z
   .strictObject({ from: point, to: point })
   .refine(({ from, to }) => distance(from, to) > 0, 'needs two different ends. For a post, use an obstacle');
 
-const mapSchema = z.strictObject({
+export const mapSchema = z.strictObject({
   version: z
     .literal(MAP_VERSION, `must be the number ${MAP_VERSION}. A higher version needs a newer KITT Station`)
     .default(MAP_VERSION),

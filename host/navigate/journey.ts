@@ -29,6 +29,7 @@ import {
   slowForStop,
   slowForUnknownCar,
   slowForUnseenGround,
+  slowForVaguePose,
 } from './speed-rules.js';
 import { isBlind, StallWatch } from './watch.js';
 
@@ -156,7 +157,7 @@ export class Journey {
   }
 
   #allowedSpeed({ points, direction }: Leg, { index, along }: Progress, remaining: number, speed: number): number {
-    const { map, tuning, tracker, clock, car } = this.#navigation;
+    const { map, tuning, tracker, clock, car, onMap } = this.#navigation;
     const readingAge = clock.now() - Math.min(...SIDES.map((side) => car.ranges.latest[side]?.time ?? -Infinity));
     // The speed settles one `speedTime` after it is asked for, so the rules apply to where the car will be by then.
     const lead = Math.max(0, speed) * tuning.speedTime;
@@ -169,6 +170,7 @@ export class Journey {
       slowForEdge(outlook),
       slowForSilentSensor(direction > 0 ? readingAge : 0, tuning),
       slowForOldFix(Math.max(clock.now() - tracker.lastFixTime, tracker.lastFixGap), tuning),
+      onMap ? slowForVaguePose(onMap.belief.sigma, tuning) : Infinity,
     );
   }
 

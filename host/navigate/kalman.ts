@@ -1,4 +1,5 @@
 import type { Point } from '../base/geometry.js';
+import { clamp } from '../base/numbers.js';
 
 /** xx, xy and yy. */
 export type Covariance = readonly [number, number, number];
@@ -12,24 +13,32 @@ export interface Variable {
   highest?: number;
 }
 
+/** How much a measurement changes with each variable; those left out do not matter to it. */
+export type Slopes<State> = Partial<Record<keyof State, number>>;
+
 /** An extended Kalman filter over named variables, of which x and y are measured. Derivatives are taken numerically. */
 export class Kalman<State extends Point & Record<keyof State, number>> {
   state: State;
   readonly #variables: Record<keyof State, Variable>;
   readonly #names: (keyof State)[];
-  #covariance: number[][];
+  /** Row after row. */
+  #covariance: number[];
 
-  constructor(state: State, variables: Record<keyof State, Variable>) {
+  constructor(state: State, variables: Record<keyof State, Variable>, original?: Kalman<State>) {
     this.state = state;
     this.#variables = variables;
-    this.#names = Object.keys(variables) as (keyof State)[];
-    this.#covariance = this.#names.map((row) =>
-      this.#names.map((column) => (row === column ? variables[row].deviation ** 2 : 0)),
-    );
+    const names = (this.#names = original ? original.#names : (Object.keys(variables) as (keyof State)[]));
+    this.#covariance = original
+      ? original.#covariance.slice()
+      : names.flatMap((row) => names.map((column) => (row === column ? variables[row].deviation ** 2 : 0)));
+  }
+
+  copy(): Kalman<State> {
+    return new Kalman(this.state, this.#variables, this);
   }
 
   covariance(a: keyof State, b: keyof State): number {
-    return this.#covariance[this.#names.indexOf(a)]![this.#names.indexOf(b)]!;
+    return this.#covariance[this.#names.indexOf(a) * this.#names.length + this.#names.indexOf(b)]!;
   }
 
   deviation(name: keyof State): number {
@@ -38,95 +47,102 @@ export class Kalman<State extends Point & Record<keyof State, number>> {
 
   /** Forgets all that was known about one variable. */
   reset(name: keyof State, value: State[keyof State], deviation: number): void {
-    const index = this.#names.indexOf(name);
+    const [index, size] = [this.#names.indexOf(name), this.#names.length];
     this.state = { ...this.state, [name]: value };
-    for (const row of this.#covariance) row[index] = 0;
-    this.#covariance[index]!.fill(0)[index] = deviation ** 2;
+    for (let other = 0; other < size; other++)
+      this.#covariance[index * size + other] = this.#covariance[other * size + index] = 0;
+    this.#covariance[index * (size + 1)] = deviation ** 2;
   }
 
-  /** `noise` gives the variance that the step adds to each variable. */
+  /** `move` returns a new state. `noise` gives the variance that the step adds to each variable. */
   predict(
     move: (state: State) => State,
     noise: (before: State, after: State) => Partial<Record<keyof State, number>>,
   ): void {
-    const before = this.state;
+    const [before, names, size] = [this.state, this.#names, this.#names.length];
     const after = move(before);
-    const slopes = this.#names.map((cause) => {
+    const unnudged = names.map((name) => after[name]);
+    const slopes: number[] = [];
+    const probe: Record<keyof State, number> = { ...before };
+    for (const cause of names) {
       const { nudge } = this.#variables[cause];
-      const nudged = move({ ...before, [cause]: before[cause] + nudge });
-      return this.#names.map((effect) => (nudged[effect] - after[effect]) / nudge);
-    });
-    this.#covariance = transposedTimes(transposedTimes(this.#covariance, slopes), slopes);
+      probe[cause] += nudge;
+      const nudged = move(probe as State);
+      probe[cause] = before[cause];
+      for (let effect = 0; effect < size; effect++) slopes.push((nudged[names[effect]!] - unnudged[effect]!) / nudge);
+    }
+    this.#covariance = timesTransposed(slopes, timesTransposed(slopes, this.#covariance, size), size);
     const added = noise(before, after);
-    this.#names.forEach((name, index) => (this.#covariance[index]![index]! += added[name] ?? 0));
+    names.forEach((name, index) => (this.#covariance[index * (size + 1)]! += added[name] ?? 0));
     this.state = after;
   }
 
   /** The squared Mahalanobis distance of a measurement from the estimate. */
   surprise(measured: Point, noise: Covariance): number {
-    const [xx, xy, yy] = this.#inverseInnovation(noise);
+    const xx = this.covariance('x', 'x') + noise[0];
+    const xy = this.covariance('x', 'y') + noise[1];
+    const yy = this.covariance('y', 'y') + noise[2];
     const [dx, dy] = [measured.x - this.state.x, measured.y - this.state.y];
-    return xx * dx * dx + 2 * xy * dx * dy + yy * dy * dy;
+    return (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / (xx * yy - xy * xy);
   }
 
-  update(measured: Point, noise: Covariance): void {
-    const [xx, xy, yy] = this.#inverseInnovation(noise);
-    const [dx, dy] = [measured.x - this.state.x, measured.y - this.state.y];
-    const [withX, withY] = [this.#names.indexOf('x'), this.#names.indexOf('y')].map(
-      (index) => this.#covariance[index]!,
-    ) as [number[], number[]];
-    const gains = withX.map((x, row) => [x * xx + withY[row]! * xy, x * xy + withY[row]! * yy] as const);
-    this.#shift(gains.map(([gainX, gainY]) => gainX * dx + gainY * dy));
-    this.#covariance = gains.map(([gainX, gainY], row) =>
-      this.#covariance[row]!.map((value, column) => value - gainX * withX[column]! - gainY * withY[column]!),
-    );
+  /** Takes in a position as two measurements with independent errors: x, and y less the part that goes with x. */
+  update(measured: Point, [xx, xy, yy]: Covariance): void {
+    const share = xy / xx;
+    this.correct({ x: 1 } as Slopes<State>, measured.x - this.state.x, xx);
+    const innovation = measured.y - this.state.y - share * (measured.x - this.state.x);
+    this.correct({ x: -share, y: 1 } as Slopes<State>, innovation, yy - share * xy);
   }
 
   /** Takes in one number that `expect` predicts from the state, unless its squared Mahalanobis distance is over `gate`. */
   observe(measured: number, variance: number, expect: (state: State) => number, gate: number): boolean {
     const expected = expect(this.state);
-    const slopes = this.#names.map(
-      (name) =>
-        (expect({ ...this.state, [name]: this.state[name] + this.#variables[name].nudge }) - expected) /
-        this.#variables[name].nudge,
-    );
-    const dot = (row: number[]): number => row.reduce((total, value, index) => total + value * slopes[index]!, 0);
-    const shared = this.#covariance.map(dot);
-    const total = dot(shared) + variance;
-    if ((measured - expected) ** 2 > gate * total) return false;
-    this.#shift(shared.map((value) => (value / total) * (measured - expected)));
-    this.#covariance = this.#covariance.map((values, row) =>
-      values.map((value, column) => value - (shared[row]! * shared[column]!) / total),
-    );
+    const slopes: Slopes<State> = {};
+    for (const name of this.#names) {
+      const { nudge } = this.#variables[name];
+      slopes[name] = (expect({ ...this.state, [name]: this.state[name] + nudge }) - expected) / nudge;
+    }
+    if ((measured - expected) ** 2 > gate * (this.varianceAlong(slopes) + variance)) return false;
+    this.correct(slopes, measured - expected, variance);
     return true;
   }
 
-  #shift(changes: readonly number[]): void {
+  /** The variance that the estimate's own uncertainty gives to a measurement. */
+  varianceAlong(slopes: Slopes<State>): number {
+    let total = 0;
+    for (const a in slopes) for (const b in slopes) total += slopes[a]! * slopes[b]! * this.covariance(a, b);
+    return total;
+  }
+
+  /** Takes in a measurement that was `innovation` higher than expected. */
+  correct(slopes: Slopes<State>, innovation: number, variance: number): void {
+    const [names, size, covariance] = [this.#names, this.#names.length, this.#covariance];
+    const total = this.varianceAlong(slopes) + variance;
+    const shared = names.map(() => 0);
+    for (const name in slopes) {
+      const [row, slope] = [names.indexOf(name) * size, slopes[name]!];
+      for (let column = 0; column < size; column++) shared[column]! += slope * covariance[row + column]!;
+    }
     const state: Record<keyof State, number> = { ...this.state };
-    this.#names.forEach((name, index) => {
+    names.forEach((name, row) => {
       const { lowest = -Infinity, highest = Infinity } = this.#variables[name];
-      state[name] = Math.max(lowest, Math.min(highest, state[name] + changes[index]!));
+      state[name] = clamp(state[name] + (shared[row]! / total) * innovation, lowest, highest);
+      for (let column = 0; column < size; column++)
+        covariance[row * size + column]! -= (shared[row]! * shared[column]!) / total;
     });
     this.state = state as State;
   }
-
-  #inverseInnovation(noise: Covariance): Covariance {
-    const xx = this.covariance('x', 'x') + noise[0];
-    const xy = this.covariance('x', 'y') + noise[1];
-    const yy = this.covariance('y', 'y') + noise[2];
-    const determinant = xx * yy - xy * xy;
-    return [yy / determinant, -xy / determinant, xx / determinant];
-  }
 }
 
-/** Aᵀ·B, for square matrices. */
-function transposedTimes(a: number[][], b: number[][]): number[][] {
-  return a.map((_, row) => {
-    const product = new Array<number>(a.length).fill(0);
-    for (let inner = 0; inner < a.length; inner++) {
-      const [factor, other] = [a[inner]![row]!, b[inner]!];
-      for (let column = 0; column < a.length; column++) product[column]! += factor * other[column]!;
+/** Bᵀ·A, for square matrices. It skips the zeros of A, which are most of a Jacobian. */
+function timesTransposed(a: number[], b: number[], size: number): number[] {
+  const product = b.map(() => 0);
+  for (let inner = 0; inner < size; inner++) {
+    for (let column = 0; column < size; column++) {
+      const factor = a[inner * size + column]!;
+      if (factor === 0) continue;
+      for (let row = 0; row < size; row++) product[row * size + column]! += factor * b[inner * size + row]!;
     }
-    return product;
-  });
+  }
+  return product;
 }

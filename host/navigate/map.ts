@@ -113,7 +113,8 @@ export class FieldMap {
     this.#strangers.clear();
   }
 
-  addRange({ side, distance: range, time }: Range): void {
+  /** An echo that is `accountedFor` clears the ground before it, and marks nothing. */
+  addRange({ side, distance: range, time }: Range, accountedFor = false): void {
     const tracker = this.#tracker;
     if (
       tracker.knows !== 'pose' ||
@@ -126,7 +127,7 @@ export class FieldMap {
     this.occupancy.addFootprint(shifted(beacon, bodyOffset(this.#car)), length, width);
     const [cars, { grid }] = [this.otherCars(), this.occupancy];
     const isKnown = (index: number): boolean =>
-      this.#knownCells[index] === 1 || cars.some((car) => distance(car, grid.centre(index)) <= car.radius + grid.cell);
+      accountedFor || this.#knownCells[index] === 1 || cars.some((car) => distance(car, grid.centre(index)) <= car.radius + grid.cell);
     this.occupancy.addReading(sensorOn(this.#car, beacon, side), side, range, isKnown);
   }
 

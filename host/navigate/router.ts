@@ -5,6 +5,7 @@ import type { Tuning } from '../config/tuning.js';
 import type { CarState, MotionModel } from '../model/motion.js';
 import { type Chassis, STANDING } from './brake.js';
 import type { FieldMap } from './map.js';
+import type { MapLocalizer } from './on-map/localizer.js';
 import { type Plan, planPath } from './planner.js';
 import type { Goal, Turning } from './shots.js';
 
@@ -16,6 +17,8 @@ export interface Navigation extends Chassis {
   onPlan(plan: Plan): void;
   /** Gets the milliseconds of computing that each slice of a search took. */
   onSearch(slices: number[]): void;
+  /** Set while the pose comes from a map, not from the beacon. */
+  onMap?: MapLocalizer;
   /** Says why there are no fixes. */
   noFix(): Error;
   /** Whether another sound is drowning our pulses. */

@@ -5,26 +5,8 @@ import type { CarProfile } from '../config/car-profile.js';
 import type { Fix } from '../locate/pulse.js';
 import { ControlLog } from '../model/control-log.js';
 import { type CarState, MotionModel } from '../model/motion.js';
-import { type Covariance, Kalman, type Variable } from './kalman.js';
-
-/** The deviations span the course's cars; the bounds keep a spell of bad fixes from teaching nonsense. */
-const VARIABLES: Record<keyof CarState, Variable> = {
-  x: { deviation: 0, nudge: 0.1 },
-  y: { deviation: 0, nudge: 0.1 },
-  heading: { deviation: 0, nudge: 0.001 },
-  speed: { deviation: 1, nudge: 1 },
-  curvature: { deviation: 0, nudge: 1e-5 },
-  gain: { deviation: 0.18, nudge: 0.01, lowest: 0.3, highest: 2 },
-  boost: { deviation: 22, nudge: 1, lowest: -120, highest: 80 },
-  reverseGain: { deviation: 0.25, nudge: 0.01, lowest: 0.25, highest: 2 },
-  response: { deviation: 0.22, nudge: 0.01, lowest: 0.4, highest: 2.5 },
-  rolling: { deviation: 14, nudge: 1, lowest: 0, highest: 150 },
-  braking: { deviation: 150, nudge: 10, lowest: 120, highest: 1200 },
-  reverseBraking: { deviation: 0.25, nudge: 0.02, lowest: 0.3, highest: 2 },
-  straight: { deviation: 2.5, nudge: 0.1, lowest: 130, highest: 170 },
-  steeringGain: { deviation: 0.1, nudge: 0.01, lowest: 0.6, highest: 1.5 },
-  deadTime: { deviation: 0.035, nudge: 0.005, lowest: 0.01, highest: 0.35 },
-};
+import { type CarFilter, processNoise, VARIABLES } from './car-filter.js';
+import { type Covariance, Kalman } from './kalman.js';
 
 /** Most of a fix's covariance is an error that repeats from pulse to pulse; this share is what scatters. */
 const SCATTER_SHARE = 0.25;
@@ -61,7 +43,7 @@ export class Tracker {
   travelled = 0;
 
   readonly #log = new ControlLog();
-  readonly #filter: Kalman<CarState>;
+  #filter: CarFilter;
   /** The filter stands at the last pulse; everything later is predicted from the log. */
   #time: number;
   #commandsDoubtedUntil = -Infinity;
@@ -182,6 +164,31 @@ export class Tracker {
     return true;
   }
 
+  /** A filter of its own that knows all that this one does, at `time`. */
+  fork(time: number): CarFilter {
+    this.#advance(time);
+    return this.#filter.copy();
+  }
+
+  /** Moves a filter on by the commands that were sent, between two recent times. */
+  predict(filter: CarFilter, from: number, to: number): void {
+    filter.predict(
+      (state) => this.#log.play(this.model, state, from, to),
+      (a, b) => processNoise(a, b, to - from, from < this.#commandsDoubtedUntil),
+    );
+  }
+
+  /** Takes over the estimate of a fork that was measured at `time`. Unless it is `sure`, only its speed and traits count. */
+  follow(time: number, filter: CarFilter, sure: boolean): void {
+    this.#filter = filter.copy();
+    this.#time = time;
+    this.#log.forgetBefore(time - 1);
+    this.#rejected = [];
+    this.knows = sure ? 'pose' : 'nothing';
+    if (sure) this.#noteMeasured({ x: filter.state.x, y: filter.state.y, time });
+    else this.#recent = [];
+  }
+
   #noteMeasured(place: Point & { time: number }): void {
     this.#recent = [...this.#recent.slice(1 - COASTING_FIXES), place];
     this.lastFixGap = place.time - this.lastFixTime;
@@ -193,10 +200,7 @@ export class Tracker {
     while (this.#time < time) {
       const [from, to] = [this.#time, Math.min(time, this.#time + LONGEST_PREDICTION)];
       const { speed } = this.#filter.state;
-      this.#filter.predict(
-        (state) => this.#log.play(this.model, state, from, to),
-        (a, b) => processNoise(a, b, to - from, from < this.#commandsDoubtedUntil),
-      );
+      this.predict(this.#filter, from, to);
       if (this.#anchor) this.#anchor.travel += ((speed + this.#filter.state.speed) / 2) * (to - from);
       this.#time = to;
     }
@@ -252,20 +256,4 @@ export class Tracker {
     this.#filter.reset('heading', state.heading, Math.max(0.25, this.deviation('heading')));
     return true;
   }
-}
-
-/** What the model leaves out, as variance added over one step. It grows with the driving; a standing car drifts little. */
-function processNoise(before: CarState, after: CarState, seconds: number, uncommanded: boolean): Partial<CarState> {
-  const travel = distance(before, after);
-  if (uncommanded) return { x: 20 * seconds, y: 20 * seconds, heading: 4e-4 * travel, speed: 3000 * seconds };
-  const moving = before.speed !== 0 || after.speed !== 0;
-  return {
-    x: 0.3 * seconds + 0.01 * travel,
-    y: 0.3 * seconds + 0.01 * travel,
-    heading: 1e-6 * seconds + 1.5e-5 * travel + 0.002 * Math.abs(after.heading - before.heading),
-    speed: (moving ? 150 : 10) * seconds + (0.25 * (after.speed - before.speed)) ** 2,
-    gain: moving ? 0.001 * seconds : 0,
-    boost: moving ? 15 * seconds : 0,
-    reverseGain: moving ? 0.001 * seconds : 0,
-  };
 }

@@ -1,22 +1,16 @@
-import { type Pose, radians, shifted } from '../base/geometry.js';
-import { GHOSTS, type Range } from '../car/ranges.js';
+import { type Pose, shifted } from '../base/geometry.js';
+import { HALF_BEAM, mayBeGhost, type Range, READS_LONG_BELOW } from '../car/ranges.js';
 import type { MotionModel } from '../model/motion.js';
 import { bodyOffset, SENSORS, sensorOn } from './map.js';
 import { Tracker } from './tracker.js';
 
 /** A ghost stays within this many cm of one distance, and is plain while the wall is this much further. */
 const GHOST_SCATTER = 35;
-const READS_LONG_BELOW = 25;
-const HALF_BEAM = radians(8);
 /** Whole centimetres, and a reading's time is known to about this many seconds. */
 const [RANGE_ERROR, TIME_ERROR] = [0.8, 0.025];
 /** This many readings of one sensor in a row outvote the estimate, where they cannot be ghosts. */
 const OUTVOTED_BY = 2;
 const LOST_AFTER = 0.5;
-
-function mayBeGhost(distance: number): boolean {
-  return distance >= GHOSTS.nearest && distance <= GHOSTS.furthest;
-}
 
 /**
  * Follows the car by its distance sensors alone, in the frame of a wall ahead: the wall is the line x = 0, and heading 0

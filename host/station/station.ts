@@ -13,6 +13,8 @@ import type { Pulse } from '../locate/pulse.js';
 import { MotionModel } from '../model/motion.js';
 import type { Chassis } from '../navigate/brake.js';
 import { FieldMap } from '../navigate/map.js';
+import type { MapLocalizer } from '../navigate/on-map/localizer.js';
+import { unsure } from '../navigate/on-map/look-around.js';
 import type { Plan } from '../navigate/planner.js';
 import type { Navigation } from '../navigate/router.js';
 import { Tracker } from '../navigate/tracker.js';
@@ -60,6 +62,8 @@ export class Station extends Emitter<StationEvents> {
   readonly tracker: Tracker;
   readonly map: FieldMap;
   readonly tuning: Tuning;
+  /** Set while the pose comes from the map and the distance sensors, and fixes are ignored. */
+  onMap?: MapLocalizer;
   /** The user switched the beacon off, so only a command that needs a position switches it on. */
   beaconMuted = false;
   scriptsRunning = 0;
@@ -89,7 +93,7 @@ export class Station extends Emitter<StationEvents> {
     );
 
     this.#car?.on('controls', (controls) => this.tracker.command(clock.now(), controls));
-    this.#car?.on('range', (range) => this.map.addRange(range));
+    this.#car?.on('range', (range) => this.map.addRange(range, this.onMap?.addRange(range)));
     this.#car?.on('silence', ({ from, to }) => this.tracker.linkStalled(from, to));
     this.#car?.on('notice', (text) => this.emit('notice', text));
     this.#car?.on('interrupted', (reason) => this.#onInterrupted(reason));
@@ -120,15 +124,16 @@ export class Station extends Emitter<StationEvents> {
   }
 
   get navigation(): Navigation {
-    const { map, tuning } = this;
+    const { map, tuning, onMap } = this;
     return {
       ...this.chassis,
       map,
       tuning,
+      onMap,
       onPlan: (plan) => this.emit('plan', plan),
       onSearch: (slices) => this.emit('search', slices),
-      noFix: () => this.hearing.noFix(this.clock.now()),
-      isJammed: () => this.hearing.isJammed,
+      noFix: () => (onMap ? unsure(onMap.belief.doubt ?? 'the distance sensors give no readings') : this.hearing.noFix(this.clock.now())),
+      isJammed: () => !onMap && this.hearing.isJammed,
     };
   }
 
@@ -201,6 +206,13 @@ export class Station extends Emitter<StationEvents> {
     this.#driver?.controller.abort(new Superseded('Another command took over the car.'));
   }
 
+  /** Makes sure that a pose will keep coming while the car drives. */
+  prepareToNavigate(): void {
+    if (this.onMap) return;
+    this.requireLiveSound();
+    this.soundBeacon();
+  }
+
   requireLiveSound(): void {
     const { name, recorded } = this.listener.source;
     if (recorded)
@@ -228,14 +240,15 @@ export class Station extends Emitter<StationEvents> {
   }
 
   #tick(): void {
+    this.onMap?.catchUp(this.clock.now());
     this.tracker.catchUp(this.clock.now());
     this.#hearing?.avoidCollisions(this.clock.now(), this.#driver?.resumes === true);
   }
 
   #onPulse(pulse: Pulse): void {
     this.#car?.reportSilence();
-    if (pulse.ok) this.tracker.addFix(pulse);
-    else if (pulse.stranger) this.map.addForeignSound(pulse.stranger, pulse.time);
+    if (pulse.ok && !this.onMap) this.tracker.addFix(pulse);
+    if (!pulse.ok && pulse.stranger) this.map.addForeignSound(pulse.stranger, pulse.time);
     this.emit('pulse', pulse);
   }
 }

@@ -3,6 +3,7 @@ import { InputError } from '../base/errors.js';
 import { type Point, radians } from '../base/geometry.js';
 import { minBy } from '../base/numbers.js';
 import { parseOrExplain } from '../config/explain.js';
+import { mapSchema } from '../config/map-file.js';
 import type { Field } from '../config/schema.js';
 import type { ScriptInfo } from '../loader/module.js';
 import { BIN_RADIUS } from '../sim/scene.js';
@@ -18,6 +19,7 @@ const taskSchema = z.looseObject({
   obstacles: z.array(point.extend({ radius: z.number().positive().default(BIN_RADIUS) })).optional(),
   walls: z.array(z.strictObject({ from: point, to: point })).optional(),
   otherCar: spot.optional(),
+  map: mapSchema.optional(),
 });
 
 /** A position in cm, with a heading in degrees. */

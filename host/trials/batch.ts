@@ -13,6 +13,9 @@ export interface Score {
   /** One of these, by what the script aims at. */
   missCm?: Spread;
   missDegrees?: Spread;
+  /** On a map: of each run's median error in position. */
+  errorCm?: Spread;
+  poses?: Record<NonNullable<TrialResult['answer']>, number>;
   seconds: { median: number };
   points?: { mean: number };
   obstacles?: TrialResult['obstacles'];
@@ -35,8 +38,13 @@ export async function runTrials(
   }
 }
 
+function spreadOf(values: readonly number[]): Spread | undefined {
+  if (values.length === 0) return undefined;
+  return { median: round(median(values), 1), p95: round(quantile(values, 0.95), 1), max: round(quantile(values, 1), 1) };
+}
+
 export function score(results: readonly TrialResult[]): Score {
-  const misses = results.map(({ miss }) => miss);
+  const answered = (answer: TrialResult['answer']): number => results.filter((result) => result.answer === answer).length;
   const points = results.flatMap((result) => result.points ?? []);
   const count = (key: 'present' | 'found' | 'false'): number =>
     sum(results.map(({ obstacles }) => obstacles?.[key] ?? 0));
@@ -46,11 +54,9 @@ export function score(results: readonly TrialResult[]): Score {
     passed: results.length - failures.length,
     touches: sum(results.map(({ touches }) => touches)),
     unsafe: failures.filter(({ safe, reason }) => !safe || !reason).length,
-    [results[0]?.unit === 'degrees' ? 'missDegrees' : 'missCm']: {
-      median: round(median(misses), 1),
-      p95: round(quantile(misses, 0.95), 1),
-      max: round(quantile(misses, 1), 1),
-    },
+    [results[0]?.unit === 'degrees' ? 'missDegrees' : 'missCm']: spreadOf(results.flatMap(({ miss }) => miss ?? [])),
+    errorCm: spreadOf(results.flatMap(({ error }) => error ?? [])),
+    poses: results[0]?.answer && { right: answered('right'), unsure: answered('unsure'), wrong: answered('wrong') },
     seconds: { median: round(median(results.map(({ seconds }) => seconds)), 1) },
     obstacles: results[0]?.obstacles && { present: count('present'), found: count('found'), false: count('false') },
     points: points.length > 0 ? { mean: round(mean(points), 1) } : undefined,

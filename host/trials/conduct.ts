@@ -1,12 +1,12 @@
-import { depthInside, type Point } from '../base/geometry.js';
+import { depthInside, type Point, type Pose } from '../base/geometry.js';
 import type { Field } from '../config/schema.js';
 import type { BodyState } from '../sim/body.js';
 
 export interface Verdict {
   /** The first rule that was broken. */
   fault?: string;
-  /** At the target; in B, the larger of that and the waypoint's. */
-  miss: number;
+  /** At the target; in B, the larger of that and the waypoint's. Undefined where there is nothing to measure. */
+  miss?: number;
   unit: 'cm' | 'degrees';
   touches: number;
   /** Until the car last moved. */
@@ -15,14 +15,18 @@ export interface Verdict {
   points?: number;
   /** After a scan: how many stood there, how many of those were found, and how many finds are false. */
   obstacles?: Record<'present' | 'found' | 'false', number>;
+  /** On a map: the median distance between the true and the believed position, while driving. */
+  error?: number;
+  /** What came of a search for the pose. */
+  answer?: 'right' | 'unsure' | 'wrong';
   /** The car stands, on the field, and has touched nothing. */
   safe: boolean;
 }
 
 /** Watches the true car through a run. */
 export interface Judge {
-  observe(state: BodyState, time: number): void;
-  judge(state: BodyState, touches: number, mapped: readonly Point[]): Verdict;
+  observe(state: BodyState, time: number, believed?: Pose): void;
+  judge(state: BodyState, touches: number, believed: { pose?: Pose; obstacles: readonly Point[] }): Verdict;
 }
 
 const EDGE_GRACE = 10;

@@ -13,10 +13,12 @@ import {
   wrapAngle,
 } from '../base/geometry.js';
 import type { Random } from '../base/random.js';
+import type { KnownMap } from '../config/map-file.js';
 import type { Config, Field } from '../config/schema.js';
 import { type Challenge, CHALLENGES } from '../runs/points.js';
 import { BIN_RADIUS, type Scene } from '../sim/scene.js';
 import { BODY } from '../sim/true-car.js';
+import { findPose, tour } from './arena.js';
 import { Conduct, type Judge, type Verdict } from './conduct.js';
 import { Referee } from './referee.js';
 import { drawTrial, drawUntil, onEdge, onField } from './scenes.js';
@@ -26,6 +28,8 @@ export interface Exercise {
   /** What the script is told. */
   task: object;
   scene: Scene;
+  /** What the station is given, as by --map. */
+  map?: KnownMap;
   /** With the microphones off. */
   deaf?: boolean;
   judgeFrom(start: number): Judge;
@@ -105,7 +109,7 @@ function scan({ field }: Config, random: Random): Exercise {
     const conduct = new Conduct(field, time);
     return {
       observe: (state, now) => conduct.observe(state, now),
-      judge: (state, touches, mapped) => {
+      judge: (state, touches, { obstacles: mapped }) => {
         const toNearest = (point: Point, others: readonly Point[]): number =>
           Math.min(field.width, ...others.map((other) => distance(point, other)));
         const misses = obstacles.map((bin) => toNearest(bin, mapped));
@@ -146,7 +150,7 @@ const course =
 
 const EXERCISES = new Map<unknown, typeof face>([
   ...CHALLENGES.map((challenge) => [challenge, course(challenge)] as const),
-  ...Object.entries({ approach, face, scan }),
+  ...Object.entries({ approach, face, scan, tour, 'find-pose': findPose }),
 ]);
 
 export function drawExercise(challenge: unknown, config: Config, random: Random): Exercise {

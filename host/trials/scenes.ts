@@ -57,6 +57,12 @@ export function onEdge(field: Field, random: Random): Pose {
   };
 }
 
+/** Where the car really stands when a student aims for this pose. */
+export function putDown(pose: Pose, random: Random): Pose {
+  const placed = shifted(pose, random.normal(PLACING.position), random.normal(PLACING.position));
+  return { ...placed, heading: pose.heading + random.normal(PLACING.heading) };
+}
+
 /** The beacon's way to the target on an empty field. */
 function freeRoute(config: Config, start: Pose, target: Point): Point[] {
   const model = new MotionModel(config.car);
@@ -101,8 +107,7 @@ export function drawTrial(challenge: Challenge, config: Config, random: Random):
       Math.round(Math.atan2(field.length / 2 - target.y, field.width / 2 - target.x) / (Math.PI / 2)) * (Math.PI / 2),
     );
 
-  const placed = shifted(start, random.normal(PLACING.position), random.normal(PLACING.position));
-  const scene: Scene = { start: { ...placed, heading: start.heading + random.normal(PLACING.heading) } };
+  const scene: Scene = { start: putDown(start, random) };
   if (challenge === 'C' || challenge === 'D') {
     const isClear = (point: Point): boolean =>
       Math.min(distance(point, start), distance(point, target)) >= OBSTACLE_DISTANCE;

@@ -1,6 +1,7 @@
 import { unlessAborted } from '../base/abort.js';
 import { every, sleep } from '../base/clock.js';
 import { JobError, messageOf } from '../base/errors.js';
+import type { Pose } from '../base/geometry.js';
 import { Random } from '../base/random.js';
 import { VirtualClock } from '../base/virtual-clock.js';
 import type { Config } from '../config/schema.js';
@@ -49,13 +50,14 @@ export async function runTrial(
   // The world draws from the seed itself; scenes and faults must not repeat its numbers.
   const random = new Random(2 ** 32 + seed);
   const exercise = drawExercise(module.challenge, config, random.fork());
-  const { summary, task, scene, deaf } = exercise;
+  const { summary, task, scene, map, deaf } = exercise;
   const station = new Station(config, {
     clock,
     link: world.link,
     source: deaf ? undefined : world.room,
     openStream: streamInPlace,
   });
+  if (map) station.map.load(map);
   world.stage(scene);
   inspect?.(station, world);
   clock.start();
@@ -63,7 +65,8 @@ export async function runTrial(
     await station.start();
     if (faults) injectFaults(world, clock, config, random.fork());
     const referee = exercise.judgeFrom(clock.now());
-    every(clock, WATCH_PERIOD, () => referee.observe(world.body.state, clock.now()));
+    const believed = (): Pose | undefined => (map && station.tracker.knows === 'pose' ? station.tracker.at(clock.now()) : undefined);
+    every(clock, WATCH_PERIOD, () => referee.observe(world.body.state, clock.now(), believed()));
     clock.after(TIME_LIMIT, () => station.halt(new JobError(`The ${TIME_LIMIT} s that the rules allow are over.`)));
 
     const { signal } = station;
@@ -72,7 +75,7 @@ export async function runTrial(
     const reason = await unlessAborted(running, signal).then(() => undefined, messageOf);
     station.halt(new JobError('The script has ended.'));
     await sleep(clock, AFTERMATH);
-    const verdict = referee.judge(world.body.state, world.body.touches, station.map.obstacles());
+    const verdict = referee.judge(world.body.state, world.body.touches, { pose: believed(), obstacles: station.map.obstacles() });
     return { ...verdict, summary, task, scene, seed, reason, fault: verdict.fault ?? (reason && 'failed') };
   } finally {
     await station.close();

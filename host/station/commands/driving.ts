@@ -52,7 +52,9 @@ function describePose({ x, y, heading }: { x: number; y: number; heading: number
 }
 
 async function refresh(station: Station, signal: AbortSignal): Promise<void> {
-  const { tracker, clock, rig } = station;
+  const { tracker, clock, rig, onMap } = station;
+  if (onMap && tracker.knows !== 'pose') throw station.navigation.noFix();
+  if (onMap) return;
   if (tracker.knows === 'nothing' || (rig.source && clock.now() - tracker.lastFixTime > STALE))
     await freshFix(station, signal);
 }
@@ -72,6 +74,7 @@ export const drivingCommands = {
       station.releaseWheel();
       station.rig.hands?.carryCar(pose);
       station.tracker.place(station.clock.now(), pose);
+      station.onMap?.startFromTracker(station.clock.now());
     },
   }),
   pose: command({
@@ -82,7 +85,7 @@ export const drivingCommands = {
       const { tracker, clock } = station;
       await refresh(station, signal);
       const { x, y, heading, speed, gain, straight } = tracker.at(clock.now());
-      const sigma = Math.hypot(tracker.deviation('x'), tracker.deviation('y'));
+      const sigma = station.onMap?.belief.sigma ?? Math.hypot(tracker.deviation('x'), tracker.deviation('y'));
       return {
         x,
         y,
@@ -155,11 +158,10 @@ export const drivingCommands = {
     async run({ station, signal }, x: number, y: number, options: GoalOptions = {}) {
       const { navigation, tracker, clock } = station;
       const goal = goalOf('goto', x, y, options);
-      station.requireLiveSound();
       const start = clock.now();
       checkGoal(navigation, goal);
+      station.prepareToNavigate();
       station.emit('target', goal);
-      station.soundBeacon();
       await station.takeWheel(signal, (driving) => driveTo(navigation, goal, driving), { resumes: true });
       const state = tracker.at(clock.now());
       return { ...inDegrees(state), miss: distance(state, goal), seconds: clock.now() - start };
@@ -174,7 +176,7 @@ export const drivingCommands = {
       const { navigation, tracker, clock } = station;
       const aim = radians(numberIn('degrees', heading, -720, 720));
       const start = clock.now();
-      station.requireLiveSound();
+      station.prepareToNavigate();
       await refresh(station, signal);
       const { x, y } = tracker.at(clock.now());
       await station.takeWheel(

@@ -1,16 +1,20 @@
 import { existsSync } from 'node:fs';
 import * as z from 'zod';
-import { numberIn } from '../../base/arguments.js';
+import { numberIn, refuseArgument } from '../../base/arguments.js';
 import { InputError } from '../../base/errors.js';
 import { formatPoint } from '../../base/geometry.js';
 import { saveMap } from '../../config/map-file.js';
 import { approach } from '../../navigate/approach.js';
 import type { Obstacle } from '../../navigate/map.js';
+import { MapLocalizer } from '../../navigate/on-map/localizer.js';
+import { lookAround } from '../../navigate/on-map/look-around.js';
 import { scan } from '../../navigate/scan.js';
 import { LEAST_GAP } from '../../navigate/speed-rules.js';
 import { command, parseArgument } from './command.js';
 
 const saveOption = z.strictObject({ save: z.string().min(1).optional() });
+
+const locateByOptions = z.strictObject({ forget: z.boolean().optional() });
 
 function describeObstacles(obstacles: Obstacle[]): string {
   return (
@@ -37,19 +41,40 @@ export const sensorCommands = {
     usage: 'scan(options?)',
     summary:
       "Drives about until the distance sensors have swept the field. { save: 'room.json' } keeps the map for --map.",
+    details: "After locateBy('map'), a car that does not know its pose drives only until it does.",
     async run({ station, signal }, options: z.input<typeof saveOption> = {}) {
       const { navigation, clock, map } = station;
       const { save } = parseArgument('scan', saveOption, options);
       if (save !== undefined && existsSync(save))
         throw new InputError(`${save} exists already. Choose another name, or delete it.`);
       const start = clock.now();
-      station.requireLiveSound();
-      station.soundBeacon();
-      await station.takeWheel(signal, (driving) => scan(navigation, driving), { resumes: true });
+      const { onMap, tracker } = station;
+      station.prepareToNavigate();
+      await station.takeWheel(
+        signal,
+        (driving) => (onMap && tracker.knows !== 'pose' ? lookAround(navigation, onMap, driving) : scan(navigation, driving)),
+        { resumes: true },
+      );
       if (save !== undefined) saveMap(save, map.toKnown());
       return { obstacles: map.obstacles(), seconds: clock.now() - start };
     },
     show: ({ obstacles }) => describeObstacles(obstacles),
+  }),
+  locateBy: command({
+    usage: 'locateBy(source, options?)',
+    summary: "Takes the pose from the 'beacon', as at the start, or from the 'map' and the distance sensors alone.",
+    details:
+      'The map is that of --map. The pose known so far is kept, unless { forget: true }; without one, call place() or scan().',
+    run({ station }, source: 'beacon' | 'map', options: { forget?: boolean } = {}): void {
+      const { tracker, map, clock } = station;
+      const { forget } = parseArgument('locateBy', locateByOptions, options);
+      if (source !== 'beacon' && source !== 'map') throw refuseArgument('source', "'beacon' or 'map'", source);
+      if (source === 'map' && map.known.walls.length + map.known.obstacles.length === 0)
+        throw new InputError('The map is too empty to find the car on: it has no walls and no obstacles. Start kitt with --map FILE.');
+      station.releaseWheel();
+      if (forget) tracker.knows = 'nothing';
+      station.onMap = source === 'map' ? new MapLocalizer(tracker, map, clock.now()) : undefined;
+    },
   }),
   obstacles: command({
     usage: 'obstacles(options?)',
