@@ -58,9 +58,10 @@ export const trialsCommand: CommandModule<object, Args> = {
     print(
       `${passed} of ${runs} simulated runs passed, with ${touches} touches${passed < runs ? `; ${unsafe} did not end at a safe stop with a reason` : ''}`,
     );
-    if (miss) print(
-      `miss: median ${miss.median} ${missCm ? 'cm' : 'degrees'}, 95% within ${miss.p95}, worst ${miss.max}; median time ${seconds.median} s${points ? `; mean ${points.mean} points` : ''}`,
-    );
+    if (miss)
+      print(
+        `miss: median ${miss.median} ${missCm ? 'cm' : 'degrees'}, 95% within ${miss.p95}, worst ${miss.max}; median time ${seconds.median} s${points ? `; mean ${points.mean} points` : ''}`,
+      );
     if (errorCm) print(`position error while driving: median ${errorCm.median} cm, worst run ${errorCm.max}`);
     if (poses) print(`poses: ${poses.right} right, ${poses.unsure} unsure, ${poses.wrong} wrong`);
     if (obstacles)

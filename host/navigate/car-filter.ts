@@ -24,7 +24,12 @@ export const VARIABLES: Record<keyof CarState, Variable> = {
 };
 
 /** What the model leaves out, as variance added over one step. It grows with the driving; a standing car drifts little. */
-export function processNoise(before: CarState, after: CarState, seconds: number, uncommanded: boolean): Partial<CarState> {
+export function processNoise(
+  before: CarState,
+  after: CarState,
+  seconds: number,
+  uncommanded: boolean,
+): Partial<CarState> {
   const travel = distance(before, after);
   if (uncommanded) return { x: 20 * seconds, y: 20 * seconds, heading: 4e-4 * travel, speed: 3000 * seconds };
   const moving = before.speed !== 0 || after.speed !== 0;

@@ -24,6 +24,8 @@ const [LARGEST_ROUND, SMALLEST_ROUND] = [45, 18];
 /** A sound this close to our own beacon is a damaged pulse of our own. */
 const OWN_SOUND = 45;
 
+const BLANK: KnownMap = { walls: [], obstacles: [] };
+
 /** How far the middle of the body lies ahead of the beacon. */
 export function bodyOffset({ wheelbase, beaconOffset }: CarProfile): number {
   return wheelbase / 2 - beaconOffset;
@@ -41,7 +43,8 @@ export function sensorOn(car: CarProfile, beacon: Pose, side: Side): Pose {
 export class FieldMap {
   readonly occupancy: Occupancy;
   /** What a map file said. */
-  known: KnownMap = { walls: [], obstacles: [] };
+  known = BLANK;
+  #given?: KnownMap;
   readonly #strangers = new Strangers();
   readonly #field: Field;
   readonly #car: CarProfile;
@@ -74,6 +77,20 @@ export class FieldMap {
 
   /** Takes a map as given. It outlasts `clear`, and no reading removes anything from it. */
   load(known: KnownMap): void {
+    this.#given = known;
+    this.#draw(known);
+  }
+
+  /** Uses a script's own map, or none, unless one was given. */
+  borrow(known = BLANK): void {
+    if (!this.#given) this.#draw(known);
+  }
+
+  get isBlank(): boolean {
+    return this.known.walls.length + this.known.obstacles.length === 0;
+  }
+
+  #draw(known: KnownMap): void {
     const { grid } = this.occupancy;
     const cells = (this.#knownCells = new Uint8Array(grid.size));
     this.known = known;
@@ -127,7 +144,9 @@ export class FieldMap {
     this.occupancy.addFootprint(shifted(beacon, bodyOffset(this.#car)), length, width);
     const [cars, { grid }] = [this.otherCars(), this.occupancy];
     const isKnown = (index: number): boolean =>
-      accountedFor || this.#knownCells[index] === 1 || cars.some((car) => distance(car, grid.centre(index)) <= car.radius + grid.cell);
+      accountedFor ||
+      this.#knownCells[index] === 1 ||
+      cars.some((car) => distance(car, grid.centre(index)) <= car.radius + grid.cell);
     this.occupancy.addReading(sensorOn(this.#car, beacon, side), side, range, isKnown);
   }
 

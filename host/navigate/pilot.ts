@@ -9,10 +9,8 @@ import type { Plan } from './planner.js';
 import { checkGoal, type Navigation, noWay, route, Unreachable } from './router.js';
 import { type Goal, HEADING_TOLERANCE } from './shots.js';
 import { CREEP } from './speed-rules.js';
-import { StallWatch } from './watch.js';
+import { PATIENCE, StallWatch } from './watch.js';
 
-/** How long a standing car waits for fixes or for its link, in seconds. */
-const PATIENCE = 5;
 /** Changing the beacon's period takes a while to help. */
 const PATIENCE_IF_JAMMED = 20;
 const FRESH_FIX = 0.5;

@@ -115,7 +115,13 @@ export function slowForUnknownCar(travelled: number, { blindSpeed, topSpeed }: T
 
 /** On a map the sensors see only one or two surfaces at a time, so the pose lags behind a fast car. */
 export function slowForVaguePose(sigma: number, { blindSpeed }: Tuning): number {
-  return interpolate([[4, blindSpeed], [12, CREEP]], sigma);
+  return interpolate(
+    [
+      [4, blindSpeed],
+      [12, CREEP],
+    ],
+    sigma,
+  );
 }
 
 /** A sensor in a burst of zeros would miss an obstacle. */

@@ -41,6 +41,8 @@ export class Tracker {
   lastFixGap = Infinity;
   /** How far the fixes have followed the car, in cm: a measure of how much has been learnt. */
   travelled = 0;
+  /** Infinity while the motor runs. */
+  motorOffAt = -Infinity;
 
   readonly #log = new ControlLog();
   #filter: CarFilter;
@@ -50,7 +52,6 @@ export class Tracker {
   #rejected: Fix[] = [];
   #recent: (Point & { time: number })[] = [];
   #recoveredAt = -Infinity;
-  #motorOffAt = -Infinity;
   /** With no heading: where the car stood, and how far the model says that it has driven since. */
   #anchor?: { place: Point; travel: number };
 
@@ -83,7 +84,7 @@ export class Tracker {
   command(time: number, controls: Controls): void {
     this.catchUp(time);
     this.#log.add(time, controls);
-    this.#motorOffAt = controls.motor === NEUTRAL ? Math.min(this.#motorOffAt, time) : Infinity;
+    this.motorOffAt = controls.motor === NEUTRAL ? Math.min(this.motorOffAt, time) : Infinity;
   }
 
   /** Starts from a profile that was just measured, in place of all that was learnt. */
@@ -134,7 +135,7 @@ export class Tracker {
   checkCoasting(): boolean {
     const { state } = this.#filter;
     const fixes = this.#recent.filter(
-      ({ time }) => time > Math.max(this.#motorOffAt + state.deadTime, this.#commandsDoubtedUntil),
+      ({ time }) => time > Math.max(this.motorOffAt + state.deadTime, this.#commandsDoubtedUntil),
     );
     if (fixes.length < COASTING_FIXES) return false;
     const speed = slope(fixes.map((fix) => [fix.time, relativeTo(state, fix).x]));

@@ -1,7 +1,17 @@
 import type { RecordOf, RecordType, RunRecord } from './records.js';
 
 /** A record of these types holds until the next, however long ago it came. */
-const LASTING: readonly RecordType[] = ['controls', 'link', 'battery', 'task', 'target', 'plan', 'obstacles', 'scene'];
+const LASTING: readonly RecordType[] = [
+  'controls',
+  'link',
+  'battery',
+  'task',
+  'target',
+  'plan',
+  'obstacles',
+  'particles',
+  'scene',
+];
 
 /** Records by type, in order of time. The page uses this too, so it imports nothing but types. */
 export class History {

@@ -70,6 +70,7 @@ export const RECORDS = {
     xy: number,
     yy: number,
   }),
+  particles: record('particles', { list: z.array(pose.extend({ weight: number })), doubt: text.optional() }),
   target: record('target', point.shape),
   plan: record('plan', { legs: z.array(z.object({ direction: number, points: z.array(point) })) }),
   obstacles: record('obstacles', { list: z.array(disc.extend({ kind: text })), walls }),

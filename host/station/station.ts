@@ -132,7 +132,8 @@ export class Station extends Emitter<StationEvents> {
       onMap,
       onPlan: (plan) => this.emit('plan', plan),
       onSearch: (slices) => this.emit('search', slices),
-      noFix: () => (onMap ? unsure(onMap.belief.doubt ?? 'the distance sensors give no readings') : this.hearing.noFix(this.clock.now())),
+      noFix: () =>
+        onMap ? unsure(onMap.doubt ?? 'the distance sensors give no readings') : this.hearing.noFix(this.clock.now()),
       isJammed: () => !onMap && this.hearing.isJammed,
     };
   }

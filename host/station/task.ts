@@ -6,6 +6,7 @@ import { parseOrExplain } from '../config/explain.js';
 import { mapSchema } from '../config/map-file.js';
 import type { Field } from '../config/schema.js';
 import type { ScriptInfo } from '../loader/module.js';
+import { CHALLENGES } from '../runs/points.js';
 import { BIN_RADIUS } from '../sim/scene.js';
 import type { Station } from './station.js';
 
@@ -25,7 +26,10 @@ const taskSchema = z.looseObject({
 /** A position in cm, with a heading in degrees. */
 export type Spot = z.output<typeof spot>;
 
-/** A script's `example`. `obstacles`, `walls` and `otherCar` are put on the simulated field, and the script is not told of them. */
+/**
+ * A script's `example`. `obstacles`, `walls` and `otherCar` are put on the simulated field, and the script is not told of them.
+ * `map` stands in for --map.
+ */
 export type Example = z.input<typeof taskSchema>;
 
 /** What a script gets as `args`. A start on an edge has its heading filled in. */
@@ -61,18 +65,28 @@ export function prepareTask(station: Station, { example, challenge }: ScriptInfo
     parseOrExplain(taskSchema, value, (problem) => new InputError(`${owner}: ${problem}`));
   const given = parse(args, "The script's arguments");
   const useExample = rig.hands && example !== undefined && !given.start && !given.target && !given.via;
-  const { obstacles, walls, otherCar, ...task } = useExample
-    ? { ...parse(example, "The script's example"), ...given }
-    : given;
+  const {
+    obstacles,
+    walls,
+    otherCar,
+    map: sketch,
+    ...task
+  } = useExample ? { ...parse(example, "The script's example"), ...given } : given;
 
   const start = task.start && {
     ...task.start,
     heading: task.start.heading ?? headingFromEdge(task.start, config.field),
   };
-  if (rig.hands && (start || obstacles || walls || otherCar)) {
+  if (useExample || sketch) map.borrow(sketch);
+  // The course's rules want the sound, and a car that stops without it.
+  if (station.onMap && (CHALLENGES.some((name) => name === challenge) || map.isBlank)) {
+    station.onMap = undefined;
+    station.emit('notice', 'The pose comes from the beacon again.');
+  }
+  if (rig.hands && (start || obstacles || walls || otherCar || sketch)) {
     map.clear();
     const posed = ({ x, y, heading = 0 }: Spot): Required<Spot> => ({ x, y, heading: radians(heading) });
-    if (obstacles || walls || otherCar || useExample)
+    if (obstacles || walls || otherCar || sketch || useExample)
       rig.hands.stage({
         obstacles: [...map.known.obstacles, ...(obstacles ?? [])],
         walls: [...map.known.walls, ...(walls ?? [])],

@@ -15,6 +15,7 @@ import type { Station } from './station.js';
 const SAMPLE_PERIOD = 0.05;
 const OBSTACLES_EVERY = 5;
 const ENVELOPE_POINTS = 200;
+const MOST_PARTICLES = 100;
 const PLAN_POINT_EVERY = 3;
 
 const brief = ({ x, y }: Point): Point => ({ x: round(x, 1), y: round(y, 1) });
@@ -115,6 +116,20 @@ export class Telemetry extends Emitter<{ record: RunRecord }> {
     this.#record('plan', { legs });
   }
 
+  #sampleParticles(): void {
+    const { onMap, tracker } = this.station;
+    const isUnsure = onMap && tracker.knows !== 'pose';
+    this.#recordChange('particles', {
+      list: (isUnsure ? onMap.particles : []).slice(0, MOST_PARTICLES).map(({ filter: { state }, weight }) => ({
+        x: round(state.x),
+        y: round(state.y),
+        heading: round(degrees(state.heading)),
+        weight: round(weight, 3),
+      })),
+      doubt: isUnsure ? onMap.doubt : undefined,
+    });
+  }
+
   #sample(): void {
     const { tracker, clock, map } = this.station;
     if (tracker.knows !== 'nothing') {
@@ -129,7 +144,9 @@ export class Telemetry extends Emitter<{ record: RunRecord }> {
         yy,
       });
     }
-    if (this.#samples++ % OBSTACLES_EVERY === 0 && map.version !== this.#mapVersion) {
+    const isDue = this.#samples++ % OBSTACLES_EVERY === 0;
+    if (isDue && (this.station.onMap || this.#last.has('particles'))) this.#sampleParticles();
+    if (isDue && map.version !== this.#mapVersion) {
       this.#mapVersion = map.version;
       this.#recordChange('obstacles', {
         walls: map.known.walls,

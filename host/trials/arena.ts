@@ -1,7 +1,17 @@
 // The exercises without a beacon: a walled arena with two boxes, of which the script has a map.
 
 import { InputError } from '../base/errors.js';
-import { degrees, distance, distanceToWall, formatPoint, type Point, type Pose, radians, shifted, wrapAngle } from '../base/geometry.js';
+import {
+  degrees,
+  distance,
+  distanceToWall,
+  formatPoint,
+  type Point,
+  type Pose,
+  radians,
+  shifted,
+  wrapAngle,
+} from '../base/geometry.js';
 import { median } from '../base/numbers.js';
 import type { Random } from '../base/random.js';
 import type { KnownMap } from '../config/map-file.js';
@@ -30,7 +40,12 @@ interface Arena {
 }
 
 function rectangle(centre: Pose, length: number, width: number): Point[] {
-  return [[1, 1], [1, -1], [-1, -1], [-1, 1]].map(([ahead = 0, left = 0]) => shifted(centre, (ahead * length) / 2, (left * width) / 2));
+  return [
+    [1, 1],
+    [1, -1],
+    [-1, -1],
+    [-1, 1],
+  ].map(([ahead = 0, left = 0]) => shifted(centre, (ahead * length) / 2, (left * width) / 2));
 }
 
 function drawArena({ width, length }: Field, random: Random): Arena {
@@ -121,7 +136,8 @@ export function findPose({ field }: Config, random: Random): Exercise {
         observe: (state, now) => conduct.observe(state, now),
         judge(state, touches, { pose }) {
           const miss = pose && distance(state, pose);
-          const isWrong = pose && (miss! > FREE_MISS || Math.abs(wrapAngle(state.heading - pose.heading)) > HEADING_TOLERANCE);
+          const isWrong =
+            pose && (miss! > FREE_MISS || Math.abs(wrapAngle(state.heading - pose.heading)) > HEADING_TOLERANCE);
           const answer = isWrong ? 'wrong' : pose ? 'right' : 'unsure';
           return {
             ...conduct.judge(state, touches, [answer !== 'right' && `its pose is ${answer}`]),

@@ -40,11 +40,16 @@ export async function runTrials(
 
 function spreadOf(values: readonly number[]): Spread | undefined {
   if (values.length === 0) return undefined;
-  return { median: round(median(values), 1), p95: round(quantile(values, 0.95), 1), max: round(quantile(values, 1), 1) };
+  return {
+    median: round(median(values), 1),
+    p95: round(quantile(values, 0.95), 1),
+    max: round(quantile(values, 1), 1),
+  };
 }
 
 export function score(results: readonly TrialResult[]): Score {
-  const answered = (answer: TrialResult['answer']): number => results.filter((result) => result.answer === answer).length;
+  const answered = (answer: TrialResult['answer']): number =>
+    results.filter((result) => result.answer === answer).length;
   const points = results.flatMap((result) => result.points ?? []);
   const count = (key: 'present' | 'found' | 'false'): number =>
     sum(results.map(({ obstacles }) => obstacles?.[key] ?? 0));

@@ -65,7 +65,8 @@ export async function runTrial(
     await station.start();
     if (faults) injectFaults(world, clock, config, random.fork());
     const referee = exercise.judgeFrom(clock.now());
-    const believed = (): Pose | undefined => (map && station.tracker.knows === 'pose' ? station.tracker.at(clock.now()) : undefined);
+    const believed = (): Pose | undefined =>
+      map && station.tracker.knows === 'pose' ? station.tracker.at(clock.now()) : undefined;
     every(clock, WATCH_PERIOD, () => referee.observe(world.body.state, clock.now(), believed()));
     clock.after(TIME_LIMIT, () => station.halt(new JobError(`The ${TIME_LIMIT} s that the rules allow are over.`)));
 
@@ -75,7 +76,10 @@ export async function runTrial(
     const reason = await unlessAborted(running, signal).then(() => undefined, messageOf);
     station.halt(new JobError('The script has ended.'));
     await sleep(clock, AFTERMATH);
-    const verdict = referee.judge(world.body.state, world.body.touches, { pose: believed(), obstacles: station.map.obstacles() });
+    const verdict = referee.judge(world.body.state, world.body.touches, {
+      pose: believed(),
+      obstacles: station.map.obstacles(),
+    });
     return { ...verdict, summary, task, scene, seed, reason, fault: verdict.fault ?? (reason && 'failed') };
   } finally {
     await station.close();

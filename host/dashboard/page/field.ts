@@ -86,8 +86,9 @@ export class FieldView {
   }
 
   draw(history: History, now: number, draft?: Point): void {
+    const particles = history.latest('particles', now);
     const [pose, truth, scene, task] = [
-      history.latest('pose', now),
+      particles?.doubt ? undefined : history.latest('pose', now),
       history.latest('truth', now),
       history.latest('scene', now),
       history.latest('task', now),
@@ -126,6 +127,18 @@ export class FieldView {
       fixes.map((fix) => this.#fix(fix, history)),
       truth && at(truth, truth.heading, this.#outline('truth')),
       pose && this.#car(pose),
+      particles?.list.map((each) =>
+        at(
+          each,
+          each.heading,
+          svg('path', { class: 'particle', d: 'M4 0l-8 3v-6z', transform: `scale(${1 + 3 * Math.sqrt(each.weight)})` }),
+        ),
+      ),
+      particles?.doubt &&
+        this.#label(
+          { x: this.#welcome.field.width / 2, y: this.#welcome.field.length + 1.9 * this.#unit },
+          `unsure: ${particles.doubt}`,
+        ),
     );
     pulseToShow(history, now)?.microphones.forEach(({ state }, index) =>
       this.#microphones[index]?.classList.toggle('unused', state !== 'used'),

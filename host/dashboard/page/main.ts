@@ -45,7 +45,7 @@ function begin(welcome: Welcome): void {
   byId('title').textContent = title;
   fill(
     byId('script'),
-    scripts.map((name) => html('option', {}, name)),
+    scripts.map((name) => html('option', name === 'challenge-a' ? { selected: '' } : {}, name)),
   );
 }
 

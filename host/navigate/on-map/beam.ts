@@ -44,7 +44,9 @@ export class Beam {
     const scale = 1 / Math.sqrt(1 + this.#slope ** 2);
     const alongEdge = (ahead + aside * this.#slope) * scale;
     const offEdge = (aside - ahead * this.#slope) * scale;
-    return alongEdge > 0 && offEdge <= radius ? Math.max(0, alongEdge - Math.sqrt(radius ** 2 - offEdge ** 2)) : Infinity;
+    return alongEdge > 0 && offEdge <= radius
+      ? Math.max(0, alongEdge - Math.sqrt(radius ** 2 - offEdge ** 2))
+      : Infinity;
   }
 
   /** Cuts the wall back to both edges of the wedge, then takes the nearest point of what is left. */

@@ -31,7 +31,10 @@ export function* firstGuesses(
   const spread = { position: (CELL * step) / 2, heading: (CELL * LATTICE.heading) / 2 };
   const cells = new Map<string, Guess & { fit: number }>();
   const misfitOf = (expected: number, range: number): number =>
-    expected === range ? 0 : ((expected - range) / ((COARSE.range * step) / LATTICE.position + COARSE.share * Math.min(expected, range))) ** 2;
+    expected === range
+      ? 0
+      : ((expected - range) / ((COARSE.range * step) / LATTICE.position + COARSE.share * Math.min(expected, range))) **
+        2;
 
   for (let turn = 0; turn < Math.round((2 * Math.PI) / LATTICE.heading); turn++) {
     const heading = turn * LATTICE.heading;

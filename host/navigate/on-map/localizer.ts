@@ -20,8 +20,8 @@ const [TO_BE_SURE, TO_STAY_SURE] = [0.999, 0.6];
 const LARGEST_SIGMA = 20;
 /** The share of readings that may come from nothing on the map. */
 const WORST_MISFIT = 0.6;
-/** A standing car reads the same things over and over; after this many readings they are no longer news. */
-const STANDING_READINGS = 8;
+/** This many seconds after its motor last ran, a car slower than this many cm/s is parked, and its pose does not age. */
+const PARKED = { seconds: 3, speed: 1 };
 const LONGEST_PREDICTION = 0.25;
 /** Without readings the particles are kept this many seconds behind, where the tracker still has the commands. */
 const LONGEST_LAG = 0.8;
@@ -35,18 +35,19 @@ export interface Belief {
   doubt?: string;
 }
 
+const NO_IDEA: Belief = { share: 0, sigma: Infinity, doubt: 'the car has not looked around yet' };
+
 /** Finds and follows the car on a known map, from its commands and its distance readings, and keeps the tracker in step. */
 export class MapLocalizer {
   /** Heaviest first. The weights add up to 1. */
   particles: readonly Particle[] = [];
-  belief: Belief = { share: 0, sigma: Infinity, doubt: 'the car has not looked around yet' };
-  /** Set while a pose that was found is still being put to the test. */
-  onProbation = false;
+  belief: Belief = NO_IDEA;
 
   readonly #tracker: Tracker;
   readonly #map: FieldMap;
   #time: number;
-  #standingReadings = 0;
+  /** Set while a pose that was found is still being put to the test. */
+  #onProbation = false;
 
   constructor(tracker: Tracker, map: FieldMap, now: number) {
     this.#tracker = tracker;
@@ -59,17 +60,22 @@ export class MapLocalizer {
     return [...this.#map.known.walls, ...this.#map.known.obstacles];
   }
 
+  /** Why the car must not be driven by its pose, if so. */
+  get doubt(): string | undefined {
+    return this.belief.doubt ?? (this.#onProbation ? 'it has yet to stand the test of a longer drive' : undefined);
+  }
+
   /** Starts anew from the tracker's pose, if it has one. */
   startFromTracker(now: number): void {
     const known = this.#tracker.knows === 'pose';
-    this.onProbation = false;
+    this.#onProbation = false;
     this.#start(now, known ? [{ filter: this.#tracker.fork(now), weight: 1 }] : []);
   }
 
   /** Starts anew from these poses of a standing car. What was learnt about the car is kept. */
   startFrom(guesses: readonly Guess[], now: number): void {
     const learnt = this.#tracker.fork(now);
-    this.onProbation = true;
+    this.#onProbation = true;
     this.#start(
       now,
       guesses.slice(0, MOST_PARTICLES).map(({ pose, weight, spread }) => {
@@ -83,6 +89,12 @@ export class MapLocalizer {
     );
   }
 
+  /** The pose that `startFrom` led to has stood the test, and may be driven by. */
+  confirm(): void {
+    this.#onProbation = false;
+    this.#keep([...this.particles]);
+  }
+
   /** Call often. */
   catchUp(now: number): void {
     this.#advance(now - LONGEST_LAG);
@@ -93,8 +105,6 @@ export class MapLocalizer {
     const time = range.time - SENSORS.lag;
     if (this.particles.length === 0 || time < this.#time) return true;
     this.#advance(time);
-    const isStanding = Math.abs(this.particles[0]!.filter.state.speed) < 1;
-    this.#standingReadings = isStanding ? this.#standingReadings + 1 : 0;
     const [{ surfaces }, { profile }] = [this, this.#tracker.model];
     const children = this.particles.flatMap((particle) => branch(particle, range, surfaces, profile));
     this.#keep(children);
@@ -103,14 +113,15 @@ export class MapLocalizer {
 
   #start(now: number, seeds: Pick<Particle, 'filter' | 'weight'>[]): void {
     this.#time = now;
-    this.#standingReadings = 0;
     this.#keep(seeds.map((seed) => ({ ...seed, ghosts: {}, source: 'map', misfit: 0 })));
   }
 
   #advance(time: number): void {
     while (this.#time < time) {
       const to = Math.min(time, this.#time + LONGEST_PREDICTION);
-      for (const { filter } of this.particles) this.#tracker.predict(filter, this.#time, to);
+      const isIdle = this.#time - this.#tracker.motorOffAt > PARKED.seconds;
+      for (const { filter } of this.particles)
+        if (!isIdle || Math.abs(filter.state.speed) > PARKED.speed) this.#tracker.predict(filter, this.#time, to);
       this.#time = to;
     }
   }
@@ -131,9 +142,9 @@ export class MapLocalizer {
     const [best] = kept;
     if (best) {
       this.belief = this.#judge(best);
-      this.#tracker.follow(this.#time, best.filter, this.belief.doubt === undefined && !this.onProbation);
+      this.#tracker.follow(this.#time, best.filter, this.doubt === undefined);
     } else {
-      this.belief = { share: 0, sigma: Infinity, doubt: 'the car has not looked around yet' };
+      this.belief = NO_IDEA;
       this.#tracker.knows = 'nothing';
     }
   }
@@ -141,7 +152,8 @@ export class MapLocalizer {
   #judge(best: Particle): Belief {
     const centre = best.filter.state;
     const isNear = (pose: Pose): boolean =>
-      distance(pose, centre) <= SAME_POSE.position && Math.abs(wrapAngle(pose.heading - centre.heading)) <= SAME_POSE.heading;
+      distance(pose, centre) <= SAME_POSE.position &&
+      Math.abs(wrapAngle(pose.heading - centre.heading)) <= SAME_POSE.heading;
     const near = this.particles.filter(({ filter }) => isNear(filter.state));
     const share = sum(near.map(({ weight }) => weight));
     const squares = near.map(
@@ -151,7 +163,7 @@ export class MapLocalizer {
     const sigma = Math.sqrt(sum(squares) / share);
     const doubts = [
       best.misfit > WORST_MISFIT && 'the distance readings do not fit the map',
-      share < (this.onProbation ? TO_BE_SURE : TO_STAY_SURE) && 'several places on the map fit the distance readings',
+      share < (this.#onProbation ? TO_BE_SURE : TO_STAY_SURE) && 'several places on the map fit the distance readings',
       sigma > LARGEST_SIGMA && 'the map is too empty where the car has looked',
     ];
     return { share, sigma, doubt: doubts.find(Boolean) || undefined };

@@ -54,7 +54,11 @@ function asEcho(filter: CarFilter, sighting: Sighting, range: number, sensorOf: 
     const nudged = rangeFrom({ x: from.x, y: from.y, heading: from.heading, [name]: from[name] + nudge });
     return nudged < Infinity ? (nudged - base) / nudge : 0;
   };
-  const slopes = { x: slope('x', NUDGE.position), y: slope('y', NUDGE.position), heading: slope('heading', NUDGE.heading) };
+  const slopes = {
+    x: slope('x', NUDGE.position),
+    y: slope('y', NUDGE.position),
+    heading: slope('heading', NUDGE.heading),
+  };
   const innovation = ({ x, y, heading }: Pose): number =>
     range - base - slopes.x * (x - from.x) - slopes.y * (y - from.y) - slopes.heading * (heading - from.heading);
   const { speed, curvature } = filter.state;
@@ -75,10 +79,7 @@ function asEcho(filter: CarFilter, sighting: Sighting, range: number, sensorOf: 
   };
 }
 
-/**
- * The particles that follow from one reading: one for each thing that it may have come from.
- * `news` is how much the reading counts, from 0 to 1.
- */
+/** The particles that follow from one reading: one for each thing that it may have come from. */
 export function branch(
   particle: Particle,
   { side, distance: range }: Range,
@@ -98,7 +99,9 @@ export function branch(
   );
   const [last, anywhere] = [ghosts[side], 1 / (GHOSTS.furthest - GHOSTS.nearest)];
   const ghostly =
-    last === undefined ? GHOST.begins * anywhere : (GHOST.lasts * (normal(range - last, GHOST.wander ** 2) + anywhere)) / 2;
+    last === undefined
+      ? GHOST.begins * anywhere
+      : (GHOST.lasts * (normal(range - last, GHOST.wander ** 2) + anywhere)) / 2;
   const [ghost, unknown] = [mayBeGhost(range) ? hiding * ghostly : 0, UNKNOWN_CHANCE / LONGEST_ECHO];
   const accounts: Account[] = [...echoes, { source: ghost > unknown ? 'ghost' : 'unknown', density: ghost + unknown }];
 
@@ -113,7 +116,8 @@ export function branch(
         weight: (particle.weight * total ** TEMPERING * density) / total,
         ghosts: { ...ghosts, [side]: source === 'ghost' ? range : undefined },
         source,
-        misfit: particle.misfit + (source === 'ghost' ? 0 : MISFIT_RATE * (Number(source === 'unknown') - particle.misfit)),
+        misfit:
+          particle.misfit + (source === 'ghost' ? 0 : MISFIT_RATE * (Number(source === 'unknown') - particle.misfit)),
       };
     });
 }

@@ -29,7 +29,13 @@ const WIDEST_SEARCH = radians(60);
 /** The centre and two icosahedra, as a standard normal distribution in three dimensions; the likeliest come first. */
 const GOLDEN = (1 + Math.sqrt(5)) / 2;
 const CORNERS = [1, -1]
-  .flatMap((a) => [GOLDEN, -GOLDEN].flatMap((b): Vector[] => [[0, a, b], [a, b, 0], [b, 0, a]]))
+  .flatMap((a) =>
+    [GOLDEN, -GOLDEN].flatMap((b): Vector[] => [
+      [0, a, b],
+      [a, b, 0],
+      [b, 0, a],
+    ]),
+  )
   .map((corner) => scaled(corner, 1 / Math.hypot(1, GOLDEN)));
 const SAMPLES = [
   { at: [0, 0, 0] as Vector, weight: 0.14 },
@@ -61,7 +67,11 @@ export function sightings(filter: CarFilter, surfaces: readonly Surface[], senso
   const groups = new Map<Surface | undefined, { from: Pose; chance: number; total: Vector }>();
   for (const { at, weight } of SAMPLES) {
     const [a, b, c] = at;
-    const pose = { x: state.x + xx * a, y: state.y + yx * a + yy * b, heading: state.heading + hx * a + hy * b + hh * c };
+    const pose = {
+      x: state.x + xx * a,
+      y: state.y + yx * a + yy * b,
+      heading: state.heading + hx * a + hy * b + hh * c,
+    };
     const { surface } = new Beam(sensorOf(pose)).firstOf(nearby);
     const group = groups.get(surface) ?? { from: pose, chance: 0, total: [0, 0, 0] };
     groups.set(surface, group);

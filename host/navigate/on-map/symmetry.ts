@@ -7,9 +7,13 @@ const SAME = 10;
 const MOST_FOLDS = 8;
 
 function pointsOf(surface: Surface): Point[] {
-  if ('radius' in surface) return [0, 1, 2, 3].map((quarter) => shifted({ ...surface, heading: (quarter * Math.PI) / 2 }, surface.radius));
+  if ('radius' in surface)
+    return [0, 1, 2, 3].map((quarter) => shifted({ ...surface, heading: (quarter * Math.PI) / 2 }, surface.radius));
   const { from, to } = surface;
-  return [0, 0.25, 0.5, 0.75, 1].map((share) => ({ x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y) }));
+  return [0, 0.25, 0.5, 0.75, 1].map((share) => ({
+    x: from.x + share * (to.x - from.x),
+    y: from.y + share * (to.y - from.y),
+  }));
 }
 
 function sizeOf(surface: Surface): number {
@@ -31,7 +35,8 @@ export function symmetryOf(surfaces: readonly Surface[]): number | undefined {
   const centre = { x: middle('x'), y: middle('y') };
   const points = surfaces.flatMap(pointsOf);
   for (let folds = MOST_FOLDS; folds >= 2; folds--) {
-    const turned = ({ x, y }: Point): Point => shifted({ ...centre, heading: (2 * Math.PI) / folds }, x - centre.x, y - centre.y);
+    const turned = ({ x, y }: Point): Point =>
+      shifted({ ...centre, heading: (2 * Math.PI) / folds }, x - centre.x, y - centre.y);
     const isOnMap = (point: Point): boolean => surfaces.some((surface) => distanceTo(surface, point) <= SAME);
     if (points.every((point) => isOnMap(turned(point)))) return 360 / folds;
   }

@@ -52,7 +52,8 @@ export const sensorCommands = {
       station.prepareToNavigate();
       await station.takeWheel(
         signal,
-        (driving) => (onMap && tracker.knows !== 'pose' ? lookAround(navigation, onMap, driving) : scan(navigation, driving)),
+        (driving) =>
+          onMap && tracker.knows !== 'pose' ? lookAround(navigation, onMap, driving) : scan(navigation, driving),
         { resumes: true },
       );
       if (save !== undefined) saveMap(save, map.toKnown());
@@ -69,8 +70,10 @@ export const sensorCommands = {
       const { tracker, map, clock } = station;
       const { forget } = parseArgument('locateBy', locateByOptions, options);
       if (source !== 'beacon' && source !== 'map') throw refuseArgument('source', "'beacon' or 'map'", source);
-      if (source === 'map' && map.known.walls.length + map.known.obstacles.length === 0)
-        throw new InputError('The map is too empty to find the car on: it has no walls and no obstacles. Start kitt with --map FILE.');
+      if (source === 'map' && map.isBlank)
+        throw new InputError(
+          'The map is too empty to find the car on: it has no walls and no obstacles. Start kitt with --map FILE.',
+        );
       station.releaseWheel();
       if (forget) tracker.knows = 'nothing';
       station.onMap = source === 'map' ? new MapLocalizer(tracker, map, clock.now()) : undefined;
