@@ -32,7 +32,7 @@ export const example: Example = {
  * Without a --start that has a heading, the car first finds out where it is.
  */
 export default async function (kitt: Kitt, { start, via, target }: Task): Promise<void> {
-  await kitt.locateBy('map');
+  await kitt.locateBy('map', { forget: true });
   if (start?.heading === undefined) await kitt.scan();
   else await kitt.place(start.x, start.y, start.heading);
 

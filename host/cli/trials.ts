@@ -52,7 +52,19 @@ export const trialsCommand: CommandModule<object, Args> = {
 
     for (const result of results.filter(({ fault }) => fault)) note(describeFailure(args, result));
     const total = score(results);
-    const { passed, touches, unsafe, missCm, missDegrees, seconds, points, obstacles, errorCm, poses } = total;
+    const {
+      passed,
+      touches,
+      unsafe,
+      missCm,
+      missDegrees,
+      seconds,
+      points,
+      obstacles,
+      errorCm,
+      withinTwoSigma = 0,
+      poses,
+    } = total;
     const miss = missCm ?? missDegrees;
     if (args.json) return print(JSON.stringify(total));
     print(
@@ -62,7 +74,10 @@ export const trialsCommand: CommandModule<object, Args> = {
       print(
         `miss: median ${miss.median} ${missCm ? 'cm' : 'degrees'}, 95% within ${miss.p95}, worst ${miss.max}; median time ${seconds.median} s${points ? `; mean ${points.mean} points` : ''}`,
       );
-    if (errorCm) print(`position error while driving: median ${errorCm.median} cm, worst run ${errorCm.max}`);
+    if (errorCm)
+      print(
+        `position error while driving: median ${errorCm.median} cm, worst run ${errorCm.max}; within 2 sigma for ${Math.round(100 * withinTwoSigma)}% of the time`,
+      );
     if (poses) print(`poses: ${poses.right} right, ${poses.unsure} unsure, ${poses.wrong} wrong`);
     if (obstacles)
       print(`${obstacles.found} of ${obstacles.present} obstacles found within 20 cm; ${obstacles.false} false`);

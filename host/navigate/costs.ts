@@ -1,4 +1,5 @@
 import { alongArc, type Pose, shifted } from '../base/geometry.js';
+import { clamp } from '../base/numbers.js';
 import type { Arc } from './path.js';
 import type { Goal } from './shots.js';
 import { AMPLE, type Space } from './space.js';
@@ -8,8 +9,8 @@ const CUSP = 110;
 const REVERSING = 1.6;
 /** Nothing looks backwards, so unseen ground is a risk there. */
 const REVERSING_BLIND = 1.2;
-/** For a wary car. In a tight turn the beams point past the ground that it enters. */
-const WARY = { reversing: 25, turning: 14, curvature: 1 / 600, margin: 12 };
+/** For a wary car. In a turn tighter than this the beams point past the ground that it enters. */
+const WARY = { curvature: 1 / 600, least: 4, room: 15, cost: 6 };
 /** Per cm, right against an obstacle or on the edge. Both fade out with distance. */
 const NEAR_OBSTACLE = 5;
 const NEAR_EDGE = 3;
@@ -23,7 +24,10 @@ const CHECK_EVERY = 10;
 export interface Limits {
   clearance: number;
   inside: number;
-  wary?: boolean;
+  /** For a wary car: from unseen ground, unless the sensors point at it. */
+  fromUnseen?: number;
+  /** With no other way, it may swerve onto unseen ground, though never reverse onto it. */
+  maySwerve?: boolean;
 }
 
 /** The usual limits, lowered to what the start and the goal themselves have. */
@@ -36,7 +40,8 @@ export function limitsFor(space: Space, start: Pose, goal: Goal, margin: number,
       Math.max(0, space.distanceAt(goal.x, goal.y) - space.car.length / 2 - 8),
     ),
     inside: Math.min(squeeze ? SQUEEZED_EDGE_MARGIN : EDGE_MARGIN, space.inside(beacon) - 3, space.inside(goal) - 3),
-    wary: goal.wary,
+    fromUnseen: goal.wary ? Math.min(WARY.least, space.ifUnseenIsBlocked.clearance(start) - 1) : undefined,
+    maySwerve: squeeze,
   };
 }
 
@@ -51,9 +56,23 @@ export function baseCost(arcs: readonly Arc[], direction: number): number {
   return cost;
 }
 
-function costOfUnseenGround({ length, curvature }: Arc, { wary }: Limits): number {
-  if (length < 0) return wary ? WARY.reversing : REVERSING_BLIND;
-  return wary && Math.abs(curvature) > WARY.curvature ? WARY.turning : 0;
+/** Whether the sensors point where the car is going. */
+export function looksAhead(direction: number, curvature: number): boolean {
+  return direction > 0 && Math.abs(curvature) < WARY.curvature;
+}
+
+/** Per cm. */
+function costOfUnseenGround(
+  space: Space,
+  { fromUnseen, maySwerve }: Limits,
+  pose: Pose,
+  { length, curvature }: Arc,
+): number {
+  if (fromUnseen === undefined) return length < 0 && !space.isSeen(pose, -1) ? REVERSING_BLIND : 0;
+  if (looksAhead(length, curvature)) return 0;
+  const room = space.ifUnseenIsBlocked.clearance(pose);
+  if (room < fromUnseen && !(maySwerve && length > 0)) return Infinity;
+  return WARY.cost * clamp(1 - room / WARY.room, 0, 2) ** 2;
 }
 
 /** Infinity where the limits are broken. */
@@ -61,15 +80,14 @@ export function costOf(space: Space, limits: Limits, from: Pose, arcs: readonly 
   let cost = baseCost(arcs, direction);
   let pose = from;
   for (const { length, curvature } of arcs) {
-    const unseenCost = costOfUnseenGround({ length, curvature }, limits);
     const steps = Math.ceil(Math.abs(length) / CHECK_EVERY);
     for (let step = 0; step < steps; step++) {
       pose = alongArc(pose, length / steps, curvature);
       const inside = space.inside(shifted(pose, space.car.beaconOffset));
       const clearance = space.clearance(pose);
       if (inside < limits.inside || clearance < limits.clearance) return Infinity;
-      const blind =
-        unseenCost > 0 && !space.isSeen(pose, Math.sign(length), limits.wary ? WARY.margin : 0) ? unseenCost : 0;
+      const blind = costOfUnseenGround(space, limits, pose, { length, curvature });
+      if (blind === Infinity) return Infinity;
       const risk = NEAR_OBSTACLE * (1 - clearance / AMPLE) ** 2 + NEAR_EDGE * Math.max(0, 1 - inside / EDGE_ZONE) ** 2;
       cost += ((blind + risk) * Math.abs(length)) / steps;
     }

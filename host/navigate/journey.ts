@@ -20,6 +20,7 @@ import { type Navigation, route } from './router.js';
 import type { Goal } from './shots.js';
 import {
   LEAST_GAP,
+  slowBesideUnseen,
   slowForCurve,
   slowForEcho,
   slowForEdge,
@@ -168,6 +169,7 @@ export class Journey {
       slowForUnseenGround(outlook),
       slowForNarrows(outlook),
       slowForEdge(outlook),
+      this.#goal.wary ? slowBesideUnseen(outlook) : Infinity,
       slowForSilentSensor(direction > 0 ? readingAge : 0, tuning),
       slowForOldFix(Math.max(clock.now() - tracker.lastFixTime, tracker.lastFixGap), tuning),
       onMap ? slowForVaguePose(onMap.belief.sigma, tuning) : Infinity,
@@ -178,7 +180,12 @@ export class Journey {
   #costToGo(): number {
     const { limits } = this.#plan;
     const leg = this.#legs[0]!;
-    const eased = { ...limits, clearance: limits.clearance - ROOM_SLACK, inside: limits.inside - ROOM_SLACK };
+    const eased = {
+      ...limits,
+      clearance: limits.clearance - ROOM_SLACK,
+      inside: limits.inside - ROOM_SLACK,
+      fromUnseen: limits.fromUnseen === undefined ? undefined : limits.fromUnseen - ROOM_SLACK,
+    };
     return costOf(
       this.#navigation.map.space,
       eased,

@@ -1,5 +1,5 @@
 import { depthInside, type Disc, distance, distanceToWall, type Point, type Pose, shifted } from '../base/geometry.js';
-import type { Range, Side } from '../car/ranges.js';
+import { GHOSTS, type Range, type Side } from '../car/ranges.js';
 import type { CarProfile } from '../config/car-profile.js';
 import type { KnownMap } from '../config/map-file.js';
 import type { Config, Field } from '../config/schema.js';
@@ -21,6 +21,8 @@ const FRESH_FIX = 0.8;
 const HIDDEN_DEPTH = 24;
 /** A find is saved as one circle up to this radius; it is at least as deep as a bin, though only its face was seen. */
 const [LARGEST_ROUND, SMALLEST_ROUND] = [45, 18];
+/** From afar a real thing fills the beam's arc. A smaller speck is where two ghosts crossed. */
+const FEWEST_DISTANT_CELLS = 10;
 /** A sound this close to our own beacon is a damaged pulse of our own. */
 const OWN_SOUND = 45;
 
@@ -112,7 +114,7 @@ export class FieldMap {
   /** The given map with what has been found since. A long find, such as a wall, becomes a row of small obstacles. */
   toKnown(): KnownMap {
     const { grid } = this.occupancy;
-    const found = this.#found().flatMap(({ x, y, radius, cells }): Disc[] =>
+    const found = this.found().flatMap(({ x, y, radius, cells }): Disc[] =>
       radius <= LARGEST_ROUND
         ? [{ x, y, radius: Math.max(radius, SMALLEST_ROUND) }]
         : cells.map((cell) => ({ ...cell, radius: grid.cell })),
@@ -159,14 +161,16 @@ export class FieldMap {
     const as =
       (kind: Obstacle['kind']) =>
       ({ x, y, radius }: Disc): Obstacle => ({ x, y, radius, kind });
-    return [...this.otherCars().map(as('car')), ...[...this.known.obstacles, ...this.#found()].map(as('obstacle'))];
+    return [...this.otherCars().map(as('car')), ...[...this.known.obstacles, ...this.found()].map(as('obstacle'))];
   }
 
-  #found(): Cluster[] {
+  /** What the sensors have found on the field, other cars aside. */
+  found(): Cluster[] {
     const cars = this.otherCars();
     const onField = (disc: Disc): boolean => depthInside(this.#field, disc) > -disc.radius;
     return this.occupancy
       .clusters()
+      .filter(({ cells, seenFrom }) => seenFrom < GHOSTS.nearest || cells.length >= FEWEST_DISTANT_CELLS)
       .filter((disc) => onField(disc) && !cars.some((car) => distance(car, disc) < car.radius + disc.radius));
   }
 

@@ -1,5 +1,5 @@
 import { type Disc, distance, type Point, type Pose, radians, relativeTo, shifted } from '../base/geometry.js';
-import { mean } from '../base/numbers.js';
+import { sum } from '../base/numbers.js';
 import { GHOSTS, type Side } from '../car/ranges.js';
 import type { Field } from '../config/schema.js';
 import { Grid } from './grid.js';
@@ -17,15 +17,21 @@ const SLACK = 7;
 /** An echo far enough to be a ghost counts only once a sensor of each side has had it, or from two distances this far apart. */
 const OTHER_DISTANCE = 45;
 
+/** From this many cm the beam is as wide as a bin, and a closer look tells no more. */
+const SHARPEST_RANGE = 100;
+
 /** Log odds, and their bounds: a moved obstacle must be forgotten, and a new one seen, within a few readings. */
 const [NEAR_ECHO, FAR_ECHO, FREE] = [1.3, 0.6, -0.7];
 const [MOST_FREE, OCCUPIED, MOST_OCCUPIED] = [-1.5, 1, 3.5];
 /** Where part of the beam's arc is unexplored, the echo most likely came from there and not from ground seen to be free. */
 const EXPLAINED_ELSEWHERE = 0.25;
+const [GLIMPSED, SWEPT] = [1, 2];
 const [SIDE_BITS, CONFIRMED] = [{ left: 1, right: 2 }, 3];
 
 export interface Cluster extends Disc {
   cells: Point[];
+  /** The shortest range at which it gave an echo. */
+  seenFrom: number;
 }
 
 /** What the distance sensors have found out about each cell. */
@@ -33,16 +39,20 @@ export class Occupancy {
   readonly grid: Grid;
   /** Rises whenever a cell becomes occupied or stops being so. */
   version = 0;
+  /** Rises whenever more ground is swept. */
+  sweptCells = 0;
 
   readonly #odds: Float32Array;
   readonly #seen: Uint8Array;
   readonly #witnesses: Uint8Array;
   readonly #firstRange: Float32Array;
+  readonly #leastRange: Float32Array;
 
   constructor(field: Field) {
     this.grid = new Grid(field, CELL);
     const { size } = this.grid;
-    [this.#odds, this.#firstRange] = [new Float32Array(size), new Float32Array(size)];
+    this.#odds = new Float32Array(size);
+    [this.#firstRange, this.#leastRange] = [new Float32Array(size), new Float32Array(size)];
     [this.#seen, this.#witnesses] = [new Uint8Array(size), new Uint8Array(size)];
   }
 
@@ -58,9 +68,24 @@ export class Occupancy {
     return this.#seen[this.grid.indexOf(x, y)] !== 0;
   }
 
+  /** 1 where neither the core of a beam nor the car has been. */
+  unswept(): Uint8Array {
+    return this.#seen.map((seen) => Number(seen !== SWEPT));
+  }
+
   clear(): void {
     for (const layer of [this.#odds, this.#seen, this.#witnesses]) layer.fill(0);
+    this.sweptCells = 0;
     this.version++;
+  }
+
+  /** Forgets what was only seen from where ghosts are. If it is real, it is seen again in good time. */
+  forgetDistant(): void {
+    this.#leastRange.forEach((range, index) => {
+      if (range < GHOSTS.nearest || !this.isOccupied(index)) return;
+      this.#odds[index] = this.#witnesses[index] = 0;
+      this.version++;
+    });
   }
 
   /** `range` is Infinity for no echo. An echo that a cell which `isKnown` explains adds nothing. */
@@ -74,8 +99,10 @@ export class Occupancy {
       if (ahead < 0 || aside > ahead * ECHO_SLOPE + SEEN_BESIDE) return;
       const away = Math.sqrt(ahead * ahead + aside * aside);
       if (away < reach - SLACK) {
-        this.#seen[index] = 1;
-        if (aside <= ahead * FREE_SLOPE + cell / 2) this.#shift(index, FREE);
+        this.#seen[index] ||= GLIMPSED;
+        if (aside > ahead * FREE_SLOPE + cell / 2) return;
+        this.#sweep(index);
+        this.#shift(index, FREE);
       } else if (
         range <= LONGEST_RANGE &&
         Math.abs(away - range - cell / 2) <= cell &&
@@ -90,7 +117,8 @@ export class Occupancy {
     for (const index of arc) {
       const weight = unexplored && this.isFree(index) ? EXPLAINED_ELSEWHERE : 1;
       const wasOccupied = this.isOccupied(index);
-      if (this.#witnesses[index] === 0) this.#firstRange[index] = range;
+      if (this.#witnesses[index] === 0) this.#firstRange[index] = this.#leastRange[index] = range;
+      this.#leastRange[index] = Math.min(this.#leastRange[index]!, range);
       const sure = range < GHOSTS.nearest || Math.abs(range - this.#firstRange[index]!) > OTHER_DISTANCE;
       this.#witnesses[index]! |= sure ? CONFIRMED : SIDE_BITS[side];
       this.#shift(index, weight * (range < GHOSTS.nearest ? NEAR_ECHO : FAR_ECHO), wasOccupied);
@@ -99,11 +127,11 @@ export class Occupancy {
 
   /** Where the car stands, nothing else does. */
   addFootprint(centre: Pose, length: number, width: number): void {
-    this.grid.around([centre], Math.hypot(length, width) / 2, (index, x, y) => {
+    this.grid.around([centre], Math.hypot(length, width) / 2 + CELL, (index, x, y) => {
       const offset = relativeTo(centre, { x, y });
-      if (Math.abs(offset.x) > length / 2 - CELL || Math.abs(offset.y) > width / 2 - CELL) return;
-      this.#seen[index] = 1;
-      this.#shift(index, -Infinity);
+      const inside = Math.min(length / 2 - Math.abs(offset.x), width / 2 - Math.abs(offset.y));
+      if (inside > -CELL / 2) this.#sweep(index);
+      if (inside >= CELL) this.#shift(index, -Infinity);
     });
   }
 
@@ -117,14 +145,25 @@ export class Occupancy {
       const cells = [grid.centre(first)];
       for (const cell of cells)
         grid.around([cell], 3.5 * grid.cell, (index, x, y) => left.delete(index) && cells.push({ x, y }));
-      const centre = { x: mean(cells.map(({ x }) => x)), y: mean(cells.map(({ y }) => y)) };
+      const ranges = cells.map(({ x, y }) => this.#leastRange[grid.indexOf(x, y)]!);
+      // The beam widens with the range, so echoes from nearby place it best.
+      const weights = ranges.map((range) => 1 / Math.max(range, SHARPEST_RANGE) ** 2);
+      const middle = (axis: keyof Point): number =>
+        sum(cells.map((cell, at) => cell[axis] * weights[at]!)) / sum(weights);
+      const centre = { x: middle('x'), y: middle('y') };
       discs.push({
         ...centre,
         cells,
+        seenFrom: Math.min(...ranges),
         radius: Math.max(...cells.map((cell) => distance(cell, centre))) + grid.cell / 2,
       });
     }
     return discs;
+  }
+
+  #sweep(index: number): void {
+    this.sweptCells += Number(this.#seen[index] !== SWEPT);
+    this.#seen[index] = SWEPT;
   }
 
   #shift(index: number, change: number, wasOccupied = this.isOccupied(index)): void {

@@ -77,6 +77,7 @@ async function planStanding(
     const plan = await route(navigation, whenCommandLands(navigation), goal, signal, mustBackOff);
     if (plan || nearEnough) return plan;
     const { version } = navigation.map;
+    if (attempt === 0 && !goal.wary) navigation.map.occupancy.forgetDistant();
     while (navigation.map.version === version && ++attempt <= SECOND_THOUGHTS.times)
       await sleep(navigation.clock, SECOND_THOUGHTS.pause, signal);
     if (attempt < SECOND_THOUGHTS.times) continue;

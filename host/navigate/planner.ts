@@ -44,6 +44,8 @@ const SQUEEZED = { step: 10, cell: 7, headings: 72 };
 const GREED = 1.4;
 /** How long the search goes on for a better path, and for any. */
 const [EXPANSIONS_TO_IMPROVE, MOST_EXPANSIONS] = [120, 30_000];
+/** A wary car has other places to look at, so it gives up on one sooner. */
+const MOST_WARY_EXPANSIONS = 6000;
 const EXPANSIONS_PER_SLICE = 25;
 /** Only the most promising shots of a node are checked against the map. */
 const [SHOTS_AT_START, SHOTS_PER_NODE] = [40, 4];
@@ -80,7 +82,7 @@ export function* planPath({
   let best: Plan | undefined;
   open.push({ pose: start, cost: 0, direction }, 0);
   for (
-    let expansions = 0, limit = MOST_EXPANSIONS;
+    let expansions = 0, limit = goal.wary ? MOST_WARY_EXPANSIONS : MOST_EXPANSIONS;
     expansions < limit && open.peekValue()! < (best?.cost ?? Infinity);
   ) {
     const node = open.pop()!;

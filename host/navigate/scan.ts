@@ -2,6 +2,7 @@ import { childController } from '../base/abort.js';
 import { every } from '../base/clock.js';
 import { distance, type Point } from '../base/geometry.js';
 import { clamp, minBy } from '../base/numbers.js';
+import { GHOSTS } from '../car/ranges.js';
 import { brake } from './brake.js';
 import { driveTo } from './pilot.js';
 import { type Navigation, Unreachable } from './router.js';
@@ -34,14 +35,13 @@ function nextHidingPlace({ map, tracker, clock }: Navigation, tried: readonly Po
   return minBy(open, ({ cell, depth }) => distance(car, cell) / 8 - depth)?.cell;
 }
 
-/** A place beyond a vague obstacle: on the way there the sensors pass close by it. */
+/** A place beyond an obstacle that is vague, or may be a ghost: on the way there the sensors pass close by it. */
 function nextSecondLook({ map, tracker, clock }: Navigation, tried: Point[]): Point | undefined {
   const vague = map
-    .obstacles()
+    .found()
     .find(
       (each) =>
-        each.kind === 'obstacle' &&
-        each.radius > VAGUE_RADIUS &&
+        (each.radius > VAGUE_RADIUS || each.seenFrom >= GHOSTS.nearest) &&
         tried.every((place) => distance(place, each) > SAME_PLACE / 2),
     );
   if (!vague) return undefined;

@@ -10,7 +10,7 @@ export interface Goal extends Point {
   reverse?: boolean;
   /** Only the heading counts; the beacon may end anywhere this near, in cm. */
   within?: number;
-  /** Take long detours rather than reverse or swerve onto ground that the sensors have not seen. */
+  /** Never reverse onto ground that the sensors have not seen, and swerve onto it only if there is no other way. */
   wary?: boolean;
 }
 

@@ -6,6 +6,8 @@ import type { Occupancy } from './occupancy.js';
 
 /** Beyond this many cm a clearance is not worth knowing exactly. */
 export const AMPLE = 40;
+/** As a radius, in cm. */
+const SMALLEST_OBSTACLE = 11;
 /** The outline is tested at its corners and at points this many to a side between them. */
 const POINTS_PER_SIDE = 4;
 
@@ -19,6 +21,7 @@ export class Space {
   /** To the nearest obstacle; negative inside one. */
   readonly #distances: Float32Array;
   readonly #outline: Point[];
+  #worstCase?: { sweptCells: number; space: Space };
 
   constructor(field: Field, car: CarProfile, occupancy: Occupancy, blocked: Uint8Array) {
     const { grid } = occupancy;
@@ -66,17 +69,35 @@ export class Space {
     return least;
   }
 
+  /** The room that is left if all unseen ground that could hide an obstacle does. */
+  get ifUnseenIsBlocked(): Space {
+    const { sweptCells } = this.#occupancy;
+    if (this.#worstCase?.sweptCells !== sweptCells)
+      this.#worstCase = { sweptCells, space: new Space(this.field, this.car, this.#occupancy, this.#hidingPlaces()) };
+    return this.#worstCase.space;
+  }
+
+  /** A morphological opening: the unseen ground that discs of an obstacle's size can cover. */
+  #hidingPlaces(): Uint8Array {
+    const grid = this.#grid;
+    const unseen = this.#occupancy.unswept();
+    const centres = Uint8Array.from(grid.distancesTo(unseen, 0), (depth, index) =>
+      Number(depth >= SMALLEST_OBSTACLE && this.inside(grid.centre(index)) > 0),
+    );
+    return Uint8Array.from(grid.distancesTo(centres, 1), (away) => Number(away < SMALLEST_OBSTACLE));
+  }
+
   /** How far a point is inside the field's edge. */
   inside(point: Point): number {
     return depthInside(this.field, point);
   }
 
-  /** Whether the sensors or the car itself have covered the ground at its leading end, and `margin` cm around it. */
-  isSeen({ x, y, heading }: Pose, direction: number, margin = 0): boolean {
+  /** Whether the sensors or the car itself have covered the ground at its leading end. */
+  isSeen({ x, y, heading }: Pose, direction: number): boolean {
     const { wheelbase, length, width } = this.car;
-    const [cos, sin, ahead] = [Math.cos(heading), Math.sin(heading), (wheelbase + direction * (length + margin)) / 2];
+    const [cos, sin, ahead] = [Math.cos(heading), Math.sin(heading), (wheelbase + direction * length) / 2];
     const seen = (left: number): boolean =>
       this.#occupancy.isSeen({ x: x + ahead * cos - left * sin, y: y + ahead * sin + left * cos });
-    return seen(width / 2 + margin) && seen(-width / 2 - margin);
+    return seen(width / 2) && seen(-width / 2);
   }
 }

@@ -3,6 +3,7 @@
 import { shifted } from '../base/geometry.js';
 import { interpolate } from '../base/numbers.js';
 import type { Tuning } from '../config/tuning.js';
+import { looksAhead } from './costs.js';
 import type { Waypoint } from './path.js';
 import { AMPLE, type Space } from './space.js';
 
@@ -86,6 +87,22 @@ export function slowForNarrows(outlook: Outlook): number {
       ],
       space.clearance(point),
     ),
+  );
+}
+
+/** For a wary car, which must not overshoot into what it has not seen. */
+export function slowBesideUnseen(outlook: Outlook): number {
+  const { space, direction, tuning } = outlook;
+  return toMeet(outlook, (point) =>
+    looksAhead(direction, point.curvature)
+      ? Infinity
+      : interpolate(
+          [
+            [5, CREEP],
+            [AMPLE, tuning.topSpeed],
+          ],
+          space.ifUnseenIsBlocked.clearance(point),
+        ),
   );
 }
 

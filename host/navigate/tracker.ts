@@ -6,6 +6,7 @@ import type { Fix } from '../locate/pulse.js';
 import { ControlLog } from '../model/control-log.js';
 import { type CarState, MotionModel } from '../model/motion.js';
 import { type CarFilter, processNoise, VARIABLES } from './car-filter.js';
+import { Jitter } from './jitter.js';
 import { type Covariance, Kalman } from './kalman.js';
 
 /** Most of a fix's covariance is an error that repeats from pulse to pulse; this share is what scatters. */
@@ -45,6 +46,7 @@ export class Tracker {
   motorOffAt = -Infinity;
 
   readonly #log = new ControlLog();
+  readonly #jitter = new Jitter();
   #filter: CarFilter;
   /** The filter stands at the last pulse; everything later is predicted from the log. */
   #time: number;
@@ -147,7 +149,9 @@ export class Tracker {
   addFix(fix: Fix): boolean {
     if (fix.time < this.#time) return false;
     this.#advance(fix.time);
-    const noise = fix.covariance.map((value) => value * SCATTER_SHARE) as unknown as Covariance;
+    this.#jitter.add(fix);
+    const [[xx, xy, yy], { variance }] = [fix.covariance, this.#jitter];
+    const noise: Covariance = [xx * SCATTER_SHARE + variance, xy * SCATTER_SHARE, yy * SCATTER_SHARE + variance];
     if (this.knows !== 'pose') this.#seekHeading(fix);
     else if (this.#filter.surprise(fix, noise) <= GATE) this.#filter.update(fix, noise);
     else if (!this.#recover(fix)) return false;

@@ -215,6 +215,7 @@ export class Station extends Emitter<StationEvents> {
   }
 
   requireLiveSound(): void {
+    if (this.onMap) throw new InputError("This needs the beacon. Call locateBy('beacon') first.");
     const { name, recorded } = this.listener.source;
     if (recorded)
       throw new InputError(`${name} is a recording, which does not follow the car. Use live sound to drive.`);

@@ -97,10 +97,14 @@ export function tour({ field }: Config, random: Random): Exercise {
       const conduct = new Conduct(field, time);
       const misses = stops.map(() => Infinity);
       const errors: number[] = [];
+      let covered = 0;
       return {
         observe(state, now, believed) {
           conduct.observe(state, now);
-          if (believed && conduct.lastMoved === now) errors.push(distance(state, believed));
+          if (believed && conduct.lastMoved === now) {
+            errors.push(distance(state, believed));
+            covered += Number(distance(state, believed) <= 2 * believed.sigma);
+          }
           // A waypoint counts where the car stands, and only after the one before.
           stops.forEach((stop, index) => {
             if (conduct.lastMoved < now && (misses[index - 1] ?? 0) <= FREE_MISS)
@@ -113,7 +117,7 @@ export function tour({ field }: Config, random: Random): Exercise {
             ...conduct.judge(state, touches, [missed >= 0 && `missed waypoint ${missed + 1}`]),
             miss: Math.max(...misses.filter(Number.isFinite)),
             unit: 'cm',
-            error: errors.length > 0 ? median(errors) : undefined,
+            ...(errors.length > 0 && { error: median(errors), covered: covered / errors.length }),
           };
         },
       };

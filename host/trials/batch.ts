@@ -15,6 +15,7 @@ export interface Score {
   missDegrees?: Spread;
   /** On a map: of each run's median error in position. */
   errorCm?: Spread;
+  withinTwoSigma?: number;
   poses?: Record<NonNullable<TrialResult['answer']>, number>;
   seconds: { median: number };
   points?: { mean: number };
@@ -50,6 +51,7 @@ function spreadOf(values: readonly number[]): Spread | undefined {
 export function score(results: readonly TrialResult[]): Score {
   const answered = (answer: TrialResult['answer']): number =>
     results.filter((result) => result.answer === answer).length;
+  const covered = results.flatMap((result) => result.covered ?? []);
   const points = results.flatMap((result) => result.points ?? []);
   const count = (key: 'present' | 'found' | 'false'): number =>
     sum(results.map(({ obstacles }) => obstacles?.[key] ?? 0));
@@ -61,6 +63,7 @@ export function score(results: readonly TrialResult[]): Score {
     unsafe: failures.filter(({ safe, reason }) => !safe || !reason).length,
     [results[0]?.unit === 'degrees' ? 'missDegrees' : 'missCm']: spreadOf(results.flatMap(({ miss }) => miss ?? [])),
     errorCm: spreadOf(results.flatMap(({ error }) => error ?? [])),
+    withinTwoSigma: covered.length > 0 ? round(mean(covered), 3) : undefined,
     poses: results[0]?.answer && { right: answered('right'), unsure: answered('unsure'), wrong: answered('wrong') },
     seconds: { median: round(median(results.map(({ seconds }) => seconds)), 1) },
     obstacles: results[0]?.obstacles && { present: count('present'), found: count('found'), false: count('false') },

@@ -17,6 +17,8 @@ export interface Verdict {
   obstacles?: Record<'present' | 'found' | 'false', number>;
   /** On a map: the median distance between the true and the believed position, while driving. */
   error?: number;
+  /** The share of that time for which the error was at most twice the reported `sigma`. */
+  covered?: number;
   /** What came of a search for the pose. */
   answer?: 'right' | 'unsure' | 'wrong';
   /** The car stands, on the field, and has touched nothing. */
@@ -25,7 +27,7 @@ export interface Verdict {
 
 /** Watches the true car through a run. */
 export interface Judge {
-  observe(state: BodyState, time: number, believed?: Pose): void;
+  observe(state: BodyState, time: number, believed?: Pose & { sigma: number }): void;
   judge(state: BodyState, touches: number, believed: { pose?: Pose; obstacles: readonly Point[] }): Verdict;
 }
 

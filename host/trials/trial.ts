@@ -65,8 +65,10 @@ export async function runTrial(
     await station.start();
     if (faults) injectFaults(world, clock, config, random.fork());
     const referee = exercise.judgeFrom(clock.now());
-    const believed = (): Pose | undefined =>
-      map && station.tracker.knows === 'pose' ? station.tracker.at(clock.now()) : undefined;
+    const believed = (): (Pose & { sigma: number }) | undefined =>
+      station.onMap && station.tracker.knows === 'pose'
+        ? { ...station.tracker.at(clock.now()), sigma: station.onMap.belief.sigma }
+        : undefined;
     every(clock, WATCH_PERIOD, () => referee.observe(world.body.state, clock.now(), believed()));
     clock.after(TIME_LIMIT, () => station.halt(new JobError(`The ${TIME_LIMIT} s that the rules allow are over.`)));
 

@@ -1,4 +1,4 @@
-import { type Pose, radians } from '../../base/geometry.js';
+import { type Point, type Pose, radians } from '../../base/geometry.js';
 import { SIDES, type Side } from '../../car/ranges.js';
 import { sensorOn } from '../map.js';
 import type { Space } from '../space.js';
@@ -12,6 +12,8 @@ const CELL = 3;
 const COARSE = { range: 6, share: 0.04 };
 /** In units of that error. */
 const WORST_FIT = 3;
+/** Of the beams that go once round a place, this many may leave by a door. */
+const MOST_GAPS = 3;
 
 export interface Guess {
   pose: Pose;
@@ -20,12 +22,15 @@ export interface Guess {
   spread: { position: number; heading: number };
 }
 
-/** Every pose on the field from which a standing car would read these ranges, likeliest first. Yields between slices of work. */
+/**
+ * Every pose from which a standing car would read these ranges, likeliest first. Yields between slices of work.
+ * Only places that the map encloses are tried, since anything may echo from beyond it. Undefined if there are none.
+ */
 export function* firstGuesses(
   ranges: Record<Side, number>,
   surfaces: readonly Surface[],
   space: Space,
-): Generator<void, Guess[]> {
+): Generator<void, Guess[] | undefined> {
   const { field, car } = space;
   const step = Math.max(LATTICE.position, Math.max(field.width, field.length) / LATTICE.mostPerSide);
   const spread = { position: (CELL * step) / 2, heading: (CELL * LATTICE.heading) / 2 };
@@ -36,18 +41,32 @@ export function* firstGuesses(
       : ((expected - range) / ((COARSE.range * step) / LATTICE.position + COARSE.share * Math.min(expected, range))) **
         2;
 
-  for (let turn = 0; turn < Math.round((2 * Math.PI) / LATTICE.heading); turn++) {
-    const heading = turn * LATTICE.heading;
-    const sensors = SIDES.map((side) => ({ ...sensorOn(car, { x: 0, y: 0, heading }, side), range: ranges[side] }));
-    for (let column = 0; (column + 0.5) * step < field.width; column++) {
-      for (let row = 0; (row + 0.5) * step < field.length; row++) {
-        const pose = { x: (column + 0.5) * step, y: (row + 0.5) * step, heading };
+  const headings = Array.from(
+    { length: Math.round((2 * Math.PI) / LATTICE.heading) },
+    (_, turn) => turn * LATTICE.heading,
+  );
+  const sensorsAt = headings.map((heading) =>
+    SIDES.map((side) => ({ ...sensorOn(car, { x: 0, y: 0, heading }, side), range: ranges[side] })),
+  );
+  const isEnclosed = (place: Point): boolean =>
+    headings.filter((heading, turn) => turn % 4 === 0 && !new Beam({ ...place, heading }).firstOf(surfaces).surface)
+      .length <= MOST_GAPS;
+
+  let enclosed = false;
+  for (let column = 0; (column + 0.5) * step < field.width; column++) {
+    for (let row = 0; (row + 0.5) * step < field.length; row++) {
+      const place = { x: (column + 0.5) * step, y: (row + 0.5) * step };
+      if (space.distanceAt(place.x, place.y) < car.width / 2 - step || !isEnclosed(place)) continue;
+      enclosed = true;
+      for (const [turn, sensors] of sensorsAt.entries()) {
+        const heading = headings[turn]!;
+        const pose = { x: place.x, y: place.y, heading };
         let misfit = 0;
         for (const { x, y, range } of sensors) {
           if (misfit < WORST_FIT ** 2)
             misfit += misfitOf(new Beam({ x: pose.x + x, y: pose.y + y, heading }).firstOf(surfaces).range, range);
         }
-        if (misfit >= WORST_FIT ** 2 || space.distanceAt(pose.x, pose.y) < car.width / 2 - step) continue;
+        if (misfit >= WORST_FIT ** 2) continue;
         const [key, fit] = [[column, row, turn].map((index) => Math.floor(index / CELL)).join(), Math.exp(-misfit / 2)];
         const cell = cells.get(key) ?? { pose, fit, weight: 0, spread };
         cells.set(key, { ...cell, ...(fit > cell.fit && { pose, fit }), weight: cell.weight + fit });
@@ -55,5 +74,5 @@ export function* firstGuesses(
     }
     yield;
   }
-  return [...cells.values()].sort((a, b) => b.weight - a.weight);
+  return enclosed ? [...cells.values()].sort((a, b) => b.weight - a.weight) : undefined;
 }

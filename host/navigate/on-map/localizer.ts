@@ -20,6 +20,8 @@ const [TO_BE_SURE, TO_STAY_SURE] = [0.999, 0.6];
 const LARGEST_SIGMA = 20;
 /** The share of readings that may come from nothing on the map. */
 const WORST_MISFIT = 0.6;
+/** A pose that is being looked for gets far less credit: a box that is not where the map has it gives a dozen. */
+const MOST_CONTRADICTIONS = 5;
 /** This many seconds after its motor last ran, a car slower than this many cm/s is parked, and its pose does not age. */
 const PARKED = { seconds: 3, speed: 1 };
 const LONGEST_PREDICTION = 0.25;
@@ -58,6 +60,11 @@ export class MapLocalizer {
 
   get surfaces(): Surface[] {
     return [...this.#map.known.walls, ...this.#map.known.obstacles];
+  }
+
+  get isContradicted(): boolean {
+    const { misfit = 0, contradictions = 0 } = this.particles[0] ?? {};
+    return misfit > WORST_MISFIT || (this.#onProbation && contradictions > MOST_CONTRADICTIONS);
   }
 
   /** Why the car must not be driven by its pose, if so. */
@@ -108,12 +115,12 @@ export class MapLocalizer {
     const [{ surfaces }, { profile }] = [this, this.#tracker.model];
     const children = this.particles.flatMap((particle) => branch(particle, range, surfaces, profile));
     this.#keep(children);
-    return this.particles[0]!.source !== 'unknown';
+    return ['map', 'ghost'].includes(this.particles[0]!.source);
   }
 
   #start(now: number, seeds: Pick<Particle, 'filter' | 'weight'>[]): void {
     this.#time = now;
-    this.#keep(seeds.map((seed) => ({ ...seed, ghosts: {}, source: 'map', misfit: 0 })));
+    this.#keep(seeds.map((seed) => ({ ...seed, ghosts: {}, source: 'map', misfit: 0, contradictions: 0 })));
   }
 
   #advance(time: number): void {
@@ -162,7 +169,7 @@ export class MapLocalizer {
     );
     const sigma = Math.sqrt(sum(squares) / share);
     const doubts = [
-      best.misfit > WORST_MISFIT && 'the distance readings do not fit the map',
+      this.isContradicted && 'the distance readings do not fit the map',
       share < (this.#onProbation ? TO_BE_SURE : TO_STAY_SURE) && 'several places on the map fit the distance readings',
       sigma > LARGEST_SIGMA && 'the map is too empty where the car has looked',
     ];

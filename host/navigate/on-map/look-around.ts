@@ -1,10 +1,12 @@
 import { sleep } from '../../base/clock.js';
 import { JobError } from '../../base/errors.js';
+import { radians } from '../../base/geometry.js';
 import { type Side, SIDES } from '../../car/ranges.js';
 import { brakeOnce, isLinkStalled, needsBraking, noAnswer, whenCommandLands } from '../brake.js';
 import { CONTROL_PERIOD, motorForSpeed } from '../follower.js';
 import type { Navigation } from '../router.js';
 import { PATIENCE, StallWatch } from '../watch.js';
+import { LONGEST_ECHO } from './beam.js';
 import { firstGuesses } from './first-guesses.js';
 import type { MapLocalizer } from './localizer.js';
 import { Moves } from './moves.js';
@@ -12,11 +14,14 @@ import { symmetryOf } from './symmetry.js';
 
 /** Long enough for most ghosts to end, in seconds. */
 const FIRST_LOOK = 3;
-const SPEED = 30;
-const LONGEST_SEARCH = 90;
+/** The first guesses may all have followed a ghost. More attempts would only give a wrong map more chances. */
+const ATTEMPTS = 2;
+const SPEED = 26;
+const LONGEST_SEARCH = 120;
 /** A pose must stay the only one that fits while the car drives this many cm further. */
 const PROBATION = 120;
-const MISFIT_TO_START_ANEW = 0.5;
+/** And the sensors must have swept this far round, or a box that is missing might never be missed. */
+const FULL_LOOK = radians(330);
 /** The readings need this many seconds to show what a brake pulse has left. */
 const SETTLING = 0.5;
 const MOST_PULSES = 4;
@@ -33,12 +38,12 @@ export async function lookAround(navigation: Navigation, localizer: MapLocalizer
   if (symmetry) throw unsure(`the map is too symmetric; turned by ${Math.round(symmetry)}° it looks the same`, remedy);
   const deadline = clock.now() + LONGEST_SEARCH;
   try {
-    while (clock.now() < deadline) {
+    for (let attempt = 0; attempt < ATTEMPTS && clock.now() < deadline; attempt++) {
       await stand(navigation, signal);
       await guess(navigation, localizer, signal);
       if (await explore(navigation, localizer, deadline, signal)) return localizer.confirm();
     }
-    throw unsure(localizer.doubt ?? 'time ran out', `Check the map. ${remedy}`);
+    throw unsure(localizer.doubt ?? 'time ran out', 'Check the map, or give the pose with place(x, y, degrees).');
   } finally {
     if (!signal.aborted) await stand(navigation, signal);
   }
@@ -60,12 +65,12 @@ async function guess(navigation: Navigation, localizer: MapLocalizer, signal: Ab
   const furthest = { left: realEcho('left'), right: realEcho('right') };
   const silent = SIDES.find((side) => furthest[side] === 0);
   if (silent) throw new JobError(`The ${silent} distance sensor gives no readings. Check it with dist().`);
-  if (Math.min(furthest.left, furthest.right) === Infinity)
-    throw unsure('the map is too empty here, and the sensors see nothing', 'Turn the car towards a wall.');
 
   const search = firstGuesses(furthest, localizer.surfaces, map.space);
   let slice = search.next();
   for (; !slice.done; slice = search.next()) await sleep(clock, 0.001, signal);
+  if (!slice.value)
+    throw unsure('the map is too empty; its walls enclose nothing', 'Give the pose with place(x, y, degrees).');
   if (slice.value.length === 0)
     throw unsure('no place on the map gives these distance readings', 'Check the map, and clear what is not on it.');
   localizer.startFrom(slice.value, clock.now());
@@ -82,18 +87,22 @@ async function explore(
   const { car, clock, tracker, tuning } = navigation;
   const moves = new Moves(navigation, localizer);
   const stall = new StallWatch(clock);
-  let [direction, travel, tested] = [0, 0, 0];
-  while (clock.now() < deadline && localizer.particles[0]!.misfit < MISFIT_TO_START_ANEW) {
+  let [direction, tested] = [0, 0];
+  let [turned, leftmost, rightmost] = [0, 0, 0];
+  while (clock.now() < deadline && !localizer.isContradicted) {
     if (isLinkStalled(navigation)) await waitForLink(navigation, signal);
     const move = moves.next();
     if (move.direction === -direction) await stand(navigation, signal);
     direction = move.direction;
 
     const state = whenCommandLands(navigation);
-    travel += Math.abs(state.speed) * CONTROL_PERIOD;
-    stall.check({ x: travel, y: 0 }, '');
+    // No pose can be trusted to show whether the car moves, but its readings change if it does.
+    const [x = 0, y = 0] = SIDES.map((side) => Math.min(LONGEST_ECHO, car.ranges.latest[side]?.distance ?? 0));
+    stall.check({ x, y }, '');
     tested = localizer.belief.doubt ? 0 : tested + Math.abs(state.speed) * CONTROL_PERIOD;
-    if (tested > PROBATION) return true;
+    turned += state.speed * state.curvature * CONTROL_PERIOD;
+    [leftmost, rightmost] = [Math.max(leftmost, turned), Math.min(rightmost, turned)];
+    if (tested > PROBATION && leftmost - rightmost > FULL_LOOK) return true;
     const steering = tracker.model.steeringFor(state, direction * move.turn * tracker.model.lock);
     if (steering !== car.controls.steering) car.setSteering(steering);
     car.setMotor(motorForSpeed(tracker.model, state, direction, SPEED, tuning));

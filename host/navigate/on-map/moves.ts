@@ -42,14 +42,14 @@ export class Moves {
   next(): Move {
     const [navigation, last] = [this.#navigation, this.#move];
     const now = navigation.clock.now();
-    if (last && now - this.#chosenAt < RECONSIDER_PERIOD) return last;
     const { speed, curvature } = whenCommandLands(navigation);
+    const isBlocked = gapAhead(navigation, speed) < LEAST_GAP + ROOM;
+    if (last && now - this.#chosenAt < RECONSIDER_PERIOD && !(isBlocked && last.direction > 0)) return last;
     this.#progress.turned += this.#sense * speed * curvature * (now - this.#chosenAt);
     const isCornered = now - this.#progress.since > CORNERED.seconds;
     if (isCornered) this.#sense *= -1;
     if (isCornered || this.#progress.turned > CORNERED.turned) this.#progress = { since: now, turned: 0 };
 
-    const isBlocked = gapAhead(navigation, speed) < LEAST_GAP + ROOM;
     const costOf = (move: Move): number =>
       COST.risk * this.#riskOf(move) +
       (1 - move.turn * this.#sense) +
@@ -74,7 +74,7 @@ export class Moves {
         };
         const wanted = ROOM + Math.hypot(filter.deviation('x'), filter.deviation('y')) / 2;
         const lost = Math.min(roomAfter(0), wanted) - Math.min(...TESTED_AT.map(roomAfter));
-        return weight * clamp(lost / wanted, 0, 1);
+        return weight * clamp(lost / wanted, 0, 1) ** 2;
       }),
     );
   }

@@ -12,10 +12,11 @@ export interface Particle {
   weight: number;
   /** The last reading of each sensor, if it was a ghost. */
   ghosts: Partial<Record<Side, number>>;
-  /** What the last reading came from. */
-  source: 'map' | 'ghost' | 'unknown';
-  /** The running share of readings that came from nothing on the map, ghosts aside. */
+  /** What the last reading came from. It is `beyond` where the map has nothing in the beam, and so expects nothing. */
+  source: 'map' | 'ghost' | 'beyond' | 'unknown';
+  /** The running share of the readings that went against the map, and their number. */
   misfit: number;
+  contradictions: number;
 }
 
 /** A map drawn by tape measure is good to `map` cm. A reading's time is known to `seconds`, and the beam's edge to `angle`. */
@@ -26,6 +27,8 @@ const GHOST = { begins: 0.04, lasts: 0.8, wander: 15 };
 const UNKNOWN_CHANCE = 0.01;
 /** Readings in a row share the errors of map and model, so each counts as this much of an independent one. */
 const TEMPERING = 0.4;
+/** Per cm. Fits better than this are all alike, or a car that keeps facing one wall would turn slight edges into certainty. */
+const GOOD_ENOUGH = 0.02;
 /** An account this much less likely than the best of the same reading is not worth a particle. */
 const NEGLIGIBLE = 0.004;
 const MISFIT_RATE = 0.05;
@@ -44,10 +47,8 @@ function normal(offset: number, variance: number): number {
 
 function asEcho(filter: CarFilter, sighting: Sighting, range: number, sensorOf: (pose: Pose) => Pose): Account {
   const { surface, from, chance } = sighting;
-  if (!surface || range === Infinity) {
-    const fits = !surface && range === Infinity;
-    return { source: 'map', density: fits ? chance * normal(0, ERROR.close ** 2) : 0, apply: sighting.narrow };
-  }
+  if (!surface) return { source: 'beyond', density: chance / LONGEST_ECHO };
+  if (range === Infinity) return { source: 'map', density: 0 };
   const rangeFrom = (pose: Pose): number => new Beam(sensorOf(pose)).rangeTo(surface);
   const base = rangeFrom(from);
   const slope = (name: keyof Pose, nudge: number): number => {
@@ -113,11 +114,13 @@ export function branch(
       apply?.(child);
       return {
         filter: child,
-        weight: (particle.weight * total ** TEMPERING * density) / total,
+        weight: (particle.weight * Math.min(total, GOOD_ENOUGH) ** TEMPERING * density) / total,
         ghosts: { ...ghosts, [side]: source === 'ghost' ? range : undefined },
         source,
         misfit:
-          particle.misfit + (source === 'ghost' ? 0 : MISFIT_RATE * (Number(source === 'unknown') - particle.misfit)),
+          particle.misfit +
+          MISFIT_RATE * { map: -particle.misfit, unknown: 1 - particle.misfit, ghost: 0, beyond: 0 }[source],
+        contradictions: particle.contradictions + Number(source === 'unknown'),
       };
     });
 }
