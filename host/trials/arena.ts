@@ -36,7 +36,7 @@ const HEADING_TOLERANCE = radians(20);
 interface Arena {
   real: KnownMap;
   map: KnownMap;
-  freePoint(): Point;
+  freePoint: () => Point;
 }
 
 function rectangle(centre: Pose, length: number, width: number): Point[] {

@@ -8,7 +8,6 @@ import { readWav } from '#host/audio/wav-reader.js';
 import { exportCsv, exportMcap } from '#host/runs/export.js';
 import { outcomeOf } from '#host/runs/outcome.js';
 import { readRun } from '#host/runs/reader.js';
-import { RECORDS } from '#host/runs/records.js';
 import { writeReport } from '#host/runs/report.js';
 import { fails, near, nearPoint } from '../support/assert.js';
 import { folderWith, VERSION_1_RUN } from '../support/files.js';
@@ -180,7 +179,7 @@ test("MCAP is indexed, and the library's reader gets every pose back with its sc
   assert.equal(poses, run.history.of('pose'));
   const schema = [...reader.schemasById.values()].find(({ name }) => name === 'kitt.pose');
   assert.equal([schema.encoding, json(schema.data).properties.heading.type], ['jsonschema', ['number', 'null']]);
-  assert.is(reader.channelsById.size, Object.keys(RECORDS).length - 2);
+  assert.is(reader.channelsById.size, new Set(run.records.map(({ type }) => type)).size);
 });
 
 test.run();

@@ -2,7 +2,7 @@ import { sleep } from '../../base/clock.js';
 import { JobError } from '../../base/errors.js';
 import { radians } from '../../base/geometry.js';
 import { type Side, SIDES } from '../../car/ranges.js';
-import { brakeOnce, isLinkStalled, needsBraking, noAnswer, whenCommandLands } from '../brake.js';
+import { brakeOnce, isLinkStalled, noAnswer, whenCommandLands } from '../brake.js';
 import { CONTROL_PERIOD, motorForSpeed } from '../follower.js';
 import type { Navigation } from '../router.js';
 import { PATIENCE, StallWatch } from '../watch.js';
@@ -86,13 +86,16 @@ async function explore(
 ): Promise<boolean> {
   const { car, clock, tracker, tuning } = navigation;
   const moves = new Moves(navigation, localizer);
-  const stall = new StallWatch(clock);
+  let stall = new StallWatch(clock);
   let [direction, tested] = [0, 0];
   let [turned, leftmost, rightmost] = [0, 0, 0];
   while (clock.now() < deadline && !localizer.isContradicted) {
     if (isLinkStalled(navigation)) await waitForLink(navigation, signal);
     const move = moves.next();
-    if (move.direction === -direction) await stand(navigation, signal);
+    if (move.direction === -direction) {
+      await stand(navigation, signal);
+      stall = new StallWatch(clock);
+    }
     direction = move.direction;
 
     const state = whenCommandLands(navigation);

@@ -38,7 +38,7 @@ interface Account {
   source: Particle['source'];
   /** Per cm. */
   density: number;
-  apply?(filter: CarFilter): void;
+  apply?: (filter: CarFilter) => void;
 }
 
 function normal(offset: number, variance: number): number {
