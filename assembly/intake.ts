@@ -21,6 +21,9 @@ const LARGEST_SAMPLE: f32 = 1e10;
 /** Per group of four microphones: four filter states, the open frame's energy, and past energies. */
 const GROUP_BYTES = 16 * (5 + ENERGY_SLOTS);
 
+/** Rings a power of two apart would all fall into one set of the cache. */
+const RING_GAP = 16;
+
 /** Second-order Butterworth section: gain·(1 + middle·z⁻¹ + z⁻²) / (1 + a1·z⁻¹ + a2·z⁻²). */
 class Section {
   readonly gain: f32;
@@ -41,6 +44,7 @@ export class Intake {
   readonly low: Section;
   readonly high: Section;
   /** One ring of `ringSize` samples per microphone, before and after filtering. */
+  readonly ringStride: i32;
   readonly raw: usize;
   readonly filtered: usize;
   /** A ring of `ringSize` frames; bit m is set where microphone m rose. */
@@ -61,8 +65,9 @@ export class Intake {
     this.groups = groups;
     this.low = new Section(min(LOW_PASS_HZ / rate, 0.45), false);
     this.high = new Section(min(HIGH_PASS_HZ / rate, 0.15), true);
-    this.raw = allocate(groups * 4 * ringSize * 4);
-    this.filtered = allocate(groups * 4 * ringSize * 4);
+    this.ringStride = ringSize + RING_GAP;
+    this.raw = allocate(groups * 4 * (ringSize + RING_GAP) * 4);
+    this.filtered = allocate(groups * 4 * (ringSize + RING_GAP) * 4);
     this.rises = allocate(ringSize * 4);
     this.state = allocate(groups * GROUP_BYTES);
   }
@@ -100,9 +105,9 @@ function filterGroup(intake: Intake, group: i32, input: usize, count: i32, chann
     highA2 = f32x4.splat(intake.high.a2);
   const largest = f32x4.splat(LARGEST_SAMPLE),
     dither = f32x4.splat(DITHER);
-  const ringBytes = <usize>intake.ringSize * 4;
-  let raw = at(intake.raw, group * 4 * intake.ringSize + intake.position);
-  let filtered = at(intake.filtered, group * 4 * intake.ringSize + intake.position);
+  const ringBytes = <usize>intake.ringStride * 4;
+  let raw = at(intake.raw, group * 4 * intake.ringStride + intake.position);
+  let filtered = at(intake.filtered, group * 4 * intake.ringStride + intake.position);
   let low1 = v128.load(state),
     low2 = v128.load(state, 16),
     high1 = v128.load(state, 32),
@@ -187,8 +192,18 @@ export function findTrigger(intake: Intake, first: i32, count: i32, spread: i32)
 
 /** Copies `count` samples of one microphone, from ring position `first` on. */
 export function copyRecent(intake: Intake, microphone: i32, filtered: bool, first: i32, count: i32, to: usize): void {
-  const ring = at(filtered ? intake.filtered : intake.raw, microphone * intake.ringSize);
+  const ring = at(filtered ? intake.filtered : intake.raw, microphone * intake.ringStride);
   const beforeWrap = min(count, intake.ringSize - first);
   memory.copy(to, at(ring, first), beforeWrap * 4);
   memory.copy(at(to, beforeWrap), ring, (count - beforeWrap) * 4);
+}
+
+/** How many frames after ring position `first` this many microphones have risen, or −1 if not within `count` frames. */
+export function findRise(intake: Intake, first: i32, count: i32, microphones: i32): i32 {
+  let risen = 0;
+  for (let offset = 0; offset < count; offset++) {
+    risen |= load<i32>(at(intake.rises, (first + offset) & (intake.ringSize - 1)));
+    if (popcnt(risen) >= microphones) return offset;
+  }
+  return -1;
 }

@@ -2,7 +2,18 @@
 // so these kernels look for edges and first peaks, never for the highest peak.
 
 import { at, get } from './memory';
-import { add, indexOfLane, laneIndices, maxLane, mul, sub } from './vector';
+import {
+  add,
+  indexOfLane,
+  laneIndices,
+  lastLane,
+  logarithm,
+  maxLane,
+  mul,
+  sub,
+  sumLanes,
+  sumsUpToLane,
+} from './vector';
 
 /**
  * For each index from `from` up to `to` (rounded up to a multiple of 4 past `from`): the mean power of the `after`
@@ -52,7 +63,10 @@ export function strongestEdge(primary: usize, support: usize, from: i32, to: i32
 
 /** The largest sum of `length` consecutive values that starts from `from` up to `to`. */
 export function loudestStretch(sums: usize, from: i32, to: i32, length: i32): f32 {
-  let loudest: f32 = 0;
+  let lanes = f32x4.splat(0);
+  for (; from + 4 <= to; from += 4)
+    lanes = f32x4.pmax(lanes, sub(v128.load(at(sums, from + length)), v128.load(at(sums, from))));
+  let loudest = maxLane(lanes);
   for (let index = from; index < to; index++) loudest = max(loudest, get(sums, index + length) - get(sums, index));
   return loudest;
 }
@@ -74,24 +88,39 @@ export function firstPeak(power: usize, from: i32, to: i32, share: f32, floor: f
 
 /** The index from `from` up to `to` that best splits samples `start` up to `end` into quiet and loud (Maeda's AIC picker). */
 export function changePoint(samples: usize, start: i32, from: i32, to: i32, end: i32): i32 {
-  let total: f64 = 0;
-  for (let index = start; index < end; index++) total += <f64>get(samples, index) * get(samples, index);
+  const before = energyOf(samples, start, from - 1);
+  const total = before + energyOf(samples, from - 1, end);
+  // Energies are in units of the mean power, which keeps the criterion small enough for f32 to tell neighbours apart.
+  const scale = f32x4.splat(<f32>(end - start) / (total + 1e-30));
   // Anything 50 dB under the mean counts as quiet, so a filter's faint lead-in is no onset.
-  const floor = (1e-5 * total) / (end - start) + 1e-30;
-  let quiet: f64 = 0,
-    lowest = Infinity,
-    best = from;
-  for (let index = start; index < to; index++) {
-    if (index >= from) {
-      const before = <f64>(index - start),
-        after = <f64>(end - index);
-      const criterion = before * Math.log(quiet / before + floor) + after * Math.log((total - quiet) / after + floor);
-      if (criterion < lowest) {
-        lowest = criterion;
-        best = index;
-      }
-    }
-    quiet += <f64>get(samples, index) * get(samples, index);
+  const floor = f32x4.splat(1e-5);
+  const length = f32x4.splat(<f32>(end - start));
+  let carried = mul(f32x4.splat(before), scale),
+    best = f32x4.splat(-Infinity),
+    bestIndex = i32x4.splat(from);
+  for (let index = from; index < to; index += 4) {
+    // One sample back, since an index's own sample is the first of the loud ones.
+    const lanes = v128.load(at(samples, index - 1));
+    const quiet = add(carried, sumsUpToLane(mul(mul(lanes, lanes), scale)));
+    const earlier = f32x4.convert_i32x4_s(laneIndices(index - start));
+    const later = sub(length, earlier);
+    const loud = f32x4.pmax(sub(length, quiet), f32x4.splat(0));
+    const criterion = add(
+      mul(earlier, logarithm(add(f32x4.div(quiet, earlier), floor))),
+      mul(later, logarithm(add(f32x4.div(loud, later), floor))),
+    );
+    const isBetter = v128.and(f32x4.gt(f32x4.neg(criterion), best), i32x4.lt_s(laneIndices(index), i32x4.splat(to)));
+    bestIndex = v128.bitselect(laneIndices(index), bestIndex, isBetter);
+    best = v128.bitselect(f32x4.neg(criterion), best, isBetter);
+    carried = lastLane(quiet);
   }
-  return best;
+  return indexOfLane(best, bestIndex, maxLane(best));
+}
+
+function energyOf(samples: usize, from: i32, to: i32): f32 {
+  let sums = f32x4.splat(0);
+  for (; from + 4 <= to; from += 4) sums = add(sums, mul(v128.load(at(samples, from)), v128.load(at(samples, from))));
+  let total = sumLanes(sums);
+  for (; from < to; from++) total += get(samples, from) * get(samples, from);
+  return total;
 }

@@ -37,6 +37,14 @@ export function realFft(plan: RealFftPlan, samples: usize, spectrum: usize): voi
   untangle(plan.twiddles, spectrum, bytes);
 }
 
+/**
+ * From the positive frequencies alone to the analytic signal, at half the sample rate and in blocks, unscaled.
+ * Both have their real and imaginary parts swapped, which turns the forward FFT into the inverse one.
+ */
+export function inverseFft(plan: RealFftPlan, spectrum: usize, signal: usize): void {
+  fft(plan.half, spectrum, signal);
+}
+
 /** Lanes k…k+3 pair with n−k…n−k−3: one lane of the block above, then three of the block below, reversed. */
 function mirrored(above: v128, below: v128): v128 {
   return v128.shuffle<f32>(above, below, 0, 7, 6, 5);

@@ -1,7 +1,7 @@
 // Small passes over one channel's window. Every count is a multiple of 8.
 
 import { at, put } from './memory';
-import { add, evenLanes, maxLane, mul, oddLanes, squaredNorm } from './vector';
+import { add, evenLanes, lastLane, maxLane, mul, oddLanes, squaredNorm, sumsUpToLane } from './vector';
 
 export function peakLevel(samples: usize, count: i32): f32 {
   let peak = f32x4.splat(0);
@@ -21,6 +21,11 @@ export function countReaching(samples: usize, count: i32, level: f32): i32 {
 
 /** Where sound resumes after the last stretch of digital silence, or −1. A stretch has at least 32 zeros. */
 export function endOfSilence(samples: usize, count: i32): i32 {
+  // Any such stretch covers one vector in every eight, so ordinary sound is cleared at an eighth of the cost.
+  let probe = 0;
+  while (probe < count && v128.any_true(f32x4.ne(v128.load(at(samples, probe)), f32x4.splat(0)))) probe += 32;
+  if (probe >= count) return -1;
+
   let end = -1,
     silentVectors = 0;
   for (let index = 0; index < count; index += 4) {
@@ -48,14 +53,11 @@ export function pairPower(samples: usize, power: usize, count: i32): void {
 
 /** `sums[i]` becomes the sum of the first i values, for i up to `count`, a multiple of 4. */
 export function runningSum(values: usize, sums: usize, count: i32): void {
-  const zero = f32x4.splat(0);
-  let carried = zero;
+  let carried = f32x4.splat(0);
   put(sums, 0, 0);
   for (let index = 0; index < count; index += 4) {
-    let lanes = v128.load(at(values, index));
-    lanes = add(lanes, v128.shuffle<f32>(zero, lanes, 3, 4, 5, 6));
-    lanes = add(lanes, v128.shuffle<f32>(zero, lanes, 2, 3, 4, 5));
+    const lanes = sumsUpToLane(v128.load(at(values, index)));
     v128.store(at(sums, index + 1), add(lanes, carried));
-    carried = add(carried, v128.shuffle<f32>(lanes, lanes, 3, 3, 3, 3));
+    carried = add(carried, lastLane(lanes));
   }
 }

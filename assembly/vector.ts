@@ -54,3 +54,27 @@ export function indexOfLane(values: v128, indices: v128, wanted: f32): i32 {
 export function laneIndices(index: i32): v128 {
   return i32x4.add(i32x4.splat(index), i32x4(0, 1, 2, 3));
 }
+
+/** Each lane plus all those before it. */
+export function sumsUpToLane(a: v128): v128 {
+  const zero = f32x4.splat(0);
+  const pairs = f32x4.add(a, v128.shuffle<f32>(zero, a, 3, 4, 5, 6));
+  return f32x4.add(pairs, v128.shuffle<f32>(zero, pairs, 2, 3, 4, 5));
+}
+
+export function lastLane(a: v128): v128 {
+  return v128.shuffle<f32>(a, a, 3, 3, 3, 3);
+}
+
+/** The natural logarithm of positive numbers: the exponent from the bits, the rest by the series of artanh. */
+export function logarithm(a: v128): v128 {
+  // Counted from the bits of √½, the mantissa lies around 1, where four terms are as exact as f32.
+  const exponent = i32x4.shr_s(i32x4.sub(a, i32x4.splat(0x3f3504f3)), 23);
+  const mantissa = i32x4.sub(a, i32x4.shl(exponent, 23));
+  const ratio = f32x4.div(sub(mantissa, f32x4.splat(1)), add(mantissa, f32x4.splat(1)));
+  const square = mul(ratio, ratio);
+  let series = add(mul(square, f32x4.splat(2 / 7.0)), f32x4.splat(2 / 5.0));
+  series = add(mul(square, series), f32x4.splat(2 / 3.0));
+  series = add(mul(square, series), f32x4.splat(2));
+  return add(mul(ratio, series), mul(f32x4.convert_i32x4_s(exponent), f32x4.splat(Mathf.LN2)));
+}

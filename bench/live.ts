@@ -32,7 +32,7 @@ export const live: Section = {
     return [
       { name: 'fixes a second', value: ages.length / SECONDS, unit: '' },
       { name: 'age on arrival, median', value: quantile(ages, 0.5), unit: 'ms' },
-      { name: 'age on arrival, worst', value: quantile(ages, 1), unit: 'ms', note: 'the limit is 100 ms' },
+      { name: 'age on arrival, worst', value: quantile(ages, 1), unit: 'ms', target: { under: 100 } },
     ];
   },
 };

@@ -2,39 +2,51 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { accuracy } from './accuracy.js';
 import { calibration } from './calibration.js';
+import { deconvolution } from './deconvolution.js';
 import { fft } from './fft.js';
-import { formatRow, type Row, type Section } from './measure.js';
+import { files } from './files.js';
+import { fix } from './fix.js';
+import { latency } from './latency.js';
 import { live } from './live.js';
+import { formatRow, isMet, type Section } from './measure.js';
 import { planner } from './planner.js';
 import { realTime } from './real-time.js';
 import { safety } from './safety.js';
+import { scaling } from './scaling.js';
 import { simulator } from './simulator.js';
 import { stages } from './stages.js';
 import { startUp } from './start-up.js';
-import { worker } from './worker.js';
+import { trials } from './trials.js';
 
-const SECTIONS: Record<string, Section> = {
+const USUAL = {
   accuracy,
   fft,
+  deconvolution,
+  fix,
   stages,
-  worker,
-  'start-up': startUp,
-  live,
-  safety,
-  simulator,
+  files,
+  scaling,
+  latency,
   planner,
-  calibration,
-  'real-time': realTime,
+  trials,
+  'start-up': startUp,
 };
+/** These take minutes each, and run when named, or with --all. */
+const SLOW = { live, safety, simulator, calibration, 'real-time': realTime };
+const SECTIONS: Record<string, Section> = { ...USUAL, ...SLOW };
 
-const { values, positionals } = parseArgs({ options: { json: { type: 'boolean' } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { json: { type: 'boolean' }, all: { type: 'boolean' } },
+  allowPositionals: true,
+});
 const machine = `${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}`;
-const results: Record<string, Row[]> = {};
+const results: Record<string, object[]> = {};
 if (!values.json) console.log(machine);
-for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)) {
+for (const name of positionals.length > 0 ? positionals : Object.keys(values.all ? SECTIONS : USUAL)) {
   const section = SECTIONS[name];
   if (!section) throw new Error(`There is no section "${name}". Use any of: ${Object.keys(SECTIONS).join(', ')}.`);
-  results[name] = await section.run();
-  if (!values.json) console.log(['', section.title, ...results[name].map(formatRow)].join('\n'));
+  const rows = await section.run();
+  results[name] = rows.map((row) => ({ ...row, met: isMet(row) }));
+  if (!values.json) console.log(['', `${name}: ${section.title}`, ...rows.map(formatRow)].join('\n'));
 }
 if (values.json) console.log(JSON.stringify({ machine, ...results }));

@@ -1,8 +1,6 @@
-import { quantile } from '#host/base/numbers.js';
-import { parseConfig } from '#host/config/load.js';
-import { ScriptLibrary } from '#host/loader/library.js';
-import { runTrial } from '#host/trials/trial.js';
+import { quantile, sum } from '#host/base/numbers.js';
 import type { Section } from './measure.js';
+import { runQuietly } from './trials.js';
 
 const RUNS = 40;
 
@@ -10,23 +8,17 @@ export const planner: Section = {
   title: `Every search in ${RUNS} runs each of challenges C and D, building the clearance map included`,
   async run() {
     const [searches, slices]: [number[], number[]] = [[], []];
-    const { log } = console;
-    console.log = () => undefined;
     for (const name of ['challenge-c', 'challenge-d']) {
-      const script = await new ScriptLibrary().load(name);
-      for (let seed = 0; seed < RUNS; seed++) {
-        await runTrial({ script, config: parseConfig({}), seed, faults: false }, (station) =>
-          station.on('search', (milliseconds) => {
-            searches.push(milliseconds.reduce((a, b) => a + b));
-            slices.push(...milliseconds);
-          }),
-        );
-      }
+      await runQuietly(name, RUNS, (station) =>
+        station.on('search', (milliseconds) => {
+          searches.push(sum(milliseconds));
+          slices.push(...milliseconds);
+        }),
+      );
     }
-    console.log = log;
     return [
       { name: 'one search, median', value: quantile(searches, 0.5), unit: 'ms', note: `${searches.length} searches` },
-      { name: 'one search, 95th percentile', value: quantile(searches, 0.95), unit: 'ms', note: 'the limit is 50 ms' },
+      { name: 'one search, 95th percentile', value: quantile(searches, 0.95), unit: 'ms', target: { under: 20 } },
       {
         name: 'one slice, 99th percentile',
         value: quantile(slices, 0.99),

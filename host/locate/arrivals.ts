@@ -54,15 +54,22 @@ function score({ contrast, likeness, clipped }: Arrival): number {
   return contrast + LIKENESS_WORTH * likeness + (clipped ? CLIPPING_ALLOWANCE : 0);
 }
 
-/** Leaves out the channels in which something else sounded. */
-export function matching(arrivals: PerMicrophone<Arrival>): PerMicrophone<Arrival> {
-  return arrivals.map((arrival) => (arrival && score(arrival) >= LEAST_CHANNEL_MATCH ? arrival : undefined));
-}
-
-/** Whether the known pulse is the one that sounded. */
-export function isMatch(arrivals: PerMicrophone<Arrival>): boolean {
-  const found = heard(arrivals);
-  return found.length >= FEWEST_MICROPHONES - 1 && mean(found.map(score)) >= LEAST_MATCH;
+/**
+ * The arrivals of a known pulse, if it is the one that sounded, without the channels in which something else did.
+ * Most triggers are echoes, so `arrivalAt` is called no more once too few channels are left.
+ */
+export function matchArrivals(
+  microphones: number,
+  arrivalAt: (microphone: number) => Arrival | undefined,
+): PerMicrophone<Arrival> | undefined {
+  const arrivals: PerMicrophone<Arrival> = [];
+  for (let microphone = 0, left = microphones; microphone < microphones; microphone++) {
+    const arrival = arrivalAt(microphone);
+    const matches = arrival !== undefined && score(arrival) >= LEAST_CHANNEL_MATCH;
+    if (!matches && --left < FEWEST_MICROPHONES - 1) return undefined;
+    arrivals.push(matches ? arrival : undefined);
+  }
+  return mean(heard(arrivals).map(score)) >= LEAST_MATCH ? arrivals : undefined;
 }
 
 /**

@@ -32,8 +32,6 @@ export class Channel {
   readonly raw: CoreArray;
   readonly filtered: CoreArray;
   readonly spectrum: CoreArray;
-  peak = 0;
-  clipped = false;
 
   readonly #kernels: Kernels;
   readonly #spans: Spans;
@@ -44,6 +42,7 @@ export class Channel {
   readonly #sound: Trace;
   readonly #response: Trace;
   #known = 0;
+  #level?: Level;
 
   constructor(core: Core, spans: Spans) {
     const trace = (): Trace => ({
@@ -64,8 +63,16 @@ export class Channel {
     this.#response = trace();
   }
 
-  get silent(): boolean {
-    return this.peak === 0;
+  /** Measured when first asked for, since most windows are given up before that. */
+  get level(): Level {
+    if (this.#level) return this.#level;
+    const { window } = this.#spans;
+    const peak = this.#kernels.peakLevel(this.raw.pointer, window);
+    const atPeak = this.#kernels.countReaching(this.raw.pointer, window, peak * (1 - 1e-6));
+    return (this.#level = {
+      peak,
+      clipped: atPeak >= CLIPPED_SAMPLES && atPeak < window / 2 && peak > LOWEST_CLIPPING_LEVEL,
+    });
   }
 
   power(of: 'sound' | 'response'): Float32Array {
@@ -76,9 +83,7 @@ export class Channel {
   measure(known: number): void {
     const { window, history } = this.#spans;
     this.#known = Math.ceil(known / 2);
-    this.peak = this.#kernels.peakLevel(this.raw.pointer, window);
-    const atPeak = this.#kernels.countReaching(this.raw.pointer, window, this.peak * (1 - 1e-6));
-    this.clipped = atPeak >= CLIPPED_SAMPLES && atPeak < window / 2 && this.peak > LOWEST_CLIPPING_LEVEL;
+    this.#level = undefined;
     this.#kernels.pairPower(this.filtered.pointer, this.#sound.power.pointer, window);
     this.#findEdges(this.#sound, 2 * this.#millisecond, history / 2);
   }
@@ -107,7 +112,6 @@ export class Channel {
    */
   findArrival(template: Template, onset: Edge | undefined): Arrival | undefined {
     const { window, lead } = this.#spans;
-    const { clipped } = this;
     this.#kernels.deconvolve(template.inverse, this.spectrum.pointer, this.#response.power.pointer, window / 2);
     this.#findEdges(this.#response, this.#millisecond, lead / 2);
     const best = this.#responseEdge(this.#from, this.#to);
@@ -119,12 +123,23 @@ export class Channel {
       const clearlyLater =
         best.contrast >= CLEAR_RESPONSE && position - onset.position > LONGEST_LAG * this.#spans.rate;
       if (contrast > best.contrast - OTHER_SOUND_MARGIN && !clearlyLater) {
-        return { position, contrast, likeness: this.#likeness(template, onset.position), clipped, onset };
+        return {
+          position,
+          contrast,
+          likeness: this.#likeness(template, onset.position),
+          clipped: this.level.clipped,
+          onset,
+        };
       }
     }
     if (best.contrast < LEAST_RESPONSE_CONTRAST || this.#isEcho(best.index)) return undefined;
     const position = this.#firstPeak(best.index);
-    return { position, contrast: best.contrast, likeness: this.#likeness(template, position), clipped };
+    return {
+      position,
+      contrast: best.contrast,
+      likeness: this.#likeness(template, position),
+      clipped: this.level.clipped,
+    };
   }
 
   #responseEdge(from: number, to: number): { index: number; contrast: number } {
@@ -177,6 +192,11 @@ export class Channel {
       least,
     );
   }
+}
+
+interface Level {
+  peak: number;
+  clipped: boolean;
 }
 
 interface Trace {

@@ -5,12 +5,13 @@ export type Pointer = number;
 
 /** The exports of assembly/index.ts, which documents them. */
 export interface Kernels {
-  memory: WebAssembly.Memory;
+  memory: Pick<WebAssembly.Memory, 'buffer'>;
   allocate(bytes: number): Pointer;
 
   openIntake(microphones: number, columns: Pointer, rate: number, frameLength: number, ringSize: number): Pointer;
   takeSamples(intake: Pointer, input: Pointer, count: number, channels: number): void;
   findTrigger(intake: Pointer, first: number, count: number, spread: number): number;
+  findRise(intake: Pointer, first: number, count: number, microphones: number): number;
   copyRecent(intake: Pointer, microphone: number, filtered: boolean, first: number, count: number, to: Pointer): void;
 
   peakLevel(samples: Pointer, count: number): number;
@@ -22,6 +23,7 @@ export interface Kernels {
 
   planRealFft(size: number): Pointer;
   realFft(plan: Pointer, samples: Pointer, spectrum: Pointer): void;
+  inverseFft(plan: Pointer, spectrum: Pointer, signal: Pointer): void;
   planInverse(plan: Pointer, rate: number): Pointer;
   designInverse(filter: Pointer, pulse: Pointer): void;
   deconvolve(filter: Pointer, spectrum: Pointer, power: Pointer, count: number): void;
@@ -74,13 +76,17 @@ export class CoreArray<View extends Float32Array | Float64Array | Int32Array = F
 
 let compiled: WebAssembly.Module | undefined;
 
+function instantiate(): Kernels {
+  compiled ??= new WebAssembly.Module(readFileSync(new URL('../core.wasm', import.meta.url)));
+  return new WebAssembly.Instance(compiled).exports as unknown as Kernels;
+}
+
 /** One instance of the WASM core, with its own memory. */
 export class Core {
   readonly kernels: Kernels;
 
-  constructor() {
-    compiled ??= new WebAssembly.Module(readFileSync(new URL('../core.wasm', import.meta.url)));
-    this.kernels = new WebAssembly.Instance(compiled).exports as unknown as Kernels;
+  constructor(kernels = instantiate()) {
+    this.kernels = kernels;
   }
 
   floats(length: number): CoreArray {

@@ -14,6 +14,7 @@ export class Intake {
   readonly #kernels: Kernels;
   readonly #spans: Spans;
   readonly #channels: number;
+  readonly #microphones: number;
   readonly #input: CoreArray;
   readonly #ringSize: number;
   readonly #intake: Pointer;
@@ -24,6 +25,7 @@ export class Intake {
     this.#kernels = core.kernels;
     this.#spans = spans;
     this.#channels = channels;
+    this.#microphones = microphones.length;
     this.#input = core.floats(TAKE_FRAMES * channels);
     this.#ringSize = nextPowerOfTwo(spans.window + spans.frame + TAKE_FRAMES);
     const columns = core.integers(4 * Math.ceil(microphones.length / 4));
@@ -58,6 +60,27 @@ export class Intake {
     const offset = this.#kernels.findTrigger(this.#intake, first, count, Math.ceil(spread / frame));
     this.#nextFrame += offset < 0 ? count : offset;
     return offset < 0 ? undefined : this.#nextFrame * frame;
+  }
+
+  /**
+   * The next trigger, as soon as a pulse has had the time to pass the last microphone that rose, with the `length` of
+   * window which that takes. A whole window also waits for a microphone as far off as any can be.
+   */
+  earlyTrigger(): { trigger: number; length: number } | undefined {
+    const { frame, spread, pulse, fade, window, trigger } = this.#spans;
+    const [closed, reach] = [Math.floor(this.#taken / frame), Math.ceil(spread / frame)];
+    const skipped = this.#kernels.findRise(this.#intake, this.#nextFrame % this.#ringSize, closed - this.#nextFrame, 1);
+    if (skipped < 0) return undefined;
+    const first = this.#nextFrame + skipped;
+    const last = this.#kernels.findRise(
+      this.#intake,
+      first % this.#ringSize,
+      Math.min(closed - first, reach + 1),
+      this.#microphones,
+    );
+    const length = trigger + (last + 1) * frame + pulse + fade;
+    const isThere = last >= 0 && length < window && first * frame - trigger + length <= this.#taken;
+    return isThere ? { trigger: first * frame, length } : undefined;
   }
 
   markEnd(): void {

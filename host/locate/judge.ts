@@ -4,17 +4,7 @@ import { formatPoint, speedOfSound } from '../base/geometry.js';
 import { decibels } from '../base/numbers.js';
 import { FEWEST_MICROPHONES } from '../config/limits.js';
 import type { Config } from '../config/schema.js';
-import {
-  type Edge,
-  heard,
-  isMatch,
-  isSudden,
-  matching,
-  type PerMicrophone,
-  timeArrivals,
-  timeOnsets,
-  type Timing,
-} from './arrivals.js';
+import { type Edge, heard, isSudden, type PerMicrophone, timeArrivals, timeOnsets, type Timing } from './arrivals.js';
 import type { Template } from './channel.js';
 import type { Core } from './core.js';
 import type { Intake } from './intake.js';
@@ -68,14 +58,31 @@ export class Judge {
 
   /** `secondLook` says that a sound just before this trigger was refused. */
   examine(intake: Intake, trigger: number, secondLook: boolean): Verdict {
-    const { slack, history, pulse: pulseLength } = this.#spans;
     this.#window.load(intake, trigger);
     const pulse = this.#identify(secondLook);
-    if (!pulse?.ok) return { pulse, resume: trigger + slack };
-    const arrivals = pulse.microphones.flatMap(({ state, arrival = 0 }) =>
-      state === 'used' ? arrival * this.#spans.rate : [],
-    );
-    return { pulse, resume: Math.max(trigger + history, Math.max(...arrivals) + pulseLength) };
+    return pulse?.ok ? this.#accept(pulse, trigger) : { pulse, resume: trigger + this.#spans.slack };
+  }
+
+  /** Looks at the first `length` samples of a window. Only a plain case gets a verdict; any other waits for `examine`. */
+  glance(intake: Intake, trigger: number, length: number): Verdict | undefined {
+    const { rate, pulse, history, slack } = this.#spans;
+    const [template] = this.#templates;
+    if (!template) return undefined;
+    this.#window.load(intake, trigger, length);
+    const onsets = this.#window.findOnsets();
+    if (this.#window.known > this.#spans.trigger - history || heard(onsets).length < FEWEST_MICROPHONES)
+      return undefined;
+    const arrivals = this.#window.findArrivals(template, onsets);
+    const timings = arrivals && timeArrivals(arrivals, rate, this.#periodic);
+    if (!timings?.every((timing) => timing && timing.position + pulse + slack / 2 <= length)) return undefined;
+    const fix = this.#locate(timings, true, false);
+    return fix?.ok && fix.microphones.every(({ state }) => state === 'used') ? this.#accept(fix, trigger) : undefined;
+  }
+
+  #accept(pulse: Fix, trigger: number): Verdict {
+    const { rate, history } = this.#spans;
+    const arrivals = pulse.microphones.flatMap(({ state, arrival = 0 }) => (state === 'used' ? arrival * rate : []));
+    return { pulse, resume: Math.max(trigger + history, Math.max(...arrivals) + this.#spans.pulse) };
   }
 
   #identify(secondLook: boolean): Pulse | undefined {
@@ -90,9 +97,8 @@ export class Judge {
     const { code } = this.#config.beacon;
     let pulse: Pulse | undefined;
     for (const template of this.#templates) {
-      const arrivals = matching(this.#window.findArrivals(template, onsets));
-      if (isMatch(arrivals))
-        pulse = this.#locate(timeArrivals(arrivals, rate, this.#periodic), true, secondLook) ?? pulse;
+      const arrivals = this.#window.findArrivals(template, onsets);
+      if (arrivals) pulse = this.#locate(timeArrivals(arrivals, rate, this.#periodic), true, secondLook) ?? pulse;
       if (pulse?.ok) return pulse;
     }
     if (code === undefined ? sudden : !pulse && isSudden(onsets, STRANGER_ALLOWANCE)) {
@@ -108,10 +114,8 @@ export class Judge {
   #locateUnknown(onsets: PerMicrophone<Edge>, secondLook: boolean): Pulse | undefined {
     const byOnsets = this.#locate(timeOnsets(onsets), false, secondLook);
     if (!byOnsets || byOnsets.ok) return byOnsets;
-    const arrivals = matching(this.#window.findArrivals(this.#window.borrowPulse(onsets), onsets));
-    const byResponses = isMatch(arrivals)
-      ? this.#locate(timeArrivals(arrivals, this.#spans.rate, true), false, secondLook)
-      : undefined;
+    const arrivals = this.#window.findArrivals(this.#window.borrowPulse(onsets), onsets);
+    const byResponses = arrivals && this.#locate(timeArrivals(arrivals, this.#spans.rate, true), false, secondLook);
     return byResponses?.ok ? byResponses : byOnsets;
   }
 
@@ -145,10 +149,10 @@ export class Judge {
     recognized: boolean,
     solution?: Solution,
   ): Pick<Fix, 'microphones' | 'responses'> {
-    const microphones = this.#window.channels.map(({ peak, clipped, silent }, index): Reading => {
+    const microphones = this.#window.channels.map(({ level: { peak, clipped } }, index): Reading => {
       const heardAt = arrivals[index];
       const reading = { channel: this.#config.microphones[index]!.channel, level: decibels(peak ** 2), clipped };
-      if (heardAt === undefined) return { ...reading, state: silent ? 'silent' : 'unheard' };
+      if (heardAt === undefined) return { ...reading, state: peak === 0 ? 'silent' : 'unheard' };
       const arrival = (this.#window.start + heardAt) / this.#spans.rate;
       if (!solution) return { ...reading, state: 'used', arrival };
       const residual = heardAt * this.#cmPerSample - solution.expected[index]!;

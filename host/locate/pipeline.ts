@@ -4,7 +4,7 @@ import type { Config } from '../config/schema.js';
 import { Core } from './core.js';
 import { checkFormat } from './format.js';
 import { Intake, TAKE_FRAMES } from './intake.js';
-import { Judge } from './judge.js';
+import { Judge, type Verdict } from './judge.js';
 import type { Pulse } from './pulse.js';
 import { loadReference } from './reference.js';
 import { Sieve } from './sieve.js';
@@ -13,6 +13,10 @@ import { planSpans, type Spans } from './spans.js';
 export interface PipelineOptions {
   /** Adds the channel responses to each pulse. */
   responses?: boolean;
+  /** Gives a plain pulse's fix as soon as it has passed all microphones, which can shift it by millimetres. */
+  live?: boolean;
+  /** Other kernels than the WASM core's, to compare with. */
+  core?: Core;
 }
 
 /** What the default settings give. */
@@ -34,12 +38,15 @@ export class Pipeline {
   readonly #intake: Intake;
   readonly #judge: Judge;
   readonly #sieve: Sieve;
+  readonly #live: boolean;
+  #lastGlance = -1;
   /** The samples of a frame that the last block left incomplete. */
   #leftover = new Float32Array();
 
   constructor(config: Config, { rate, channels }: StreamFormat, options: PipelineOptions = {}) {
     checkFormat('The sound', { rate, channels }, config);
-    const core = new Core();
+    const { core = new Core(), live = false } = options;
+    this.#live = live;
     const pulses = knownPulses(config, rate);
     const pulseSeconds = Math.max(0, ...pulses.map(({ length }) => length / rate)) || UNKNOWN_PULSE_SECONDS;
     this.#channels = channels;
@@ -63,15 +70,38 @@ export class Pipeline {
     const step = TAKE_FRAMES * this.#channels;
     for (let start = 0; start < whole; start += step) {
       this.#intake.take(samples.subarray(start, Math.min(whole, start + step)));
-      for (let trigger; (trigger = this.#intake.nextTrigger()) !== undefined;) {
-        this.#sieve.advance(trigger);
-        const { pulse, resume } = this.#judge.examine(this.#intake, trigger, this.#sieve.holding);
-        this.#intake.skipTo(resume);
-        if (pulse) this.#sieve.add(pulse, trigger);
-      }
+      while (this.#glance() || this.#examine());
     }
     this.#sieve.advance(this.#intake.searched);
     return this.#sieve.take();
+  }
+
+  /** Returns whether there was a trigger to deal with. */
+  #examine(): boolean {
+    const trigger = this.#intake.nextTrigger();
+    if (trigger === undefined) return false;
+    // The search may have passed over a lone click just now, to a trigger that has not had its glance.
+    if (this.#glance()) return true;
+    this.#sieve.advance(trigger);
+    this.#settle(this.#judge.examine(this.#intake, trigger, this.#sieve.holding), trigger);
+    return true;
+  }
+
+  /** Returns whether it found a fix. */
+  #glance(): boolean {
+    const early = this.#live ? this.#intake.earlyTrigger() : undefined;
+    if (!early || early.trigger === this.#lastGlance) return false;
+    const { trigger, length } = early;
+    this.#lastGlance = trigger;
+    this.#sieve.advance(trigger);
+    const verdict = this.#sieve.holding ? undefined : this.#judge.glance(this.#intake, trigger, length);
+    if (verdict) this.#settle(verdict, trigger);
+    return verdict !== undefined;
+  }
+
+  #settle({ pulse, resume }: Verdict, trigger: number): void {
+    this.#intake.skipTo(resume);
+    if (pulse) this.#sieve.add(pulse, trigger);
   }
 
   /** Ends the stream, and returns the pulses in its last moments. */

@@ -9,7 +9,7 @@ const reply = (message: StreamReply): void => parentPort?.postMessage(message);
 const { config, format } = workerData as { config: Config; format: StreamFormat };
 
 try {
-  const pipeline = new Pipeline(config, format, { responses: true });
+  const pipeline = new Pipeline(config, format, { responses: true, live: true });
   parentPort?.on('message', (block: Float32Array) => reply(pipeline.push(block)));
 } catch (error) {
   reply(packError(error));

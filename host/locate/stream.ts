@@ -42,6 +42,6 @@ export const streamInWorker: OpenStream = (config, format) => {
 
 /** For a caller that is a worker thread itself. */
 export const streamInPlace: OpenStream = (config, format) => {
-  const pipeline = new Pipeline(config, format);
+  const pipeline = new Pipeline(config, format, { live: true });
   return { push: (block) => Promise.resolve(pipeline.push(block)), close: () => undefined };
 };

@@ -1,5 +1,5 @@
 import { median, minBy, nextPowerOfTwo } from '../base/numbers.js';
-import type { Arrival, Edge, PerMicrophone } from './arrivals.js';
+import { type Arrival, type Edge, matchArrivals, type PerMicrophone } from './arrivals.js';
 import { Channel, type Template } from './channel.js';
 import type { Core, CoreArray, Kernels, Pointer } from './core.js';
 import type { Intake } from './intake.js';
@@ -26,7 +26,8 @@ export class PulseWindow {
   readonly #borrowed: Template;
   readonly #fades: CoreArray;
   readonly #padded: CoreArray;
-  #transformed = false;
+  /** How many channels have their spectrum. */
+  #transformed = 0;
 
   constructor(core: Core, spans: Spans, microphones: number) {
     this.#kernels = core.kernels;
@@ -75,13 +76,20 @@ export class PulseWindow {
     return template;
   }
 
-  load(intake: Intake, trigger: number): void {
+  /** With a shorter `length`, the sound fades out there. */
+  load(intake: Intake, trigger: number, length = this.#spans.window): void {
+    const { window, fade } = this.#spans;
     this.start = trigger - this.#spans.trigger;
     this.end = intake.end - this.start;
-    this.#transformed = false;
+    this.#transformed = 0;
     for (const [index, channel] of this.channels.entries()) {
       intake.copyWindow(index, 'raw', this.start, channel.raw);
       intake.copyWindow(index, 'filtered', this.start, channel.filtered);
+      if (length === window) continue;
+      const tail = channel.filtered.pointer + 4 * (length - fade);
+      this.#kernels.multiply(tail, this.#fades.pointer + 4 * (window - fade), tail, fade);
+      channel.raw.values.fill(0, length);
+      channel.filtered.values.fill(0, length);
     }
     this.known = Math.max(0, -this.start, this.#endOfGap());
     for (const channel of this.channels) channel.measure(this.known);
@@ -101,15 +109,17 @@ export class PulseWindow {
     return this.channels.map((channel) => channel.findOnset());
   }
 
-  findArrivals(template: Template, onsets: PerMicrophone<Edge>): PerMicrophone<Arrival> {
-    if (!this.#transformed) {
-      for (const { filtered, spectrum } of this.channels) {
-        this.#kernels.multiply(filtered.pointer, this.#fades.pointer, this.#padded.pointer, this.#spans.window);
-        this.#kernels.realFft(this.#fft, this.#padded.pointer, spectrum.pointer);
+  /** Undefined if it is not this pulse that sounded. */
+  findArrivals(template: Template, onsets: PerMicrophone<Edge>): PerMicrophone<Arrival> | undefined {
+    return matchArrivals(this.channels.length, (index) => {
+      const channel = this.channels[index]!;
+      if (index === this.#transformed) {
+        this.#kernels.multiply(channel.filtered.pointer, this.#fades.pointer, this.#padded.pointer, this.#spans.window);
+        this.#kernels.realFft(this.#fft, this.#padded.pointer, channel.spectrum.pointer);
+        this.#transformed++;
       }
-      this.#transformed = true;
-    }
-    return this.channels.map((channel, index) => channel.findArrival(template, onsets[index]));
+      return channel.findArrival(template, onsets[index]);
+    });
   }
 
   /** A copy of the envelopes of the sound, or of its latest deconvolution. */

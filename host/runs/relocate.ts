@@ -33,7 +33,9 @@ export async function relocate({ folder, history, config: original }: Run, confi
   const beacon =
     config.beacon.code === undefined ? { ...original.beacon, height: config.beacon.height } : config.beacon;
   const pool = openFilePool();
-  const { pulses, warnings } = await pool.run({ path, config: { ...config, beacon } }).finally(() => pool.close());
+  const { pulses, warnings } = await pool
+    .run({ path, config: { ...config, beacon }, live: true })
+    .finally(() => pool.close());
 
   const onClock = (seconds: number): number => {
     const mark = marks.findLast((each) => each.seconds <= seconds) ?? marks[0]!;

@@ -5,17 +5,19 @@ import { sum } from '#host/base/numbers.js';
 import { Random } from '#host/base/random.js';
 import { Core } from '#host/locate/core.js';
 import { allNear, near, nearPoint } from '../support/assert.js';
+import { plainKernels } from '../support/plain/kernels.js';
 
 const test = suite('kernels');
 const core = new Core();
 const { kernels } = core;
+const plain = new Core(await plainKernels());
 const random = new Random(7);
 const noise = (length) => Array.from({ length }, () => Math.fround(random.between(-1, 1)));
 const range = (from, to) => Array.from({ length: to - from }, (_, index) => from + index);
 const BEACON = { code: 0xea28b7c5, carrier: 10_000, bitRate: 5000 };
 
-function holding(values, length = values.length) {
-  const array = core.floats(length);
+function holding(values, length = values.length, owner = core) {
+  const array = owner.floats(length);
   array.values.set(values);
   return array;
 }
@@ -51,6 +53,39 @@ test('deconvolution turns a pulse and its stronger echo into two peaks at their 
   near(2 * kernels.firstPeak(power.pointer, 1, 1000, 0.1, 0), 701, 0.1);
   near(2 * kernels.firstPeak(power.pointer, 1, 1000, 0.9, 0), 900, 0.1);
   assert.ok(Math.max(...power.values.subarray(0, 340)) < power.values[450] / 100);
+});
+
+test('the inverse FFT turns one bin into its complex wave', () => {
+  for (const [size, bin] of [
+    [64, 3],
+    [512, 201],
+    [4096, 1365],
+  ]) {
+    const [spectrum, signal] = [core.floats(size), core.floats(size)];
+    const at = (index) => 8 * (index >> 2) + (index & 3);
+    spectrum.values[at(bin) + 4] = 1;
+    kernels.inverseFft(kernels.planRealFft(size), spectrum.pointer, signal.pointer);
+    for (const index of range(0, size / 2)) {
+      const angle = (4 * Math.PI * bin * index) / size;
+      allNear([signal.values[at(index) + 4], signal.values[at(index)]], [Math.cos(angle), Math.sin(angle)], 1e-5);
+    }
+  }
+});
+
+test('deconvolution equals its plain version, also where the pass band reaches the highest frequency', () => {
+  for (const rate of [16_000, 44_100, 96_000]) {
+    const [sound, pulse] = [noise(4096), noise(300)];
+    const [ours, expected] = [core, plain].map((each) => {
+      const { planRealFft, planInverse, designInverse, realFft, deconvolve } = each.kernels;
+      const [plan, spectrum, power] = [planRealFft(4096), each.floats(4096), each.floats(2048)];
+      const inverse = planInverse(plan, rate);
+      designInverse(inverse, holding(pulse, 4096, each).pointer);
+      realFft(plan, holding(sound, 4096, each).pointer, spectrum.pointer);
+      deconvolve(inverse, spectrum.pointer, power.pointer, 2048);
+      return power;
+    });
+    allNear(ours.values, expected.values, 1e-4 * Math.max(...expected.values));
+  }
 });
 
 test('a spectrum is like that of its own code and unlike that of another', () => {
@@ -127,6 +162,18 @@ test('the change point is where quiet noise turns loud', () => {
   near(kernels.changePoint(samples.pointer, 10, 50, 350, 400), 233, 1);
 });
 
+test('the change point equals its plain version, at any level and over awkward ranges', () => {
+  for (const count of range(0, 200)) {
+    const [edge, level] = [150 + (count % 90), 10 ** -(count % 7)];
+    const values = noise(400).map((value, index) => level * (index < edge ? value / (2 + (count % 40)) : value));
+    const bounds = [count % 5, 100 + (count % 3), 250 + (count % 7), 390 + (count % 9)];
+    assert.is(
+      kernels.changePoint(holding(values).pointer, ...bounds),
+      plain.kernels.changePoint(holding(values, 400, plain).pointer, ...bounds),
+    );
+  }
+});
+
 test('the intake keeps samples whole across its ring, and triggers only where two channels rise', () => {
   const input = noise(3 * 1500).map((value) => value / 1000);
   const burst = (column, from) => range(from, from + 60).forEach((frame) => (input[3 * frame + column] *= 100));
@@ -138,6 +185,10 @@ test('the intake keeps samples whole across its ring, and triggers only where tw
   const intake = kernels.openIntake(2, columns.pointer, 48_000, 48, 1024);
   kernels.takeSamples(intake, holding(input).pointer, 1500, 3);
   assert.is(10 + kernels.findTrigger(intake, 10, 18, 3), 1200 / 48);
+  assert.equal(
+    [6, 7].map((count) => kernels.findRise(intake, 21, count, 2)),
+    [-1, 6],
+  );
   const copy = core.floats(100);
   kernels.copyRecent(intake, 0, false, 1000, 100, copy.pointer);
   allNear(

@@ -1,0 +1,163 @@
+import { execFileSync, fork } from 'node:child_process';
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { synthesizePulse } from '#host/audio/beacon-pulse.js';
+import { readWav } from '#host/audio/wav-reader.js';
+import { RealClock, sleep } from '#host/base/clock.js';
+import { quantile } from '#host/base/numbers.js';
+import { parseConfig } from '#host/config/load.js';
+import type { Config } from '#host/config/schema.js';
+import { serveLive } from '#host/dashboard/backends.js';
+import { ScriptLibrary } from '#host/loader/library.js';
+import { Pipeline } from '#host/locate/pipeline.js';
+import type { Fix } from '#host/locate/pulse.js';
+import { route } from '#host/navigate/router.js';
+import { World } from '#host/sim/world.js';
+import { hardwareRig } from '#host/station/rig.js';
+import { Station } from '#host/station/station.js';
+import { Telemetry } from '#host/station/telemetry.js';
+import { cleanSets, RECORDINGS } from '../test/support/recordings.js';
+import { simulate } from '../test/support/virtual.js';
+import type { Feed } from './feeder.js';
+import { type Row, type Section, skipped } from './measure.js';
+import { inScratchFolder } from './scratch.js';
+
+const [QUIET_SECONDS, BUSY_SECONDS, BUDGET_MS] = [10, 50, 2000];
+/** As the sound card is asked for. */
+const BLOCK_SECONDS = 0.01;
+const OBSTACLES = [
+  { x: 230, y: 230, radius: 30 },
+  { x: 120, y: 300, radius: 20 },
+];
+const config = parseConfig({});
+
+/** When the pulse ended at the last microphone. */
+function lastSample({ microphones }: Fix, { beacon }: Config): number {
+  const arrivals = microphones.map(({ state, arrival = 0 }) => (state === 'used' ? arrival : 0));
+  return Math.max(...arrivals) + synthesizePulse({ ...beacon, code: beacon.code! }, 48_000).length / 48_000;
+}
+
+/** The simulated car driving in circles through its room, as raw floats. */
+async function circlingSound(): Promise<Buffer> {
+  const blocks: Buffer[] = [];
+  const scene = { start: { x: 230, y: 140, heading: 0 } };
+  await simulate({ scene }, async ({ station, world }: { station: Station; world: World }) => {
+    world.room.on('block', (block) => blocks.push(Buffer.from(block.slice().buffer)));
+    station.soundBeacon();
+    station.car.setSteering(200);
+    station.car.setMotor(157);
+    await sleep(station.clock, QUIET_SECONDS + BUSY_SECONDS + 5);
+  });
+  return Buffer.concat(blocks);
+}
+
+/** Searches one way after another, without a rest. */
+async function keepPlanning(station: Station, seconds: number): Promise<number> {
+  const { navigation, tracker, clock, map, signal } = station;
+  let searches = 0;
+  for (const end = clock.now() + seconds; clock.now() < end; searches++) {
+    map.load({ walls: [], obstacles: OBSTACLES });
+    const start = tracker.model.atRest({ x: 40 + ((37 * searches) % 380), y: 30, heading: Math.PI / 2 });
+    const plan = await route(navigation, start, { x: 420 - ((53 * searches) % 380), y: 420 }, signal);
+    if (plan) navigation.onPlan(plan);
+    await sleep(clock, 0.001);
+  }
+  return searches;
+}
+
+async function throughPipe(folder: string): Promise<Row[]> {
+  const { rate, channels } = config.audio;
+  const feed: Feed = {
+    file: join(folder, 'sound'),
+    pipe: join(folder, 'pipe'),
+    blockSeconds: BLOCK_SECONDS,
+    blockBytes: 4 * channels * rate * BLOCK_SECONDS,
+  };
+  writeFileSync(feed.file, await circlingSound());
+  execFileSync('mkfifo', [feed.pipe]);
+  const rig = hardwareRig(config, { audio: `pcm:${feed.pipe}` });
+  const carClock = new RealClock();
+  const station = new Station(config, { ...rig, link: new World(carClock, config, 1).link });
+  const feeder = fork(new URL('feeder.ts', import.meta.url), [JSON.stringify(feed)]);
+  await station.start();
+  await sleep(rig.clock, 3);
+
+  const before = process.cpuUsage();
+  await sleep(rig.clock, QUIET_SECONDS);
+  const { user, system } = process.cpuUsage(before);
+
+  const dashboard = await serveLive(new Telemetry(station), new ScriptLibrary());
+  feeder.send(dashboard.address.replace('/?', '/events?'));
+  const fixes: [Fix, number][] = [];
+  station.on('pulse', (pulse) => pulse.ok && fixes.push([pulse, rig.clock.now()]));
+  const searches = await keepPlanning(station, BUSY_SECONDS);
+  feeder.kill();
+  dashboard.close();
+  await station.close();
+
+  const delays = fixes.map(([fix, time]) => 1000 * (time - lastSample(fix, station.hearing.config)));
+  const slow = quantile(delays, 0.99);
+  return [
+    {
+      name: 'median',
+      value: quantile(delays, 0.5),
+      unit: 'ms',
+      note: `${delays.length} fixes, beside ${searches} searches`,
+    },
+    {
+      name: '99th percentile',
+      value: slow,
+      unit: 'ms',
+      target: { under: 20 },
+      note: `${((100 * slow) / BUDGET_MS).toFixed(1)}% of the 2-second budget`,
+    },
+    {
+      name: 'the whole station while it only listens',
+      value: (user + system) / 1e4 / QUIET_SECONDS,
+      unit: '%',
+      target: { under: 5 },
+      note: 'of one core',
+    },
+  ];
+}
+
+/** The part of the delay that is spent waiting for more sound, on the sound's own time. */
+function onRecordings(): Row[] {
+  const waits = cleanSets().flatMap(({ config: settings, files }) =>
+    (settings.beacon.code === undefined ? [] : files).flatMap(({ path }) => {
+      const { rate, channels, samples } = readWav(path);
+      const [pipeline, block] = [
+        new Pipeline(settings, { rate, channels }, { live: true }),
+        rate * BLOCK_SECONDS * channels,
+      ];
+      return Array.from({ length: samples.length / block }, (_, index) =>
+        pipeline
+          .push(samples.subarray(index * block, (index + 1) * block))
+          .flatMap((pulse) => (pulse.ok ? 1000 * ((index + 1) * BLOCK_SECONDS - lastSample(pulse, settings)) : [])),
+      ).flat();
+    }),
+  );
+  return [
+    {
+      name: 'field recordings, the wait alone: median',
+      value: quantile(waits, 0.5),
+      unit: 'ms',
+      note: `${waits.length} fixes`,
+    },
+    {
+      name: 'field recordings, the wait alone: 99th percentile',
+      value: quantile(waits, 0.99),
+      unit: 'ms',
+      target: { under: 20 },
+    },
+  ];
+}
+
+export const latency: Section = {
+  title:
+    "From the pulse's last sample to its fix on the main thread, in blocks of 10 ms, with planner and dashboard busy",
+  run: async () => [
+    ...(process.platform === 'win32' ? [skipped('it needs mkfifo')] : await inScratchFolder(throughPipe)),
+    ...(existsSync(RECORDINGS) ? onRecordings() : []),
+  ],
+};

@@ -1,0 +1,40 @@
+"""The course manual's method on all channels at once: deconvolve, take the highest peaks, solve the linear TDOA equations.
+
+Reads a scene as JSON on stdin, and prints the position and the microseconds that one fix takes.
+"""
+
+import json
+import sys
+import timeit
+
+import numpy as np
+from scipy import fft
+
+scene = json.load(sys.stdin)
+microphones = np.array(scene["microphones"])
+count = len(microphones)
+# Whatever does not depend on the sound is prepared, and the channels come already separated.
+sound = np.ascontiguousarray(np.float32(scene["samples"]).reshape(-1, count).T)
+size = fft.next_fast_len(sound.shape[1] + len(scene["pulse"]), real=True)
+pulse = fft.rfft(np.float32(scene["pulse"]), size)
+strong = np.abs(pulse) > 0.02 * np.abs(pulse).max()
+inverse = np.divide(1, pulse, out=np.zeros_like(pulse), where=strong)
+first, second = np.triu_indices(count, 1)
+rows = np.arange(len(first))
+matrix = np.zeros((len(first), count + 1))
+matrix[:, :2] = 2 * (microphones[second, :2] - microphones[first, :2])
+squares = (microphones**2).sum(axis=1)
+known = squares[second] - squares[first]
+
+
+def locate() -> np.ndarray:
+    responses = fft.irfft(fft.rfft(sound, size) * inverse, size, overwrite_x=True)
+    ranges = np.abs(responses).argmax(axis=1) * scene["cmPerSample"]
+    differences = ranges[first] - ranges[second]
+    matrix[rows, second + 1] = -2 * differences
+    return np.linalg.lstsq(matrix, differences**2 + known, rcond=None)[0][:2]
+
+
+x, y = locate()
+seconds = np.median(timeit.repeat(locate, number=100, repeat=9)) / 100
+print(json.dumps({"x": x, "y": y, "microseconds": 1e6 * seconds}))

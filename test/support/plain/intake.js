@@ -1,0 +1,105 @@
+function butterworth(cutoff, highPass) {
+  const k = Math.tan(Math.PI * cutoff);
+  const norm = 1 / (1 + Math.SQRT2 * k + k * k);
+  return { gain: highPass ? norm : k * k * norm, a1: 2 * (k * k - 1) * norm, a2: (1 - Math.SQRT2 * k + k * k) * norm };
+}
+
+function filter({ low, high, position }, microphone, floats, first, count, channels) {
+  const { raw, filtered, state } = microphone;
+  let low1 = state[0],
+    low2 = state[1],
+    high1 = state[2],
+    high2 = state[3],
+    energy = state[4];
+  for (let index = 0; index < count; index++) {
+    const value = floats[first + index * channels];
+    const sample = Math.abs(value) < 1e10 ? value : 0;
+    const lowIn = low.gain * (sample + 1e-12);
+    const lowOut = lowIn + low1;
+    low1 = 2 * lowIn + low2 - low.a1 * lowOut;
+    low2 = lowIn - low.a2 * lowOut;
+    const highIn = high.gain * lowOut;
+    const highOut = highIn + high1;
+    high1 = high2 - 2 * highIn - high.a1 * highOut;
+    high2 = highIn - high.a2 * highOut;
+    const audible = highOut + 1e-12;
+    energy += audible * audible;
+    raw[position + index] = sample;
+    filtered[position + index] = audible;
+  }
+  ((state[0] = low1), (state[1] = low2), (state[2] = high1), (state[3] = high2), (state[4] = energy));
+}
+
+/** A microphone rises where its last 2 frames are 2.5 times as loud as the 8 before them. */
+function closeFrame(intake) {
+  let risen = 0;
+  intake.microphones.forEach(({ state, energies }, index) => {
+    energies[intake.frame & 15] = state[4];
+    state[4] = 0;
+    let recent = 0,
+      background = 1e-18;
+    for (let age = 0; age < 2; age++) recent += energies[(intake.frame - age) & 15];
+    for (let age = 2; age < 10; age++) background += energies[(intake.frame - age) & 15];
+    if (recent / 2 > (2.5 * background) / 8) risen |= 1 << index;
+  });
+  intake.rises[intake.frame] = risen;
+  intake.frame = (intake.frame + 1) % intake.ringSize;
+  intake.fill = 0;
+}
+
+function findRise({ rises, ringSize }, first, count, microphones) {
+  for (let offset = 0, risen = 0, found = 0; offset < count; offset++) {
+    const now = rises[(first + offset) % ringSize];
+    for (let fresh = now & ~risen; fresh !== 0; fresh &= fresh - 1) found++;
+    risen |= now;
+    if (found >= microphones) return offset;
+  }
+  return -1;
+}
+
+export function intakeKernels(heap) {
+  return {
+    findRise,
+    openIntake: (count, columns, rate, frameLength, ringSize) => ({
+      microphones: Array.from(new Int32Array(heap.buffer, columns, count), (column) => ({
+        column,
+        raw: new Float32Array(ringSize),
+        filtered: new Float32Array(ringSize),
+        state: new Float64Array(5),
+        energies: new Float64Array(16),
+      })),
+      low: butterworth(Math.min(14_000 / rate, 0.45), false),
+      high: butterworth(Math.min(4000 / rate, 0.15), true),
+      rises: new Int32Array(ringSize),
+      frameLength,
+      ringSize,
+      position: 0,
+      frame: 0,
+      fill: 0,
+    }),
+    takeSamples(intake, input, count, channels) {
+      for (let done = 0; done < count;) {
+        const run = Math.min(count - done, intake.frameLength - intake.fill, intake.ringSize - intake.position);
+        for (const microphone of intake.microphones)
+          filter(intake, microphone, heap.floats, (input >> 2) + done * channels + microphone.column, run, channels);
+        done += run;
+        intake.position = (intake.position + run) % intake.ringSize;
+        intake.fill += run;
+        if (intake.fill === intake.frameLength) closeFrame(intake);
+      }
+    },
+    findTrigger(intake, first, count, spread) {
+      for (let offset = 0; offset < count; offset++) {
+        const rises = intake.rises[(first + offset) % intake.ringSize] !== 0;
+        if (rises && findRise(intake, first + offset, spread + 1, 2) >= 0) return offset;
+      }
+      return -1;
+    },
+    copyRecent({ microphones, ringSize }, microphone, filtered, first, count, to) {
+      const ring = microphones[microphone][filtered ? 'filtered' : 'raw'];
+      const beforeWrap = Math.min(count, ringSize - first);
+      heap.floats.set(ring.subarray(first, first + beforeWrap), to >> 2);
+      heap.floats.set(ring.subarray(0, count - beforeWrap), (to >> 2) + beforeWrap);
+    },
+  };
+}
