@@ -7,4 +7,4 @@ export { allocate } from './memory';
 export { changePoint, edgeContrast, firstPeak, loudestStretch, strongestEdge } from './peaks';
 export { inverseFft, planRealFft, realFft } from './real-fft';
 export { countReaching, endOfSilence, multiply, pairPower, peakLevel, runningSum } from './samples';
-export { planSearch, solve } from './search';
+export { placeMicrophones, planSearch, solve } from './search';

@@ -32,16 +32,30 @@ export function edgeContrast(
   least: i32,
 ): void {
   const unknown = v128.load32_splat(at(sums, max(0, known)));
-  for (let index = from; index < to; index += 4) {
-    const ahead = sub(v128.load(at(sums, index + after)), v128.load(at(sums, index)));
-    const upTo = v128.load(at(sums, index - guard));
-    const behind = sub(upTo, f32x4.pmax(unknown, v128.load(at(sums, index - guard - before))));
-    const recorded = add(f32x4.splat(<f32>(index - guard - known)), f32x4(0, 1, 2, 3));
-    const length = f32x4.pmin(recorded, f32x4.splat(<f32>before));
+  const longest = f32x4.splat(<f32>before),
+    shortest = f32x4.splat(<f32>least),
+    afterLength = f32x4.splat(<f32>after);
+  const rounding = f32x4.splat(1e-6),
+    tiny = f32x4.splat(1e-20),
+    four = f32x4.splat(4);
+  let recorded = add(f32x4.splat(<f32>(from - guard - known)), f32x4(0, 1, 2, 3));
+  const aheadBytes = <usize>after * 4,
+    guardBytes = <usize>guard * 4,
+    behindBytes = <usize>(guard + before) * 4;
+  contrast = at(contrast, from);
+  for (
+    let here = at(sums, from), end = at(sums, to);
+    here < end;
+    here += 16, contrast += 16, recorded = add(recorded, four)
+  ) {
+    const ahead = sub(v128.load(here + aheadBytes), v128.load(here));
+    const upTo = v128.load(here - guardBytes);
+    const behind = sub(upTo, f32x4.pmax(unknown, v128.load(here - behindBytes)));
+    const length = f32x4.pmin(recorded, longest);
     // The floor covers the sums' rounding, and caps the contrast after perfect silence.
-    const floor = add(mul(add(upTo, ahead), f32x4.splat(1e-6)), f32x4.splat(1e-20));
-    const ratio = f32x4.div(mul(ahead, length), mul(add(behind, floor), f32x4.splat(<f32>after)));
-    v128.store(at(contrast, index), v128.and(ratio, f32x4.ge(length, f32x4.splat(<f32>least))));
+    const floor = add(mul(add(upTo, ahead), rounding), tiny);
+    const ratio = f32x4.div(mul(ahead, length), mul(add(behind, floor), afterLength));
+    v128.store(contrast, v128.and(ratio, f32x4.ge(length, shortest)));
   }
 }
 
@@ -51,11 +65,13 @@ export function edgeContrast(
  */
 export function strongestEdge(primary: usize, support: usize, from: i32, to: i32): i32 {
   let best = f32x4.splat(-1),
-    bestIndex = i32x4.splat(from);
-  for (let index = from; index < to; index += 4) {
+    bestIndex = i32x4.splat(from),
+    indices = laneIndices(from);
+  const four = i32x4.splat(4);
+  for (let index = from; index < to; index += 4, indices = i32x4.add(indices, four)) {
     const own = v128.load(at(primary, index));
     const score = mul(own, f32x4.pmin(own, v128.load(at(support, index))));
-    bestIndex = v128.bitselect(laneIndices(index), bestIndex, f32x4.gt(score, best));
+    bestIndex = i32x4.max_s(bestIndex, v128.and(indices, f32x4.gt(score, best)));
     best = f32x4.pmax(best, score);
   }
   return indexOfLane(best, bestIndex, maxLane(best));

@@ -1,22 +1,23 @@
 // Small passes over one channel's window. Every count is a multiple of 8.
 
 import { at, put } from './memory';
-import { add, evenLanes, lastLane, maxLane, mul, oddLanes, squaredNorm, sumsUpToLane } from './vector';
+import { add, evenLanes, lastLane, maxLane, mul, oddLanes, squaredNorm, sumLanes, sumsUpToLane } from './vector';
 
 export function peakLevel(samples: usize, count: i32): f32 {
   let peak = f32x4.splat(0);
-  for (let index = 0; index < count; index += 4) peak = f32x4.pmax(peak, f32x4.abs(v128.load(at(samples, index))));
+  for (const end = at(samples, count); samples < end; samples += 32)
+    peak = f32x4.pmax(peak, f32x4.pmax(f32x4.abs(v128.load(samples)), f32x4.abs(v128.load(samples, 16))));
   return maxLane(peak);
 }
 
 /** How many samples reach `level` in size. */
 export function countReaching(samples: usize, count: i32, level: f32): i32 {
   const levels = f32x4.splat(level);
-  let reached = 0;
-  for (let index = 0; index < count; index += 4) {
-    reached += popcnt(i32x4.bitmask(f32x4.ge(f32x4.abs(v128.load(at(samples, index))), levels)));
-  }
-  return reached;
+  // A comparison gives −1 in the lanes where it holds.
+  let reached = i32x4.splat(0);
+  for (const end = at(samples, count); samples < end; samples += 16)
+    reached = i32x4.sub(reached, f32x4.ge(f32x4.abs(v128.load(samples)), levels));
+  return <i32>sumLanes(f32x4.convert_i32x4_s(reached));
 }
 
 /** Where sound resumes after the last stretch of digital silence, or −1. A stretch has at least 32 zeros. */
@@ -37,17 +38,24 @@ export function endOfSilence(samples: usize, count: i32): i32 {
 }
 
 export function multiply(samples: usize, factors: usize, to: usize, count: i32): void {
-  for (let index = 0; index < count; index += 4) {
-    v128.store(at(to, index), mul(v128.load(at(samples, index)), v128.load(at(factors, index))));
+  for (const end = at(to, count); to < end; to += 32, samples += 32, factors += 32) {
+    v128.store(to, mul(v128.load(samples), v128.load(factors)));
+    v128.store(to, mul(v128.load(samples, 16), v128.load(factors, 16)), 16);
   }
 }
 
-/** Power of each pair of samples: the same half rate as a deconvolved response. */
-export function pairPower(samples: usize, power: usize, count: i32): void {
-  for (let index = 0; index < count; index += 8) {
-    const low = v128.load(at(samples, index)),
-      high = v128.load(at(samples, index), 16);
-    v128.store(at(power, index >> 1), squaredNorm(evenLanes(low, high), oddLanes(low, high)));
+/** The power of each pair of samples, which is the half rate of a deconvolved response, and its `runningSum` in the same pass. */
+export function pairPower(samples: usize, power: usize, sums: usize, count: i32): void {
+  let carried = f32x4.splat(0);
+  put(sums, 0, 0);
+  for (const end = at(samples, count); samples < end; samples += 32, power += 16, sums += 16) {
+    const low = v128.load(samples),
+      high = v128.load(samples, 16);
+    const pairs = squaredNorm(evenLanes(low, high), oddLanes(low, high));
+    const lanes = sumsUpToLane(pairs);
+    v128.store(power, pairs);
+    v128.store(sums, add(lanes, carried), 4);
+    carried = add(carried, lastLane(lanes));
   }
 }
 
@@ -55,9 +63,9 @@ export function pairPower(samples: usize, power: usize, count: i32): void {
 export function runningSum(values: usize, sums: usize, count: i32): void {
   let carried = f32x4.splat(0);
   put(sums, 0, 0);
-  for (let index = 0; index < count; index += 4) {
-    const lanes = sumsUpToLane(v128.load(at(values, index)));
-    v128.store(at(sums, index + 1), add(lanes, carried));
+  for (const end = at(values, count); values < end; values += 16, sums += 16) {
+    const lanes = sumsUpToLane(v128.load(values));
+    v128.store(sums, add(lanes, carried), 4);
     carried = add(carried, lastLane(lanes));
   }
 }

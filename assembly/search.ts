@@ -3,7 +3,7 @@
 // Arrivals come as ranges (time × speed of sound) with an unknown common offset, the moment of emission.
 // The squared misfit of all pairwise differences equals the variance of (range − distance), so the offset drops out.
 
-import { at, get } from './memory';
+import { allocate, at, get } from './memory';
 import { add, indexOfLane, laneIndices, maxLane, mul, sub } from './vector';
 
 const COARSE_CELLS = 32;
@@ -12,6 +12,10 @@ const MOST_STEPS = 20;
 const SETTLED_CM = 1e-3;
 
 export class Search {
+  /** Each microphone's distance to every point of the coarse grid, so that searching it takes no square roots. */
+  coarse: usize = 0;
+  fine: usize = 0;
+  count: i32 = 0;
   x: f64 = 0;
   y: f64 = 0;
   // What `linearize` last found.
@@ -33,8 +37,20 @@ export class Search {
 }
 
 /** `microphones` holds x, y and the height above the beacon for each, as f32. The position stays within the bounds. */
-export function planSearch(microphones: usize, left: f64, bottom: f64, right: f64, top: f64): Search {
-  return new Search(microphones, left, bottom, right, top);
+export function planSearch(microphones: usize, count: i32, left: f64, bottom: f64, right: f64, top: f64): Search {
+  const search = new Search(microphones, left, bottom, right, top);
+  search.coarse = allocate(count * COARSE_CELLS * COARSE_CELLS * 4);
+  search.fine = allocate(count * FINE_CELLS * FINE_CELLS * 4);
+  search.count = count;
+  placeMicrophones(search);
+  return search;
+}
+
+/** Call after any change to the microphones' places. */
+export function placeMicrophones(search: Search): void {
+  const stepX = (search.right - search.left) / COARSE_CELLS,
+    stepY = (search.top - search.bottom) / COARSE_CELLS;
+  tabulate(search, search.coarse, (1 << search.count) - 1, search.left, search.bottom, stepX, stepY, COARSE_CELLS);
 }
 
 /**
@@ -42,12 +58,17 @@ export function planSearch(microphones: usize, left: f64, bottom: f64, right: f6
  * residuals, and the normal matrix (xx, xy, yy), whose inverse is the covariance per unit variance of a range.
  */
 export function solve(search: Search, ranges: usize, used: i32, result: usize): void {
-  const width = search.right - search.left,
-    length = search.top - search.bottom;
-  scanGrid(search, ranges, used, search.left, search.bottom, width, length, COARSE_CELLS);
-  const cellX = width / COARSE_CELLS,
-    cellY = length / COARSE_CELLS;
-  scanGrid(search, ranges, used, search.x - 1.5 * cellX, search.y - 1.5 * cellY, 3 * cellX, 3 * cellY, FINE_CELLS);
+  const cellX = (search.right - search.left) / COARSE_CELLS,
+    cellY = (search.top - search.bottom) / COARSE_CELLS;
+  const coarse = bestCell(search.coarse, ranges, used, COARSE_CELLS * COARSE_CELLS);
+  // The fine grid covers that cell and its neighbours.
+  const left = search.left + <f64>((coarse % COARSE_CELLS) - 1) * cellX,
+    bottom = search.bottom + <f64>(coarse / COARSE_CELLS - 1) * cellY;
+  const stepX = (3 * cellX) / FINE_CELLS,
+    stepY = (3 * cellY) / FINE_CELLS;
+  tabulate(search, search.fine, used, left, bottom, stepX, stepY, FINE_CELLS);
+  const fine = bestCell(search.fine, ranges, used, FINE_CELLS * FINE_CELLS);
+  moveTo(search, left + ((fine % FINE_CELLS) + 0.5) * stepX, bottom + (<f64>(fine / FINE_CELLS) + 0.5) * stepY);
   polish(search, ranges, used);
   store<f64>(result, search.x);
   store<f64>(result, search.y, 8);
@@ -58,46 +79,54 @@ export function solve(search: Search, ranges: usize, used: i32, result: usize): 
   store<f64>(result, search.yy, 48);
 }
 
-/** Moves the estimate to the best of cells × cells points; the lanes are four neighbours in a row. */
-function scanGrid(
+/** Writes, for each microphone in `used`, its distances to the middles of cells × cells cells, row by row. */
+function tabulate(
   search: Search,
-  ranges: usize,
+  table: usize,
   used: i32,
   left: f64,
   bottom: f64,
-  width: f64,
-  length: f64,
+  stepX: f64,
+  stepY: f64,
   cells: i32,
 ): void {
-  const stepX = width / cells,
-    stepY = length / cells;
-  const perMicrophone = f32x4.splat(1 / <f32>popcnt(used));
-  let best = f32x4.splat(-Infinity),
-    bestCell = i32x4.splat(0);
-  for (let row = 0; row < cells; row++) {
-    const y = <f32>(bottom + (row + 0.5) * stepY);
-    for (let column = 0; column < cells; column += 4) {
-      const x = add(f32x4.splat(<f32>(left + (column + 0.5) * stepX)), mul(f32x4.splat(<f32>stepX), f32x4(0, 1, 2, 3)));
-      let sum = f32x4.splat(0),
-        squares = f32x4.splat(0);
-      for (let remaining = used; remaining != 0; remaining &= remaining - 1) {
-        const index = ctz(remaining);
-        const microphone = at(search.microphones, index * 3);
-        const dy = y - load<f32>(microphone, 4),
-          dz = load<f32>(microphone, 8);
+  for (; used != 0; used &= used - 1) {
+    const microphone = at(search.microphones, ctz(used) * 3);
+    let to = at(table, ctz(used) * cells * cells);
+    for (let row = 0; row < cells; row++) {
+      const dy = <f32>(bottom + (row + 0.5) * stepY) - get(microphone, 1),
+        dz = get(microphone, 2);
+      for (let column = 0; column < cells; column += 4, to += 16) {
+        const x = add(
+          f32x4.splat(<f32>(left + (column + 0.5) * stepX)),
+          mul(f32x4.splat(<f32>stepX), f32x4(0, 1, 2, 3)),
+        );
         const dx = sub(x, v128.load32_splat(microphone));
-        const distance = f32x4.sqrt(add(mul(dx, dx), f32x4.splat(dy * dy + dz * dz)));
-        const excess = sub(v128.load32_splat(at(ranges, index)), distance);
-        sum = add(sum, excess);
-        squares = add(squares, mul(excess, excess));
+        v128.store(to, f32x4.sqrt(add(mul(dx, dx), f32x4.splat(dy * dy + dz * dz))));
       }
-      const agreement = sub(mul(mul(sum, sum), perMicrophone), squares);
-      bestCell = v128.bitselect(laneIndices(row * cells + column), bestCell, f32x4.gt(agreement, best));
-      best = f32x4.pmax(best, agreement);
     }
   }
-  const cell = indexOfLane(best, bestCell, maxLane(best));
-  moveTo(search, left + ((cell % cells) + 0.5) * stepX, bottom + (<f64>(cell / cells) + 0.5) * stepY);
+}
+
+/** The one of a table's `count` cells where the ranges agree best; the lanes are four neighbours in a row. */
+function bestCell(table: usize, ranges: usize, used: i32, count: i32): i32 {
+  const perMicrophone = f32x4.splat(1 / <f32>popcnt(used));
+  let best = f32x4.splat(-Infinity),
+    bestIndex = i32x4.splat(0);
+  for (let cell = 0; cell < count; cell += 4) {
+    let sum = f32x4.splat(0),
+      squares = f32x4.splat(0);
+    for (let remaining = used; remaining != 0; remaining &= remaining - 1) {
+      const index = ctz(remaining);
+      const excess = sub(v128.load32_splat(at(ranges, index)), v128.load(at(table, index * count + cell)));
+      sum = add(sum, excess);
+      squares = add(squares, mul(excess, excess));
+    }
+    const agreement = sub(mul(mul(sum, sum), perMicrophone), squares);
+    bestIndex = v128.bitselect(laneIndices(cell), bestIndex, f32x4.gt(agreement, best));
+    best = f32x4.pmax(best, agreement);
+  }
+  return indexOfLane(best, bestIndex, maxLane(best));
 }
 
 function moveTo(search: Search, x: f64, y: f64): void {

@@ -1,10 +1,13 @@
-import { execFileSync, fork } from 'node:child_process';
-import { existsSync, writeFileSync } from 'node:fs';
+import { type ChildProcess, execFileSync, fork } from 'node:child_process';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { synthesizePulse } from '#host/audio/beacon-pulse.js';
 import { readWav } from '#host/audio/wav-reader.js';
-import { RealClock, sleep } from '#host/base/clock.js';
+import { sleep } from '#host/base/clock.js';
 import { quantile } from '#host/base/numbers.js';
+import { VirtualClock } from '#host/base/virtual-clock.js';
+import type { ByteLink } from '#host/car/link.js';
+import { DEFAULT_CODE } from '#host/car/protocol.js';
 import { parseConfig } from '#host/config/load.js';
 import type { Config } from '#host/config/schema.js';
 import { serveLive } from '#host/dashboard/backends.js';
@@ -22,14 +25,14 @@ import type { Feed } from './feeder.js';
 import { type Row, type Section, skipped } from './measure.js';
 import { inScratchFolder } from './scratch.js';
 
-const [QUIET_SECONDS, BUSY_SECONDS, BUDGET_MS] = [10, 50, 2000];
+const [WARM_UP_SECONDS, QUIET_SECONDS, BUSY_SECONDS, BUDGET_MS] = [5, 15, 50, 2000];
 /** As the sound card is asked for. */
 const BLOCK_SECONDS = 0.01;
 const OBSTACLES = [
   { x: 230, y: 230, radius: 30 },
   { x: 120, y: 300, radius: 20 },
 ];
-const config = parseConfig({});
+const config = parseConfig({ beacon: { code: DEFAULT_CODE.toString(16) } });
 
 /** When the pulse ended at the last microphone. */
 function lastSample({ microphones }: Fix, { beacon }: Config): number {
@@ -46,7 +49,7 @@ async function circlingSound(): Promise<Buffer> {
     station.soundBeacon();
     station.car.setSteering(200);
     station.car.setMotor(157);
-    await sleep(station.clock, QUIET_SECONDS + BUSY_SECONDS + 5);
+    await sleep(station.clock, 2 * WARM_UP_SECONDS + BUSY_SECONDS);
   });
   return Buffer.concat(blocks);
 }
@@ -65,37 +68,49 @@ async function keepPlanning(station: Station, seconds: number): Promise<number> 
   return searches;
 }
 
-async function throughPipe(folder: string): Promise<Row[]> {
+/** A started station that hears this sound through a named pipe. */
+async function listening<T>(
+  file: string,
+  link: ByteLink | undefined,
+  use: (station: Station, feeder: ChildProcess) => Promise<T>,
+): Promise<T> {
   const { rate, channels } = config.audio;
   const feed: Feed = {
-    file: join(folder, 'sound'),
-    pipe: join(folder, 'pipe'),
+    file,
+    pipe: `${file}.pipe`,
     blockSeconds: BLOCK_SECONDS,
     blockBytes: 4 * channels * rate * BLOCK_SECONDS,
   };
-  writeFileSync(feed.file, await circlingSound());
   execFileSync('mkfifo', [feed.pipe]);
-  const rig = hardwareRig(config, { audio: `pcm:${feed.pipe}` });
-  const carClock = new RealClock();
-  const station = new Station(config, { ...rig, link: new World(carClock, config, 1).link });
+  const station = new Station(config, { ...hardwareRig(config, { audio: `pcm:${feed.pipe}` }), link });
   const feeder = fork(new URL('feeder.ts', import.meta.url), [JSON.stringify(feed)]);
-  await station.start();
-  await sleep(rig.clock, 3);
+  try {
+    await station.start();
+    await sleep(station.clock, WARM_UP_SECONDS);
+    return await use(station, feeder);
+  } finally {
+    feeder.kill();
+    await station.close();
+    rmSync(feed.pipe);
+  }
+}
 
+async function whileQuiet({ clock }: Station): Promise<Row> {
   const before = process.cpuUsage();
-  await sleep(rig.clock, QUIET_SECONDS);
+  await sleep(clock, QUIET_SECONDS);
   const { user, system } = process.cpuUsage(before);
+  const value = (user + system) / 1e4 / QUIET_SECONDS;
+  return { name: 'listening alone, all threads', value, unit: '%', target: { under: 5 }, note: 'of one core' };
+}
 
+async function whileBusy(station: Station, feeder: ChildProcess): Promise<Row[]> {
   const dashboard = await serveLive(new Telemetry(station), new ScriptLibrary());
   feeder.send(dashboard.address.replace('/?', '/events?'));
   const fixes: [Fix, number][] = [];
-  station.on('pulse', (pulse) => pulse.ok && fixes.push([pulse, rig.clock.now()]));
+  station.on('pulse', (pulse) => pulse.ok && fixes.push([pulse, station.clock.now()]));
   const searches = await keepPlanning(station, BUSY_SECONDS);
-  feeder.kill();
   dashboard.close();
-  await station.close();
-
-  const delays = fixes.map(([fix, time]) => 1000 * (time - lastSample(fix, station.hearing.config)));
+  const delays = fixes.map(([fix, time]) => 1000 * (time - lastSample(fix, config)));
   const slow = quantile(delays, 0.99);
   return [
     {
@@ -111,14 +126,17 @@ async function throughPipe(folder: string): Promise<Row[]> {
       target: { under: 20 },
       note: `${((100 * slow) / BUDGET_MS).toFixed(1)}% of the 2-second budget`,
     },
-    {
-      name: 'the whole station while it only listens',
-      value: (user + system) / 1e4 / QUIET_SECONDS,
-      unit: '%',
-      target: { under: 5 },
-      note: 'of one core',
-    },
   ];
+}
+
+async function throughPipe(folder: string): Promise<Row[]> {
+  const file = join(folder, 'sound');
+  writeFileSync(file, await circlingSound());
+  const quiet = await listening(file, undefined, whileQuiet);
+  const carClock = new VirtualClock({ paced: true });
+  carClock.start();
+  const busy = await listening(file, new World(carClock, config, 1).link, whileBusy).finally(() => carClock.stop());
+  return [...busy, quiet];
 }
 
 /** The part of the delay that is spent waiting for more sound, on the sound's own time. */

@@ -10,8 +10,9 @@ import { inScratchFolder, writeRepeated } from './scratch.js';
 const LOCATE_ONCE = `
   import { locateFile } from '#host/locate/file.js';
   const start = performance.now();
-  locateFile(JSON.parse(process.argv[1]));
-  console.log(JSON.stringify([performance.now() - start, process.resourceUsage().maxRSS / 1024]));`;
+  let peak = 0;
+  locateFile(JSON.parse(process.argv[1]), () => (peak = Math.max(peak, process.memoryUsage.rss())));
+  console.log(JSON.stringify([performance.now() - start, peak / 2 ** 20]));`;
 
 /** A square field with its microphones spread along the edge, from a corner on. */
 function squareField(side: number, count: number): Config {

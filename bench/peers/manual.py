@@ -13,8 +13,8 @@ from scipy import fft
 scene = json.load(sys.stdin)
 microphones = np.array(scene["microphones"])
 count = len(microphones)
-# Whatever does not depend on the sound is prepared, and the channels come already separated.
-sound = np.ascontiguousarray(np.float32(scene["samples"]).reshape(-1, count).T)
+# Whatever does not depend on the sound is prepared. The sound comes interleaved, as it does to the core.
+sound = np.float32(scene["samples"]).reshape(-1, count).T
 size = fft.next_fast_len(sound.shape[1] + len(scene["pulse"]), real=True)
 pulse = fft.rfft(np.float32(scene["pulse"]), size)
 strong = np.abs(pulse) > 0.02 * np.abs(pulse).max()

@@ -57,7 +57,8 @@ function decode({ float, bytesPerSample }: WavHeader, bytes: Uint8Array, samples
   } else if (bytesPerSample === 1) {
     for (let index = 0; index < count; index++) samples[index] = (view.getUint8(index) - 128) / 128;
   } else if (bytesPerSample === 2) {
-    for (let index = 0; index < count; index++) samples[index] = view.getInt16(index * 2, true) / 2 ** 15;
+    const integers = new Int16Array(view.buffer, 0, count);
+    for (let index = 0; index < count; index++) samples[index] = integers[index]! * 2 ** -15;
   } else {
     const shift = 32 - 8 * bytesPerSample;
     for (let index = 0; index < count; index++) {

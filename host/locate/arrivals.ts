@@ -77,7 +77,9 @@ export function matchArrivals(
  * So a peak behind an onset counts only where it trails it by as much as in the other channels.
  */
 export function timeArrivals(arrivals: PerMicrophone<Arrival>, rate: number, periodic: boolean): PerMicrophone<Timing> {
-  const usualLag = median(heard(arrivals).flatMap(({ onset, position }) => (onset ? position - onset.position : [])));
+  const usualLag = median(
+    heard(arrivals.map((arrival) => arrival?.onset && arrival.position - arrival.onset.position)),
+  );
   return arrivals.map((arrival) => {
     if (!arrival) return undefined;
     const { onset, position, contrast } = arrival;

@@ -84,7 +84,7 @@ export class Channel {
     const { window, history } = this.#spans;
     this.#known = Math.ceil(known / 2);
     this.#level = undefined;
-    this.#kernels.pairPower(this.filtered.pointer, this.#sound.power.pointer, window);
+    this.#kernels.pairPower(this.filtered.pointer, this.#sound.power.pointer, this.#sound.sums.pointer, window);
     this.#findEdges(this.#sound, 2 * this.#millisecond, history / 2);
   }
 
@@ -113,6 +113,7 @@ export class Channel {
   findArrival(template: Template, onset: Edge | undefined): Arrival | undefined {
     const { window, lead } = this.#spans;
     this.#kernels.deconvolve(template.inverse, this.spectrum.pointer, this.#response.power.pointer, window / 2);
+    this.#kernels.runningSum(this.#response.power.pointer, this.#response.sums.pointer, window / 2);
     this.#findEdges(this.#response, this.#millisecond, lead / 2);
     const best = this.#responseEdge(this.#from, this.#to);
 
@@ -177,8 +178,7 @@ export class Channel {
     return this.#kernels.compareRipple(template.likeness, this.filtered.pointer + 4 * start, pulse + fade, fade);
   }
 
-  #findEdges({ power, sums, contrast }: Trace, after: number, before: number): void {
-    this.#kernels.runningSum(power.pointer, sums.pointer, this.#spans.window / 2);
+  #findEdges({ sums, contrast }: Trace, after: number, before: number): void {
     const least = 2 * this.#guard;
     this.#kernels.edgeContrast(
       sums.pointer,

@@ -18,7 +18,7 @@ export interface Kernels {
   countReaching(samples: Pointer, count: number, level: number): number;
   endOfSilence(samples: Pointer, count: number): number;
   multiply(samples: Pointer, factors: Pointer, to: Pointer, count: number): void;
-  pairPower(samples: Pointer, power: Pointer, count: number): void;
+  pairPower(samples: Pointer, power: Pointer, sums: Pointer, count: number): void;
   runningSum(values: Pointer, sums: Pointer, count: number): void;
 
   planRealFft(size: number): Pointer;
@@ -47,7 +47,8 @@ export interface Kernels {
   firstPeak(power: Pointer, from: number, to: number, share: number, floor: number): number;
   changePoint(samples: Pointer, start: number, from: number, to: number, end: number): number;
 
-  planSearch(microphones: Pointer, left: number, bottom: number, right: number, top: number): Pointer;
+  planSearch(microphones: Pointer, count: number, left: number, bottom: number, right: number, top: number): Pointer;
+  placeMicrophones(search: Pointer): void;
   solve(search: Pointer, ranges: Pointer, used: number, result: Pointer): void;
 }
 

@@ -3,8 +3,8 @@ import type { Microphone } from '../config/schema.js';
 import type { Core, CoreArray, Kernels, Pointer } from './core.js';
 import type { Spans } from './spans.js';
 
-/** The most frames that one `take` accepts. */
-export const TAKE_FRAMES = 2048;
+/** One `take` accepts at most `TAKE_FRAMES` frames, and a multiple of `TAKE_STEP`. */
+export const [TAKE_FRAMES, TAKE_STEP] = [2048, 4];
 
 /** The recent past of the stream. Positions count samples from its start. */
 export class Intake {
@@ -28,7 +28,7 @@ export class Intake {
     this.#microphones = microphones.length;
     this.#input = core.floats(TAKE_FRAMES * channels);
     this.#ringSize = nextPowerOfTwo(spans.window + spans.frame + TAKE_FRAMES);
-    const columns = core.integers(4 * Math.ceil(microphones.length / 4));
+    const columns = core.integers(microphones.length);
     columns.values.set(microphones.map(({ channel }) => channel - 1));
     this.#intake = core.kernels.openIntake(
       microphones.length,

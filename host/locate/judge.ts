@@ -81,8 +81,10 @@ export class Judge {
 
   #accept(pulse: Fix, trigger: number): Verdict {
     const { rate, history } = this.#spans;
-    const arrivals = pulse.microphones.flatMap(({ state, arrival = 0 }) => (state === 'used' ? arrival * rate : []));
-    return { pulse, resume: Math.max(trigger + history, Math.max(...arrivals) + this.#spans.pulse) };
+    const last = Math.max(
+      ...pulse.microphones.map(({ state, arrival = 0 }) => (state === 'used' ? arrival : -Infinity)),
+    );
+    return { pulse, resume: Math.max(trigger + history, last * rate + this.#spans.pulse) };
   }
 
   #identify(secondLook: boolean): Pulse | undefined {
@@ -141,7 +143,11 @@ export class Judge {
     // A refusal must not turn into a fix merely because the window has moved past the first arrival.
     if (secondLook && Math.min(...expected) < trigger - slack) return undefined;
     const time = (start + solution.offset / this.#cmPerSample) / rate;
-    return { ok: true, time, ...positionOf(solution), recognized, ...this.#evidence(arrivals, recognized, solution) };
+    const { x, y, sigma, covariance } = solution;
+    return Object.assign(
+      { ok: true as const, time, x, y, sigma, covariance, recognized },
+      this.#evidence(arrivals, recognized, solution),
+    );
   }
 
   #evidence(
@@ -151,12 +157,19 @@ export class Judge {
   ): Pick<Fix, 'microphones' | 'responses'> {
     const microphones = this.#window.channels.map(({ level: { peak, clipped } }, index): Reading => {
       const heardAt = arrivals[index];
-      const reading = { channel: this.#config.microphones[index]!.channel, level: decibels(peak ** 2), clipped };
-      if (heardAt === undefined) return { ...reading, state: peak === 0 ? 'silent' : 'unheard' };
-      const arrival = (this.#window.start + heardAt) / this.#spans.rate;
-      if (!solution) return { ...reading, state: 'used', arrival };
-      const residual = heardAt * this.#cmPerSample - solution.expected[index]!;
-      return { ...reading, state: solution.used[index] ? 'used' : 'outlier', arrival, residual };
+      // Filled in step by step: spreading objects of mixed shapes took a tenth of a fix's time.
+      const { channel } = this.#config.microphones[index]!;
+      const reading: Reading = {
+        channel,
+        level: decibels(peak ** 2),
+        clipped,
+        state: peak === 0 ? 'silent' : 'unheard',
+      };
+      if (heardAt === undefined) return reading;
+      reading.state = solution?.used[index] === false ? 'outlier' : 'used';
+      reading.arrival = (this.#window.start + heardAt) / this.#spans.rate;
+      if (solution) reading.residual = heardAt * this.#cmPerSample - solution.expected[index]!;
+      return reading;
     });
     return this.#keepResponses
       ? { microphones, responses: this.#window.responses(recognized ? 'response' : 'sound') }

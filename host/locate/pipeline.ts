@@ -3,7 +3,7 @@ import type { StreamFormat } from '../audio/source.js';
 import type { Config } from '../config/schema.js';
 import { Core } from './core.js';
 import { checkFormat } from './format.js';
-import { Intake, TAKE_FRAMES } from './intake.js';
+import { Intake, TAKE_FRAMES, TAKE_STEP } from './intake.js';
 import { Judge, type Verdict } from './judge.js';
 import type { Pulse } from './pulse.js';
 import { loadReference } from './reference.js';
@@ -40,7 +40,7 @@ export class Pipeline {
   readonly #sieve: Sieve;
   readonly #live: boolean;
   #lastGlance = -1;
-  /** The samples of a frame that the last block left incomplete. */
+  /** What the last block held beyond a whole step of the intake. */
   #leftover = new Float32Array();
 
   constructor(config: Config, { rate, channels }: StreamFormat, options: PipelineOptions = {}) {
@@ -64,7 +64,7 @@ export class Pipeline {
       samples.set(this.#leftover);
       samples.set(block, this.#leftover.length);
     }
-    const whole = samples.length - (samples.length % this.#channels);
+    const whole = samples.length - (samples.length % (TAKE_STEP * this.#channels));
     this.#leftover = samples.slice(whole);
 
     const step = TAKE_FRAMES * this.#channels;

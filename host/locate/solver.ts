@@ -64,6 +64,7 @@ export class Solver {
     this.#config = config;
     this.#search = core.kernels.planSearch(
       table.pointer,
+      microphones.length,
       -SEARCH_MARGIN,
       -SEARCH_MARGIN,
       field.width + SEARCH_MARGIN,
@@ -74,7 +75,7 @@ export class Solver {
   }
 
   solve(ranges: readonly (number | undefined)[]): Solution | Unsolved {
-    const heard = ranges.flatMap((range, index) => (range === undefined ? [] : index));
+    const heard = ranges.map((_, index) => index).filter((index) => ranges[index] !== undefined);
     if (heard.length < FEWEST_MICROPHONES) return 'too-few';
     for (const index of heard) this.#ranges.values[index] = ranges[index]!;
 
@@ -88,12 +89,15 @@ export class Solver {
 
     const rivals = inside.filter((fit) => fit.cost < best.cost + RIVAL_COST);
     if (rivals.some((fit) => distance(fit, best) > RIVAL_DISTANCE)) return 'ambiguous';
-    const position = withUncertainty(best, inside);
-    if (!(position.sigma <= WORST_SIGMA)) return 'imprecise';
+    const { x, y, sigma, covariance } = withUncertainty(best, inside);
+    if (!(sigma <= WORST_SIGMA)) return 'imprecise';
 
-    const beacon = { x: best.x, y: best.y, z: this.#config.beacon.height };
+    const beacon = { x, y, z: this.#config.beacon.height };
     return {
-      ...position,
+      x,
+      y,
+      sigma,
+      covariance,
       offset: best.offset,
       rangeError: Math.sqrt(best.misfit / best.spare),
       used: ranges.map((_, index) => (best.used & (1 << index)) !== 0),
@@ -103,7 +107,7 @@ export class Solver {
 
   /** All microphones, then all but each one, then the best of those but each one, as long as that can pay. */
   #candidates(heard: number[]): Fit[] {
-    let current = this.#fit(sum(heard.map((index) => 1 << index)), heard.length);
+    let current = this.#fit(sum(heard.map((index) => 1 << index)), heard.length, 0);
     const candidates = [current];
     const mostOutliers = Math.min(heard.length - FEWEST_MICROPHONES, Math.floor(heard.length / 3));
     for (
@@ -114,18 +118,17 @@ export class Solver {
       const { used } = current;
       const smaller = heard
         .filter((index) => used & (1 << index))
-        .map((index) => this.#fit(used ^ (1 << index), heard.length));
+        .map((index) => this.#fit(used ^ (1 << index), heard.length, outliers));
       candidates.push(...smaller);
       current = minBy(smaller, (fit) => fit.cost) ?? current;
     }
     return candidates;
   }
 
-  #fit(used: number, heard: number): Fit {
+  #fit(used: number, heard: number, outliers: number): Fit {
     this.#kernels.solve(this.#search, this.#ranges.pointer, used, this.#result.pointer);
-    const [x = 0, y = 0, offset = 0, misfit = 0, xx = 0, xy = 0, yy = 0] = this.#result.values;
-    const count = used.toString(2).replaceAll('0', '').length;
-    const [spare, outliers] = [count - 3, heard - count];
+    const { 0: x = 0, 1: y = 0, 2: offset = 0, 3: misfit = 0, 4: xx = 0, 5: xy = 0, 6: yy = 0 } = this.#result.values;
+    const spare = heard - outliers - 3;
     // The negative log likelihood of Student's t: Gaussian errors whose size is itself uncertain.
     const unlikeliness = ((spare + PRIOR_WEIGHT) / 2) * Math.log1p(misfit / (PRIOR_WEIGHT * RANGE_ERROR ** 2));
     return {

@@ -82,7 +82,8 @@ export class PulseWindow {
     this.start = trigger - this.#spans.trigger;
     this.end = intake.end - this.start;
     this.#transformed = 0;
-    for (const [index, channel] of this.channels.entries()) {
+    for (let index = 0; index < this.channels.length; index++) {
+      const channel = this.channels[index]!;
       intake.copyWindow(index, 'raw', this.start, channel.raw);
       intake.copyWindow(index, 'filtered', this.start, channel.filtered);
       if (length === window) continue;
@@ -100,6 +101,7 @@ export class PulseWindow {
     const { trigger, spread, slack } = this.#spans;
     const ends = this.channels.map(({ raw }) => this.#kernels.endOfSilence(raw.pointer, trigger + spread + slack));
     const found = ends.filter((end) => end >= 0);
+    if (found.length < 3) return 0;
     const typical = median(found);
     const together = found.filter((end) => Math.abs(end - typical) <= TOGETHER);
     return together.length >= Math.max(3, ends.length - 1) ? Math.max(...together) : 0;
@@ -127,9 +129,11 @@ export class PulseWindow {
     const { rate, trigger, slack, window, fade } = this.#spans;
     const from = trigger - 2 * slack;
     const envelopes = this.channels.map((channel) => {
-      const power = channel.power(of).subarray(from / 2, (window - fade) / 2);
-      const highest = power.reduce((a, b) => Math.max(a, b), 1e-20);
-      return power.map((value) => Math.sqrt(value / highest));
+      const envelope = channel.power(of).slice(from / 2, (window - fade) / 2);
+      let highest = 1e-20;
+      for (let index = 0; index < envelope.length; index++) highest = Math.max(highest, envelope[index]!);
+      for (let index = 0; index < envelope.length; index++) envelope[index] = Math.sqrt(envelope[index]! / highest);
+      return envelope;
     });
     return { start: (this.start + from) / rate, step: 2 / rate, envelopes };
   }

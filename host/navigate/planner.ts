@@ -46,7 +46,7 @@ const GREED = 1.4;
 const [EXPANSIONS_TO_IMPROVE, MOST_EXPANSIONS] = [120, 30_000];
 /** A wary car has other places to look at, so it gives up on one sooner. */
 const MOST_WARY_EXPANSIONS = 6000;
-const EXPANSIONS_PER_SLICE = 25;
+const EXPANSIONS_PER_SLICE = 5;
 /** Only the most promising shots of a node are checked against the map. */
 const [SHOTS_AT_START, SHOTS_PER_NODE] = [40, 4];
 
@@ -64,7 +64,9 @@ export function* planPath({
   const { step, cell, headings } = squeeze ? SQUEEZED : ROOMY;
   const limits = limitsFor(space, start, goal, margin, squeeze);
   const grid = new Grid(space.field, cell);
+  yield;
   const detour = detours(space, grid, goal, limits);
+  yield;
   const estimate = (pose: Pose): number => {
     const beacon = shifted(pose, turning.beaconOffset);
     const turn = goal.heading === undefined ? 0 : turning.radius * Math.abs(wrapAngle(goal.heading - pose.heading));

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { sleep } from '../base/clock.js';
 import { InputError, JobError } from '../base/errors.js';
 import { formatPoint } from '../base/geometry.js';
@@ -27,7 +28,8 @@ export interface Navigation extends Chassis {
 
 /** Paths turn this much wider than the car can, which leaves the follower steering to correct with. */
 const RADIUS_RESERVE = 1.12;
-const PAUSE_BETWEEN_SLICES = 0.001;
+/** Sound and replies are let through after every slice. Every few, time moves on too, also on the simulator. */
+const PAUSE = { seconds: 0.001, every: 5 };
 
 /** The goal is at fault, not the car: another goal may do. */
 export class Unreachable extends JobError {}
@@ -92,7 +94,7 @@ export async function route(
       navigation.onSearch(slices);
       return slice.value;
     }
-    await sleep(clock, PAUSE_BETWEEN_SLICES, signal);
+    await (slices.length % PAUSE.every === 0 ? sleep(clock, PAUSE.seconds, signal) : clock.hold(setImmediate()));
     sliceStart = performance.now();
   }
 }

@@ -69,11 +69,19 @@ class Surveyor {
       core.floats(microphones.length),
       core.doubles(7),
     ];
-    const search = core.kernels.planSearch(places.pointer, -60, -60, field.width + 60, field.length + 60);
+    const search = core.kernels.planSearch(
+      places.pointer,
+      microphones.length,
+      -60,
+      -60,
+      field.width + 60,
+      field.length + 60,
+    );
     this.#config = config;
     this.#spots = spots;
     this.#solve = (table, spot, without) => {
       places.values.set(table.flatMap(({ x, y, z }) => [x, y, z - beacon.height]));
+      core.kernels.placeMicrophones(search);
       ranges.values.set(table.map(({ channel }) => spot.ranges.get(channel) ?? 0));
       const used = sum(
         table.map(({ channel }, index) => (spot.ranges.has(channel) && index !== without ? 1 << index : 0)),

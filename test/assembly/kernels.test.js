@@ -112,7 +112,13 @@ test('the passes over samples equal their definitions at awkward lengths', () =>
       values.map((value, index) => value * factors[index]),
       1e-6,
     );
-    kernels.pairPower(samples.pointer, out.pointer, count);
+    const sums = core.floats(count / 2 + 1);
+    kernels.pairPower(samples.pointer, out.pointer, sums.pointer, count);
+    allNear(
+      sums.values,
+      range(0, count / 2 + 1).map((end) => sum(values.slice(0, 2 * end).map((value) => value ** 2))),
+      1e-3,
+    );
     allNear(
       out.values,
       range(0, count / 2).map((pair) => values[2 * pair] ** 2 + values[2 * pair + 1] ** 2),
@@ -198,6 +204,23 @@ test('the intake keeps samples whole across its ring, and triggers only where tw
   );
 });
 
+test('the filter equals two plain Butterworth sections at every rate, also across runs and beside broken samples', () => {
+  for (const rate of [16_000, 44_100, 192_000]) {
+    const input = noise(2 * 1000).map((value, index) => (index === 501 ? NaN : value + Math.sin(index / 300)));
+    const [ours, expected] = [core, plain].map((each) => {
+      const [columns, copy] = [each.integers(1), each.floats(1000)];
+      columns.values[0] = 1;
+      const intake = each.kernels.openIntake(1, columns.pointer, rate, 48, 1024);
+      const { pointer } = holding(input, input.length, each);
+      each.kernels.takeSamples(intake, pointer, 76, 2);
+      each.kernels.takeSamples(intake, pointer + 8 * 76, 924, 2);
+      each.kernels.copyRecent(intake, 0, true, 0, 1000, copy.pointer);
+      return copy;
+    });
+    allNear(ours.values, expected.values, 1e-4);
+  }
+});
+
 test('the search finds any position from exact ranges, and ignores unused microphones', () => {
   const microphones = [
     [0, 0, 24],
@@ -207,7 +230,7 @@ test('the search finds any position from exact ranges, and ignores unused microp
     [0, 230, 54],
     [200, 200, 200],
   ];
-  const search = kernels.planSearch(holding(microphones.flat()).pointer, -100, -100, 560, 560);
+  const search = kernels.planSearch(holding(microphones.flat()).pointer, 6, -100, -100, 560, 560);
   const result = core.doubles(7);
   for (let trial = 0; trial < 300; trial++) {
     const place = { x: random.between(0, 460), y: random.between(0, 460) };

@@ -30,7 +30,7 @@ export function highestPeakPosition(samples, { beacon, microphones, audio, field
   const table = core.floats(3 * microphones.length);
   table.values.set(microphones.flatMap(({ x, y, z }) => [x, y, z - beacon.height]));
   kernels.solve(
-    kernels.planSearch(table.pointer, 0, 0, field.width, field.length),
+    kernels.planSearch(table.pointer, microphones.length, 0, 0, field.width, field.length),
     ranges.pointer,
     2 ** microphones.length - 1,
     result.pointer,

@@ -17,7 +17,8 @@ export async function onVirtualTime(use) {
 }
 
 /** Calls `use` with a started station on the simulator. `before` may alter the world first. */
-export function simulate({ seed = 1, settings = {}, car, scene = {}, before, deaf, scripts, keyboard }, use) {
+export function simulate(options, use) {
+  const { seed = 1, settings = {}, car, scene = {}, before, deaf, scripts, keyboard } = options;
   return onVirtualTime(async (clock) => {
     const config = parseConfig(settings);
     const world = new World(clock, config, seed, car);

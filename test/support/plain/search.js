@@ -74,7 +74,7 @@ function polish(rows, start, within) {
 
 export function searchKernels(heap) {
   return {
-    planSearch: (microphones, left, bottom, right, top) => ({ microphones, left, bottom, right, top }),
+    planSearch: (microphones, _count, left, bottom, right, top) => ({ microphones, left, bottom, right, top }),
     solve({ microphones, left, bottom, right, top }, ranges, used, result) {
       const [{ floats }, rows] = [heap, []];
       for (let index = 0, at = microphones >> 2; used >> index; index++, at += 3)
