@@ -11,6 +11,8 @@ const HIGH_PASS_HZ = 4000.0;
 const LOW_PASS_HZ = 14000.0;
 /** Keeps the recursion away from denormal numbers, which are slow, in digital silence. */
 const DITHER: f32 = 1e-12;
+/** Anything larger, or not a number, is a broken sample and counts as zero. */
+const LARGEST_SAMPLE: f32 = 1e10;
 /** The last four inputs, the last four outputs, and the energy so far. */
 export const FILTER_STATE_BYTES = 48;
 
@@ -53,15 +55,34 @@ export class BandPass {
   }
 }
 
-/** Filters `count` samples, a multiple of 4. Returns the energy of the output since the last run that `endsFrame`. */
-export function filterRun(filter: BandPass, state: usize, from: usize, to: usize, count: i32, endsFrame: bool): f32 {
+/**
+ * Picks `count` samples, a multiple of 4, out of interleaved input, and writes them as they are and filtered. The picking
+ * fills the time that the recursion spends waiting for itself. Returns the output's energy since the last run that `endsFrame`.
+ */
+export function filterRun(
+  filter: BandPass,
+  state: usize,
+  from: usize,
+  channels: i32,
+  raw: usize,
+  to: usize,
+  count: i32,
+  endsFrame: bool,
+): f32 {
   const mix = filter.mix,
+    stride = <usize>channels * 4,
+    largest = f32x4.splat(LARGEST_SAMPLE),
     dither = f32x4.splat(DITHER);
   let earlier = v128.load(state),
     output = v128.load(state, 16),
     energy = v128.load(state, 32);
-  for (const end = at(from, count); from < end; from += 16, to += 16) {
-    const samples = v128.load(from);
+  for (const end = at(to, count); to < end; from += 4 * stride, raw += 16, to += 16) {
+    let samples = v128.load32_zero(from);
+    samples = v128.load32_lane(from + stride, samples, 1);
+    samples = v128.load32_lane(from + 2 * stride, samples, 2);
+    samples = v128.load32_lane(from + 3 * stride, samples, 3);
+    samples = v128.and(samples, f32x4.lt(f32x4.abs(samples), largest));
+    v128.store(raw, samples);
     const between = v128.shuffle<f64>(earlier, samples, 1, 2);
     const input = add(sub(sub(samples, between), sub(between, earlier)), dither);
     output = add(Lanes.mixed(input, mix + 64), Lanes.mixed(output, mix));

@@ -11,8 +11,6 @@ const ENERGY_SLOTS = 16;
 /** 4 dB: low enough for a pulse in the echoes of the last one. Later stages weed out false alarms. */
 const RISE: f32 = 2.5;
 const SILENT_ENERGY: f32 = 1e-18;
-/** Anything larger, or not a number, is a broken sample and counts as zero. */
-const LARGEST_SAMPLE: f32 = 1e10;
 /** Rings a power of two apart would all fall into one set of the cache. */
 const RING_GAP = 16;
 
@@ -65,8 +63,17 @@ export function takeSamples(intake: Intake, input: usize, count: i32, channels: 
     for (let microphone = 0; microphone < intake.microphones; microphone++) {
       const slot = microphone * intake.ringStride + intake.position;
       const state = intake.states + microphone * FILTER_STATE_BYTES;
-      separate(at(input, load<i32>(at(intake.columns, microphone))), channels, at(intake.raw, slot), run);
-      const energy = filterRun(intake.filter, state, at(intake.raw, slot), at(intake.filtered, slot), run, endsFrame);
+      const first = at(input, load<i32>(at(intake.columns, microphone)));
+      const energy = filterRun(
+        intake.filter,
+        state,
+        first,
+        channels,
+        at(intake.raw, slot),
+        at(intake.filtered, slot),
+        run,
+        endsFrame,
+      );
       put(energies, microphone, energy);
     }
     input = at(input, run * channels);
@@ -74,18 +81,6 @@ export function takeSamples(intake: Intake, input: usize, count: i32, channels: 
     intake.position = (intake.position + run) & (intake.ringSize - 1);
     intake.frameFill += run;
     if (endsFrame) closeFrame(intake);
-  }
-}
-
-function separate(input: usize, channels: i32, to: usize, count: i32): void {
-  const stride = <usize>channels * 4,
-    largest = f32x4.splat(LARGEST_SAMPLE);
-  for (const end = at(to, count); to < end; to += 16, input += 4 * stride) {
-    let samples = v128.load32_zero(input);
-    samples = v128.load32_lane(input + stride, samples, 1);
-    samples = v128.load32_lane(input + 2 * stride, samples, 2);
-    samples = v128.load32_lane(input + 3 * stride, samples, 3);
-    v128.store(to, v128.and(samples, f32x4.lt(f32x4.abs(samples), largest)));
   }
 }
 

@@ -14,6 +14,7 @@ import { serveLive } from '#host/dashboard/backends.js';
 import { ScriptLibrary } from '#host/loader/library.js';
 import { Pipeline } from '#host/locate/pipeline.js';
 import type { Fix } from '#host/locate/pulse.js';
+import { CONTROL_PERIOD } from '#host/navigate/follower.js';
 import { route } from '#host/navigate/router.js';
 import { World } from '#host/sim/world.js';
 import { hardwareRig } from '#host/station/rig.js';
@@ -25,7 +26,8 @@ import type { Feed } from './feeder.js';
 import { type Row, type Section, skipped } from './measure.js';
 import { inScratchFolder } from './scratch.js';
 
-const [WARM_UP_SECONDS, QUIET_SECONDS, BUSY_SECONDS, BUDGET_MS] = [5, 15, 50, 2000];
+/** Code that runs a hundred times a second takes this long to be compiled. */
+const [WARM_UP_SECONDS, QUIET_SECONDS, BUSY_SECONDS, BUDGET_MS] = [25, 15, 60, 2000];
 /** As the sound card is asked for. */
 const BLOCK_SECONDS = 0.01;
 const OBSTACLES = [
@@ -49,12 +51,12 @@ async function circlingSound(): Promise<Buffer> {
     station.soundBeacon();
     station.car.setSteering(200);
     station.car.setMotor(157);
-    await sleep(station.clock, 2 * WARM_UP_SECONDS + BUSY_SECONDS);
+    await sleep(station.clock, WARM_UP_SECONDS + BUSY_SECONDS + 5);
   });
   return Buffer.concat(blocks);
 }
 
-/** Searches one way after another, without a rest. */
+/** Replans in every control period, which is seven times as often as a journey may. */
 async function keepPlanning(station: Station, seconds: number): Promise<number> {
   const { navigation, tracker, clock, map, signal } = station;
   let searches = 0;
@@ -63,7 +65,7 @@ async function keepPlanning(station: Station, seconds: number): Promise<number> 
     const start = tracker.model.atRest({ x: 40 + ((37 * searches) % 380), y: 30, heading: Math.PI / 2 });
     const plan = await route(navigation, start, { x: 420 - ((53 * searches) % 380), y: 420 }, signal);
     if (plan) navigation.onPlan(plan);
-    await sleep(clock, 0.001);
+    await sleep(clock, CONTROL_PERIOD);
   }
   return searches;
 }
@@ -86,7 +88,6 @@ async function listening<T>(
   const feeder = fork(new URL('feeder.ts', import.meta.url), [JSON.stringify(feed)]);
   try {
     await station.start();
-    await sleep(station.clock, WARM_UP_SECONDS);
     return await use(station, feeder);
   } finally {
     feeder.kill();
@@ -96,6 +97,7 @@ async function listening<T>(
 }
 
 async function whileQuiet({ clock }: Station): Promise<Row> {
+  await sleep(clock, WARM_UP_SECONDS);
   const before = process.cpuUsage();
   await sleep(clock, QUIET_SECONDS);
   const { user, system } = process.cpuUsage(before);
@@ -106,6 +108,7 @@ async function whileQuiet({ clock }: Station): Promise<Row> {
 async function whileBusy(station: Station, feeder: ChildProcess): Promise<Row[]> {
   const dashboard = await serveLive(new Telemetry(station), new ScriptLibrary());
   feeder.send(dashboard.address.replace('/?', '/events?'));
+  await keepPlanning(station, WARM_UP_SECONDS);
   const fixes: [Fix, number][] = [];
   station.on('pulse', (pulse) => pulse.ok && fixes.push([pulse, station.clock.now()]));
   const searches = await keepPlanning(station, BUSY_SECONDS);

@@ -8,7 +8,8 @@ const RUNS = { 'challenge-a': 60, 'challenge-b': 25, 'challenge-c': 50, 'challen
 
 /** Runs trials on this thread, without the scripts' printing. `inspect` sees each station before it starts. */
 export async function runQuietly(name: string, runs: number, inspect: (station: Station) => void): Promise<void> {
-  const [script, { log }] = [await new ScriptLibrary().load(name), console];
+  const script = await new ScriptLibrary().load(name);
+  const log = console.log.bind(console);
   console.log = () => undefined;
   try {
     for (let seed = 0; seed < runs; seed++)

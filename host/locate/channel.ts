@@ -29,7 +29,6 @@ const LOWEST_CLIPPING_LEVEL = 0.001;
 
 /** One microphone's window of sound, and the two ways to time an arrival in it. Envelopes run at half rate. */
 export class Channel {
-  readonly raw: CoreArray;
   readonly filtered: CoreArray;
   readonly spectrum: CoreArray;
 
@@ -43,6 +42,8 @@ export class Channel {
   readonly #response: Trace;
   #known = 0;
   #level?: Level;
+  readonly #raw: CoreArray;
+  #fetchRaw?: (to: CoreArray) => void;
 
   constructor(core: Core, spans: Spans) {
     const trace = (): Trace => ({
@@ -56,14 +57,20 @@ export class Channel {
     this.#guard = Math.round(this.#millisecond / 5);
     this.#from = (spans.trigger - spans.slack) / 2;
     this.#to = (spans.trigger + spans.spread + spans.slack) / 2;
-    this.raw = core.floats(spans.window);
+    this.#raw = core.floats(spans.window);
     this.filtered = core.floats(spans.window);
     this.spectrum = core.floats(spans.fft);
     this.#sound = trace();
     this.#response = trace();
   }
 
-  /** Measured when first asked for, since most windows are given up before that. */
+  /** This and the level are fetched when first asked for, since most windows are given up before that. */
+  get raw(): CoreArray {
+    this.#fetchRaw?.(this.#raw);
+    this.#fetchRaw = undefined;
+    return this.#raw;
+  }
+
   get level(): Level {
     if (this.#level) return this.#level;
     const { window } = this.#spans;
@@ -79,11 +86,16 @@ export class Channel {
     return (of === 'sound' ? this.#sound : this.#response).power.values;
   }
 
-  /** Call once `raw` and `filtered` are filled. Nothing was recorded before sample `known`. */
+  /** Starts on a new window, once `filtered` is filled. */
+  load(fetchRaw: (to: CoreArray) => void): void {
+    this.#fetchRaw = fetchRaw;
+    this.#level = undefined;
+  }
+
+  /** Nothing was recorded before sample `known`. */
   measure(known: number): void {
     const { window, history } = this.#spans;
     this.#known = Math.ceil(known / 2);
-    this.#level = undefined;
     this.#kernels.pairPower(this.filtered.pointer, this.#sound.power.pointer, this.#sound.sums.pointer, window);
     this.#findEdges(this.#sound, 2 * this.#millisecond, history / 2);
   }

@@ -78,7 +78,8 @@ export class Intake {
       Math.min(closed - first, reach + 1),
       this.#microphones,
     );
-    const length = trigger + (last + 1) * frame + pulse + fade;
+    // The fade may begin in the pulse's last millisecond.
+    const length = trigger + last * frame + pulse + fade - frame;
     const isThere = last >= 0 && length < window && first * frame - trigger + length <= this.#taken;
     return isThere ? { trigger: first * frame, length } : undefined;
   }

@@ -65,7 +65,7 @@ export class Judge {
 
   /** Looks at the first `length` samples of a window. Only a plain case gets a verdict; any other waits for `examine`. */
   glance(intake: Intake, trigger: number, length: number): Verdict | undefined {
-    const { rate, pulse, history, slack } = this.#spans;
+    const { rate, pulse, history } = this.#spans;
     const [template] = this.#templates;
     if (!template) return undefined;
     this.#window.load(intake, trigger, length);
@@ -74,7 +74,7 @@ export class Judge {
       return undefined;
     const arrivals = this.#window.findArrivals(template, onsets);
     const timings = arrivals && timeArrivals(arrivals, rate, this.#periodic);
-    if (!timings?.every((timing) => timing && timing.position + pulse + slack / 2 <= length)) return undefined;
+    if (!timings?.every((timing) => timing && timing.position + pulse <= length)) return undefined;
     const fix = this.#locate(timings, true, false);
     return fix?.ok && fix.microphones.every(({ state }) => state === 'used') ? this.#accept(fix, trigger) : undefined;
   }

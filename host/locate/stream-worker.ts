@@ -1,16 +1,24 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import type { StreamFormat } from '../audio/source.js';
 import { packError } from '../base/errors.js';
-import type { Config } from '../config/schema.js';
 import { Pipeline } from './pipeline.js';
-import type { StreamReply } from './stream.js';
+import { SampleRing } from './sample-ring.js';
+import type { StreamJob, StreamReply } from './stream.js';
 
 const reply = (message: StreamReply): void => parentPort?.postMessage(message);
-const { config, format } = workerData as { config: Config; format: StreamFormat };
+const { config, format, memory, quietSamples } = workerData as StreamJob;
 
 try {
   const pipeline = new Pipeline(config, format, { responses: true, live: true });
-  parentPort?.on('message', (block: Float32Array) => reply(pipeline.push(block)));
+  const ring = new SampleRing(memory);
+  let [done, reported] = [0, 0];
+  reply({ done, pulses: [] });
+  for (;;) {
+    ring.read((samples) => {
+      const pulses = pipeline.push(samples);
+      done += samples.length;
+      if (pulses.length > 0 || done - reported >= quietSamples) reply({ done: (reported = done), pulses });
+    });
+  }
 } catch (error) {
-  reply(packError(error));
+  reply({ error: packError(error) });
 }

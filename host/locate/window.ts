@@ -84,12 +84,14 @@ export class PulseWindow {
     this.#transformed = 0;
     for (let index = 0; index < this.channels.length; index++) {
       const channel = this.channels[index]!;
-      intake.copyWindow(index, 'raw', this.start, channel.raw);
+      channel.load((raw) => {
+        intake.copyWindow(index, 'raw', this.start, raw);
+        if (length < window) raw.values.fill(0, length);
+      });
       intake.copyWindow(index, 'filtered', this.start, channel.filtered);
       if (length === window) continue;
       const tail = channel.filtered.pointer + 4 * (length - fade);
       this.#kernels.multiply(tail, this.#fades.pointer + 4 * (window - fade), tail, fade);
-      channel.raw.values.fill(0, length);
       channel.filtered.values.fill(0, length);
     }
     this.known = Math.max(0, -this.start, this.#endOfGap());
@@ -99,9 +101,11 @@ export class PulseWindow {
   /** Recorders pad with zeros. The step from those to sound would pass for a pulse in the middle of the field. */
   #endOfGap(): number {
     const { trigger, spread, slack } = this.#spans;
-    const ends = this.channels.map(({ raw }) => this.#kernels.endOfSilence(raw.pointer, trigger + spread + slack));
+    const endIn = ({ raw }: Channel): number => this.#kernels.endOfSilence(raw.pointer, trigger + spread + slack);
+    // All channels but one must show it, so two without it settle the matter.
+    if (endIn(this.channels[0]!) < 0 && endIn(this.channels[1]!) < 0) return 0;
+    const ends = this.channels.map(endIn);
     const found = ends.filter((end) => end >= 0);
-    if (found.length < 3) return 0;
     const typical = median(found);
     const together = found.filter((end) => Math.abs(end - typical) <= TOGETHER);
     return together.length >= Math.max(3, ends.length - 1) ? Math.max(...together) : 0;

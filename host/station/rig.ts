@@ -6,7 +6,7 @@ import { VirtualClock } from '../base/virtual-clock.js';
 import type { ByteLink } from '../car/link.js';
 import { SerialLink } from '../car/serial-link.js';
 import type { Config } from '../config/schema.js';
-import { type OpenStream, streamInWorker } from '../locate/stream.js';
+import { type OpenStream, streamInLockstep, streamInWorker } from '../locate/stream.js';
 import type { Scene } from '../sim/scene.js';
 import { World } from '../sim/world.js';
 
@@ -46,6 +46,13 @@ export function simulatedRig(config: Config, seed: number, { fast = false } = {}
   };
   return {
     world,
-    rig: { clock, link: world.link, source: world.room, openStream: streamInWorker, hands, close: () => clock.stop() },
+    rig: {
+      clock,
+      link: world.link,
+      source: world.room,
+      openStream: streamInLockstep,
+      hands,
+      close: () => clock.stop(),
+    },
   };
 }

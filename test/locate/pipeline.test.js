@@ -42,6 +42,19 @@ test('a pulse among stronger echoes gives one fix, stamped with its emission', (
   });
 });
 
+test('live, a fix comes within 6 ms of the end of its pulse, and is the same however the sound is cut', () => {
+  holds(20, places, seeds, (place, seed) => {
+    const recording = onePulse(known, place, { echoes: 6, seed });
+    const [pipeline, step] = [new Pipeline(known, recording, { live: true }), 7 + (seed % 200)];
+    let [taken, fix] = [0];
+    while (!fix && taken < recording.samples.length)
+      [fix] = pipeline.push(recording.samples.subarray(taken, (taken += step)));
+    const end = Math.max(...fix.microphones.map(({ arrival }) => arrival)) + 0.0064;
+    assert.ok(taken / recording.channels / recording.rate < end + 0.006);
+    assert.equal(pulsesIn(recording, known, { live: true }), [fix]);
+  });
+});
+
 test('a known pulse is timed between samples', () => {
   holds(20, places, (place) => nearPoint(onlyFix(onePulse(known, place), known), place, 0.3));
 });

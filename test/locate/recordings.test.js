@@ -5,9 +5,11 @@ import { readWav } from '#host/audio/wav-reader.js';
 import { distance } from '#host/base/geometry.js';
 import { median, quantile } from '#host/base/numbers.js';
 import { Random } from '#host/base/random.js';
+import { Core } from '#host/locate/core.js';
 import { locateFile } from '#host/locate/file.js';
 import { summarize } from '#host/locate/summary.js';
 import { nearPoint } from '../support/assert.js';
+import { plainKernels } from '../support/plain/kernels.js';
 import { cleanSets, recordingSet, withRecordings } from '../support/recordings.js';
 import { mapChannel, pulsesIn } from '../support/sound.js';
 
@@ -29,6 +31,28 @@ function wholePulses({ pulses }, path) {
   const period = Math.min(...times.slice(1).map((time, index) => time - times[index]));
   return Math.floor((samples.length / channels / rate - 0.025 - (times[0] % period)) / period) + 1;
 }
+
+test('live, every pulse still gives its fix, and the errors are no larger', () => {
+  const [whole, live] = [{}, { live: true }].map((options) =>
+    cleanSets().flatMap(({ config, files }) =>
+      files.flatMap((truth) =>
+        pulsesIn(readWav(truth.path), config, options)
+          .filter(({ ok }) => ok)
+          .map((fix) => distance(fix, truth)),
+      ),
+    ),
+  );
+  assert.is(live.length, whole.length);
+  for (const share of [0.5, 0.9, 1]) assert.ok(quantile(live, share) < quantile(whole, share) + 0.5);
+});
+
+test('the plain kernels give the same positions as the core', async () => {
+  const core = new Core(await plainKernels());
+  for (const { config, files } of cleanSets()) {
+    const recording = readWav(files[0].path);
+    nearPoint(locate(recording, config), summarize(pulsesIn(recording, config, { core }), config), 0.1);
+  }
+});
 
 for (const [known, beacon] of [
   ['as configured', {}],

@@ -61,7 +61,7 @@ export function mapChannel(recording, channel, change) {
   };
 }
 
-export function pulsesIn(recording, config) {
-  const pipeline = new Pipeline(config, recording);
+export function pulsesIn(recording, config, options) {
+  const pipeline = new Pipeline(config, recording, options);
   return [...pipeline.push(recording.samples), ...pipeline.finish()];
 }

@@ -75,6 +75,7 @@ function polish(rows, start, within) {
 export function searchKernels(heap) {
   return {
     planSearch: (microphones, _count, left, bottom, right, top) => ({ microphones, left, bottom, right, top }),
+    placeMicrophones: () => undefined,
     solve({ microphones, left, bottom, right, top }, ranges, used, result) {
       const [{ floats }, rows] = [heap, []];
       for (let index = 0, at = microphones >> 2; used >> index; index++, at += 3)
