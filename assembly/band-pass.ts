@@ -64,6 +64,7 @@ export function filterRun(
   state: usize,
   from: usize,
   channels: i32,
+  scale: f32,
   raw: usize,
   to: usize,
   count: i32,
@@ -81,6 +82,7 @@ export function filterRun(
     samples = v128.load32_lane(from + stride, samples, 1);
     samples = v128.load32_lane(from + 2 * stride, samples, 2);
     samples = v128.load32_lane(from + 3 * stride, samples, 3);
+    samples = mul(samples, f32x4.splat(scale));
     samples = v128.and(samples, f32x4.lt(f32x4.abs(samples), largest));
     v128.store(raw, samples);
     const between = v128.shuffle<f64>(earlier, samples, 1, 2);

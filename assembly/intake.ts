@@ -55,7 +55,7 @@ export function openIntake(microphones: i32, columns: usize, rate: f64, frameLen
 }
 
 /** `count` is a multiple of 4. */
-export function takeSamples(intake: Intake, input: usize, count: i32, channels: i32): void {
+export function takeSamples(intake: Intake, input: usize, count: i32, channels: i32, scale: f32): void {
   while (count > 0) {
     const run = min(count, min(intake.frameLength - intake.frameFill, intake.ringSize - intake.position));
     const endsFrame = intake.frameFill + run == intake.frameLength;
@@ -69,6 +69,7 @@ export function takeSamples(intake: Intake, input: usize, count: i32, channels: 
         state,
         first,
         channels,
+        scale,
         at(intake.raw, slot),
         at(intake.filtered, slot),
         run,

@@ -9,7 +9,7 @@ import { type Row, type Section, skipped, summarized } from './measure.js';
 import { channels, config, onePeriod, rate } from './scene.js';
 import { inScratchFolder, writeRepeated } from './scratch.js';
 
-const [SECONDS, ROUNDS] = [120, 3];
+const [SECONDS, ROUNDS] = [120, 5];
 
 /** How many times real time a pool gets through this many copies of a long file, in each round. */
 async function speeds(folder: string, recording: Recording, settings: Config, copies = 1): Promise<number[]> {

@@ -28,8 +28,22 @@ export class WavReader {
     }
   }
 
+  /** What takes `unscaledBlocks` to the range of ±1. */
+  get scale(): number {
+    return this.header.float ? 1 : 2 ** (1 - 8 * this.header.bytesPerSample);
+  }
+
   /** Each block is overwritten by the next. */
   *blocks(blockFrames = BLOCK_FRAMES): Generator<Float32Array, void> {
+    const { scale } = this;
+    for (const block of this.unscaledBlocks(blockFrames)) {
+      if (scale !== 1) for (let index = 0; index < block.length; index++) block[index]! *= scale;
+      yield block;
+    }
+  }
+
+  /** Integers keep their size here. Scaling them in JavaScript takes ten times as long as converting them. */
+  *unscaledBlocks(blockFrames = BLOCK_FRAMES): Generator<Float32Array, void> {
     const { channels, bytesPerSample, dataStart, frames } = this.header;
     const frameBytes = channels * bytesPerSample;
     // Three spare bytes let a 24-bit sample be read as 32.
@@ -49,21 +63,17 @@ export class WavReader {
   }
 }
 
-function decode({ float, bytesPerSample }: WavHeader, bytes: Uint8Array, samples: Float32Array): void {
-  const count = samples.length;
-  const view = new DataView(bytes.buffer);
+function decode({ float, bytesPerSample }: WavHeader, bytes: Uint8Array<ArrayBuffer>, samples: Float32Array): void {
+  const [{ buffer }, count] = [bytes, samples.length];
   if (float) {
-    samples.set(new (bytesPerSample === 4 ? Float32Array : Float64Array)(view.buffer as ArrayBuffer, 0, count));
+    samples.set(new (bytesPerSample === 4 ? Float32Array : Float64Array)(buffer, 0, count));
   } else if (bytesPerSample === 1) {
-    for (let index = 0; index < count; index++) samples[index] = (view.getUint8(index) - 128) / 128;
-  } else if (bytesPerSample === 2) {
-    const integers = new Int16Array(view.buffer, 0, count);
-    for (let index = 0; index < count; index++) samples[index] = integers[index]! * 2 ** -15;
+    for (let index = 0; index < count; index++) samples[index] = bytes[index]! - 128;
+  } else if (bytesPerSample === 3) {
+    const view = new DataView(buffer);
+    for (let index = 0; index < count; index++) samples[index] = (view.getInt32(3 * index, true) << 8) >> 8;
   } else {
-    const shift = 32 - 8 * bytesPerSample;
-    for (let index = 0; index < count; index++) {
-      samples[index] = (view.getInt32(index * bytesPerSample, true) << shift) / 2 ** 31;
-    }
+    samples.set(new (bytesPerSample === 2 ? Int16Array : Int32Array)(buffer, 0, count));
   }
 }
 

@@ -9,7 +9,7 @@ export interface Kernels {
   allocate(bytes: number): Pointer;
 
   openIntake(microphones: number, columns: Pointer, rate: number, frameLength: number, ringSize: number): Pointer;
-  takeSamples(intake: Pointer, input: Pointer, count: number, channels: number): void;
+  takeSamples(intake: Pointer, input: Pointer, count: number, channels: number, scale: number): void;
   findTrigger(intake: Pointer, first: number, count: number, spread: number): number;
   findRise(intake: Pointer, first: number, count: number, microphones: number): number;
   copyRecent(intake: Pointer, microphone: number, filtered: boolean, first: number, count: number, to: Pointer): void;

@@ -5,7 +5,7 @@ import { Pipeline, type PipelineOptions } from './pipeline.js';
 import type { Pulse } from './pulse.js';
 import { NO_PULSE, summarize, type Summary } from './summary.js';
 
-export interface FileJob extends PipelineOptions {
+export interface FileJob extends Pick<PipelineOptions, 'responses' | 'live'> {
   path: string;
   config: Config;
 }
@@ -19,11 +19,11 @@ export function locateFile({ path, config, ...options }: FileJob, report?: (shar
   try {
     const { header } = reader;
     checkFormat(path, header, config);
-    const pipeline = new Pipeline(config, header, options);
+    const pipeline = new Pipeline(config, header, { ...options, scale: reader.scale });
     const pulses: Pulse[] = [];
     const [fixes, refusals]: [Pulse[], Pulse[]] = [[], []];
     let [frames, silent] = [0, true];
-    for (const block of reader.blocks()) {
+    for (const block of reader.unscaledBlocks()) {
       for (const pulse of pipeline.push(block)) {
         pulses.push(pulse);
         const alike = pulse.ok ? fixes : refusals;

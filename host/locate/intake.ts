@@ -14,6 +14,7 @@ export class Intake {
   readonly #kernels: Kernels;
   readonly #spans: Spans;
   readonly #channels: number;
+  readonly #scale: number;
   readonly #microphones: number;
   readonly #input: CoreArray;
   readonly #ringSize: number;
@@ -21,10 +22,11 @@ export class Intake {
   #taken = 0;
   #nextFrame = 0;
 
-  constructor(core: Core, spans: Spans, microphones: readonly Microphone[], channels: number) {
+  constructor(core: Core, spans: Spans, microphones: readonly Microphone[], channels: number, scale = 1) {
     this.#kernels = core.kernels;
     this.#spans = spans;
     this.#channels = channels;
+    this.#scale = scale;
     this.#microphones = microphones.length;
     this.#input = core.floats(TAKE_FRAMES * channels);
     this.#ringSize = nextPowerOfTwo(spans.window + spans.frame + TAKE_FRAMES);
@@ -47,7 +49,7 @@ export class Intake {
   take(samples: Float32Array): void {
     const frames = samples.length / this.#channels;
     this.#input.values.set(samples);
-    this.#kernels.takeSamples(this.#intake, this.#input.pointer, frames, this.#channels);
+    this.#kernels.takeSamples(this.#intake, this.#input.pointer, frames, this.#channels, this.#scale);
     this.#taken += frames;
   }
 

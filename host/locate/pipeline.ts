@@ -13,8 +13,10 @@ import { planSpans, type Spans } from './spans.js';
 export interface PipelineOptions {
   /** Adds the channel responses to each pulse. */
   responses?: boolean;
-  /** Gives a plain pulse's fix as soon as it has passed all microphones, which can shift it by millimetres. */
+  /** Gives a plain pulse's fix as soon as it has passed all microphones, without the echoes that a whole window would add. */
   live?: boolean;
+  /** Every sample is multiplied by this. */
+  scale?: number;
   /** Other kernels than the WASM core's, to compare with. */
   core?: Core;
 }
@@ -45,13 +47,13 @@ export class Pipeline {
 
   constructor(config: Config, { rate, channels }: StreamFormat, options: PipelineOptions = {}) {
     checkFormat('The sound', { rate, channels }, config);
-    const { core = new Core(), live = false } = options;
+    const { core = new Core(), live = false, scale = 1 } = options;
     this.#live = live;
     const pulses = knownPulses(config, rate);
     const pulseSeconds = Math.max(0, ...pulses.map(({ length }) => length / rate)) || UNKNOWN_PULSE_SECONDS;
     this.#channels = channels;
     this.#spans = planSpans(config, rate, pulseSeconds);
-    this.#intake = new Intake(core, this.#spans, config.microphones, channels);
+    this.#intake = new Intake(core, this.#spans, config.microphones, channels, scale);
     this.#sieve = new Sieve(this.#spans.spread + this.#spans.pulse);
     this.#judge = new Judge(core, config, this.#spans, pulses, options.responses ?? false);
   }

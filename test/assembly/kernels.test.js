@@ -189,7 +189,7 @@ test('the intake keeps samples whole across its ring, and triggers only where tw
   const columns = core.integers(4);
   columns.values.set([2, 0]);
   const intake = kernels.openIntake(2, columns.pointer, 48_000, 48, 1024);
-  kernels.takeSamples(intake, holding(input).pointer, 1500, 3);
+  kernels.takeSamples(intake, holding(input).pointer, 1500, 3, 1);
   assert.is(10 + kernels.findTrigger(intake, 10, 18, 3), 1200 / 48);
   assert.equal(
     [6, 7].map((count) => kernels.findRise(intake, 21, count, 2)),
@@ -212,8 +212,8 @@ test('the filter equals two plain Butterworth sections at every rate, also acros
       columns.values[0] = 1;
       const intake = each.kernels.openIntake(1, columns.pointer, rate, 48, 1024);
       const { pointer } = holding(input, input.length, each);
-      each.kernels.takeSamples(intake, pointer, 76, 2);
-      each.kernels.takeSamples(intake, pointer + 8 * 76, 924, 2);
+      each.kernels.takeSamples(intake, pointer, 76, 2, 0.5);
+      each.kernels.takeSamples(intake, pointer + 8 * 76, 924, 2, 0.5);
       each.kernels.copyRecent(intake, 0, true, 0, 1000, copy.pointer);
       return copy;
     });

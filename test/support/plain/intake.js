@@ -4,7 +4,7 @@ function butterworth(cutoff, highPass) {
   return { gain: highPass ? norm : k * k * norm, a1: 2 * (k * k - 1) * norm, a2: (1 - Math.SQRT2 * k + k * k) * norm };
 }
 
-function filter({ low, high, position }, microphone, floats, first, count, channels) {
+function filter({ low, high, position }, microphone, floats, first, count, channels, scale) {
   const { raw, filtered, state } = microphone;
   let low1 = state[0],
     low2 = state[1],
@@ -12,7 +12,7 @@ function filter({ low, high, position }, microphone, floats, first, count, chann
     high2 = state[3],
     energy = state[4];
   for (let index = 0; index < count; index++) {
-    const value = floats[first + index * channels];
+    const value = scale * floats[first + index * channels];
     const sample = Math.abs(value) < 1e10 ? value : 0;
     const lowIn = low.gain * (sample + 1e-12);
     const lowOut = lowIn + low1;
@@ -77,11 +77,19 @@ export function intakeKernels(heap) {
       frame: 0,
       fill: 0,
     }),
-    takeSamples(intake, input, count, channels) {
+    takeSamples(intake, input, count, channels, scale) {
       for (let done = 0; done < count;) {
         const run = Math.min(count - done, intake.frameLength - intake.fill, intake.ringSize - intake.position);
         for (const microphone of intake.microphones)
-          filter(intake, microphone, heap.floats, (input >> 2) + done * channels + microphone.column, run, channels);
+          filter(
+            intake,
+            microphone,
+            heap.floats,
+            (input >> 2) + done * channels + microphone.column,
+            run,
+            channels,
+            scale,
+          );
         done += run;
         intake.position = (intake.position + run) % intake.ringSize;
         intake.fill += run;
