@@ -1,14 +1,18 @@
 // Bundles the compiled command, which then starts faster, and the dashboard's page.
 
-import { rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 rmSync('dist/bundle', { recursive: true, force: true });
-await Promise.all([
+const bundles = await Promise.all([
   build({
     entryPoints: ['dist/cli/main.js'],
     outdir: 'dist/bundle',
-    ...{ bundle: true, splitting: true, format: 'esm', platform: 'node' },
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    metafile: true,
     external: ['esbuild', 'serialport', 'chokidar'],
     // Its default build loads its own files in a way that cannot be bundled.
     alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
@@ -16,6 +20,23 @@ await Promise.all([
   build({
     entryPoints: ['main.ts', 'style.css', 'index.html'].map((name) => `host/dashboard/page/${name}`),
     outdir: 'dist/page',
-    ...{ bundle: true, minify: true, format: 'esm', loader: { '.html': 'copy' } },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    metafile: true,
+    loader: { '.html': 'copy' },
   }),
 ]);
+
+// The bundles hold copies of other packages, whose licences must go with them. The core holds part of AssemblyScript's library.
+const inputs = bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+const folders = inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []);
+const notices = [...new Set([...folders, 'node_modules/assemblyscript'])].sort().map((folder) => {
+  const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+  const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
+  return [
+    `${name} ${version} (${license})`,
+    ...files.map((file) => readFileSync(`${folder}/${file}`, 'utf8').trim()),
+  ].join('\n\n');
+});
+writeFileSync('dist/THIRD-PARTY.txt', `${notices.join(`\n\n${'-'.repeat(80)}\n\n`)}\n`);

@@ -12,6 +12,7 @@ const FLOORS = [
   ['setup', 'runs'],
   ['station'],
   ['shell', 'dashboard', 'trials'],
+  ['api'],
   ['cli'],
 ];
 

@@ -1,4 +1,12 @@
-// What scripts import for their types.
+// The package's whole public interface; docs/library.md describes it.
 
+export { type Car, connectCar } from './api/car.js';
+export { createLocalizer, type Localizer, locate } from './api/localizer.js';
+export { openStation, type Station, type StationOptions } from './api/station.js';
+export { InputError, JobError } from './base/errors.js';
+export { loadConfig, parseConfig } from './config/load.js';
+export type { Config } from './config/schema.js';
+export type { Fix, Pulse, Refusal } from './locate/pulse.js';
+export type { Summary } from './locate/summary.js';
 export type { Kitt } from './station/commands/index.js';
 export type { Example, Spot, Task } from './station/task.js';

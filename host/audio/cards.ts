@@ -22,7 +22,7 @@ export type FromCard =
 const ANSWER_MS = 15_000;
 const NO_LIBRARY =
   'Sound cards need the optional package naudiodon, which is not installed or did not build. Install a C++ compiler and ' +
-  'Python (on Linux also libasound2), then run "npm install --include=optional" again. Or stream the sound in with --audio pcm:PATH.';
+  'Python (on Linux also libasound2), then install KITT Station again. Or stream the sound in with --audio pcm:PATH.';
 
 export function startCardProcess(request?: CaptureRequest): ChildProcess {
   return startChild(new URL('../audio/card-process.js', import.meta.url), request ? [JSON.stringify(request)] : []);

@@ -26,6 +26,11 @@ export interface SoundSource extends Emitter<SourceEvents> {
   close(): void;
 }
 
+/** The zeros that stand for a break in the sound, and tell the localizer of it. */
+export function gapBlock({ rate, channels }: StreamFormat): Float32Array {
+  return new Float32Array(Math.round(0.005 * rate) * channels);
+}
+
 /** Cuts a stream of little-endian floats, which may be split anywhere, into whole frames. */
 export class FrameCutter {
   readonly #frameBytes: number;

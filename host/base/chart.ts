@@ -4,7 +4,7 @@ import { type Attributes, type Content, type Markup, tag } from './markup.js';
 /** Okabe and Ito's palette, which colour-blind readers can tell apart. */
 const PALETTE = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9'];
 export const INK = '#1c2430';
-export const FAINT = '#d9dee5';
+const FAINT = '#d9dee5';
 
 export function colour(index: number): string {
   return PALETTE[index % PALETTE.length] ?? INK;

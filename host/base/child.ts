@@ -1,4 +1,5 @@
 import { type ChildProcess, fork } from 'node:child_process';
+import { Worker } from 'node:worker_threads';
 
 /**
  * Starts a module of this package in a process of its own, for a native addon that may crash, hang or print.
@@ -10,4 +11,9 @@ export function startChild(module: URL, args: string[]): ChildProcess {
   // A message to a child that has died fails; its exit is reported by itself.
   child.on('error', () => undefined);
   return child;
+}
+
+/** Starts a module of this package in a thread. It does not take Node's flags along, since some stop a file from loading. */
+export function startThread(module: URL, workerData?: unknown): Worker {
+  return new Worker(module, { workerData, execArgv: [] });
 }

@@ -8,6 +8,9 @@ export interface Clock {
   hold<T>(work: Promise<T>): Promise<T>;
 }
 
+/** On Windows a timer takes up to 16 ms. A pause this short is only meant to let other work through. */
+const NO_REAL_WAIT = 0.001;
+
 export class RealClock implements Clock {
   readonly #start = performance.now();
 
@@ -16,6 +19,10 @@ export class RealClock implements Clock {
   }
 
   after(seconds: number, action: () => void): Cancel {
+    if (seconds <= NO_REAL_WAIT) {
+      const immediate = setImmediate(action);
+      return () => clearImmediate(immediate);
+    }
     const timer = setTimeout(action, seconds * 1000);
     return () => clearTimeout(timer);
   }

@@ -22,6 +22,7 @@ const FILE_PROBLEMS: Record<string, string> = {
   EISDIR: 'it is a folder without such files. Name a file.',
   EACCES: 'permission is denied. Check its permissions, or use another place.',
   EPERM: 'permission is denied. Close other programs that use it, or use another place.',
+  EBUSY: 'another program has it open, such as Excel. Close it there.',
   EEXIST: 'it exists already. Choose another name, or delete it.',
   ENOSPC: 'the disk is full. Free some space.',
 };

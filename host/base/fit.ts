@@ -33,7 +33,9 @@ export function fit<Name extends string>(
     initialValues: start,
     minValues: entries.map(([, { guess, scale, lowest = -Infinity }]) => (lowest - guess) / scale),
     maxValues: entries.map(([, { guess, scale, highest = Infinity }]) => (highest - guess) / scale),
-    ...{ damping: 1, gradientDifference: NUDGE, maxIterations },
+    damping: 1,
+    gradientDifference: NUDGE,
+    maxIterations,
   });
 
   const best = residuals(valuesAt(steps));

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
-import { parentPort, Worker } from 'node:worker_threads';
+import { parentPort, type Worker } from 'node:worker_threads';
+import { startThread } from './child.js';
 import { JobError, messageOf, type PackedError, packError, unpackError } from './errors.js';
 
 type Reply<Result> = { progress: number } | { result: Result } | { error: PackedError };
@@ -50,7 +51,7 @@ export class WorkerPool<Job, Result> {
   }
 
   #start(): Worker {
-    const worker = new Worker(this.#script);
+    const worker = startThread(this.#script);
     let cause: string | undefined;
     worker.on('message', (reply: Reply<Result>) => {
       const task = this.#workers.get(worker);

@@ -11,9 +11,9 @@ const LIKELY = /rfcomm|kitt|rn-?4[12]|rnbt|bthenum|bluetooth/i;
 const INCOMING = /incoming|localmfg&0000/i;
 const PORT_NAMES = /^(rfcomm|ttyUSB|ttyACM|cu\.)/;
 
-/** macOS lists /dev/tty.*, which waits for a carrier signal that the car never gives. */
+/** macOS lists /dev/tty.*, which waits for a carrier signal that the car never gives. Windows shows COM10 as "COM10:" in places. */
 export function callOutPath(path: string): string {
-  return path.replace(/^\/dev\/tty\./, '/dev/cu.');
+  return path.replace(/^\/dev\/tty\./, '/dev/cu.').replace(/^com(\d+):?$/i, 'COM$1');
 }
 
 export function describePort(path: string, details: (string | undefined)[] = []): Port {

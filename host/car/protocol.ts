@@ -23,6 +23,16 @@ const BINARY_SETTINGS = [
   { key: 'code', letter: 'C', bytes: 4, lowest: 1, highest: 0xffff_ffff },
 ] as const;
 
+/** A config's settings as they go to a car. */
+export function liveBeacon({
+  code = DEFAULT_CODE,
+  carrier,
+  bitRate,
+  repetition,
+}: Omit<BeaconSettings, 'code'> & { code?: number }): BeaconSettings {
+  return { code, carrier, bitRate, repetition };
+}
+
 function line(text: string): Uint8Array {
   return Buffer.from(`${text}\n`, 'latin1');
 }

@@ -1,7 +1,5 @@
-import { radians } from '../base/geometry.js';
 import type { Distances } from './replies.js';
-
-export type Side = keyof Distances;
+import { OUT_OF_RANGE, type Side, SIDES } from './sensors.js';
 
 /** One measurement by one sensor. `distance` is Infinity where nothing is in range. */
 export interface Range {
@@ -10,8 +8,6 @@ export interface Range {
   time: number;
 }
 
-export const SIDES: readonly Side[] = ['left', 'right'];
-const OUT_OF_RANGE = 999;
 /** A sensor renews every 200 ms, so a value that has stood this long was measured again. */
 const RENEWED_AFTER = 0.22;
 /** A change happened since the last poll, but after a stall that says little. */
@@ -41,14 +37,4 @@ export class RangeLog {
       return range;
     });
   }
-}
-
-/** Ghost echoes lie in this band, in cm, and are always nearer than the real echo. */
-export const GHOSTS = { nearest: 165, furthest: 355 };
-/** Below this many cm a sensor reads too long. */
-export const READS_LONG_BELOW = 25;
-export const HALF_BEAM = radians(8);
-
-export function mayBeGhost(distance: number): boolean {
-  return distance >= GHOSTS.nearest && distance <= GHOSTS.furthest;
 }

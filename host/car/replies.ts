@@ -57,7 +57,7 @@ function volts(text: string | undefined): number {
 }
 
 /** Reads the last whole reply in `text`, whatever noise lies around it. Undefined for a damaged one. */
-export function parseReply(text: string): Reply | undefined {
+function parseReply(text: string): Reply | undefined {
   const [status, distances, battery] = [STATUS, DISTANCES, BATTERY].map((each) => [...text.matchAll(each)].at(-1));
   const last = Math.max(...[status, distances, battery].map((match) => match?.index ?? -1));
   if (distances?.index === last)

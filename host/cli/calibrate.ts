@@ -22,7 +22,7 @@ async function fromLog(file: string, { motor, columns, plot, json, write, config
     import('../setup/wall-log.js'),
     import('./ask.js'),
   ]);
-  const order = columns?.split(',').map((name) => name.trim().toLowerCase());
+  const order = columns === undefined ? undefined : flags.splitList(columns.toLowerCase());
   if (order && !['left', 'right', 'time'].every((name) => order.filter((each) => each === name).length === 1)) {
     throw new InputError(`--columns must name left, right and time once each, but is "${columns}".`);
   }

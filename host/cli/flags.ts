@@ -14,6 +14,11 @@ export function textFlag(name: string, describe: string): Flag<string> {
   return { type: 'string', requiresArg: true, describe, coerce };
 }
 
+/** PowerShell hands on "120,300" as "120 300". */
+export function splitList(text: string): string[] {
+  return text.trim().split(text.includes(',') ? /\s*,\s*/ : /\s+/);
+}
+
 export const config = textFlag('config', 'The settings file (default: kitt.json in the working folder)');
 export const json = { type: 'boolean', default: false, describe: 'Print results as JSON' } as const satisfies Options;
 
@@ -43,7 +48,7 @@ export const write = {
   default: false,
   describe: 'Write the changes to the config without asking',
 } as const;
-export const seed = wholeFlag('seed', "Draws the simulator's car, room and noise (default: 1)", 0, 2 ** 32 - 1);
+const seed = wholeFlag('seed', "Draws the simulator's car, room and noise (default: 1)", 0, 2 ** 32 - 1);
 export const scripts = textFlag('scripts', 'The folder with your scripts (default: scripts)');
 
 /** What chooses the car and the microphones. */

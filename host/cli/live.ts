@@ -1,8 +1,9 @@
+import type { Connection } from '../api/connect.js';
 import { ScriptLibrary } from '../loader/library.js';
 import { Cancelled } from '../shell/evaluator.js';
 import { terminalKeyboard } from '../shell/keyboard.js';
 import { bindCommands, type Kitt } from '../station/commands/index.js';
-import { connect, type Connection, type ConnectFlags } from './connect.js';
+import { connectByFlags, type ConnectFlags } from './connect.js';
 
 /** Connects, does one job with the station's commands, and closes. Ctrl-C stops the car and fails the job. */
 export async function withStation<T>(
@@ -10,7 +11,7 @@ export async function withStation<T>(
   job: (kitt: Kitt, connection: Connection) => Promise<T>,
   scripts = new ScriptLibrary(flags.scripts),
 ): Promise<T> {
-  const connection = await connect(flags, scripts);
+  const connection = await connectByFlags(flags, scripts);
   const { station } = connection;
   const interrupt = (): void => station.halt(new Cancelled());
   process.on('SIGINT', interrupt);

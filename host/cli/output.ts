@@ -1,7 +1,7 @@
 import { InputError, messageOf } from '../base/errors.js';
 
 export const EXIT_FAILED = 1;
-export const EXIT_BAD_INPUT = 2;
+const EXIT_BAD_INPUT = 2;
 
 export function print(line: string): void {
   process.stdout.write(`${line}\n`);

@@ -1,10 +1,10 @@
+import { type Connection, isSimulated } from '../api/connect.js';
 import { InputError, messageOf } from '../base/errors.js';
 import { formatPoint, type Point } from '../base/geometry.js';
 import { round } from '../base/numbers.js';
 import { plural } from '../base/text.js';
 import { ScriptLibrary } from '../loader/library.js';
 import type { Kitt } from '../station/commands/index.js';
-import { type Connection, isSimulated } from './connect.js';
 import { withStation } from './live.js';
 import { note, print, reportError } from './output.js';
 import type { RunFlags } from './run.js';

@@ -4,7 +4,7 @@ import type { Spot } from '../station/task.js';
 import * as flags from './flags.js';
 
 function parseSpot(name: string, text: string, withHeading: boolean): Spot {
-  const numbers = text.split(',').map((part) => (part.trim() === '' ? NaN : Number(part)));
+  const numbers = flags.splitList(text).map((part) => (part === '' ? NaN : Number(part)));
   const [x = NaN, y = NaN, heading] = numbers;
   if (numbers.every(Number.isFinite) && (numbers.length === 2 || (withHeading && numbers.length === 3))) {
     return heading === undefined ? { x, y } : { x, y, heading };

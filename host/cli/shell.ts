@@ -11,14 +11,14 @@ export const shellCommand: CommandModule<object, flags.StationFlags & { dashboar
       dashboard: { type: 'boolean', default: true, describe: 'Serve the dashboard; --no-dashboard skips it' },
     }),
   async handler(args) {
-    const [{ connect }, { ScriptLibrary }, { shortPath }] = await Promise.all([
+    const [{ connectByFlags }, { ScriptLibrary }, { shortPath }] = await Promise.all([
       import('./connect.js'),
       import('../loader/library.js'),
       import('../loader/compile.js'),
     ]);
     const scripts = new ScriptLibrary(args.scripts);
     await scripts.watch();
-    const connection = await connect(args, scripts);
+    const connection = await connectByFlags(args, scripts);
     const { station } = connection;
     scripts.on('saved', ({ path, problem }) => station.emit('notice', problem ?? `Reloaded ${shortPath(path)}.`));
     try {

@@ -9,12 +9,12 @@ import { toSettings } from './settings.js';
 /** New values by their path in `kitt.json`, such as "car.timeConstant". */
 export type Changes = Record<string, unknown>;
 
-export function fileOf({ file }: Config): string {
+function fileOf({ file }: Config): string {
   return file ?? CONFIG_NAME;
 }
 
 /** A line for each old value and each new one. */
-export function describeChanges(config: Config, changes: Changes): string[] {
+function describeChanges(config: Config, changes: Changes): string[] {
   const settings = toSettings(config);
   return Object.entries(changes).flatMap(([path, value]) => {
     const old = path
@@ -30,7 +30,7 @@ export function describeChanges(config: Config, changes: Changes): string[] {
 }
 
 /** Edits the file as it is on disk now, so other keys and comments stay. The old file is replaced in one step. */
-export function writeChanges(config: Config, changes: Changes): void {
+function writeChanges(config: Config, changes: Changes): void {
   const path = existsSync(fileOf(config)) ? realpathSync(fileOf(config)) : fileOf(config);
   let text = existsSync(path) ? readTextFile(path, MOST_CONFIG_BYTES) : `{\n  "version": ${CONFIG_VERSION}\n}\n`;
   for (const [key, value] of Object.entries(changes)) {

@@ -13,7 +13,9 @@ export function toSettings({
   tuning,
 }: Config): Record<string, unknown> {
   return {
-    ...{ version, field, microphones },
+    version,
+    field,
+    microphones,
     beacon: { ...beacon, code: beacon.code === undefined ? undefined : formatCode(beacon.code) },
     audio,
     car: carSettings(car),

@@ -1,7 +1,7 @@
 import { InputError, JobError, messageOf } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
 import type { ScriptLibrary } from '../loader/library.js';
-import { bodyOffset } from '../navigate/map.js';
+import { bodyOffset } from '../car/sensors.js';
 import { History } from '../runs/history.js';
 import type { Run } from '../runs/reader.js';
 import type { RunRecord } from '../runs/records.js';

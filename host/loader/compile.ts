@@ -14,7 +14,7 @@ export interface CompiledScript {
 }
 
 /** What stack traces call the compiled code. */
-export const SCRIPT_URL = 'kitt-script';
+const SCRIPT_URL = 'kitt-script';
 
 /** Packages stay outside, named by URL so that they load from anywhere. */
 const packagesByUrl: Esbuild.Plugin = {
@@ -48,15 +48,16 @@ export async function compileScript(path: string): Promise<CompiledScript> {
       entryPoints: [path],
       absWorkingDir: folder,
       outfile: 'script.js',
-      ...{
-        bundle: true,
-        write: false,
-        metafile: true,
-        sourcemap: 'external',
-        sourcesContent: false,
-        logLevel: 'silent',
-      },
-      ...{ format: 'esm', platform: 'node', target: 'node20', plugins: [packagesByUrl] },
+      bundle: true,
+      write: false,
+      metafile: true,
+      sourcemap: 'external',
+      sourcesContent: false,
+      logLevel: 'silent',
+      format: 'esm',
+      platform: 'node',
+      target: 'node20',
+      plugins: [packagesByUrl],
       define: { 'import.meta.url': url, 'import.meta.dirname': JSON.stringify(folder) },
       banner: { js: `const require = (await import('node:module')).createRequire(${url});` },
     });

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { extname, join, resolve } from 'node:path';
+import { basename, extname, join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { FSWatcher } from 'chokidar';
 import { InputError, messageOf } from '../base/errors.js';
@@ -18,7 +18,9 @@ const EXTENSIONS = ['.ts', '.mts', '.js', '.mjs'];
 const SETTLE_MS = 60;
 
 const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
-const isScript = (path: string): boolean => EXTENSIONS.includes(extname(path)) && !path.endsWith('.d.ts');
+/** On a USB stick, macOS puts a file that starts with "._" beside each real one. */
+const isScript = (path: string): boolean =>
+  EXTENSIONS.includes(extname(path)) && !path.endsWith('.d.ts') && !basename(path).startsWith('._');
 
 /** Finds scripts by name or path. Each load compiles what is on disk, so it is never stale. */
 export class ScriptLibrary extends Emitter<LibraryEvents> {
@@ -87,7 +89,7 @@ export class ScriptLibrary extends Emitter<LibraryEvents> {
   #remember(script: string, inputs: string[]): void {
     const known = new Set([...this.#inputs.values()].flat());
     this.#inputs.set(script, inputs);
-    this.#watcher?.add(inputs.filter((input) => !known.has(input) && !input.startsWith(this.#folders[0]!)));
+    this.#watcher?.add(inputs.filter((input) => !known.has(input) && !input.startsWith(this.#folders[0]! + sep)));
   }
 
   async #check(): Promise<void> {

@@ -1,4 +1,4 @@
-import { Worker } from 'node:worker_threads';
+import { startThread } from '../base/child.js';
 import type { Clock } from '../base/clock.js';
 import { JobError, type PackedError, packError, unpackError } from '../base/errors.js';
 import { type CompiledScript, placeInScript, shortPath } from './compile.js';
@@ -41,7 +41,7 @@ export function runInThread(script: CompiledScript, host: ScriptHost, signal: Ab
   signal.throwIfAborted();
   const beats = new Int32Array(new SharedArrayBuffer(4));
   const workerData: ScriptSetup = { script, names: Object.keys(host.commands), beats };
-  const worker = new Worker(new URL('../loader/script-worker.js', import.meta.url), { workerData });
+  const worker = startThread(new URL('../loader/script-worker.js', import.meta.url), workerData);
 
   // Virtual time waits while the script thinks, so that its next command comes at a repeatable moment.
   let [answers, finished] = [0, false];

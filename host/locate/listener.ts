@@ -1,5 +1,5 @@
 import { SampleClock } from '../audio/sample-clock.js';
-import type { SoundSource } from '../audio/source.js';
+import { gapBlock, type SoundSource } from '../audio/source.js';
 import { type Cancel, type Clock, every } from '../base/clock.js';
 import { messageOf } from '../base/errors.js';
 import { Emitter } from '../base/events.js';
@@ -16,8 +16,6 @@ export interface ListenerEvents {
 
 /** A fix that waits longer than this for a slow worker is of no use to a moving car. */
 const MOST_BACKLOG = 0.5;
-/** Zeros that tell the pipeline of a break in the sound. */
-const GAP_SECONDS = 0.005;
 const WATCH_PERIOD = 0.25;
 const STALLED_AFTER = 1;
 const MUTE_AFTER = 3;
@@ -103,8 +101,7 @@ export class Listener extends Emitter<ListenerEvents> {
 
   #markGap(): void {
     if (this.#gapEnd === this.#pushed) return;
-    const { rate, channels } = this.source.format;
-    this.#push(new Float32Array(Math.round(GAP_SECONDS * rate) * channels));
+    this.#push(gapBlock(this.source.format));
     this.#gapEnd = this.#pushed;
     this.#sampleClock = new SampleClock();
   }

@@ -33,7 +33,7 @@ export function loadReference(path: string, rate: number, pulseSeconds?: number)
   return resample(pulse, recording.rate, rate);
 }
 
-export function cutPulse(recording: Recording, pulseSeconds?: number): Float32Array | undefined {
+function cutPulse(recording: Recording, pulseSeconds?: number): Float32Array | undefined {
   const { sound, steepest } = loudestChannel(recording);
   const samples = (seconds: number): number => Math.ceil(seconds * recording.rate);
   const reaches = (index: number, share: number): boolean =>

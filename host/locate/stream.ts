@@ -1,5 +1,5 @@
-import { Worker } from 'node:worker_threads';
 import type { StreamFormat } from '../audio/source.js';
+import { startThread } from '../base/child.js';
 import { JobError, messageOf, type PackedError, unpackError } from '../base/errors.js';
 import { nextPowerOfTwo } from '../base/numbers.js';
 import type { Config } from '../config/schema.js';
@@ -35,7 +35,7 @@ function openWorker(config: Config, format: StreamFormat, quietSeconds: number):
   const perSecond = format.rate * format.channels;
   const ring = new SampleRing(nextPowerOfTwo(RING_SECONDS * perSecond));
   const workerData: StreamJob = { config, format, memory: ring.memory, quietSamples: quietSeconds * perSecond };
-  const worker = new Worker(new URL('../locate/stream-worker.js', import.meta.url), { workerData });
+  const worker = startThread(new URL('../locate/stream-worker.js', import.meta.url), workerData);
   const waiting: { end: number; resolve: (pulses: Pulse[]) => void; reject: (error: Error) => void }[] = [];
   const found: Pulse[] = [];
   let [written, done] = [0, -1];

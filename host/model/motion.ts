@@ -33,7 +33,7 @@ export type CarState = Motion & Traits;
 const SQUARE_DRAG_SPEED = 200;
 
 /** The commands that move nothing. */
-export const DEAD_ZONE = { from: 145, to: 153 };
+const DEAD_ZONE = { from: 145, to: 153 };
 
 /** A first-order speed model with rolling friction, and bicycle steering about the rear axle. */
 export class MotionModel {

@@ -1,11 +1,11 @@
 import { sleep } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
 import { clamp, minBy } from '../base/numbers.js';
-import { GHOSTS, type Range, SIDES } from '../car/ranges.js';
+import type { Range } from '../car/ranges.js';
+import { GHOSTS, SENSORS, SIDES } from '../car/sensors.js';
 import type { Tuning } from '../config/tuning.js';
 import { brake, type Chassis, isLinkStalled, noAnswer, whenCommandLands } from './brake.js';
 import { brakingDistance, CONTROL_PERIOD, motorForSpeed } from './follower.js';
-import { SENSORS } from './map.js';
 import { CREEP, slowForEcho, slowForOldFix, slowForStop } from './speed-rules.js';
 import { WallTracker } from './wall-tracker.js';
 import { StallWatch } from './watch.js';

@@ -1,7 +1,7 @@
 import { sleep } from '../base/clock.js';
 import { NEUTRAL } from '../base/controls.js';
 import { relativeTo, wrapAngle } from '../base/geometry.js';
-import { SIDES } from '../car/ranges.js';
+import { SENSORS, SIDES } from '../car/sensors.js';
 import type { CarState } from '../model/motion.js';
 import { brake, brakeOnce, whenCommandLands } from './brake.js';
 import { costOf } from './costs.js';
@@ -13,7 +13,6 @@ import {
   type Progress,
   progressOn,
 } from './follower.js';
-import { SENSORS } from './map.js';
 import { arcsFrom, type Leg, toLegs } from './path.js';
 import type { Plan } from './planner.js';
 import { type Navigation, route } from './router.js';

@@ -1,5 +1,6 @@
-import { depthInside, type Disc, distance, distanceToWall, type Point, type Pose, shifted } from '../base/geometry.js';
-import { GHOSTS, type Range, type Side } from '../car/ranges.js';
+import { depthInside, type Disc, distance, distanceToWall, type Point, shifted } from '../base/geometry.js';
+import type { Range } from '../car/ranges.js';
+import { bodyOffset, GHOSTS, sensorOn, SENSORS } from '../car/sensors.js';
 import type { CarProfile } from '../config/car-profile.js';
 import type { KnownMap } from '../config/map-file.js';
 import type { Config, Field } from '../config/schema.js';
@@ -12,8 +13,6 @@ export interface Obstacle extends Disc {
   kind: 'obstacle' | 'car';
 }
 
-/** The sensors sit this far behind the bumper and beside the centre line, and report this many seconds late. */
-export const SENSORS = { behindBumper: 8, aside: 17, lag: 0.045 };
 /** A reading is placed only from a pose this well known: in radians, and seconds since a fix. */
 const SURE_HEADING = 0.09;
 const FRESH_FIX = 0.8;
@@ -27,19 +26,6 @@ const FEWEST_DISTANT_CELLS = 10;
 const OWN_SOUND = 45;
 
 const BLANK: KnownMap = { walls: [], obstacles: [] };
-
-/** How far the middle of the body lies ahead of the beacon. */
-export function bodyOffset({ wheelbase, beaconOffset }: CarProfile): number {
-  return wheelbase / 2 - beaconOffset;
-}
-
-export function sensorOn(car: CarProfile, beacon: Pose, side: Side): Pose {
-  return shifted(
-    beacon,
-    bodyOffset(car) + car.length / 2 - SENSORS.behindBumper,
-    side === 'left' ? SENSORS.aside : -SENSORS.aside,
-  );
-}
 
 /** All that is known to stand on the field. */
 export class FieldMap {

@@ -1,6 +1,6 @@
 import { type Disc, distance, type Point, type Pose, radians, relativeTo, shifted } from '../base/geometry.js';
 import { sum } from '../base/numbers.js';
-import { GHOSTS, type Side } from '../car/ranges.js';
+import { GHOSTS, type Side } from '../car/sensors.js';
 import type { Field } from '../config/schema.js';
 import { Grid } from './grid.js';
 

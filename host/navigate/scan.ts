@@ -2,7 +2,7 @@ import { childController } from '../base/abort.js';
 import { every } from '../base/clock.js';
 import { distance, type Point } from '../base/geometry.js';
 import { clamp, minBy } from '../base/numbers.js';
-import { GHOSTS } from '../car/ranges.js';
+import { GHOSTS } from '../car/sensors.js';
 import { brake } from './brake.js';
 import { driveTo } from './pilot.js';
 import { type Navigation, Unreachable } from './router.js';

@@ -1,7 +1,7 @@
 import { type Pose, shifted } from '../base/geometry.js';
-import { HALF_BEAM, mayBeGhost, type Range, READS_LONG_BELOW } from '../car/ranges.js';
+import type { Range } from '../car/ranges.js';
+import { bodyOffset, HALF_BEAM, mayBeGhost, READS_LONG_BELOW, sensorOn, SENSORS } from '../car/sensors.js';
 import type { MotionModel } from '../model/motion.js';
-import { bodyOffset, SENSORS, sensorOn } from './map.js';
 import { Tracker } from './tracker.js';
 
 /** A ghost stays within this many cm of one distance, and is plain while the wall is this much further. */

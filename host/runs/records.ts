@@ -4,6 +4,8 @@ import * as z from 'zod';
 export const LOG_FORMAT = 1;
 
 const [number, text, flag] = [z.number(), z.string(), z.boolean()];
+/** Thirty years: anything beyond that is damage. */
+const time = number.min(-1e9).max(1e9);
 const point = z.object({ x: number, y: number });
 const disc = point.extend({ radius: number });
 const spot = point.extend({ heading: number.optional() });
@@ -14,12 +16,12 @@ function record<Type extends string, Shape extends z.ZodRawShape>(
   type: Type,
   shape: Shape,
 ): z.ZodObject<{ type: z.ZodLiteral<Type>; t: z.ZodNumber } & Shape> {
-  return z.object({ type: z.literal(type), t: number, ...shape });
+  return z.object({ type: z.literal(type), t: time, ...shape });
 }
 
 export const headerSchema = z.object({
   type: z.literal('header'),
-  t: number,
+  t: time,
   format: z.int(),
   version: text,
   started: text,

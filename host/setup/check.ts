@@ -6,7 +6,7 @@ import { mean, median, quantile } from '../base/numbers.js';
 import { plural } from '../base/text.js';
 import type { Car } from '../car/car.js';
 import { differingSettings, formatSetting } from '../car/protocol.js';
-import { type Side, SIDES } from '../car/ranges.js';
+import { type Side, SIDES } from '../car/sensors.js';
 import type { Distances } from '../car/replies.js';
 import { TIMEOUT } from '../car/requests.js';
 import { nameMicrophone } from '../config/layout.js';

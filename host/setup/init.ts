@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
@@ -13,26 +13,27 @@ const SCHEMA_NAME = 'kitt.schema.json';
 
 const asJson = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
+/** A global install cannot be found by the package's name, so it is named by its path. */
+function pathsToTypes(folder: string): Record<string, string[]> | undefined {
+  if (existsSync(join(folder, 'node_modules', 'kitt-station'))) return undefined;
+  const types = fileURLToPath(new URL('../../dist/index.d.ts', import.meta.url));
+  const path = relative(join(folder, 'scripts'), types).replaceAll('\\', '/');
+  return { 'kitt-station': [isAbsolute(path) || path.startsWith('.') ? path : `./${path}`] };
+}
+
 function starterFiles(folder: string): Record<string, string> {
   const { version, field, microphones, beacon, audio } = toSettings(
     parseConfig({ beacon: { code: DEFAULT_CODE.toString(16) } }),
   );
-  // Named by its path, since a global install cannot be found by the package's name.
-  const types = relative(
-    join(folder, 'scripts'),
-    fileURLToPath(new URL('../../dist/index.d.ts', import.meta.url)),
-  ).replaceAll('\\', '/');
   const compilerOptions = {
-    ...{
-      target: 'ES2023',
-      module: 'Preserve',
-      strict: true,
-      noEmit: true,
-      skipLibCheck: true,
-      allowJs: true,
-      types: [],
-    },
-    paths: { 'kitt-station': [isAbsolute(types) || types.startsWith('.') ? types : `./${types}`] },
+    target: 'ES2023',
+    module: 'Preserve',
+    strict: true,
+    noEmit: true,
+    skipLibCheck: true,
+    allowJs: true,
+    types: [],
+    paths: pathsToTypes(folder),
   };
   return {
     [CONFIG_NAME]: asJson({ $schema: `./${SCHEMA_NAME}`, version, field, microphones, beacon, audio }),

@@ -36,7 +36,7 @@ const [WORTHWHILE_SHARE, WORTHWHILE_GAIN] = [0.5, 6];
 /** A tape measure is good to less than this. */
 const LEAST_MOVE = 15;
 const FITTING_RESIDUAL = 8;
-export const FEWEST_SPOTS = 3;
+const FEWEST_SPOTS = 3;
 const MOST_PERMUTED = 6;
 const MOST_CHANGES = 3;
 

@@ -5,7 +5,8 @@ import { InputError, JobError } from '../base/errors.js';
 import { fit } from '../base/fit.js';
 import { median, minBy, quantile } from '../base/numbers.js';
 import { LENGTH_UNITS, readTable, TIME_UNITS } from '../base/table.js';
-import { type Range, SIDES } from '../car/ranges.js';
+import type { Range } from '../car/ranges.js';
+import { OUT_OF_RANGE, READS_LONG_BELOW, SIDES } from '../car/sensors.js';
 
 export interface WallFit {
   finalSpeed: number;
@@ -26,7 +27,6 @@ const COLUMNS = {
   left: { header: /^(dist(ance)?|sensor|us|d)?l(eft)?(dist(ance)?|sensor)?$/, units: LENGTH_UNITS },
   right: { header: /^(dist(ance)?|sensor|us|d)?r(ight)?(dist(ance)?|sensor)?$/, units: LENGTH_UNITS },
 };
-const [OUT_OF_RANGE, READS_LONG_BELOW] = [999, 25];
 const MOST_READINGS = 5000;
 /** Two readings of one wall differ by at most this many cm, beyond what the car's top speed explains. */
 const [SCATTER, TOP_SPEED] = [12, 330];

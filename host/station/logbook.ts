@@ -1,4 +1,5 @@
 import { basename, extname } from 'node:path';
+import { gapBlock } from '../audio/source.js';
 import { type Cancel, every } from '../base/clock.js';
 import { NEUTRAL } from '../base/controls.js';
 import { messageOf } from '../base/errors.js';
@@ -12,8 +13,6 @@ import type { Telemetry } from './telemetry.js';
 const LEAD_IN = 1;
 /** A log of driving by hand ends after this long in neutral, or a forgotten prompt would fill the disk with audio. */
 const IDLE_SECONDS = 30;
-/** Zeros that tell the localizer of a break in the sound. */
-const GAP_SECONDS = 0.005;
 
 /** Decides when run logs begin and end: one for each script run, and one for each spell of driving from the prompt or the page. */
 export class Logbook {
@@ -92,7 +91,7 @@ export class Logbook {
     const { clock, rig } = this.#telemetry.station;
     const [{ audio }, { source }] = [writer, rig];
     if (!audio || !source) return undefined;
-    const { rate, channels } = source.format;
+    const { rate } = source.format;
     let nextMark = 0;
     const subscriptions = [
       source.on('block', (block) => {
@@ -102,7 +101,7 @@ export class Logbook {
         nextMark = audio.frames + rate;
       }),
       source.on('gap', () => {
-        audio.append(new Float32Array(Math.round(GAP_SECONDS * rate) * channels));
+        audio.append(gapBlock(source.format));
         nextMark = 0;
       }),
     ];

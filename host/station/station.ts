@@ -5,7 +5,7 @@ import { InputError, JobError, messageOf } from '../base/errors.js';
 import { Emitter } from '../base/events.js';
 import type { Point } from '../base/geometry.js';
 import { Car } from '../car/car.js';
-import { DEFAULT_CODE } from '../car/protocol.js';
+import { liveBeacon } from '../car/protocol.js';
 import type { Config } from '../config/schema.js';
 import type { Tuning } from '../config/tuning.js';
 import type { Listener } from '../locate/listener.js';
@@ -77,15 +77,13 @@ export class Station extends Emitter<StationEvents> {
   constructor(config: Config, rig: Rig) {
     super();
     const { clock, link, source } = rig;
-    const { carrier, bitRate, repetition, code = DEFAULT_CODE } = config.beacon;
-    const beacon = { code, carrier, bitRate, repetition };
     this.config = config;
     this.rig = rig;
     this.clock = clock;
     this.tracker = new Tracker(new MotionModel(config.car));
     this.map = new FieldMap(config, this.tracker);
     this.tuning = { ...config.tuning };
-    this.#car = link && new Car(link, clock, beacon);
+    this.#car = link && new Car(link, clock, liveBeacon(config.beacon));
     this.#hearing = source && new Hearing(config, { ...rig, source }, this.#car);
     this.on(
       'close',

@@ -6,7 +6,7 @@ import { degrees } from '#host/base/geometry.js';
 import { median } from '#host/base/numbers.js';
 import { parseConfig } from '#host/config/load.js';
 import { MotionModel } from '#host/model/motion.js';
-import { SENSORS } from '#host/navigate/map.js';
+import { SENSORS } from '#host/car/sensors.js';
 import { WallTracker } from '#host/navigate/wall-tracker.js';
 import { readWallLog } from '#host/setup/wall-log.js';
 import { fails, near, nearPoint } from '../support/assert.js';

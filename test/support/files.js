@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 export const VERSION_1_RUN = fileURLToPath(new URL('../runs/version-1', import.meta.url));
 
 const root = mkdtempSync(join(tmpdir(), 'kitt test '));
-process.on('exit', () => rmSync(root, { recursive: true, force: true }));
+process.on('exit', () => rmSync(root, { recursive: true, force: true, maxRetries: 5 }));
 
 /** A new folder, with a space in its path, holding these files. */
 export function folderWith(files = {}) {

@@ -15,7 +15,7 @@ const SECONDS = 0.18;
  * Makes a simulated room sound the recorded pulses of 2022-june. Each channel plays what it really heard from the
  * nearest surveyed position, echoes and all, moved to the delay of the true position.
  */
-export function soundRealPulses({ room, acoustics }) {
+function soundRealPulses({ room, acoustics }) {
   const { config, files } = recordingSet('2022-june');
   const spots = files.map((file) => {
     const { samples, channels, rate } = readWav(file.path);

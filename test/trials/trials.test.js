@@ -108,7 +108,7 @@ test('each challenge sets up its own scene, and exits with 0 only on arrival', a
     'challenge-d',
     '--fast',
     '--start',
-    '230,0',
+    '230 0', // As PowerShell hands it on.
     '--target',
     '230,300',
     '--other-car',

@@ -72,7 +72,11 @@ export function createCharts(): (history: History, now: number) => void {
       byId(id).firstElementChild!.appendChild(html('span', {}, label)).style.color = `var(--${colour})`;
     const plot = new uPlot(
       {
-        ...{ width: 100, height: 100, legend: { show: false }, cursor: { show: false }, padding: [8, size, 0, 0] },
+        width: 100,
+        height: 100,
+        legend: { show: false },
+        cursor: { show: false },
+        padding: [8, size, 0, 0],
         scales: {
           x: { time: false },
           y: { range: (_, low, high) => [Math.min(least[0], low), Math.max(least[1], high)] },

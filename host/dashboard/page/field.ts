@@ -1,4 +1,5 @@
 import { degrees, type Point } from '../../base/geometry.js';
+import { HALF_BEAM, SENSORS } from '../../car/sensors.js';
 import type { History } from '../../runs/history.js';
 import { FREE_MISS } from '../../runs/points.js';
 import type { RecordOf } from '../../runs/records.js';
@@ -7,7 +8,7 @@ import { byId, type Child, fill, svg } from './dom.js';
 import { pulseToShow } from './panels.js';
 
 const [TRAIL_SECONDS, FIX_SECONDS] = [30, 4];
-const SENSORS = { behindBumper: 8, aside: 17, halfBeam: (8 * Math.PI) / 180, longestShown: 260 };
+const LONGEST_CONE = 260;
 /** The ellipse holds 95% of the probability. */
 const ELLIPSE_SIGMAS = 2.45;
 
@@ -179,8 +180,8 @@ export class FieldView {
   #cone(range: RecordOf<'range'> | undefined): Child {
     if (!range) return undefined;
     const { length, bodyOffset } = this.#welcome.car;
-    const reach = Math.min(range.distance ?? Infinity, SENSORS.longestShown);
-    const [ahead, aside] = [reach * Math.cos(SENSORS.halfBeam), reach * Math.sin(SENSORS.halfBeam)];
+    const reach = Math.min(range.distance ?? Infinity, LONGEST_CONE);
+    const [ahead, aside] = [reach * Math.cos(HALF_BEAM), reach * Math.sin(HALF_BEAM)];
     const arc = `${ahead} ${-aside}A${reach} ${reach} 0 0 1 ${ahead} ${aside}`;
     const sensor = {
       x: bodyOffset + length / 2 - SENSORS.behindBumper,

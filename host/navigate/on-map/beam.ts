@@ -1,10 +1,7 @@
 import type { Disc, Pose, Wall } from '../../base/geometry.js';
-import { HALF_BEAM } from '../../car/ranges.js';
+import { HALF_BEAM, LONGEST_ECHO } from '../../car/sensors.js';
 
 export type Surface = Wall | Disc;
-
-/** No echo comes back from further than this many cm. */
-export const LONGEST_ECHO = 713;
 
 /** The wedge in front of a sensor. It echoes from the nearest point that lies in it. */
 export class Beam {

@@ -1,6 +1,5 @@
 import { type Point, type Pose, radians } from '../../base/geometry.js';
-import { SIDES, type Side } from '../../car/ranges.js';
-import { sensorOn } from '../map.js';
+import { sensorOn, type Side, SIDES } from '../../car/sensors.js';
 import type { Space } from '../space.js';
 import { Beam, type Surface } from './beam.js';
 

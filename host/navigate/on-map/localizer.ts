@@ -3,7 +3,8 @@
 import { distance, type Pose, radians, wrapAngle } from '../../base/geometry.js';
 import { sum } from '../../base/numbers.js';
 import type { Range } from '../../car/ranges.js';
-import { type FieldMap, SENSORS } from '../map.js';
+import type { FieldMap } from '../map.js';
+import { SENSORS } from '../../car/sensors.js';
 import type { Tracker } from '../tracker.js';
 import type { Surface } from './beam.js';
 import type { Guess } from './first-guesses.js';

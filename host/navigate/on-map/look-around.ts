@@ -1,12 +1,11 @@
 import { sleep } from '../../base/clock.js';
 import { JobError } from '../../base/errors.js';
 import { radians } from '../../base/geometry.js';
-import { type Side, SIDES } from '../../car/ranges.js';
+import { LONGEST_ECHO, type Side, SIDES } from '../../car/sensors.js';
 import { brakeOnce, isLinkStalled, noAnswer, whenCommandLands } from '../brake.js';
 import { CONTROL_PERIOD, motorForSpeed } from '../follower.js';
 import type { Navigation } from '../router.js';
 import { PATIENCE, StallWatch } from '../watch.js';
-import { LONGEST_ECHO } from './beam.js';
 import { firstGuesses } from './first-guesses.js';
 import type { MapLocalizer } from './localizer.js';
 import { Moves } from './moves.js';

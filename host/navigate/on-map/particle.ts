@@ -1,9 +1,9 @@
 import { type Pose, radians, wrapAngle } from '../../base/geometry.js';
-import { GHOSTS, mayBeGhost, type Range, READS_LONG_BELOW, type Side } from '../../car/ranges.js';
+import type { Range } from '../../car/ranges.js';
+import { GHOSTS, LONGEST_ECHO, mayBeGhost, READS_LONG_BELOW, sensorOn, type Side } from '../../car/sensors.js';
 import type { CarProfile } from '../../config/car-profile.js';
 import type { CarFilter } from '../car-filter.js';
-import { sensorOn } from '../map.js';
-import { Beam, LONGEST_ECHO, type Surface } from './beam.js';
+import { Beam, type Surface } from './beam.js';
 import { type Sighting, sightings } from './sightings.js';
 
 /** One account of what each reading came from, with a Kalman filter for the pose and the traits that follow from it. */

@@ -2,7 +2,7 @@
 // so the pose's Gaussian is sampled and split by the surface that each sample sees.
 
 import { type Pose, radians, shifted } from '../../base/geometry.js';
-import { HALF_BEAM } from '../../car/ranges.js';
+import { HALF_BEAM } from '../../car/sensors.js';
 import type { CarFilter } from '../car-filter.js';
 import { Beam, type Surface } from './beam.js';
 

@@ -3,7 +3,8 @@ import { formatCode } from '../../base/code.js';
 import { integerIn, numberIn, refuseArgument } from '../../base/arguments.js';
 import { sleep } from '../../base/clock.js';
 import { type BeaconSettings, encodeMotor } from '../../car/protocol.js';
-import { type Range, type Side } from '../../car/ranges.js';
+import type { Range } from '../../car/ranges.js';
+import { OUT_OF_RANGE, type Side } from '../../car/sensors.js';
 import type { Status } from '../../car/replies.js';
 import { codeSchema } from '../../config/schema.js';
 import { brake } from '../../navigate/brake.js';
@@ -39,9 +40,9 @@ function describeBeacon({ on, code, carrier, bitRate, repetition }: Status['beac
   return `beacon ${on ? 'on' : 'off'}: code ${formatCode(code)}, carrier ${carrier} Hz, bit rate ${bitRate} Hz, repetition ${repetition} (${rate} pulses a second)`;
 }
 
-export function describeDistances({ left, right }: Readings): string {
+function describeDistances({ left, right }: Readings): string {
   const one = (distance: number | null): string =>
-    distance && distance < 999 ? `${Math.round(distance)} cm` : 'no echo';
+    distance && distance < OUT_OF_RANGE ? `${Math.round(distance)} cm` : 'no echo';
   return `left ${one(left)}, right ${one(right)}`;
 }
 

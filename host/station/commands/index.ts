@@ -32,7 +32,7 @@ const scriptCommands = {
   }),
 };
 
-export const GROUPS: Record<string, Record<string, Command>> = {
+const GROUPS: Record<string, Record<string, Command>> = {
   Car: carCommands,
   Sound: soundCommands,
   Driving: { ...drivingCommands, ...sensorCommands },
@@ -106,7 +106,7 @@ export async function runCommand(definition: Command, context: Context, args: un
 export function bindCommands(context: Context): Kitt {
   const bound = Object.entries(COMMANDS).map(([name, definition]) => [
     name,
-    (...args: unknown[]) => runCommand(definition, context, args),
+    async (...args: unknown[]) => runCommand(definition, { ...context }, args),
   ]);
   return Object.fromEntries(bound) as Kitt;
 }

@@ -1,0 +1,84 @@
+import { InputError } from '../base/errors.js';
+import { loadConfig } from '../config/load.js';
+import { loadMap } from '../config/map-file.js';
+import type { Config } from '../config/schema.js';
+import { serveLive } from '../dashboard/backends.js';
+import type { ScriptLibrary } from '../loader/library.js';
+import type { World } from '../sim/world.js';
+import { Logbook } from '../station/logbook.js';
+import { hardwareRig, simulatedRig } from '../station/rig.js';
+import { Station } from '../station/station.js';
+import { Telemetry } from '../station/telemetry.js';
+
+/** As the flags of `kitt`. With neither `port` nor `audio`, the station runs on the simulator. */
+export interface ConnectOptions {
+  /** Settings, or the path of a file with them. */
+  config?: Config | string;
+  port?: string;
+  audio?: string;
+  map?: string;
+  seed?: number;
+  fast?: boolean;
+  dashboard?: boolean;
+  /** Run logs are written only where this is given. */
+  runsDir?: string;
+  logAudio?: boolean;
+}
+
+export interface Connection {
+  station: Station;
+  /** The simulator's truth, for reporting only. */
+  world?: World;
+  logbook?: Logbook;
+  /** The dashboard's address. */
+  dashboard?: string;
+  close(): Promise<void>;
+}
+
+export function isSimulated({ port, audio }: Pick<ConnectOptions, 'port' | 'audio'>): boolean {
+  return port === undefined && audio === undefined;
+}
+
+/** Builds a station and starts it. `listen` gets it first, so that no notice of the start is missed. */
+export async function connect(
+  options: ConnectOptions,
+  scripts: ScriptLibrary,
+  listen: (station: Station) => void,
+): Promise<Connection> {
+  const { seed = 1, fast, runsDir } = options;
+  if (fast && !isSimulated(options))
+    throw new InputError('--fast is for the simulator. Leave it out, or leave out --port and --audio.');
+  const config = typeof options.config === 'object' ? options.config : loadConfig(options.config);
+  const known = options.map === undefined ? undefined : loadMap(options.map);
+  const { rig, world } = isSimulated(options)
+    ? simulatedRig(config, seed, { fast })
+    : { rig: hardwareRig(config, options), world: undefined };
+  let station: Station;
+  try {
+    station = new Station(config, rig);
+  } catch (error) {
+    rig.close?.();
+    throw error;
+  }
+  if (known) {
+    station.map.load(known);
+    rig.hands?.stage(known);
+  }
+  listen(station);
+  const telemetry = new Telemetry(station, world && { world, seed });
+  const logbook =
+    runsDir === undefined
+      ? undefined
+      : new Logbook(telemetry, { folder: runsDir, audio: !world || options.logAudio === true });
+  const dashboard = options.dashboard ? await rig.clock.hold(serveLive(telemetry, scripts)) : undefined;
+  const close = async (): Promise<void> => {
+    await station.close();
+    dashboard?.close();
+    await logbook?.close();
+  };
+  await station.start().catch(async (error: unknown) => {
+    await close();
+    throw error;
+  });
+  return { station, world, logbook, dashboard: dashboard?.address, close };
+}

@@ -1,0 +1,19 @@
+import type { StreamFormat } from '../audio/source.js';
+import { loadConfig } from '../config/load.js';
+import type { Config } from '../config/schema.js';
+import { openFilePool } from '../locate/file-pool.js';
+import { Pipeline } from '../locate/pipeline.js';
+import type { Summary } from '../locate/summary.js';
+
+export type Localizer = Pick<Pipeline, 'push' | 'finish'>;
+
+/** Turns blocks of interleaved samples into pulses, on the calling thread. */
+export function createLocalizer(config: Config = loadConfig(), format: StreamFormat = config.audio): Localizer {
+  return new Pipeline(config, format, { live: true });
+}
+
+/** What `kitt locate` gives for one WAV file, from a worker thread. */
+export function locate(path: string, config: Config = loadConfig()): Promise<Summary> {
+  const pool = openFilePool();
+  return pool.run({ path, config }).finally(() => pool.close());
+}

@@ -1,0 +1,54 @@
+import { JobError } from '../base/errors.js';
+import { ScriptLibrary } from '../loader/library.js';
+import type { Pulse } from '../locate/pulse.js';
+import { bindCommands, type Kitt } from '../station/commands/index.js';
+import { connect, type ConnectOptions } from './connect.js';
+
+export interface StationOptions extends ConnectOptions {
+  /** The folder in which `run()` looks. */
+  scripts?: string;
+  onPulse?: (pulse: Pulse) => void;
+  /** Gets the warnings that would otherwise go to stderr. */
+  onNotice?: (text: string) => void;
+}
+
+/** Every command of the prompt, and what the prompt's keys do. */
+export interface Station extends Kitt {
+  readonly simulated: boolean;
+  /** The dashboard's address, if it was asked for. */
+  readonly dashboard?: string;
+  /** Stops the car, and fails every command that is running. */
+  halt(): void;
+  close(): Promise<void>;
+}
+
+export async function openStation(options: StationOptions = {}): Promise<Station> {
+  const { onPulse, onNotice = (text) => process.stderr.write(`${text}\n`) } = options;
+  const scripts = new ScriptLibrary(options.scripts);
+  const connection = await connect(options, scripts, (station) => {
+    station.on('notice', onNotice);
+    station.on('output', ({ stream, text }) => process[stream].write(text));
+    if (onPulse) station.on('pulse', onPulse);
+  });
+  const { station, world, dashboard } = connection;
+  let closed = false;
+  const commands = bindCommands({
+    station,
+    scripts,
+    // A halt ends the commands that are running, not those that come after it.
+    get signal() {
+      if (closed) throw new JobError('The station is closed. Open a new one.');
+      return station.signal;
+    },
+  });
+  return {
+    ...commands,
+    simulated: world !== undefined,
+    dashboard,
+    halt: () => station.halt(new JobError('The car was stopped.')),
+    close() {
+      closed = true;
+      return connection.close();
+    },
+  };
+}

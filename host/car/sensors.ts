@@ -1,0 +1,32 @@
+// What the two distance sensors are like, and where they sit.
+
+import { type Pose, radians, shifted } from '../base/geometry.js';
+import type { CarProfile } from '../config/car-profile.js';
+
+export type Side = 'left' | 'right';
+
+export const SIDES: readonly Side[] = ['left', 'right'];
+/** The sensors sit this far behind the bumper and beside the centre line, and report this many seconds late. */
+export const SENSORS = { behindBumper: 8, aside: 17, lag: 0.045 };
+export const HALF_BEAM = radians(8);
+/** Readings in cm: too long below the first, never beyond the second, and the third for no echo. */
+export const [READS_LONG_BELOW, LONGEST_ECHO, OUT_OF_RANGE] = [25, 713, 999];
+/** Ghost echoes lie in this band, in cm, and are always nearer than the real echo. */
+export const GHOSTS = { nearest: 165, furthest: 355 };
+
+export function mayBeGhost(distance: number): boolean {
+  return distance >= GHOSTS.nearest && distance <= GHOSTS.furthest;
+}
+
+/** How far the middle of the body lies ahead of the beacon. */
+export function bodyOffset({ wheelbase, beaconOffset }: CarProfile): number {
+  return wheelbase / 2 - beaconOffset;
+}
+
+export function sensorOn(car: CarProfile, beacon: Pose, side: Side): Pose {
+  return shifted(
+    beacon,
+    bodyOffset(car) + car.length / 2 - SENSORS.behindBumper,
+    side === 'left' ? SENSORS.aside : -SENSORS.aside,
+  );
+}

@@ -1,0 +1,148 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import * as library from 'kitt-station';
+import { suite } from 'uvu';
+import * as assert from 'uvu/assert';
+import * as z from 'zod';
+import { parseConfig } from '#host/config/load.js';
+import { loadMap } from '#host/config/map-file.js';
+import { fileSchema } from '#host/config/schema.js';
+import { toSettings } from '#host/config/settings.js';
+import { RECORDS } from '#host/runs/records.js';
+import { COMMANDS } from '#host/station/commands/index.js';
+import { fileWith, folderWith, wavBytes } from '../support/files.js';
+import { kitt, startKitt } from '../support/kitt.js';
+import { addPulse, silence } from '../support/sound.js';
+
+const test = suite('the manual');
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+const PAGES = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+
+const read = (page) => readFileSync(join(ROOT, page), 'utf8');
+const all = (pattern, text) => Array.from(text.matchAll(pattern), (match) => match[1]);
+const sorted = (items) => [...new Set(items)].sort();
+const blocks = (page, language) =>
+  Array.from(read(page).matchAll(/^```(\w*)\n([^]*?)^```/gm)).flatMap(([, tag, text]) =>
+    tag === language ? text : [],
+  );
+/** Each table row's cells, as the pieces of code in them. */
+const rows = (page) =>
+  all(/^\|(.*)\|$/gm, read(page)).map((row) =>
+    row.split('|').map((cell) => ({ text: cell.trim(), code: all(/`([^`]+)`/g, cell) })),
+  );
+
+test("the README's prompt prints what it shows, but for the numbers", async () => {
+  const lines = blocks('README.md', '')[0].trim().split('\n');
+  const input = lines.flatMap((line) => all(/^kitt> (.*)/g, line)).join('\n');
+  const { code, stdout, stderr } = await kitt(['--fast'], { input });
+  const shape = (text) => text.trim().replace(/-?\d+/g, '0');
+  assert.is(code, 0, stderr);
+  assert.is(shape(stdout), shape(lines.filter((line) => !line.startsWith('kitt>')).join('\n')));
+});
+
+test("the README's commands work, one after the other", async () => {
+  const config = parseConfig({ beacon: { code: '0xA9347253' } });
+  const cwd = folderWith({ 'field.wav': wavBytes(addPulse(silence(config, 0.2), config, { x: 90, y: 200 }, 0.05)) });
+  const commands = all(/^kitt (.*?) *#/gm, blocks('README.md', 'sh').join('')).map((line) => line.split(' '));
+  assert.ok(commands.length >= 4);
+  for (const args of commands) {
+    const { code, stderr } = await kitt(args[0] === 'run' ? [...args, '--fast'] : args, { cwd });
+    assert.is(code, 0, stderr);
+  }
+});
+
+test('the examples of a script, the library, a config and a map work', async () => {
+  const cwd = folderWith({ 'scripts/mine.ts': blocks('docs/scripts.md', 'ts')[0] });
+  assert.is((await kitt(['run', 'mine', '--fast'], { cwd })).code, 0);
+  const via = [process.execPath, '--input-type=module', '-e', blocks('docs/library.md', 'js')[0]];
+  assert.match((await startKitt([], { cwd: ROOT, via }).done).stdout, /^\d\.\d cm off\n$/);
+  assert.equal(
+    parseConfig(JSON.parse(blocks('docs/configuration.md', 'json')[0])).microphones,
+    parseConfig({}).microphones,
+  );
+  assert.is(loadMap(fileWith('map.json', blocks('docs/files.md', 'json')[0])).walls.length, 1);
+});
+
+test('the reference has exactly the commands of the prompt, with their arguments', () => {
+  const listed = rows('docs/commands.md').flatMap(([{ code }]) => code.filter((usage) => /^\w+\(/.test(usage)));
+  assert.equal(sorted(listed), sorted(Object.values(COMMANDS).map(({ usage }) => usage)));
+});
+
+test('the docs have every subcommand and flag, and none that does not exist', async () => {
+  const help = async (...args) => (await kitt([...args, '--help'])).stdout;
+  const subcommands = all(/^ {2}kitt (\w+)/gm, await help());
+  const helps = await Promise.all([help(), ...subcommands.map((name) => help(name))]);
+  const flagsIn = (text) =>
+    sorted(all(/(?<![\w-])--(?:no-)?([a-z][a-z-]*)/g, text)).filter(
+      (flag) => !['help', 'version', 'all'].includes(flag),
+    );
+  const reference = read('docs/commands.md') + read('docs/setup.md');
+  assert.equal(sorted(all(/(?:^|`)kitt ([a-z]+)/gm, reference)), sorted(subcommands));
+  assert.equal(flagsIn(reference), flagsIn(helps.join()));
+  assert.equal(flagsIn(PAGES.map(read).join()), flagsIn(reference));
+});
+
+test('the reference has exactly the keys of kitt.json, with their defaults', () => {
+  const keysOf = ({ properties, items }, path) =>
+    properties
+      ? Object.entries(properties).flatMap(([key, inner]) => keysOf(inner, path ? `${path}.${key}` : key))
+      : items
+        ? [path, ...keysOf(items, `${path}[]`)]
+        : [path];
+  const table = rows('docs/configuration.md').filter(([{ code }]) => code.length > 0);
+  assert.equal(
+    sorted(table.flatMap(([{ code }]) => code)),
+    sorted(keysOf(z.toJSONSchema(fileSchema, { io: 'input' }))).filter((key) => key !== '$schema'),
+  );
+  const defaults = toSettings(parseConfig({}));
+  const stated = table.filter(([, { text }]) => /^(\d|`\{)/.test(text));
+  assert.ok(stated.length > 20);
+  for (const [{ code: keys }, { text }] of stated) {
+    const values = JSON.parse(`[${text.replaceAll('`', '')}]`);
+    keys.forEach((key, index) =>
+      assert.equal(
+        key.split('.').reduce((inner, name) => inner[name], defaults),
+        values[index] ?? values[0],
+        key,
+      ),
+    );
+  }
+});
+
+test('the references have exactly the types of record, and the exports', () => {
+  const firstCells = (page) => rows(page).flatMap(([{ code }]) => code);
+  assert.equal(
+    sorted(firstCells('docs/run-logs.md').filter((name) => !name.includes('.'))),
+    sorted(['type', 'header', ...Object.keys(RECORDS)]),
+  );
+  assert.equal(
+    sorted(firstCells('docs/library.md').flatMap((name) => all(/^(\w+(?=\()|\w+Error)/g, name))),
+    Object.keys(library),
+  );
+});
+
+test('every link leads somewhere, and the README lists every page', () => {
+  const anchorsOf = (page) =>
+    all(/^#+ (.*)/gm, read(page)).map((title) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  for (const page of PAGES) {
+    for (const link of all(/\]\(([^)]+)\)/g, read(page))) {
+      const [file, anchor] = link.split('#');
+      const target = file ? join(dirname(page), file) : page;
+      assert.ok(existsSync(join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor)), `${page}: ${link}`);
+    }
+  }
+  assert.equal(sorted(all(/^\| \[.*?\]\((.*?)\)/gm, read('README.md'))), sorted(PAGES.slice(1)));
+});
+
+test.run();

@@ -1,0 +1,46 @@
+// Runs each test file in a process of its own, several at once. An argument picks the files whose path contains it.
+
+import { execFile } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+/** These spend most of their time waiting for the wall clock, so they start first. */
+const SLOW = /page|emergencies|end-to-end|trials|logs/;
+const GIVE_UP_MS = 600_000;
+
+const folder = fileURLToPath(new URL('.', import.meta.url));
+const waiting = readdirSync(folder, { recursive: true })
+  .map((file) => file.replaceAll('\\', '/'))
+  .filter((file) => file.endsWith('.test.js') && file.includes(process.argv[2] ?? ''))
+  .sort((a, b) => SLOW.test(b) - SLOW.test(a) || a.localeCompare(b));
+const totals = { passed: 0, failed: 0, skipped: 0 };
+
+async function run(file) {
+  const options = { env: { ...process.env, NO_COLOR: '1' }, timeout: GIVE_UP_MS, maxBuffer: Infinity };
+  const [error, output] = await new Promise((resolve) =>
+    execFile(process.execPath, [join(folder, file)], options, (failure, stdout, stderr) =>
+      resolve([failure, stdout + stderr]),
+    ),
+  );
+  const [total, passed, skipped] = ['Total', 'Passed', 'Skipped'].map((label) =>
+    Number(new RegExp(`${label}: +(\\d+)`).exec(output)?.[1] ?? 0),
+  );
+  // uvu prints no totals if a test leaves a promise hanging, and still exits with 0.
+  const failed = Math.max(total - passed, error || total + skipped === 0 ? 1 : 0);
+  console.log(
+    failed > 0
+      ? `FAIL ${file}\n${output}`
+      : [`ok   ${file} (${passed})`, ...(output.match(/^skipped .*/gm) ?? [])].join('\n     '),
+  );
+  Object.entries({ passed, failed, skipped }).forEach(([key, count]) => (totals[key] += count));
+}
+
+await Promise.all(
+  Array.from({ length: Math.min(8, availableParallelism() + 1) }, async () => {
+    while (waiting.length > 0) await run(waiting.shift());
+  }),
+);
+console.log(`\n${totals.passed} passed, ${totals.failed} failed, ${totals.skipped} skipped`);
+process.exitCode = totals.failed > 0 || totals.passed === 0 ? 1 : 0;
