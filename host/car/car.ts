@@ -5,13 +5,12 @@ import { Emitter } from '../base/events.js';
 import type { ByteLink } from './link.js';
 import {
   type BeaconSettings,
-  differingSettings,
+  describeDifferences,
   encodeBeaconSettings,
   encodeBeaconSwitch,
   encodeMotor,
   encodeQuery,
   encodeSteering,
-  formatSetting,
   type Query,
 } from './protocol.js';
 import { type Range, RangeLog } from './ranges.js';
@@ -209,9 +208,7 @@ export class Car extends Emitter<CarEvents> {
     for (const command of encodeBeaconSettings(wanted)) this.#send(command);
     const { code, carrier, bitRate, repetition } = (await this.#insist('status')).beacon;
     this.beacon = { code, carrier, bitRate, repetition };
-    const kept = differingSettings(wanted, this.beacon).map(
-      (key) => `${key} ${formatSetting(key, this.beacon[key])} instead of ${formatSetting(key, wanted[key])}`,
-    );
+    const kept = describeDifferences(wanted, this.beacon);
     if (kept.length > 0)
       this.emit(
         'notice',

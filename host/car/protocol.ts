@@ -69,7 +69,7 @@ export function nearestSafe(value: number, bytes: number): number {
   return value - below < above - value ? below : above;
 }
 
-export function formatSetting(key: keyof BeaconSettings, value: number): string {
+function formatSetting(key: keyof BeaconSettings, value: number): string {
   return key === 'code' ? formatCode(value) : String(value);
 }
 
@@ -92,4 +92,11 @@ export function encodeBeaconSettings(settings: BeaconSettings): Uint8Array[] {
 
 export function differingSettings(a: BeaconSettings, b: BeaconSettings): (keyof BeaconSettings)[] {
   return BINARY_SETTINGS.map(({ key }) => key).filter((key) => a[key] !== b[key]);
+}
+
+/** A phrase for each setting that the car did not take. */
+export function describeDifferences(wanted: BeaconSettings, real: BeaconSettings): string[] {
+  return differingSettings(wanted, real).map(
+    (key) => `${key} ${formatSetting(key, real[key])} instead of ${formatSetting(key, wanted[key])}`,
+  );
 }

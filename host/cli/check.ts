@@ -1,6 +1,6 @@
 import type { CommandModule } from 'yargs';
 import { messageOf } from '../base/errors.js';
-import type { Finding } from '../setup/check.js';
+import type { Finding } from '../setup/check/finding.js';
 import * as flags from './flags.js';
 import { EXIT_FAILED, print, raiseExitCode } from './output.js';
 
@@ -29,7 +29,9 @@ export const checkCommand: CommandModule<object, Args> = {
   async handler(args) {
     const checks = await findings(args);
     const ok = checks.every((each) => each.ok);
-    print(args.json ? JSON.stringify({ ok, checks }) : (await import('../setup/check.js')).describeFindings(checks));
+    print(
+      args.json ? JSON.stringify({ ok, checks }) : (await import('../setup/check/finding.js')).describeFindings(checks),
+    );
     if (!ok) raiseExitCode(EXIT_FAILED);
   },
 };

@@ -6,3 +6,7 @@ export const MOST_CHANNELS = 64;
 export const LOWEST_RATE = 16_000;
 export const HIGHEST_RATE = 192_000;
 export const LONGEST_SIDE = 3000;
+/** The course asks for a position every this many seconds. */
+export const BUDGET = 2;
+/** Batteries are used from 19 V down to this. */
+export const LOWEST_VOLTS = 17;

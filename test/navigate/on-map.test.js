@@ -4,7 +4,9 @@ import { distance, radians } from '#host/base/geometry.js';
 import { Random } from '#host/base/random.js';
 import { Beam } from '#host/navigate/on-map/beam.js';
 import { symmetryOf } from '#host/navigate/on-map/symmetry.js';
+import { RECORDS } from '#host/runs/records.js';
 import { rayToDisc, rayToWall, wallsAround } from '#host/sim/scene.js';
+import { Telemetry } from '#host/station/telemetry.js';
 import { fails, near, nearPoint } from '../support/assert.js';
 import { simulate } from '../support/virtual.js';
 
@@ -84,13 +86,21 @@ test('goto() passes a bin that is not on the map', () =>
   ));
 
 test('from an unknown start the pose is unsure, and the car stands, until scan() has found it', () =>
-  inArena({}, async ({ kitt, world, motors }) => {
+  inArena({}, async ({ kitt, station, world, motors }) => {
+    const shown = [];
+    new Telemetry(station).on(
+      'record',
+      (record) => record.type === 'particles' && shown.push(RECORDS.particles.parse(record)),
+    );
     await fails(() => kitt.pose(), /unsure.*scan\(\)/);
     await fails(() => kitt.goto(300, 300), /unsure/);
     assert.ok(motors.every((motor) => motor === 150));
     await kitt.scan();
     nearPoint(await kitt.pose(), world.body.state, 10);
     assert.is(world.body.touches, 0);
+    await kitt.wait(0.3);
+    assert.ok(shown.some(({ list, doubt }) => list.length > 20 && /several places/.test(doubt)));
+    assert.equal([shown.at(-1).list, shown.at(-1).doubt], [[], undefined]);
   }));
 
 test('scan() names a map that is too symmetric or too empty, without driving', async () => {

@@ -2,7 +2,10 @@ import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { distance } from '#host/base/geometry.js';
 import { Random } from '#host/base/random.js';
+import { WorkerPool } from '#host/base/worker-pool.js';
 import { parseConfig } from '#host/config/load.js';
+import { ScriptLibrary } from '#host/loader/library.js';
+import { score } from '#host/trials/batch.js';
 import { Referee } from '#host/trials/referee.js';
 import { drawTrial } from '#host/trials/scenes.js';
 import { near, nearPoint } from '../support/assert.js';
@@ -14,31 +17,31 @@ import { withSocat } from '../support/wired.js';
 
 const test = suite('trials');
 const config = parseConfig({});
+/** One thread for all samples, which is then compiled only once. */
+const pool = new WorkerPool(new URL(import.meta.resolve('#host/trials/trial-worker.js')), 1);
+test.after(() => pool.close());
 
-for (const [script, seconds, ...flags] of [
+for (const [script, mostSeconds, faults = false] of [
   ['a', 8],
   ['b', 30],
   ['c', 14],
   ['d', 14],
   ['free', 50],
-  ['a', 12, '--faults'],
+  ['a', 12, true],
 ]) {
-  test(`a sample of challenge-${[script, ...flags].join(' ')} passes`, async () => {
-    const { stdout, stderr } = await kitt([
-      'trials',
-      `challenge-${script}`,
-      '--runs',
-      '6',
-      '--seed',
-      '7000',
-      '--json',
-      ...flags,
-    ]);
-    const score = JSON.parse(stdout);
-    assert.equal([score.runs, score.passed, score.touches], [6, 6, 0], stderr);
-    assert.ok(score.missCm.median <= 5 && score.seconds.median <= seconds, stdout);
+  test(`a sample of challenge-${script}${faults ? ' with faults' : ''} passes`, async () => {
+    const job = { script: await new ScriptLibrary().load(`challenge-${script}`), config, faults };
+    const results = await Promise.all([7000, 7001, 7002, 7003, 7004, 7005].map((seed) => pool.run({ ...job, seed })));
+    const { passed, touches, missCm, seconds } = score(results);
+    assert.equal([passed, touches], [6, 0], JSON.stringify(results));
+    assert.ok(missCm.median <= 5 && seconds.median <= mostSeconds, JSON.stringify({ missCm, seconds }));
   });
 }
+
+test('a tour on a map is scored by its misses, and by the error of its pose', async () => {
+  const total = JSON.parse((await kitt(['trials', 'tour', '--runs', '1', '--seed', '7000', '--json'])).stdout);
+  assert.ok(total.passed === 1 && total.errorCm.median < 15 && total.withinTwoSigma > 0.9, JSON.stringify(total));
+});
 
 test('a script that does not drive fails, with the command that repeats each run', async () => {
   const cwd = folderWith({ 'scripts/idle.js': 'export default () => console.log("Arrived");' });

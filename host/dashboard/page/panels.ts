@@ -1,10 +1,9 @@
+import { BUDGET, LOWEST_VOLTS } from '../../config/limits.js';
 import type { History } from '../../runs/history.js';
 import type { RecordOf } from '../../runs/records.js';
 import type { Welcome } from '../messages.js';
 import { byId, fill, html, svg } from './dom.js';
 
-const BUDGET = 2;
-const LOW_BATTERY = 17;
 const SLOW_LINK = 0.2;
 const MESSAGES_SHOWN = 30;
 
@@ -16,8 +15,9 @@ function gauge(id: string, value: string, warning: boolean, detail?: string): vo
 }
 
 export function drawGauges(history: History, now: number): void {
+  const isUnsure = history.latest('particles', now)?.doubt !== undefined;
   const [pose, link, battery] = [
-    history.latest('pose', now),
+    isUnsure ? undefined : history.latest('pose', now),
     history.latest('link', now),
     history.latest('battery', now),
   ];
@@ -26,7 +26,7 @@ export function drawGauges(history: History, now: number): void {
     'position',
     pose ? `${Math.round(pose.x)}, ${Math.round(pose.y)}` : '–',
     false,
-    pose ? `${heading} · ${Math.round(pose.speed)} cm/s` : 'beacon not heard yet',
+    pose ? `${heading} · ${Math.round(pose.speed)} cm/s` : isUnsure ? 'unsure' : 'beacon not heard yet',
   );
 
   const fix = history.of('fix', now - 30, now).findLast(({ ok }) => ok);
@@ -40,7 +40,7 @@ export function drawGauges(history: History, now: number): void {
     gauge('link', `${Math.round(1000 * mean)} ms`, worst > SLOW_LINK, `worst ${Math.round(1000 * worst)} ms`);
   else gauge('link', link ? 'lost' : '–', link !== undefined, link ? 'reopening' : 'no car');
 
-  const low = battery !== undefined && battery.volts < LOW_BATTERY;
+  const low = battery !== undefined && battery.volts < LOWEST_VOLTS;
   gauge('battery', battery ? `${battery.volts.toFixed(1)} V` : '–', low, low ? 'charge it' : battery ? 'fine' : '');
 }
 

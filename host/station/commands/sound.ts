@@ -3,13 +3,12 @@ import { numberIn, refuseArgument } from '../../base/arguments.js';
 import { type Cancel, sleep, waitFor } from '../../base/clock.js';
 import { JobError } from '../../base/errors.js';
 import { quantile } from '../../base/numbers.js';
+import { BUDGET } from '../../config/limits.js';
 import type { Fix, Pulse } from '../../locate/pulse.js';
 import { microphoneWarnings } from '../../locate/warnings.js';
 import type { Station } from '../station.js';
 import { command } from './command.js';
 
-/** The course asks for a position this often, in seconds. */
-const BUDGET = 2;
 const FIX_TIMEOUT = 3;
 const LONGEST_RECORDING = 600;
 
