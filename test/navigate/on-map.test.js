@@ -85,7 +85,7 @@ test('goto() passes a bin that is not on the map', () =>
     },
   ));
 
-test('from an unknown start the pose is unsure, and the car stands, until scan() has found it', () =>
+test('with no pose, or a wrong one, the car is unsure and stands, until scan() has found it', () =>
   inArena({}, async ({ kitt, station, world, motors }) => {
     const shown = [];
     new Telemetry(station).on(
@@ -93,6 +93,9 @@ test('from an unknown start the pose is unsure, and the car stands, until scan()
       (record) => record.type === 'particles' && shown.push(RECORDS.particles.parse(record)),
     );
     await fails(() => kitt.pose(), /unsure.*scan\(\)/);
+    await kitt.place(300, 350, 80);
+    await kitt.wait(3);
+    await fails(() => kitt.pose(), /do not fit the map/);
     await fails(() => kitt.goto(300, 300), /unsure/);
     assert.ok(motors.every((motor) => motor === 150));
     await kitt.scan();
@@ -119,17 +122,6 @@ test('scan() names a map that is too symmetric or too empty, without driving', a
   }
   await simulate({ deaf: true }, ({ kitt }) => fails(() => kitt.locateBy('map'), /too empty.*--map/));
 });
-
-test('a car that was carried off becomes unsure, and scan() finds it again', () =>
-  inArena({}, async ({ kitt, world }) => {
-    await kitt.place(250, 120, 23);
-    await kitt.wait(1);
-    world.body.carryTo({ x: 300, y: 350, heading: 1.4 });
-    await kitt.wait(3);
-    await fails(() => kitt.pose(), /do not fit the map/);
-    await kitt.scan();
-    nearPoint(await kitt.pose(), world.body.state, 10);
-  }));
 
 test('a pose does not age while the car is parked', () =>
   inArena({}, async ({ kitt }) => {

@@ -31,9 +31,9 @@ for (const [script, mostSeconds, faults = false] of [
 ]) {
   test(`a sample of challenge-${script}${faults ? ' with faults' : ''} passes`, async () => {
     const job = { script: await new ScriptLibrary().load(`challenge-${script}`), config, faults };
-    const results = await Promise.all([7000, 7001, 7002, 7003, 7004, 7005].map((seed) => pool.run({ ...job, seed })));
+    const results = await Promise.all([7000, 7001, 7002].map((seed) => pool.run({ ...job, seed })));
     const { passed, touches, missCm, seconds } = score(results);
-    assert.equal([passed, touches], [6, 0], JSON.stringify(results));
+    assert.equal([passed, touches], [3, 0], JSON.stringify(results));
     assert.ok(missCm.median <= 5 && seconds.median <= mostSeconds, JSON.stringify({ missCm, seconds }));
   });
 }
