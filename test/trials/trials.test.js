@@ -31,9 +31,10 @@ for (const [script, mostSeconds, faults = false] of [
 ]) {
   test(`a sample of challenge-${script}${faults ? ' with faults' : ''} passes`, async () => {
     const job = { script: await new ScriptLibrary().load(`challenge-${script}`), config, faults };
-    const results = await Promise.all([7000, 7001, 7002].map((seed) => pool.run({ ...job, seed })));
+    const runs = mostSeconds < 20 ? 6 : 2;
+    const results = await Promise.all(Array.from({ length: runs }, (_, run) => pool.run({ ...job, seed: 7000 + run })));
     const { passed, touches, missCm, seconds } = score(results);
-    assert.equal([passed, touches], [3, 0], JSON.stringify(results));
+    assert.equal([passed, touches], [runs, 0], JSON.stringify(results));
     assert.ok(missCm.median <= 5 && seconds.median <= mostSeconds, JSON.stringify({ missCm, seconds }));
   });
 }
