@@ -38,7 +38,7 @@ const position = async (page) => {
 };
 
 test('a clicked target is driven to, and STOP and the space bar stop the car', () =>
-  onPage([], {}, async ({ page, ask, child }) => {
+  onPage([], {}, async ({ page, ask, child, printed }) => {
     const target = { x: 235, y: 110 };
     child.stdin.write('place(230, 0, 90)\n');
     await clickField(page, target);
@@ -53,7 +53,10 @@ test('a clicked target is driven to, and STOP and the space bar stop the car', (
       await page.locator('#target').fill('230,450');
       await page.getByRole('button', { name: 'Go' }).click();
       await until(async () => (await ask('pose()')).speed > 12);
+      const seen = printed.stderr.length;
       await stop();
+      // A stop also cancels whatever the prompt is being asked at that moment.
+      await until(() => printed.stderr.includes('Stopped from the dashboard', seen));
       await until(async () => Math.abs((await ask('pose()')).speed) < 1);
       assert.is((await ask('wait(0.5) ?? status()')).motor, 150);
     }
