@@ -2,7 +2,7 @@ import { sleep } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
 import { clamp, minBy } from '../base/numbers.js';
 import type { Range } from '../car/ranges.js';
-import { GHOSTS, SENSORS, SIDES } from '../car/sensors.js';
+import { GHOSTS, READS_LONG_BELOW, SENSORS, SIDES } from '../car/sensors.js';
 import type { Tuning } from '../config/tuning.js';
 import { brake, type Chassis, isLinkStalled, noAnswer, whenCommandLands } from './brake.js';
 import { brakingDistance, CONTROL_PERIOD, motorForSpeed } from './follower.js';
@@ -49,10 +49,13 @@ export async function approach(outer: Chassis, wanted: number, tuning: Tuning, s
     car.on('range', (range) => wall.add(range)),
   ];
   const gap = (): number => wall.gap(whenCommandLands(chassis));
+  // Readings this short tell nothing of the speed, so backing off at once beats waiting to see the car stand.
+  const isTooClose = (): boolean =>
+    SIDES.every((side) => (car.ranges.latest[side]?.distance ?? Infinity) <= READS_LONG_BELOW);
   try {
     for (let run = 0; run < MOST_RUNS && Math.abs(gap() - wanted) > TOLERANCE; run++) {
       await driveToGap(chassis, wall, wanted, tuning, signal).finally(
-        () => signal.aborted || brake(chassis, signal, { eager: true }),
+        () => signal.aborted || brake(chassis, signal, { eager: true, isTooClose }),
       );
     }
     if (Math.abs(gap() - wanted) <= 3 * TOLERANCE) return gap();

@@ -76,9 +76,13 @@ export async function brakeOnce(chassis: Chassis, signal: AbortSignal): Promise<
 
 /**
  * Brakes until fixes show that the car stands. Without fixes it gives one pulse. An `eager` brake, for a car with no room
- * to roll, pulses again at the first sign that the link swallowed a pulse.
+ * to roll, pulses again at the first sign that the link swallowed a pulse, and waits no longer once it `isTooClose`.
  */
-export async function brake(chassis: Chassis, signal: AbortSignal, { eager = false } = {}): Promise<void> {
+export async function brake(
+  chassis: Chassis,
+  signal: AbortSignal,
+  { eager = false, isTooClose = (): boolean => false } = {},
+): Promise<void> {
   const { tracker, clock } = chassis;
   for (let pulse = 0; pulse < MOST_PULSES; pulse++) {
     const seen = isSeen(chassis);
@@ -91,7 +95,8 @@ export async function brake(chassis: Chassis, signal: AbortSignal, { eager = fal
     const end = clock.now() + LONGEST_LOOK;
     const landed = clock.now() + tracker.at(clock.now()).deadTime;
     const rollsOn = (): boolean => eager && tracker.lastFixTime > landed && needsBraking(chassis);
-    while (!tracker.checkCoasting() && !rollsOn() && clock.now() < end) await sleep(clock, LOOK_PERIOD, signal);
+    while (!tracker.checkCoasting() && !rollsOn() && !isTooClose() && clock.now() < end)
+      await sleep(clock, LOOK_PERIOD, signal);
     if (!needsBraking(chassis)) return;
   }
 }

@@ -58,14 +58,22 @@ export const EMERGENCIES = [
   },
 ];
 
+/** On a starved machine the station rightly refuses to set off, and then there is no emergency to provoke. */
+const STARVED = /busy for too long|does not answer|Lost the link|hung while/;
+
 /** Resolves to the milliseconds until the car was told to stop, after `inspect` has had a look. */
-export function provoke(emergency, inspect) {
+export function provoke(emergency, inspect, attempts = 3) {
   const { start, aim, strike, needsCard } = emergency;
   const run = ({ env } = {}) =>
     withWiredCar(async (car) => {
-      const driving = car.next('M160');
       const kitt = await start(car, env);
-      const { time } = await driving;
+      const printed = () => kitt.printed.stdout + kitt.printed.stderr;
+      const { time } = await until(
+        () => car.commands.find(({ text }) => text === 'M160') ?? STARVED.test(printed()),
+        printed,
+      );
+      if (time === undefined)
+        return attempts > 1 ? provoke(emergency, inspect, attempts - 1) : Promise.reject(new Error(printed()));
       const target = aim?.(kitt);
       const struck = strike ? performance.now() : time;
       strike?.(kitt, target);
