@@ -32,7 +32,7 @@ async function run(file) {
   console.log(
     failed > 0
       ? `FAIL ${file}\n${output}`
-      : [`ok   ${file} (${passed})`, ...(output.match(/^skipped .*/gm) ?? [])].join('\n     '),
+      : [`ok   ${file} (${passed})`, ...(output.match(/(?:skipped "|retried: ).*/g) ?? [])].join('\n     '),
   );
   Object.entries({ passed, failed, skipped }).forEach(([key, count]) => (totals[key] += count));
 }

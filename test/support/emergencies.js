@@ -58,22 +58,14 @@ export const EMERGENCIES = [
   },
 ];
 
-/** On a starved machine the station rightly refuses to set off, and then there is no emergency to provoke. */
-const STARVED = /busy for too long|does not answer|Lost the link|hung while/;
-
 /** Resolves to the milliseconds until the car was told to stop, after `inspect` has had a look. */
-export function provoke(emergency, inspect, attempts = 3) {
+export function provoke(emergency, inspect) {
   const { start, aim, strike, needsCard } = emergency;
   const run = ({ env } = {}) =>
     withWiredCar(async (car) => {
       const kitt = await start(car, env);
-      const printed = () => kitt.printed.stdout + kitt.printed.stderr;
-      const { time } = await until(
-        () => car.commands.find(({ text }) => text === 'M160') ?? STARVED.test(printed()),
-        printed,
-      );
-      if (time === undefined)
-        return attempts > 1 ? provoke(emergency, inspect, attempts - 1) : Promise.reject(new Error(printed()));
+      const { time } = await until(() => car.commands.find(({ text }) => text === 'M160') ?? car.wasStarved, 'M160');
+      if (time === undefined) throw new Error(`The car never set off:\n${car.printed}`);
       const target = aim?.(kitt);
       const struck = strike ? performance.now() : time;
       strike?.(kitt, target);

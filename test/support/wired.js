@@ -15,6 +15,10 @@ import { until } from './until.js';
 
 export const hasSocat = process.platform === 'linux' && findProgram('socat') !== undefined;
 
+/** On a starved machine the station rightly stops the car, or refuses to set off. */
+const STARVED = /busy for too long|does not answer|stopped answering|No sound arrives/;
+const ATTEMPTS = 3;
+
 export function withSocat(test) {
   return needs(test, hasSocat, 'it needs Linux and socat');
 }
@@ -27,7 +31,7 @@ export class WiredCar {
   port = join(this.#folder, 'port');
   audio = `pcm:${join(this.#folder, 'sound')}`;
   #clock = new VirtualClock({ paced: true });
-  #children = [];
+  #stations = [];
   #socat;
   #wire;
   #sound;
@@ -36,6 +40,14 @@ export class WiredCar {
     this.world = new World(this.#clock, parseConfig(settings), seed, car);
     this.world.link.on('data', (bytes) => this.#wire?.write(bytes));
     this.#clock.start();
+  }
+
+  get printed() {
+    return this.#stations.map(({ printed }) => printed.stdout + printed.stderr).join('');
+  }
+
+  get wasStarved() {
+    return STARVED.test(this.printed);
   }
 
   async plugIn() {
@@ -101,7 +113,7 @@ export class WiredCar {
   }
 
   #track(kitt) {
-    this.#children.push(kitt.child);
+    this.#stations.push(kitt);
     const all = () => kitt.printed.stdout + kitt.printed.stderr;
     const type = (text) => kitt.child.stdin.write(text);
     let seen = { stdout: 0, stderr: 0 };
@@ -121,7 +133,7 @@ export class WiredCar {
   }
 
   async close() {
-    for (const child of this.#children) child.kill('SIGKILL');
+    for (const { child } of this.#stations) child.kill('SIGKILL');
     this.#clock.stop();
     this.#sound?.destroy();
     await this.unplug();
@@ -129,12 +141,19 @@ export class WiredCar {
   }
 }
 
+/** A failure is tried again only if the station itself reported that it was kept waiting. */
 export async function withWiredCar(use, options) {
-  const car = new WiredCar(options);
-  try {
-    await car.plugIn();
-    return await use(car);
-  } finally {
-    await car.close();
+  for (let attempt = 1; ; attempt++) {
+    const car = new WiredCar(options);
+    try {
+      await car.plugIn();
+      return await use(car);
+    } catch (error) {
+      if (!car.wasStarved || attempt === ATTEMPTS)
+        throw Object.assign(error, { message: `${error.message}\n${car.printed}` });
+      console.log(`retried: the machine was too busy for real time (${STARVED.exec(car.printed)[0]})`);
+    } finally {
+      await car.close();
+    }
   }
 }
