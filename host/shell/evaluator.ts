@@ -5,7 +5,8 @@ import { codeOf, InputError, JobError } from '../base/errors.js';
 import { nearestWord } from '../base/text.js';
 import type { Command, Context } from '../station/commands/command.js';
 import { COMMANDS, runCommand } from '../station/commands/index.js';
-import { rewrite, RUNTIME } from './rewrite.js';
+import { interruptible } from './interruptible.js';
+import { mayHoldThread, rewrite, RUNTIME } from './rewrite.js';
 
 export const COMMAND_NAMES: ReadonlySet<string> = new Set(Object.keys(COMMANDS));
 const MOST_QUEUED = 1000;
@@ -20,15 +21,14 @@ export class Cancelled extends JobError {
 /** Runs what is typed at the prompt. Commands are globals, and run one after the other. */
 export class Evaluator {
   readonly #context: Omit<Context, 'signal'>;
-  /** Wraps the part of an evaluation that holds the thread. */
-  readonly #whileBlocking: <T>(work: () => T) => T;
+  readonly #interruptible: typeof interruptible;
   #queue: Promise<unknown>[] = [];
   #last?: { definition: Command; result: unknown };
   #loopStart?: number;
 
-  constructor(context: Omit<Context, 'signal'>, whileBlocking: <T>(work: () => T) => T = (work) => work()) {
+  constructor(context: Omit<Context, 'signal'>, runInterruptibly = interruptible) {
     this.#context = context;
-    this.#whileBlocking = whileBlocking;
+    this.#interruptible = runInterruptibly;
     const kitt: Record<string, unknown> = {};
     for (const [name, definition] of Object.entries(COMMANDS)) {
       const call = Object.defineProperty((...args: unknown[]) => this.#enqueue(definition, args), 'name', {
@@ -62,13 +62,7 @@ export class Evaluator {
     const { signal } = station;
     this.#last = undefined;
     try {
-      const code = rewrite(source, COMMAND_NAMES);
-      const options = {
-        filename: 'prompt',
-        breakOnSigint: true,
-        importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
-      };
-      const running = this.#whileBlocking(() => runInThisContext(code, options) as Promise<[unknown?] | undefined>);
+      const running = this.#start(source);
       const [last] = (await unlessAborted(running, signal)) ?? [];
       const value: unknown = await unlessAborted(Promise.resolve(last), signal);
       while (this.#queue.length > 0) await this.#queue.at(-1);
@@ -78,6 +72,18 @@ export class Evaluator {
       if (!signal.aborted) station.fail(failure);
       throw failure;
     }
+  }
+
+  #start(source: string): Promise<[unknown?] | undefined> {
+    const code = rewrite(source, COMMAND_NAMES);
+    const options = { filename: 'prompt', importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER };
+    const run = (): Promise<[unknown?] | undefined> => {
+      const running = runInThisContext(code, options) as Promise<[unknown?] | undefined>;
+      // If Ctrl-C breaks in now, nobody is left to await it.
+      running.catch(() => undefined);
+      return running;
+    };
+    return mayHoldThread(source, COMMAND_NAMES) ? this.#interruptible(run) : run();
   }
 
   #enqueue(definition: Command, args: unknown[]): Promise<unknown> {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Recoverable, start } from 'node:repl';
 import type { Context } from '../station/commands/command.js';
 import { COMMAND_NAMES, Evaluator } from './evaluator.js';
+import { interruptibleByKey } from './interruptible.js';
 import { CLEAR_LINE, terminalKeyboard } from './keyboard.js';
 import { isIncomplete, Shell, type ShellOutput } from './shell.js';
 
@@ -16,22 +17,12 @@ export function complete(line: string, scriptNames: readonly string[]): [string[
   return [choices.filter((choice) => choice.startsWith(word)), word];
 }
 
-/** Only outside raw mode does Ctrl-C become the signal that breaks into an endless loop. */
-function withSignals<T>(work: () => T): T {
-  process.stdin.setRawMode(false);
-  try {
-    return work();
-  } finally {
-    process.stdin.setRawMode(true);
-  }
-}
-
 /** The interactive prompt. Resolves when the user leaves. */
 export async function runPrompt(context: Omit<Context, 'signal'>, output: ShellOutput): Promise<void> {
   const { station, scripts } = context;
   const redraw = (): void => void (shell.busy || server.displayPrompt(true));
   const keyboard = terminalKeyboard(() => shell.interrupt());
-  const shell: Shell = new Shell(station, new Evaluator({ ...context, keyboard }, withSignals), {
+  const shell: Shell = new Shell(station, new Evaluator({ ...context, keyboard }, interruptibleByKey), {
     result: (text) => output.result(text),
     failure(error) {
       process.stdout.write(CLEAR_LINE);

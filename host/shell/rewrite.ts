@@ -1,5 +1,5 @@
-import { type AnyNode, parse, type Program } from 'acorn';
-import { ancestor } from 'acorn-walk';
+import { type AnyNode, type Node, parse, type Program } from 'acorn';
+import { ancestor, findNodeAt } from 'acorn-walk';
 
 /** The global from which rewritten code takes its loop check and its timers. */
 export const RUNTIME = '__prompt';
@@ -58,6 +58,17 @@ function keepDeclaration(node: AnyNode): Edit[] {
   ];
 }
 
+function callsCommand(node: AnyNode, commands: ReadonlySet<string>): boolean {
+  return node.type === 'CallExpression' && node.callee.type === 'Identifier' && commands.has(node.callee.name);
+}
+
+/** Whether the input loops, or calls anything but a command. Commands return at once. */
+export function mayHoldThread(source: string, commands: ReadonlySet<string>): boolean {
+  const holds = (type: string, node: Node): boolean =>
+    /^(For|While|DoWhile|Call|New|Spread|Tagged)/.test(type) && !callsCommand(node as AnyNode, commands);
+  return findNodeAt(parseInput(source), undefined, undefined, holds) !== undefined;
+}
+
 /**
  * Turns input into an expression that gives a promise of `[value]`, and makes `await` optional: it is added
  * wherever a command's result is used. A command that stands alone is left to the prompt's queue, so that the code after
@@ -79,7 +90,7 @@ export function rewrite(source: string, commands: ReadonlySet<string>): string {
       const alone = parent?.type === 'ExpressionStatement' || parent?.type === 'AwaitExpression';
       const inside = ancestors.findLast(({ type }) => type.includes('Function') || type === 'ClassBody');
       const mayWait = !inside || ('async' in inside && inside.async);
-      if (node.callee.type !== 'Identifier' || !commands.has(node.callee.name) || alone || chained || !mayWait) return;
+      if (!callsCommand(node, commands) || alone || chained || !mayWait) return;
       awaits.push(...wrap(node, `${AS_IS}(await `, ')'));
       waits = true;
     },

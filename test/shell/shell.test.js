@@ -4,7 +4,7 @@ import { runInNewContext } from 'node:vm';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { complete } from '#host/shell/prompt.js';
-import { rewrite, RUNTIME } from '#host/shell/rewrite.js';
+import { mayHoldThread, rewrite, RUNTIME } from '#host/shell/rewrite.js';
 import { folderWith } from '../support/files.js';
 import { kitt, startKitt } from '../support/kitt.js';
 import { until } from '../support/until.js';
@@ -26,6 +26,21 @@ test('await is optional, and declarations last', async () => {
   ]) {
     assert.is((await runInNewContext(rewrite(source, new Set(['loc'])), globals))[0], expected, source);
   }
+});
+
+test('only loops and calls of other functions can hold the thread', () => {
+  const holds = (source) => mayHoldThread(source, new Set(['loc', 'goto']));
+  assert.equal(['goto(loc().x + 1, 2)', 'const a = [loc()]', '1 + 1'].filter(holds), []);
+  const holding = [
+    'for (;;);',
+    'do {} while (1)',
+    'for (const a of b);',
+    'goto(f(), 2)',
+    'new A()',
+    '[...a]',
+    'a.loc()',
+  ];
+  assert.equal(holding.filter(holds), holding);
 });
 
 test('tab completes commands and script names', () => {
@@ -78,6 +93,7 @@ withSocat(test)('Ctrl-C cancels a command, an endless loop and a hung script, an
     for (const line of [
       'signal("go" + "ing"); drive(160, 60)',
       'console.log("go" + "ing"); while (true) {}',
+      'for (;;) console.log("go" + "ing")',
       'run("s")',
     ]) {
       terminal.type(`${line}\r`);
