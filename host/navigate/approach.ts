@@ -5,7 +5,7 @@ import type { Range } from '../car/ranges.js';
 import { GHOSTS, READS_LONG_BELOW, SENSORS, SIDES } from '../car/sensors.js';
 import type { Tuning } from '../config/tuning.js';
 import { brake, type Chassis, isLinkStalled, noAnswer, whenCommandLands } from './brake.js';
-import { brakingDistance, CONTROL_PERIOD, motorForSpeed } from './follower.js';
+import { brakingDistance, CONTROL_PERIOD, motorForSpeed, steerAlong } from './follower.js';
 import { CREEP, slowForEcho, slowForOldFix, slowForStop } from './speed-rules.js';
 import { WallTracker } from './wall-tracker.js';
 import { StallWatch } from './watch.js';
@@ -101,11 +101,11 @@ async function driveToGap(
       direction > 0 ? slowForEcho(Math.max(...echoes) - SENSORS.behindBumper) : Infinity,
       Math.max(CREEP, topSpeed),
     );
-    const steering = model.steeringFor(
+    steerAlong(
+      chassis,
       state,
       clamp((-direction * state.heading) / SQUARING_DISTANCE, -model.lock / 2, model.lock / 2),
     );
-    if (steering !== car.controls.steering) car.setSteering(steering);
     const motor = motorForSpeed(model, state, direction, allowed, tuning);
     car.setMotor(wall.confirmed || direction < 0 ? motor : Math.min(motor, UNCONFIRMED.motor));
     await sleep(clock, CONTROL_PERIOD, signal);

@@ -3,7 +3,7 @@ import { distance, type Pose, relativeTo, wrapAngle } from '../base/geometry.js'
 import { clamp, mean, minBy } from '../base/numbers.js';
 import type { Tuning } from '../config/tuning.js';
 import type { CarState, MotionModel } from '../model/motion.js';
-import { STANDING } from './brake.js';
+import { type Chassis, STANDING } from './brake.js';
 import { type Leg, SPACING } from './path.js';
 
 export const CONTROL_PERIOD = 0.04;
@@ -87,4 +87,10 @@ export function brakingDistance(model: MotionModel, state: CarState): number {
   return (
     state.speed ** 2 / (2 * Math.abs(model.acceleration(state, direction > 0 ? FULL_REVERSE : FULL_FORWARD, direction)))
   );
+}
+
+/** Sends only a change: at every control period, the same command would crowd the link. */
+export function steerAlong({ car, tracker }: Chassis, state: CarState, curvature: number): void {
+  const steering = tracker.model.steeringFor(state, curvature);
+  if (steering !== car.controls.steering) car.setSteering(steering);
 }

@@ -32,6 +32,10 @@ export class Grid {
     };
   }
 
+  centres(): Point[] {
+    return Array.from({ length: this.size }, (_, index) => this.centre(index));
+  }
+
   /** Visits the cells whose centres lie in the box around these points, widened by `reach`. */
   around(points: readonly Point[], reach: number, visit: (index: number, x: number, y: number) => void): void {
     const span = (values: number[], count: number): [number, number] => [

@@ -12,6 +12,7 @@ import {
   motorForSpeed,
   type Progress,
   progressOn,
+  steerAlong,
 } from './follower.js';
 import { arcsFrom, type Leg, toLegs } from './path.js';
 import type { Plan } from './planner.js';
@@ -131,8 +132,7 @@ export class Journey {
       }
 
       const lookAhead = Math.abs(speed) * (model.profile.servoTime + CONTROL_PERIOD);
-      const steering = model.steeringFor(state, curvatureToFollow(leg, progress, lookAhead, navigation.tuning));
-      if (steering !== car.controls.steering) car.setSteering(steering);
+      steerAlong(navigation, state, curvatureToFollow(leg, progress, lookAhead, navigation.tuning));
       const limit = Math.min(this.#allowedSpeed(leg, progress, remaining, speed), slowForEcho(gap));
       const allowed = Math.min(limit, slowForUnknownCar(tracker.travelled, navigation.tuning));
       car.setMotor(

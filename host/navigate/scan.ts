@@ -25,7 +25,7 @@ const [HEMMED_IN, PEEK] = [0.5, { angle: 0.25, within: 50 }];
 function nextHidingPlace({ map, tracker, clock }: Navigation, tried: readonly Point[]): Point | undefined {
   const { space, occupancy } = map;
   const { grid } = occupancy;
-  const cells = Array.from({ length: grid.size }, (_, index) => grid.centre(index));
+  const cells = grid.centres();
   const isHidden = (cell: Point): boolean =>
     !occupancy.isSeen(cell) && space.inside(cell) > 0 && space.distanceAt(cell.x, cell.y) > INSIDE_OBSTACLE;
   const depths = grid.distancesTo(
@@ -78,7 +78,7 @@ async function tryToReach(
 }
 
 function seenShare({ map: { occupancy, space } }: Navigation): number {
-  const cells = Array.from({ length: occupancy.grid.size }, (_, index) => occupancy.grid.centre(index));
+  const cells = occupancy.grid.centres();
   return mean(cells.filter((cell) => space.inside(cell) > 0).map((cell) => Number(occupancy.isSeen(cell))));
 }
 

@@ -27,7 +27,7 @@ const HEADING_BASELINE = 7;
 const OLDEST_FIX = 1;
 /** This many fixes show a speed of this many cm/s. */
 const [COASTING_FIXES, UNNOTICED_SPEED] = [4, 3];
-const LONGEST_PREDICTION = 0.25;
+export const LONGEST_PREDICTION = 0.25;
 /** Someone who puts the car down gets it this close, in cm and radians. */
 const PLACING_ERROR = { position: 6, heading: 0.08 };
 

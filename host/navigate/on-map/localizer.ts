@@ -5,7 +5,7 @@ import { sum } from '../../base/numbers.js';
 import type { Range } from '../../car/ranges.js';
 import type { FieldMap } from '../map.js';
 import { SENSORS } from '../../car/sensors.js';
-import type { Tracker } from '../tracker.js';
+import { LONGEST_PREDICTION, type Tracker } from '../tracker.js';
 import type { Surface } from './beam.js';
 import type { Guess } from './first-guesses.js';
 import { branch, isAlike, type Particle } from './particle.js';
@@ -25,20 +25,17 @@ const WORST_MISFIT = 0.6;
 const MOST_CONTRADICTIONS = 5;
 /** This many seconds after its motor last ran, a car slower than this many cm/s is parked, and its pose does not age. */
 const PARKED = { seconds: 3, speed: 1 };
-const LONGEST_PREDICTION = 0.25;
 /** Without readings the particles are kept this many seconds behind, where the tracker still has the commands. */
 const LONGEST_LAG = 0.8;
 
 export interface Belief {
-  /** The likeliest pose's share of the probability. */
-  share: number;
-  /** Its expected error, in cm. */
+  /** The likeliest pose's expected error, in cm. */
   sigma: number;
   /** Why it cannot be trusted; undefined if it can. */
   doubt?: string;
 }
 
-const NO_IDEA: Belief = { share: 0, sigma: Infinity, doubt: 'the car has not looked around yet' };
+const NO_IDEA: Belief = { sigma: Infinity, doubt: 'the car has not looked around yet' };
 
 /** Finds and follows the car on a known map, from its commands and its distance readings, and keeps the tracker in step. */
 export class MapLocalizer {
@@ -174,6 +171,6 @@ export class MapLocalizer {
       share < (this.#onProbation ? TO_BE_SURE : TO_STAY_SURE) && 'several places on the map fit the distance readings',
       sigma > LARGEST_SIGMA && 'the map is too empty where the car has looked',
     ];
-    return { share, sigma, doubt: doubts.find(Boolean) || undefined };
+    return { sigma, doubt: doubts.find(Boolean) || undefined };
   }
 }

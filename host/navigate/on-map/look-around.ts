@@ -3,7 +3,7 @@ import { JobError } from '../../base/errors.js';
 import { radians } from '../../base/geometry.js';
 import { LONGEST_ECHO, type Side, SIDES } from '../../car/sensors.js';
 import { brakeOnce, isLinkStalled, noAnswer, whenCommandLands } from '../brake.js';
-import { CONTROL_PERIOD, motorForSpeed } from '../follower.js';
+import { CONTROL_PERIOD, motorForSpeed, steerAlong } from '../follower.js';
 import type { Navigation } from '../router.js';
 import { PATIENCE, StallWatch } from '../watch.js';
 import { firstGuesses } from './first-guesses.js';
@@ -105,8 +105,7 @@ async function explore(
     turned += state.speed * state.curvature * CONTROL_PERIOD;
     [leftmost, rightmost] = [Math.max(leftmost, turned), Math.min(rightmost, turned)];
     if (tested > PROBATION && leftmost - rightmost > FULL_LOOK) return true;
-    const steering = tracker.model.steeringFor(state, direction * move.turn * tracker.model.lock);
-    if (steering !== car.controls.steering) car.setSteering(steering);
+    steerAlong(navigation, state, direction * move.turn * tracker.model.lock);
     car.setMotor(motorForSpeed(tracker.model, state, direction, SPEED, tuning));
     await sleep(clock, CONTROL_PERIOD, signal);
   }
