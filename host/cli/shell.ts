@@ -11,10 +11,13 @@ export const shellCommand: CommandModule<object, flags.StationFlags & { dashboar
       dashboard: { type: 'boolean', default: true, describe: 'Serve the dashboard; --no-dashboard skips it' },
     }),
   async handler(args) {
-    const [{ connectByFlags }, { ScriptLibrary }, { shortPath }] = await Promise.all([
+    // All before connecting: on a slow laptop, loading would let the guard's lease lapse under the first command.
+    const [{ connectByFlags }, { ScriptLibrary }, { shortPath }, { runPrompt }, { runPiped }] = await Promise.all([
       import('./connect.js'),
       import('../loader/library.js'),
       import('../loader/compile.js'),
+      import('../shell/prompt.js'),
+      import('../shell/pipe.js'),
     ]);
     const scripts = new ScriptLibrary(args.scripts);
     await scripts.watch();
@@ -23,11 +26,9 @@ export const shellCommand: CommandModule<object, flags.StationFlags & { dashboar
     scripts.on('saved', ({ path, problem }) => station.emit('notice', problem ?? `Reloaded ${shortPath(path)}.`));
     try {
       if (process.stdin.isTTY) {
-        const { runPrompt } = await import('../shell/prompt.js');
         note('Try loc(), drive(160, 1.5) or help(). Ctrl-C stops the car; Ctrl-D leaves.');
         await runPrompt({ station, scripts }, { result: print, failure: ({ message }) => note(message) });
       } else {
-        const { runPiped } = await import('../shell/pipe.js');
         await runPiped({ station, scripts }, { result: print, failure: reportError });
       }
     } finally {

@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { folderWith } from './files.js';
 import { childRunning, withSoundServer } from './sound-server.js';
 import { until } from './until.js';
@@ -36,14 +38,28 @@ export const EMERGENCIES = [
   { name: 'SIGTERM', start: typing('drive(160)'), strike: signal('SIGTERM'), ends: true },
   { name: 'kill -9', start: typing('drive(160)'), strike: signal('SIGKILL'), ends: true },
   { name: 'a closed terminal', start: inTerminal, strike: signal('SIGKILL'), ends: true },
-  { name: 'an uncaught error at the prompt', start: typing('await drive(160); setTimeout(() => nonsense())') },
+  {
+    name: 'an uncaught error at the prompt',
+    start: typing('drive(160)'),
+    strike: ({ type }) => type('setTimeout(() => nonsense())\n'),
+  },
   {
     name: 'an uncaught error in a script',
-    start: (car) =>
-      car.start(['run', 's'], script('await kitt.drive(160); setTimeout(() => nonsense()); await kitt.wait(60)')),
+    start(car) {
+      const { cwd } = script(`
+        const { existsSync } = await import('node:fs');
+        setInterval(() => existsSync('strike') && nonsense(), 1);
+        await kitt.drive(160, 60);`);
+      return { ...car.start(['run', 's'], { cwd }), cwd };
+    },
+    strike: ({ cwd }) => writeFileSync(join(cwd, 'strike'), ''),
     ends: true,
   },
-  { name: 'an endless loop at the prompt', start: typing('drive(160); while (true) {}') },
+  {
+    name: 'an endless loop at the prompt',
+    start: typing('drive(160)'),
+    strike: ({ type }) => type('while (true) {}\n'),
+  },
   {
     name: 'an endless loop in a script',
     start: (car) => car.start(['run', 's'], script('await kitt.drive(160); for (;;) {}')),
