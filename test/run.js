@@ -1,29 +1,31 @@
 // Runs each test file in a process of its own, several at once. An argument picks the files whose path contains it.
 
 import { execFile } from 'node:child_process';
-import { readdirSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+import { readdirSync, readFileSync } from 'node:fs';
+import { availableParallelism, constants, getPriority, setPriority } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** These spend most of their time waiting for the wall clock, so they start first. */
-const SLOW = /page|emergencies|end-to-end|trials|logs/;
+const LOW_PRIORITY = constants.priority.PRIORITY_BELOW_NORMAL;
 const GIVE_UP_MS = 600_000;
 
 const folder = fileURLToPath(new URL('.', import.meta.url));
+/** Such files mostly wait, so they start first, and the others give way to them. */
+const runsInRealTime = (file) => /support\/(wired|browser)/.test(readFileSync(join(folder, file), 'utf8'));
 const waiting = readdirSync(folder, { recursive: true })
   .map((file) => file.replaceAll('\\', '/'))
   .filter((file) => file.endsWith('.test.js') && file.includes(process.argv[2] ?? ''))
-  .sort((a, b) => SLOW.test(b) - SLOW.test(a) || a.localeCompare(b));
+  .sort((a, b) => runsInRealTime(b) - runsInRealTime(a) || a.localeCompare(b));
 const totals = { passed: 0, failed: 0, skipped: 0 };
 
 async function run(file) {
   const options = { env: { ...process.env, NO_COLOR: '1' }, timeout: GIVE_UP_MS, maxBuffer: Infinity };
-  const [error, output] = await new Promise((resolve) =>
-    execFile(process.execPath, [join(folder, file)], options, (failure, stdout, stderr) =>
+  const [error, output] = await new Promise((resolve) => {
+    const { pid } = execFile(process.execPath, [join(folder, file)], options, (failure, stdout, stderr) =>
       resolve([failure, stdout + stderr]),
-    ),
-  );
+    );
+    if (!runsInRealTime(file) && getPriority() < LOW_PRIORITY) setPriority(pid, LOW_PRIORITY);
+  });
   const [total, passed, skipped] = ['Total', 'Passed', 'Skipped'].map((label) =>
     Number(new RegExp(`${label}: +(\\d+)`).exec(output)?.[1] ?? 0),
   );

@@ -5,6 +5,7 @@ import { readWav } from '#host/audio/wav-reader.js';
 import { nearPoint } from '../support/assert.js';
 import { folderWith } from '../support/files.js';
 import { kitt } from '../support/kitt.js';
+import { driveWired } from '../support/real-pulses.js';
 import { recordingSet, withRecordings } from '../support/recordings.js';
 import { withPulseAudio, withSoundServer } from '../support/sound-server.js';
 import { withSocat, withWiredCar } from '../support/wired.js';
@@ -54,5 +55,18 @@ withRecordings(test)('a WAV file and a file of floats play as live sound', async
     nearPoint(JSON.parse(stdout), files[0], 10);
   }
 });
+
+withRecordings(withSocat(test))(
+  'challenge A is driven in real time, over a port and a pipe, with recorded pulses',
+  async () => {
+    const { code, stderr, state } = await driveWired(
+      'challenge-a',
+      { start: { x: 200, y: 0, heading: 90 }, target: { x: 260, y: 220 } },
+      1,
+    );
+    assert.is(code, 0, stderr);
+    nearPoint(state, { x: 260, y: 220 }, 30);
+  },
+);
 
 test.run();

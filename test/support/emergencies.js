@@ -5,14 +5,9 @@ import { childRunning, withSoundServer } from './sound-server.js';
 import { until } from './until.js';
 import { withWiredCar } from './wired.js';
 
-const script = (body) => ({
-  cwd: folderWith({ 'scripts/s.ts': `export default async (kitt) => { await kitt.beacon(true); ${body} }` }),
-});
-
-/** Starts the prompt and sends it `line`. */
-const typing = (line, args, options) => (car) => {
-  const kitt = car.start(args, options);
-  kitt.type(`beacon(true)\n${line}\n`);
+const piped = (args) => (car, env) => {
+  const kitt = car.start(args, { env });
+  kitt.type('beacon(true)\ndrive(160)\n');
   return kitt;
 };
 const inTerminal = async (car) => {
@@ -21,53 +16,40 @@ const inTerminal = async (car) => {
   kitt.type('beacon(true); drive(160, 60)\r');
   return kitt;
 };
-const signal =
-  (name) =>
-  ({ child }) =>
-    child.kill(name);
+/** The script runs `trouble` once a file named "strike" appears. */
+const inScript =
+  (trouble = '') =>
+  (car) => {
+    const cwd = folderWith({
+      'scripts/s.ts': `
+        import { existsSync } from 'node:fs';
+        export default async (kitt) => {
+          setInterval(() => { if (existsSync('strike')) { ${trouble} } }, 1);
+          await kitt.beacon(true);
+          await kitt.drive(160, 60);
+        };`,
+    });
+    return { ...car.start(['run', 's'], { cwd }), cwd };
+  };
 
-/** Each starts the station so that it drives. Where there is no `strike`, the trouble follows by itself. */
+const signal = (name) => (kitt) => kitt.child.kill(name);
+const typing = (text) => (kitt) => kitt.type(text);
+const cueScript = ({ cwd }) => writeFileSync(join(cwd, 'strike'), '');
+
+/** Each starts the station so that it drives, and strikes once the car has its motor command. */
 export const EMERGENCIES = [
-  { name: 'Ctrl-C at the prompt', start: inTerminal, strike: ({ type }) => type('\x03') },
-  {
-    name: 'Ctrl-C in kitt run',
-    start: (car) => car.start(['run', 's'], script('await kitt.drive(160, 60)')),
-    strike: signal('SIGINT'),
-    ends: true,
-  },
-  { name: 'SIGTERM', start: typing('drive(160)'), strike: signal('SIGTERM'), ends: true },
-  { name: 'kill -9', start: typing('drive(160)'), strike: signal('SIGKILL'), ends: true },
+  { name: 'Ctrl-C at the prompt', start: inTerminal, strike: typing('\x03') },
+  { name: 'Ctrl-C in kitt run', start: inScript(), strike: signal('SIGINT'), ends: true },
+  { name: 'SIGTERM', start: piped(), strike: signal('SIGTERM'), ends: true },
+  { name: 'kill -9', start: piped(), strike: signal('SIGKILL'), ends: true },
   { name: 'a closed terminal', start: inTerminal, strike: signal('SIGKILL'), ends: true },
-  {
-    name: 'an uncaught error at the prompt',
-    start: typing('drive(160)'),
-    strike: ({ type }) => type('setTimeout(() => nonsense())\n'),
-  },
-  {
-    name: 'an uncaught error in a script',
-    start(car) {
-      const { cwd } = script(`
-        const { existsSync } = await import('node:fs');
-        setInterval(() => existsSync('strike') && nonsense(), 1);
-        await kitt.drive(160, 60);`);
-      return { ...car.start(['run', 's'], { cwd }), cwd };
-    },
-    strike: ({ cwd }) => writeFileSync(join(cwd, 'strike'), ''),
-    ends: true,
-  },
-  {
-    name: 'an endless loop at the prompt',
-    start: typing('drive(160)'),
-    strike: ({ type }) => type('while (true) {}\n'),
-  },
-  {
-    name: 'an endless loop in a script',
-    start: (car) => car.start(['run', 's'], script('await kitt.drive(160); for (;;) {}')),
-    ends: true,
-  },
+  { name: 'an uncaught error at the prompt', start: piped(), strike: typing('setTimeout(() => nonsense())\n') },
+  { name: 'an uncaught error in a script', start: inScript('nonsense();'), strike: cueScript, ends: true },
+  { name: 'an endless loop at the prompt', start: piped(), strike: typing('while (true) {}\n') },
+  { name: 'an endless loop in a script', start: inScript('for (;;);'), strike: cueScript, ends: true },
   {
     name: 'a crash of the audio library',
-    start: (car, env) => typing('drive(160, 60)', ['--audio', 'mics5'], { env })(car),
+    start: piped(['--audio', 'mics5']),
     aim: ({ child }) => childRunning(child, 'card-process'),
     strike: (_, id) => process.kill(id, 'SIGSEGV'),
     needsCard: true,
@@ -83,8 +65,8 @@ export function provoke(emergency, inspect) {
       const { time } = await until(() => car.commands.find(({ text }) => text === 'M160') ?? car.wasStarved, 'M160');
       if (time === undefined) throw new Error(`The car never set off:\n${car.printed}`);
       const target = aim?.(kitt);
-      const struck = strike ? performance.now() : time;
-      strike?.(kitt, target);
+      const struck = performance.now();
+      strike(kitt, target);
       const stop = await until(
         () => car.commands.find((command) => command.text === 'M150' && command.time > time),
         'a stop',

@@ -16,7 +16,7 @@ import { until } from './until.js';
 export const hasSocat = process.platform === 'linux' && findProgram('socat') !== undefined;
 
 /** On a starved machine the station rightly stops the car, or refuses to set off. */
-const STARVED = /busy for too long|does not answer|stopped answering|No sound arrives/;
+const STARVED = /busy for too long|hung while|does not answer|stopped answering|No sound arrives/;
 const ATTEMPTS = 3;
 
 export function withSocat(test) {

@@ -8,12 +8,9 @@ import { ScriptLibrary } from '#host/loader/library.js';
 import { score } from '#host/trials/batch.js';
 import { Referee } from '#host/trials/referee.js';
 import { drawTrial } from '#host/trials/scenes.js';
-import { near, nearPoint } from '../support/assert.js';
+import { near } from '../support/assert.js';
 import { folderWith } from '../support/files.js';
 import { kitt } from '../support/kitt.js';
-import { driveWired } from '../support/real-pulses.js';
-import { withRecordings } from '../support/recordings.js';
-import { withSocat } from '../support/wired.js';
 
 const test = suite('trials');
 const config = parseConfig({});
@@ -121,18 +118,5 @@ test('each challenge sets up its own scene, and exits with 0 only on arrival', a
   assert.is(blocked.code, 1);
   assert.match(blocked.stderr, /blocked by an obstacle[^]*at \(230, 0\)/);
 });
-
-withRecordings(withSocat(test))(
-  'challenge A is driven in real time, over a port and a pipe, with recorded pulses',
-  async () => {
-    const { code, stderr, state } = await driveWired(
-      'challenge-a',
-      { start: { x: 200, y: 0, heading: 90 }, target: { x: 260, y: 220 } },
-      1,
-    );
-    assert.is(code, 0, stderr);
-    nearPoint(state, { x: 260, y: 220 }, 30);
-  },
-);
 
 test.run();
