@@ -6,6 +6,8 @@ import { availableParallelism, constants, getPriority, setPriority } from 'node:
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
+/** Started last, these would leave the other cores idle. */
+const LONG = /trials|on-map|manual|survey/;
 const LOW_PRIORITY = constants.priority.PRIORITY_BELOW_NORMAL;
 const GIVE_UP_MS = 600_000;
 
@@ -15,7 +17,7 @@ const runsInRealTime = (file) => /support\/(wired|browser)/.test(readFileSync(jo
 const waiting = readdirSync(folder, { recursive: true })
   .map((file) => file.replaceAll('\\', '/'))
   .filter((file) => file.endsWith('.test.js') && file.includes(process.argv[2] ?? ''))
-  .sort((a, b) => runsInRealTime(b) - runsInRealTime(a) || a.localeCompare(b));
+  .sort((a, b) => runsInRealTime(b) - runsInRealTime(a) || LONG.test(b) - LONG.test(a) || a.localeCompare(b));
 const totals = { passed: 0, failed: 0, skipped: 0 };
 
 async function run(file) {
