@@ -1,12 +1,20 @@
+import { once } from 'node:events';
 import { createInterface } from 'node:readline';
+import { setTimeout } from 'node:timers/promises';
 import type { Context } from '../station/commands/command.js';
 import { Evaluator } from './evaluator.js';
 import { isIncomplete, Shell, type ShellOutput } from './shell.js';
+
+const FIRST_LINE_MS = 500;
 
 /** Runs the commands on stdin, one after the other. */
 export async function runPiped(context: Omit<Context, 'signal'>, output: ShellOutput): Promise<void> {
   const shell = new Shell(context.station, new Evaluator(context), output);
   const lines = createInterface({ input: process.stdin, crlfDelay: Infinity });
+  // Simulated time waits for input that is there from the start, or the time it takes to read would change the run.
+  void context.station.clock.hold(
+    Promise.race([once(lines, 'line'), once(lines, 'close'), setTimeout(FIRST_LINE_MS, undefined, { ref: false })]),
+  );
   let source = '';
   lines.on('line', (line) => {
     if (line.trim() === '.exit') return lines.close();

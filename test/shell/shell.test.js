@@ -56,6 +56,13 @@ test('piped commands run in order on the simulator, which says so', async () => 
   assert.match(stdout, /moved\nx 2\d\d\.\d, y \d+\.\d ± \d\.\d cm, \d+ ms old\n$/);
 });
 
+test('piped commands give the same run in real time and with --fast', async () => {
+  const input = 'beacon(true)\ndrive(160, 0.5)\nJSON.stringify(loc())\n';
+  const [paced, fast] = await Promise.all([kitt([], { input }), kitt(['--fast'], { input })]);
+  assert.match(paced.stdout, /"x":\d/);
+  assert.is(fast.stdout, paced.stdout);
+});
+
 test('a failure is one line, skips the rest of its own line, and sets the exit code', async () => {
   const { code, stdout, stderr } = await kitt(['--fast'], {
     input: 'drive(999); signal("no")\nlco()\nthrow new TypeError("t")\nstop = 1\n1 + 1\n',
