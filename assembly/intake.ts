@@ -16,7 +16,7 @@ const RING_GAP = 16;
 
 export class Intake {
   readonly filter: BandPass;
-  /** One ring of `ringSize` samples per microphone, before and after filtering. */
+  /** One ring of `ringSize` samples per microphone, before and after filtering, with as much room behind it. */
   readonly raw: usize;
   readonly filtered: usize;
   readonly ringStride: i32;
@@ -37,11 +37,12 @@ export class Intake {
     readonly frameLength: i32,
     readonly ringSize: i32,
   ) {
-    const lanes = (microphones + 3) & ~3;
+    const lanes = (microphones + 3) & ~3,
+      ringStride = 2 * ringSize + RING_GAP;
     this.filter = new BandPass(rate);
-    this.ringStride = ringSize + RING_GAP;
-    this.raw = allocate(microphones * (ringSize + RING_GAP) * 4);
-    this.filtered = allocate(microphones * (ringSize + RING_GAP) * 4);
+    this.ringStride = ringStride;
+    this.raw = allocate(microphones * ringStride * 4);
+    this.filtered = allocate(microphones * ringStride * 4);
     this.states = allocate(microphones * FILTER_STATE_BYTES);
     this.lanes = lanes;
     this.energies = allocate(ENERGY_SLOTS * lanes * 4);
@@ -118,12 +119,15 @@ export function findTrigger(intake: Intake, first: i32, count: i32, spread: i32)
   return -1;
 }
 
-/** Copies `count` samples of one microphone, from ring position `first` on. */
-export function copyRecent(intake: Intake, microphone: i32, filtered: bool, first: i32, count: i32, to: usize): void {
+/**
+ * Where `count` samples of one microphone lie in one piece, from ring position `first` on, until more are taken.
+ * Only those that wrap round are copied, to the room behind the ring.
+ */
+export function recentSamples(intake: Intake, microphone: i32, filtered: bool, first: i32, count: i32): usize {
   const ring = at(filtered ? intake.filtered : intake.raw, microphone * intake.ringStride);
-  const beforeWrap = min(count, intake.ringSize - first);
-  memory.copy(to, at(ring, first), beforeWrap * 4);
-  memory.copy(at(to, beforeWrap), ring, (count - beforeWrap) * 4);
+  const wrapped = first + count - intake.ringSize;
+  if (wrapped > 0) memory.copy(at(ring, intake.ringSize), ring, wrapped * 4);
+  return at(ring, first);
 }
 
 /** How many frames after ring position `first` this many microphones have risen, or −1 if not within `count` frames. */

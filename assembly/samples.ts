@@ -15,8 +15,11 @@ export function countReaching(samples: usize, count: i32, level: f32): i32 {
   const levels = f32x4.splat(level);
   // A comparison gives −1 in the lanes where it holds.
   let reached = i32x4.splat(0);
-  for (const end = at(samples, count); samples < end; samples += 16)
-    reached = i32x4.sub(reached, f32x4.ge(f32x4.abs(v128.load(samples)), levels));
+  for (const end = at(samples, count); samples < end; samples += 32) {
+    const low = f32x4.ge(f32x4.abs(v128.load(samples)), levels),
+      high = f32x4.ge(f32x4.abs(v128.load(samples, 16)), levels);
+    reached = i32x4.sub(reached, i32x4.add(low, high));
+  }
   return <i32>sumLanes(f32x4.convert_i32x4_s(reached));
 }
 
@@ -44,16 +47,14 @@ export function multiply(samples: usize, factors: usize, to: usize, count: i32):
   }
 }
 
-/** The power of each pair of samples, which is the half rate of a deconvolved response, and its `runningSum` in the same pass. */
-export function pairPower(samples: usize, power: usize, sums: usize, count: i32): void {
+/** The `runningSum` of the power of each pair of samples, which is the half rate of a deconvolved response. */
+export function pairSums(samples: usize, sums: usize, count: i32): void {
   let carried = f32x4.splat(0);
   put(sums, 0, 0);
-  for (const end = at(samples, count); samples < end; samples += 32, power += 16, sums += 16) {
+  for (const end = at(samples, count); samples < end; samples += 32, sums += 16) {
     const low = v128.load(samples),
       high = v128.load(samples, 16);
-    const pairs = squaredNorm(evenLanes(low, high), oddLanes(low, high));
-    const lanes = sumsUpToLane(pairs);
-    v128.store(power, pairs);
+    const lanes = sumsUpToLane(squaredNorm(evenLanes(low, high), oddLanes(low, high)));
     v128.store(sums, add(lanes, carried), 4);
     carried = add(carried, lastLane(lanes));
   }

@@ -29,9 +29,10 @@ const LOWEST_CLIPPING_LEVEL = 0.001;
 
 /** One microphone's window of sound, and the two ways to time an arrival in it. Envelopes run at half rate. */
 export class Channel {
-  readonly filtered: CoreArray;
+  filtered: Pointer = 0;
   readonly spectrum: CoreArray;
 
+  readonly #core: Core;
   readonly #kernels: Kernels;
   readonly #spans: Spans;
   readonly #millisecond: number;
@@ -39,43 +40,40 @@ export class Channel {
   readonly #from: number;
   readonly #to: number;
   readonly #sound: Trace;
-  readonly #response: Trace;
+  readonly #response: Trace & { power: CoreArray };
   #known = 0;
   #level?: Level;
-  readonly #raw: CoreArray;
-  #fetchRaw?: (to: CoreArray) => void;
+  #length = 0;
+  #findRaw = (): Pointer => 0;
 
   constructor(core: Core, spans: Spans) {
     const trace = (): Trace => ({
-      power: core.floats(spans.window / 2),
       sums: core.floats(spans.window / 2 + 1),
       contrast: core.floats(spans.window / 2),
     });
+    this.#core = core;
     this.#kernels = core.kernels;
     this.#spans = spans;
     this.#millisecond = Math.round(spans.rate / 2000);
     this.#guard = Math.round(this.#millisecond / 5);
     this.#from = (spans.trigger - spans.slack) / 2;
     this.#to = (spans.trigger + spans.spread + spans.slack) / 2;
-    this.#raw = core.floats(spans.window);
-    this.filtered = core.floats(spans.window);
     this.spectrum = core.floats(spans.fft);
     this.#sound = trace();
-    this.#response = trace();
+    this.#response = { ...trace(), power: core.floats(spans.window / 2) };
   }
 
   /** This and the level are fetched when first asked for, since most windows are given up before that. */
-  get raw(): CoreArray {
-    this.#fetchRaw?.(this.#raw);
-    this.#fetchRaw = undefined;
-    return this.#raw;
+  get raw(): Pointer {
+    return this.#findRaw();
   }
 
   get level(): Level {
     if (this.#level) return this.#level;
     const { window } = this.#spans;
-    const peak = this.#kernels.peakLevel(this.raw.pointer, window);
-    const atPeak = this.#kernels.countReaching(this.raw.pointer, window, peak * (1 - 1e-6));
+    const { raw } = this;
+    const peak = this.#kernels.peakLevel(raw, this.#length);
+    const atPeak = this.#kernels.countReaching(raw, this.#length, peak * (1 - 1e-6));
     return (this.#level = {
       peak,
       clipped: atPeak >= CLIPPED_SAMPLES && atPeak < window / 2 && peak > LOWEST_CLIPPING_LEVEL,
@@ -83,21 +81,28 @@ export class Channel {
   }
 
   power(of: 'sound' | 'response'): Float32Array {
-    return (of === 'sound' ? this.#sound : this.#response).power.values;
+    if (of === 'response') return this.#response.power.values;
+    const samples = this.#core.view(this.filtered, this.#spans.window);
+    const power = new Float32Array(samples.length / 2);
+    for (let pair = 0; pair < power.length; pair++) power[pair] = samples[2 * pair]! ** 2 + samples[2 * pair + 1]! ** 2;
+    return power;
   }
 
-  /** Starts on a new window, once `filtered` is filled. */
-  load(fetchRaw: (to: CoreArray) => void): void {
-    this.#fetchRaw = fetchRaw;
+  /** Starts on a new window, of which the first `length` samples hold sound. */
+  load(filtered: Pointer, findRaw: () => Pointer, length: number): void {
+    this.filtered = filtered;
+    this.#findRaw = findRaw;
+    this.#length = length;
     this.#level = undefined;
   }
 
   /** Nothing was recorded before sample `known`. */
   measure(known: number): void {
-    const { window, history } = this.#spans;
+    const after = 2 * this.#millisecond;
     this.#known = Math.ceil(known / 2);
-    this.#kernels.pairPower(this.filtered.pointer, this.#sound.power.pointer, this.#sound.sums.pointer, window);
-    this.#findEdges(this.#sound, 2 * this.#millisecond, history / 2);
+    // Nothing reads the sums beyond the stretch that follows the last edge.
+    this.#kernels.pairSums(this.filtered, this.#sound.sums.pointer, 8 * Math.ceil((this.#to + after) / 4));
+    this.#findEdges(this.#sound, after, this.#spans.history / 2);
   }
 
   /** Where the sound grows suddenly louder. */
@@ -108,13 +113,7 @@ export class Channel {
     if (contrast < LEAST_ONSET_CONTRAST) return undefined;
     const near = (milliseconds: number): number => 2 * Math.max(this.#known, edge + milliseconds * this.#millisecond);
     const start = near(-4);
-    const position = this.#kernels.changePoint(
-      this.filtered.pointer,
-      start,
-      Math.max(start + 4, near(-2)),
-      near(2),
-      near(3),
-    );
+    const position = this.#kernels.changePoint(this.filtered, start, Math.max(start + 4, near(-2)), near(2), near(3));
     return { position, contrast };
   }
 
@@ -187,7 +186,7 @@ export class Channel {
   #likeness(template: Template, position: number): number {
     const { pulse, fade, window } = this.#spans;
     const start = Math.min(Math.round(position) - 2 * this.#guard, window - pulse - fade);
-    return this.#kernels.compareRipple(template.likeness, this.filtered.pointer + 4 * start, pulse + fade, fade);
+    return this.#kernels.compareRipple(template.likeness, this.filtered + 4 * start, pulse + fade, fade);
   }
 
   #findEdges({ sums, contrast }: Trace, after: number, before: number): void {
@@ -212,7 +211,6 @@ interface Level {
 }
 
 interface Trace {
-  power: CoreArray;
   sums: CoreArray;
   contrast: CoreArray;
 }

@@ -12,13 +12,13 @@ export interface Kernels {
   takeSamples(intake: Pointer, input: Pointer, count: number, channels: number, scale: number): void;
   findTrigger(intake: Pointer, first: number, count: number, spread: number): number;
   findRise(intake: Pointer, first: number, count: number, microphones: number): number;
-  copyRecent(intake: Pointer, microphone: number, filtered: boolean, first: number, count: number, to: Pointer): void;
+  recentSamples(intake: Pointer, microphone: number, filtered: boolean, first: number, count: number): Pointer;
 
   peakLevel(samples: Pointer, count: number): number;
   countReaching(samples: Pointer, count: number, level: number): number;
   endOfSilence(samples: Pointer, count: number): number;
   multiply(samples: Pointer, factors: Pointer, to: Pointer, count: number): void;
-  pairPower(samples: Pointer, power: Pointer, sums: Pointer, count: number): void;
+  pairSums(samples: Pointer, sums: Pointer, count: number): void;
   runningSum(values: Pointer, sums: Pointer, count: number): void;
 
   planRealFft(size: number): Pointer;
@@ -92,6 +92,11 @@ export class Core {
 
   floats(length: number): CoreArray {
     return new CoreArray<Float32Array>(this.kernels, Float32Array, length);
+  }
+
+  /** Floats that the core holds already. The view lasts until the next allocation. */
+  view(pointer: Pointer, length: number): Float32Array {
+    return new Float32Array(this.kernels.memory.buffer, pointer, length);
   }
 
   doubles(length: number): CoreArray<Float64Array> {

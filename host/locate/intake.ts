@@ -94,9 +94,9 @@ export class Intake {
     this.#nextFrame = Math.ceil(position / this.#spans.frame);
   }
 
-  /** Copies one window of one microphone. Before the start of the stream there are zeros. */
-  copyWindow(microphone: number, signal: 'raw' | 'filtered', start: number, to: CoreArray): void {
+  /** One window of one microphone, until the next `take`. Before the start of the stream there are zeros. */
+  window(microphone: number, signal: 'raw' | 'filtered', start: number): Pointer {
     const first = (start + this.#ringSize) % this.#ringSize;
-    this.#kernels.copyRecent(this.#intake, microphone, signal === 'filtered', first, this.#spans.window, to.pointer);
+    return this.#kernels.recentSamples(this.#intake, microphone, signal === 'filtered', first, this.#spans.window);
   }
 }

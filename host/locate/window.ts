@@ -19,6 +19,7 @@ export class PulseWindow {
   /** Where the recording ends, counted from the window's start. */
   end = Infinity;
 
+  readonly #core: Core;
   readonly #kernels: Kernels;
   readonly #spans: Spans;
   readonly #fft: Pointer;
@@ -26,10 +27,12 @@ export class PulseWindow {
   readonly #borrowed: Template;
   readonly #fades: CoreArray;
   readonly #padded: CoreArray;
+  readonly #shortened: CoreArray[];
   /** How many channels have their spectrum. */
   #transformed = 0;
 
   constructor(core: Core, spans: Spans, microphones: number) {
+    this.#core = core;
     this.#kernels = core.kernels;
     this.#spans = spans;
     this.channels = Array.from({ length: microphones }, () => new Channel(core, spans));
@@ -37,6 +40,7 @@ export class PulseWindow {
     this.#shortFft = core.kernels.planRealFft(nextPowerOfTwo(spans.pulse + spans.fade));
     this.#borrowed = this.#newTemplate();
     this.#padded = core.floats(spans.fft);
+    this.#shortened = this.channels.map(() => core.floats(spans.window));
     this.#fades = core.floats(spans.window);
     const fades = this.#fades.values;
     for (let index = 0; index < spans.window; index++) {
@@ -56,7 +60,7 @@ export class PulseWindow {
     const clearest = minBy(onsets.keys(), (index) => -(onsets[index]?.contrast ?? 0))!;
     const start = onsets[clearest]!.position;
     const padded = this.#padded.values.fill(0);
-    padded.set(this.channels[clearest]!.filtered.values.subarray(start, start + pulse));
+    padded.set(this.#core.view(this.channels[clearest]!.filtered + 4 * start, pulse));
     const fade = Math.round(rate / 1000);
     for (let left = 1; left <= fade; left++) padded[pulse - left]! *= left / fade;
     return this.#design(this.#borrowed, pulse);
@@ -78,30 +82,32 @@ export class PulseWindow {
 
   /** With a shorter `length`, the sound fades out there. */
   load(intake: Intake, trigger: number, length = this.#spans.window): void {
-    const { window, fade } = this.#spans;
     this.start = trigger - this.#spans.trigger;
     this.end = intake.end - this.start;
     this.#transformed = 0;
     for (let index = 0; index < this.channels.length; index++) {
-      const channel = this.channels[index]!;
-      channel.load((raw) => {
-        intake.copyWindow(index, 'raw', this.start, raw);
-        if (length < window) raw.values.fill(0, length);
-      });
-      intake.copyWindow(index, 'filtered', this.start, channel.filtered);
-      if (length === window) continue;
-      const tail = channel.filtered.pointer + 4 * (length - fade);
-      this.#kernels.multiply(tail, this.#fades.pointer + 4 * (window - fade), tail, fade);
-      channel.filtered.values.fill(0, length);
+      const whole = intake.window(index, 'filtered', this.start);
+      const filtered = length < this.#spans.window ? this.#shorten(whole, length, this.#shortened[index]!) : whole;
+      this.channels[index]!.load(filtered, () => intake.window(index, 'raw', this.start), length);
     }
-    this.known = Math.max(0, -this.start, this.#endOfGap());
+    this.known = Math.max(0, -this.start, this.#endOfGap(length));
     for (const channel of this.channels) channel.measure(this.known);
   }
 
+  /** A copy, since the intake's own samples may yet be needed for the whole window. */
+  #shorten(samples: Pointer, length: number, { pointer, values }: CoreArray): Pointer {
+    const { window, fade } = this.#spans;
+    values.fill(0, length).set(this.#core.view(samples, length));
+    const tail = pointer + 4 * (length - fade);
+    this.#kernels.multiply(tail, this.#fades.pointer + 4 * (window - fade), tail, fade);
+    return pointer;
+  }
+
   /** Recorders pad with zeros. The step from those to sound would pass for a pulse in the middle of the field. */
-  #endOfGap(): number {
+  #endOfGap(length: number): number {
     const { trigger, spread, slack } = this.#spans;
-    const endIn = ({ raw }: Channel): number => this.#kernels.endOfSilence(raw.pointer, trigger + spread + slack);
+    const searched = Math.min(length, trigger + spread + slack);
+    const endIn = ({ raw }: Channel): number => this.#kernels.endOfSilence(raw, searched);
     // All channels but one must show it, so two without it settle the matter.
     if (endIn(this.channels[0]!) < 0 && endIn(this.channels[1]!) < 0) return 0;
     const ends = this.channels.map(endIn);
@@ -120,7 +126,7 @@ export class PulseWindow {
     return matchArrivals(this.channels.length, (index) => {
       const channel = this.channels[index]!;
       if (index === this.#transformed) {
-        this.#kernels.multiply(channel.filtered.pointer, this.#fades.pointer, this.#padded.pointer, this.#spans.window);
+        this.#kernels.multiply(channel.filtered, this.#fades.pointer, this.#padded.pointer, this.#spans.window);
         this.#kernels.realFft(this.#fft, this.#padded.pointer, channel.spectrum.pointer);
         this.#transformed++;
       }

@@ -113,16 +113,11 @@ test('the passes over samples equal their definitions at awkward lengths', () =>
       1e-6,
     );
     const sums = core.floats(count / 2 + 1);
-    kernels.pairPower(samples.pointer, out.pointer, sums.pointer, count);
+    kernels.pairSums(samples.pointer, sums.pointer, count);
     allNear(
       sums.values,
       range(0, count / 2 + 1).map((end) => sum(values.slice(0, 2 * end).map((value) => value ** 2))),
       1e-3,
-    );
-    allNear(
-      out.values,
-      range(0, count / 2).map((pair) => values[2 * pair] ** 2 + values[2 * pair + 1] ** 2),
-      1e-6,
     );
     kernels.runningSum(samples.pointer, out.pointer, count);
     allNear(
@@ -195,10 +190,8 @@ test('the intake keeps samples whole across its ring, and triggers only where tw
     [6, 7].map((count) => kernels.findRise(intake, 21, count, 2)),
     [-1, 6],
   );
-  const copy = core.floats(100);
-  kernels.copyRecent(intake, 0, false, 1000, 100, copy.pointer);
   allNear(
-    copy.values,
+    core.view(kernels.recentSamples(intake, 0, false, 1000, 100), 100),
     range(1000, 1100).map((frame) => input[3 * frame + 2]),
     1e-7,
   );
@@ -208,16 +201,15 @@ test('the filter equals two plain Butterworth sections at every rate, also acros
   for (const rate of [16_000, 44_100, 192_000]) {
     const input = noise(2 * 1000).map((value, index) => (index === 501 ? NaN : value + Math.sin(index / 300)));
     const [ours, expected] = [core, plain].map((each) => {
-      const [columns, copy] = [each.integers(1), each.floats(1000)];
+      const columns = each.integers(1);
       columns.values[0] = 1;
       const intake = each.kernels.openIntake(1, columns.pointer, rate, 48, 1024);
       const { pointer } = holding(input, input.length, each);
       each.kernels.takeSamples(intake, pointer, 76, 2, 0.5);
       each.kernels.takeSamples(intake, pointer + 8 * 76, 924, 2, 0.5);
-      each.kernels.copyRecent(intake, 0, true, 0, 1000, copy.pointer);
-      return copy;
+      return each.view(each.kernels.recentSamples(intake, 0, true, 0, 1000), 1000);
     });
-    allNear(ours.values, expected.values, 1e-4);
+    allNear(ours, expected, 1e-4);
   }
 });
 

@@ -24,8 +24,8 @@ function filter({ low, high, position }, microphone, floats, first, count, chann
     high2 = highIn - high.a2 * highOut;
     const audible = highOut + 1e-12;
     energy += audible * audible;
-    raw[position + index] = sample;
-    filtered[position + index] = audible;
+    floats[raw + position + index] = sample;
+    floats[filtered + position + index] = audible;
   }
   ((state[0] = low1), (state[1] = low2), (state[2] = high1), (state[3] = high2), (state[4] = energy));
 }
@@ -63,8 +63,8 @@ export function intakeKernels(heap) {
     openIntake: (count, columns, rate, frameLength, ringSize) => ({
       microphones: Array.from(new Int32Array(heap.buffer, columns, count), (column) => ({
         column,
-        raw: new Float32Array(ringSize),
-        filtered: new Float32Array(ringSize),
+        raw: heap.allocate(8 * ringSize) >> 2,
+        filtered: heap.allocate(8 * ringSize) >> 2,
         state: new Float64Array(5),
         energies: new Float64Array(16),
       })),
@@ -103,11 +103,10 @@ export function intakeKernels(heap) {
       }
       return -1;
     },
-    copyRecent({ microphones, ringSize }, microphone, filtered, first, count, to) {
+    recentSamples({ microphones, ringSize }, microphone, filtered, first, count) {
       const ring = microphones[microphone][filtered ? 'filtered' : 'raw'];
-      const beforeWrap = Math.min(count, ringSize - first);
-      heap.floats.set(ring.subarray(first, first + beforeWrap), to >> 2);
-      heap.floats.set(ring.subarray(0, count - beforeWrap), (to >> 2) + beforeWrap);
+      heap.floats.copyWithin(ring + ringSize, ring, ring + Math.max(0, first + count - ringSize));
+      return 4 * (ring + first);
     },
   };
 }

@@ -28,14 +28,11 @@ export function timeKernels(heap) {
       for (let index = 0; index < count; index++)
         floats[(to >> 2) + index] = floats[(samples >> 2) + index] * floats[(factors >> 2) + index];
     },
-    pairPower(samples, power, sums, count) {
+    pairSums(samples, sums, count) {
       const { floats } = heap;
       floats[sums >> 2] = 0;
       for (let pair = 0, at = samples >> 2, sum = 0; pair < count / 2; pair++, at += 2)
-        floats[(sums >> 2) + pair + 1] =
-          sum +=
-          floats[(power >> 2) + pair] =
-            floats[at] * floats[at] + floats[at + 1] * floats[at + 1];
+        floats[(sums >> 2) + pair + 1] = sum += floats[at] * floats[at] + floats[at + 1] * floats[at + 1];
     },
     runningSum(values, sums, count) {
       const { floats } = heap;
