@@ -31,31 +31,37 @@ export function edgeContrast(
   known: i32,
   least: i32,
 ): void {
-  const unknown = v128.load32_splat(at(sums, max(0, known)));
-  const longest = f32x4.splat(<f32>before),
-    shortest = f32x4.splat(<f32>least),
+  const unknown = v128.load32_splat(at(sums, max(0, known))),
+    longest = f32x4.splat(<f32>before),
     afterLength = f32x4.splat(<f32>after);
-  const rounding = f32x4.splat(1e-6),
-    tiny = f32x4.splat(1e-20),
-    four = f32x4.splat(4);
-  let recorded = add(f32x4.splat(<f32>(from - guard - known)), f32x4(0, 1, 2, 3));
   const aheadBytes = <usize>after * 4,
     guardBytes = <usize>guard * 4,
     behindBytes = <usize>(guard + before) * 4;
+  // Only near the start of a recording is the stretch before an index cut short.
+  for (; from < min(to, max(0, known) + guard + before); from += 4) {
+    const here = at(sums, from);
+    const length = f32x4.pmin(f32x4.convert_i32x4_s(laneIndices(from - guard - known)), longest);
+    const earliest = f32x4.pmax(unknown, v128.load(here - behindBytes));
+    const ratio = Edge.contrast(here, aheadBytes, afterLength, guardBytes, earliest, length);
+    v128.store(at(contrast, from), v128.and(ratio, f32x4.ge(length, f32x4.splat(<f32>least))));
+  }
   contrast = at(contrast, from);
-  for (
-    let here = at(sums, from), end = at(sums, to);
-    here < end;
-    here += 16, contrast += 16, recorded = add(recorded, four)
-  ) {
+  for (let here = at(sums, from), end = at(sums, to); here < end; here += 16, contrast += 16)
+    v128.store(
+      contrast,
+      Edge.contrast(here, aheadBytes, afterLength, guardBytes, v128.load(here - behindBytes), longest),
+    );
+}
+
+class Edge {
+  /** `earliest` is the running sum where the stretch before begins. */
+  @inline
+  static contrast(here: usize, aheadBytes: usize, after: v128, guardBytes: usize, earliest: v128, before: v128): v128 {
     const ahead = sub(v128.load(here + aheadBytes), v128.load(here));
     const upTo = v128.load(here - guardBytes);
-    const behind = sub(upTo, f32x4.pmax(unknown, v128.load(here - behindBytes)));
-    const length = f32x4.pmin(recorded, longest);
     // The floor covers the sums' rounding, and caps the contrast after perfect silence.
-    const floor = add(mul(add(upTo, ahead), rounding), tiny);
-    const ratio = f32x4.div(mul(ahead, length), mul(add(behind, floor), afterLength));
-    v128.store(contrast, v128.and(ratio, f32x4.ge(length, shortest)));
+    const floor = add(mul(add(upTo, ahead), f32x4.splat(1e-6)), f32x4.splat(1e-20));
+    return f32x4.div(mul(ahead, before), mul(add(sub(upTo, earliest), floor), after));
   }
 }
 
