@@ -5,7 +5,7 @@ import type { Point3, Pose } from '../base/geometry.js';
 import { nextPowerOfTwo } from '../base/numbers.js';
 import type { Random } from '../base/random.js';
 import type { Acoustics } from './acoustics.js';
-import { FINE, LEAD_IN, type Voice } from './voice.js';
+import { FINE, LEAD_IN, mixInto, type Voice } from './voice.js';
 
 const BLOCK_SECONDS = 0.02;
 /** How far ahead a sound can be written: the longest path and the longest tail. */
@@ -90,9 +90,11 @@ export class Room extends Emitter<SourceEvents> implements SoundSource {
 
   /** Adds a sound to one microphone as it is, from the sample nearest to `time`. */
   addRecorded(microphone: number, sound: Float32Array, time: number, gain = 1): void {
-    const [future, mask] = [this.#future[microphone]!, this.#mask];
-    const first = Math.round(time * this.format.rate) % (mask + 1);
-    for (let index = 0; index < sound.length; index++) future[(first + index) & mask]! += gain * sound[index]!;
+    const future = this.#future[microphone]!;
+    const first = Math.round(time * this.format.rate) & this.#mask;
+    const beforeWrap = future.length - first;
+    mixInto(future.subarray(first), sound.subarray(0, beforeWrap), gain);
+    mixInto(future, sound.subarray(beforeWrap), gain);
   }
 
   #addCopy(future: Float32Array, fine: Float32Array, start: number, stretch: number, gain: number): void {
