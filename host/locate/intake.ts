@@ -69,7 +69,7 @@ export class Intake {
    * window which that takes. A whole window also waits for a microphone as far off as any can be.
    */
   earlyTrigger(): { trigger: number; length: number } | undefined {
-    const { frame, spread, pulse, fade, window, trigger } = this.#spans;
+    const { frame, spread, pulse, shortFade, window, trigger } = this.#spans;
     const [closed, reach] = [Math.floor(this.#taken / frame), Math.ceil(spread / frame)];
     const skipped = this.#kernels.findRise(this.#intake, this.#nextFrame % this.#ringSize, closed - this.#nextFrame, 1);
     if (skipped < 0) return undefined;
@@ -81,7 +81,7 @@ export class Intake {
       this.#microphones,
     );
     // The fade may begin in the pulse's last millisecond.
-    const length = trigger + last * frame + pulse + fade - frame;
+    const length = trigger + last * frame + pulse + shortFade - frame;
     const isThere = last >= 0 && length < window && first * frame - trigger + length <= this.#taken;
     return isThere ? { trigger: first * frame, length } : undefined;
   }

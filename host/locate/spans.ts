@@ -9,6 +9,8 @@ const SLACK = 0.003;
 const HISTORY = 0.014;
 /** The window fades out over this long. */
 const FADE = 0.004;
+/** One that is cut short for an early look fades faster, since the fix waits for it. */
+const SHORT_FADE = 0.0025;
 
 /** The lengths of the stretches of sound that the localizer works with, in samples. */
 export interface Spans {
@@ -23,6 +25,7 @@ export interface Spans {
   /** The stretch in which a wrong code leaves its smear. */
   lead: number;
   fade: number;
+  shortFade: number;
   /** Where the trigger lies in a window. */
   trigger: number;
   window: number;
@@ -39,5 +42,18 @@ export function planSpans({ field, microphones }: Config, rate: number, pulseSec
   const lead = samples(clamp(0.8 * pulseSeconds, 0.003, 0.011));
   // Spare room keeps what the inverse filter smears off one end from wrapping into the other.
   const fft = nextPowerOfTwo(window + pulse);
-  return { rate, frame: samples(0.001), spread, slack, pulse, history, lead, fade, trigger, window, fft };
+  return {
+    rate,
+    frame: samples(0.001),
+    spread,
+    slack,
+    pulse,
+    history,
+    lead,
+    fade,
+    shortFade: samples(SHORT_FADE),
+    trigger,
+    window,
+    fft,
+  };
 }

@@ -26,6 +26,7 @@ export class PulseWindow {
   readonly #shortFft: Pointer;
   readonly #borrowed: Template;
   readonly #fades: CoreArray;
+  readonly #shortFade: CoreArray;
   readonly #padded: CoreArray;
   readonly #shortened: CoreArray[];
   /** How many channels have their spectrum. */
@@ -41,6 +42,10 @@ export class PulseWindow {
     this.#borrowed = this.#newTemplate();
     this.#padded = core.floats(spans.fft);
     this.#shortened = this.channels.map(() => core.floats(spans.window));
+    this.#shortFade = core.floats(spans.shortFade);
+    this.#shortFade.values.forEach(
+      (_, index, fade) => (fade[index] = Math.cos(((index / fade.length) * Math.PI) / 2) ** 2),
+    );
     this.#fades = core.floats(spans.window);
     const fades = this.#fades.values;
     for (let index = 0; index < spans.window; index++) {
@@ -96,10 +101,10 @@ export class PulseWindow {
 
   /** A copy, since the intake's own samples may yet be needed for the whole window. */
   #shorten(samples: Pointer, length: number, { pointer, values }: CoreArray): Pointer {
-    const { window, fade } = this.#spans;
+    const { shortFade } = this.#spans;
     values.fill(0, length).set(this.#core.view(samples, length));
-    const tail = pointer + 4 * (length - fade);
-    this.#kernels.multiply(tail, this.#fades.pointer + 4 * (window - fade), tail, fade);
+    const tail = pointer + 4 * (length - shortFade);
+    this.#kernels.multiply(tail, this.#shortFade.pointer, tail, shortFade);
     return pointer;
   }
 
