@@ -21,7 +21,8 @@ process.on(
 );
 
 const [sound, output, start] = [readFileSync(file), openSync(pipe, 'w'), performance.now()];
+const blocks = Math.floor(sound.length / blockBytes);
 for (let block = 0; ; block++) {
   await setTimeout(start + 1000 * (block + 1) * blockSeconds - performance.now());
-  writeSync(output, sound, (block * blockBytes) % sound.length, blockBytes);
+  writeSync(output, sound, (block % blocks) * blockBytes, blockBytes);
 }

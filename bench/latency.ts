@@ -30,6 +30,8 @@ import { inScratchFolder } from './scratch.js';
 const [WARM_UP_SECONDS, QUIET_SECONDS, BUSY_SECONDS, BUDGET_MS] = [25, 15, 60, 2000];
 /** As the sound card is asked for. */
 const BLOCK_SECONDS = 0.01;
+/** A hair over that. With a whole number of blocks from pulse to pulse, every pulse would have the same luck. */
+const PIPED_FRAMES = 484;
 const OBSTACLES = [
   { x: 230, y: 230, radius: 30 },
   { x: 120, y: 300, radius: 20 },
@@ -80,8 +82,8 @@ async function listening<T>(
   const feed: Feed = {
     file,
     pipe: `${file}.pipe`,
-    blockSeconds: BLOCK_SECONDS,
-    blockBytes: 4 * channels * rate * BLOCK_SECONDS,
+    blockSeconds: PIPED_FRAMES / rate,
+    blockBytes: 4 * channels * PIPED_FRAMES,
   };
   execFileSync('mkfifo', [feed.pipe]);
   const station = new Station(config, { ...hardwareRig(config, { audio: `pcm:${feed.pipe}` }), link });
