@@ -1,4 +1,4 @@
-import { bearing, distance, type Point, type Point3, type Pose, speedOfSound } from '../base/geometry.js';
+import { bearing, distance, distance3, type Point, type Point3, type Pose, speedOfSound } from '../base/geometry.js';
 import type { Random } from '../base/random.js';
 import type { Config } from '../config/schema.js';
 import type { Solids } from './scene.js';
@@ -63,14 +63,14 @@ export class Acoustics {
   /** The direct path, echoes off the car itself, and the mirror images in floor, ceiling and walls. Always in the same order. */
   paths(source: Point3 & Pose, microphone: Point3): SoundPath[] {
     const { x, y, z } = source;
-    // Images are bare numbers: as objects of mixed shapes they were slow.
-    const via = (imageX: number, imageY: number, imageZ: number, reflection: number): SoundPath => {
-      const rise = microphone.z - imageZ;
-      const length = Math.sqrt((imageX - microphone.x) ** 2 + (imageY - microphone.y) ** 2 + rise ** 2);
-      const upward = Math.max(0, (imageZ > this.#ceiling ? -rise : rise) / length);
+    // Images are plain literals, since spreading objects is slow.
+    const via = (image: Point3, reflection: number): SoundPath => {
+      const length = distance3(image, microphone);
+      const rise = microphone.z - image.z;
+      const upward = Math.max(0, (image.z > this.#ceiling ? -rise : rise) / length);
       return { length, gain: (reflection * (SIDEWAYS + (1 - SIDEWAYS) * upward) * 100) / Math.max(30, length) };
     };
-    const direct = via(x, y, z, this.#isShadowed(source, microphone) ? SHADOW : 1);
+    const direct = via({ x, y, z }, this.#isShadowed(source, microphone) ? SHADOW : 1);
     const angle = bearing(source, microphone) - source.heading;
     const paths = [direct];
     for (const { lag, gain, turns, phase } of this.#bodyEchoes) {
@@ -80,10 +80,20 @@ export class Acoustics {
       });
     }
     const above = 2 * this.#ceiling - z;
-    paths.push(via(x, y, -z, 0.7), via(x, y, above, 0.9), via(x, y, above + 2 * microphone.z, 0.7));
+    paths.push(
+      via({ x, y, z: -z }, 0.7),
+      via({ x, y, z: above }, 0.9),
+      via({ x, y, z: above + 2 * microphone.z }, 0.7),
+    );
     const [low, , high] = this.corners;
-    for (const wall of [low.x, high.x]) paths.push(via(2 * wall - x, y, z, 0.85), via(2 * wall - x, y, above, 0.7));
-    for (const wall of [low.y, high.y]) paths.push(via(x, 2 * wall - y, z, 0.85), via(x, 2 * wall - y, above, 0.7));
+    const walls = [
+      { x: 2 * low.x - x, y },
+      { x: 2 * high.x - x, y },
+      { x, y: 2 * low.y - y },
+      { x, y: 2 * high.y - y },
+    ];
+    for (const wall of walls)
+      paths.push(via({ x: wall.x, y: wall.y, z }, 0.85), via({ x: wall.x, y: wall.y, z: above }, 0.7));
     return paths;
   }
 
