@@ -29,6 +29,7 @@ const LOWEST_CLIPPING_LEVEL = 0.001;
 
 /** One microphone's window of sound, and the two ways to time an arrival in it. Envelopes run at half rate. */
 export class Channel {
+  raw: Pointer = 0;
   filtered: Pointer = 0;
   readonly spectrum: CoreArray;
 
@@ -44,7 +45,6 @@ export class Channel {
   #known = 0;
   #level?: Level;
   #length = 0;
-  #findRaw = (): Pointer => 0;
 
   constructor(core: Core, spans: Spans) {
     const trace = (): Trace => ({
@@ -63,17 +63,12 @@ export class Channel {
     this.#response = { ...trace(), power: core.floats(spans.window / 2) };
   }
 
-  /** This and the level are fetched when first asked for, since most windows are given up before that. */
-  get raw(): Pointer {
-    return this.#findRaw();
-  }
-
+  /** Measured when first asked for, since most windows are given up before that. */
   get level(): Level {
     if (this.#level) return this.#level;
     const { window } = this.#spans;
-    const { raw } = this;
-    const peak = this.#kernels.peakLevel(raw, this.#length);
-    const atPeak = this.#kernels.countReaching(raw, this.#length, peak * (1 - 1e-6));
+    const peak = this.#kernels.peakLevel(this.raw, this.#length);
+    const atPeak = this.#kernels.countReaching(this.raw, this.#length, peak * (1 - 1e-6));
     return (this.#level = {
       peak,
       clipped: atPeak >= CLIPPED_SAMPLES && atPeak < window / 2 && peak > LOWEST_CLIPPING_LEVEL,
@@ -89,9 +84,9 @@ export class Channel {
   }
 
   /** Starts on a new window, of which the first `length` samples hold sound. */
-  load(filtered: Pointer, findRaw: () => Pointer, length: number): void {
+  load(raw: Pointer, filtered: Pointer, length: number): void {
+    this.raw = raw;
     this.filtered = filtered;
-    this.#findRaw = findRaw;
     this.#length = length;
     this.#level = undefined;
   }

@@ -93,7 +93,7 @@ export class PulseWindow {
     for (let index = 0; index < this.channels.length; index++) {
       const whole = intake.window(index, 'filtered', this.start);
       const filtered = length < this.#spans.window ? this.#shorten(whole, length, this.#shortened[index]!) : whole;
-      this.channels[index]!.load(filtered, () => intake.window(index, 'raw', this.start), length);
+      this.channels[index]!.load(intake.window(index, 'raw', this.start), filtered, length);
     }
     this.known = Math.max(0, -this.start, this.#endOfGap(length));
     for (const channel of this.channels) channel.measure(this.known);
