@@ -2,6 +2,7 @@ import { type Clock, every, sleep } from '../base/clock.js';
 import { AT_REST, type Controls, NEUTRAL } from '../base/controls.js';
 import { JobError } from '../base/errors.js';
 import { Emitter } from '../base/events.js';
+import { connectPatiently, noAnswer, RADIO_WAIT, RETRY_PAUSE } from './connecting.js';
 import type { ByteLink } from './link.js';
 import {
   type BeaconSettings,
@@ -33,12 +34,7 @@ export interface CarEvents {
   notice: string;
 }
 
-/** The first open of a Bluetooth port often fails. */
-const OPEN_ATTEMPTS = 6;
-const RETRY_PAUSE = 0.5;
 const ASK_ATTEMPTS = 3;
-/** The port can open 10 s before the radio has connected. The wait is announced after the first of these seconds. */
-const RADIO_WAIT = { announced: 1, longest: 12 };
 /** Polling is the heartbeat. It runs faster than the sensors renew, to time their readings. */
 const POLL_PERIOD = 0.05;
 /** Now and then the whole status is asked for instead, for the battery. */
@@ -67,7 +63,6 @@ export class Car extends Emitter<CarEvents> {
   readonly #confirmation = new StopConfirmation();
   readonly #closing = new AbortController();
   #isOpen = false;
-  #stoppedAt = 0;
 
   constructor(link: ByteLink, clock: Clock, beacon: BeaconSettings) {
     super();
@@ -109,23 +104,8 @@ export class Car extends Emitter<CarEvents> {
   }
 
   async connect(): Promise<void> {
-    for (let attempt = 1; ; attempt++) {
-      try {
-        await this.#link.open();
-        break;
-      } catch (error) {
-        if (attempt === OPEN_ATTEMPTS) throw error;
-        if (attempt === 1) this.emit('notice', `${this.name} did not open at once; trying again.`);
-        await sleep(this.#clock, RETRY_PAUSE, this.#closing.signal);
-      }
-    }
-    const cancelNotice = this.#clock.after(RADIO_WAIT.announced, () =>
-      this.emit(
-        'notice',
-        `${this.name} is open. Waiting up to ${RADIO_WAIT.longest} s for Bluetooth to reach the car…`,
-      ),
-    );
-    await this.#greet().finally(cancelNotice);
+    const notify = (text: string): void => this.emit('notice', text);
+    await connectPatiently(this.#link, this.#clock, () => this.#greet(), notify, this.#closing.signal);
     this.#closing.signal.addEventListener(
       'abort',
       every(this.#clock, REPEAT_PERIOD, () => this.#repeatStop()),
@@ -207,7 +187,7 @@ export class Car extends Emitter<CarEvents> {
 
   #control(command: Uint8Array, change: Partial<Controls>): void {
     this.#send(command);
-    if (change.motor === NEUTRAL) this.#stoppedAt = this.#clock.now();
+    if (change.motor === NEUTRAL) this.#confirmation.stopped(this.#clock.now());
     this.controls = { ...this.controls, ...change };
     this.emit('controls', this.controls);
   }
@@ -230,10 +210,9 @@ export class Car extends Emitter<CarEvents> {
   }
 
   #repeatStop(): void {
-    const waited = this.#clock.now() - this.#stoppedAt;
     // A poll may be under way when the stop is sent, so its confirmation can take two round trips.
-    const isOverdue = this.#wasSilent || waited > LONGEST_USUAL_SILENCE + 2 * this.excessDelay;
-    if (this.#confirmation.isAwaited && isOverdue && waited < REPEAT_SECONDS) this.#send(STOP);
+    const patience = this.#wasSilent ? -Infinity : LONGEST_USUAL_SILENCE + 2 * this.excessDelay;
+    if (this.#confirmation.isOverdue(this.#clock.now(), patience)) this.#send(STOP);
   }
 
   #requireLink(): void {
@@ -256,13 +235,7 @@ export class Car extends Emitter<CarEvents> {
       const answer = await this.#exchange(kind);
       if (answer) return answer.value;
     }
-    throw this.#noAnswer();
-  }
-
-  #noAnswer(): JobError {
-    return new JobError(
-      `The car on ${this.name} does not answer. Check that it is on, paired and in range, that no other laptop is connected to it, and that this is its port (on Windows, the outgoing one).`,
-    );
+    throw noAnswer(this.#link);
   }
 
   /** Until the radio has connected, all that is written may be lost. */
@@ -273,7 +246,7 @@ export class Car extends Emitter<CarEvents> {
       this.stop();
       if (await this.#exchange('distances')) return;
     }
-    throw this.#noAnswer();
+    throw noAnswer(this.#link);
   }
 
   async #greet(): Promise<void> {

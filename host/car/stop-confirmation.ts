@@ -15,12 +15,24 @@ export class StopConfirmation {
   /** From a command that starts the motor until the car has confirmed a stop. */
   mayBeMoving = false;
   #motorOn = false;
+  #stoppedAt = 0;
   /** The status requests that have had no reply. An `outdated` one went out before the motor was last started. */
   #requests: { time: number; outdated: boolean }[] = [];
 
   /** A stop was sent, and has not been confirmed. */
   get isAwaited(): boolean {
     return this.mayBeMoving && !this.#motorOn;
+  }
+
+  /** Whether a stop has gone unconfirmed for more than `patience` seconds, and is still worth repeating. */
+  isOverdue(time: number, patience: number): boolean {
+    const waited = time - this.#stoppedAt;
+    return this.isAwaited && waited > patience && waited < REPEAT_SECONDS;
+  }
+
+  /** For a stop that was asked for. Its repeats do not count. */
+  stopped(time: number): void {
+    this.#stoppedAt = time;
   }
 
   sent(command: Uint8Array, time: number): void {
