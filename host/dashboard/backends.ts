@@ -39,7 +39,12 @@ export async function serveLive(telemetry: Telemetry, scripts: ScriptLibrary): P
   const title = rig.hands ? 'Simulator' : [rig.link?.name, rig.source?.name].filter(Boolean).join(' · ');
   const server = new DashboardServer({
     greeting: () => ({
-      welcome: { title, simulated: Boolean(rig.hands), scripts: scripts.names(), ...layoutOf(config) },
+      welcome: {
+        title,
+        simulated: Boolean(rig.hands),
+        scripts: scripts.names({ runnable: true }),
+        ...layoutOf(config),
+      },
       records: history.all(),
       plots,
       now: clock.now(),

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, extname, join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { FSWatcher } from 'chokidar';
@@ -21,6 +21,7 @@ const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false
 /** On a USB stick, macOS puts a file that starts with "._" beside each real one. */
 const isScript = (path: string): boolean =>
   EXTENSIONS.includes(extname(path)) && !path.endsWith('.d.ts') && !basename(path).startsWith('._');
+const mayRun = (path: string): boolean => /\bexport\s+default\b|\bdefault\s*[,}]/.test(readFileSync(path, 'latin1'));
 
 /** Finds scripts by name or path. Each load compiles what is on disk, so it is never stale. */
 export class ScriptLibrary extends Emitter<LibraryEvents> {
@@ -40,9 +41,12 @@ export class ScriptLibrary extends Emitter<LibraryEvents> {
     this.#folders = [resolve(folder ?? 'scripts'), BUNDLED_SCRIPTS];
   }
 
-  names(): string[] {
-    const files = this.#folders.flatMap((folder) => (existsSync(folder) ? readdirSync(folder) : []));
-    return [...new Set(files.filter(isScript).map((file) => file.slice(0, -extname(file).length)))].sort();
+  /** With `runnable`, without the files that have no default export, such as a team's own parts. */
+  names({ runnable = false } = {}): string[] {
+    const paths = this.#folders
+      .flatMap((folder) => (existsSync(folder) ? readdirSync(folder) : []).map((file) => join(folder, file)))
+      .filter((path) => isScript(path) && (!runnable || (isFile(path) && mayRun(path))));
+    return [...new Set(paths.map((path) => basename(path, extname(path))))].sort();
   }
 
   find(name: string): string {

@@ -29,7 +29,7 @@ const scriptCommands = {
     summary: 'Lists the commands, or explains one.',
     run: ({ scripts }, topic?: string | { name: string }): string =>
       topic === undefined
-        ? `${listCommands()}\n\nScripts: ${scripts.names().join(', ')}`
+        ? `${listCommands()}\n\nScripts: ${scripts.names({ runnable: true }).join(', ')}`
         : explain(typeof topic === 'string' ? topic : topic.name),
     show: (text) => text,
   }),

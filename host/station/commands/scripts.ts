@@ -17,7 +17,11 @@ export async function runScript(
 ): Promise<unknown> {
   const { station, scripts } = context;
   if (typeof name !== 'string')
-    throw refuseArgument("The script's name", `in quotes, one of: ${scripts.names().join(', ')}`, name);
+    throw refuseArgument(
+      "The script's name",
+      `in quotes, one of: ${scripts.names({ runnable: true }).join(', ')}`,
+      name,
+    );
   const script = await station.clock.hold(scripts.load(name));
   const run = childController(context.signal);
   const host: ScriptHost = {
