@@ -15,12 +15,16 @@ export interface SteeredFix extends Point {
 /** Fixes nearer together than this many cm show noise, not a path. One stretch holds at most this many. */
 const [LEAST_STEP, MOST_FIXES] = [4, 30];
 const FEWEST_FIXES = 6;
-/** After a longer gap in seconds or cm, the way between two fixes is unknown. */
-const LONGEST_GAP = { seconds: 1.5, cm: 45 };
+/** After a longer gap in seconds or cm, the way between two fixes is unknown, unless the car has `stood` within so many cm. */
+const LONGEST_GAP = { seconds: 1.5, cm: 45, stood: 10 };
+/** The curvatures in 1/cm that a car may add to its commands: its true straight lies up to four steps off. */
+const TRIMS = [-0.001, -0.0005, 0, 0.0005, 0.001];
 /** Fixes are never trusted to less than this many cm. */
 const LEAST_NOISE = 1.5;
 /** The evidence for a mirror at which the question is settled, either way. It is twice the log of a likelihood ratio. */
-const MIRROR = { proven: 7, disproven: -60 };
+const MIRROR = { proven: 10, disproven: -85 };
+/** A mirror must beat a straight line too, or dead steering would pass for one. That is half as far off, so it gives a quarter of the evidence. */
+const STRAIGHT_WEIGHT = 4;
 /** A straight line must fit within this many cm, where the steered curve is this many cm off. */
 const STRAIGHT = { fits: 2.3, curve: 7 };
 
@@ -59,33 +63,38 @@ export class SteeringCheck {
     const step = last ? distance(last, fix) : Infinity;
     if (step < LEAST_STEP) return undefined;
     const follows =
-      fix.direction === last?.direction && fix.time - last.time < LONGEST_GAP.seconds && step < LONGEST_GAP.cm;
+      fix.direction === last?.direction &&
+      step < (fix.time - last.time < LONGEST_GAP.seconds ? LONGEST_GAP.cm : LONGEST_GAP.stood);
     if (!follows || this.#path.length === MOST_FIXES) {
       [evidence.earlier, evidence.now] = [evidence.earlier + evidence.now, 0];
       this.#path = [];
     }
     if (this.#path.push(fix) < FEWEST_FIXES) return undefined;
 
-    const errorIf = (gain: number): number => procrustesError(this.#steeredPath(gain), this.#path);
+    const errorIf = (gain: number): number =>
+      Math.min(...TRIMS.map((trim) => procrustesError(this.#steeredPath(gain, trim), this.#path)));
     const [steered, straight, mirrored] = [errorIf(1), errorIf(0), errorIf(-1)];
     if (straight < STRAIGHT.fits && steered > STRAIGHT.curve && straight < mirrored) return 'ignores';
-    // A mirror must beat a straight line too, or dead steering would pass for one.
-    const otherwise = Math.min(steered, straight);
-    const noise = Math.max(LEAST_NOISE, Math.min(mirrored, otherwise));
+    const evidenceAgainst = (error: number): number =>
+      (this.#path.length * (error ** 2 - mirrored ** 2)) / Math.max(LEAST_NOISE, Math.min(mirrored, error)) ** 2;
     evidence.now =
       steered < LEAST_NOISE && mirrored < steered
         ? 0
-        : (this.#path.length * (otherwise ** 2 - mirrored ** 2)) / noise ** 2;
+        : Math.min(evidenceAgainst(steered), STRAIGHT_WEIGHT * evidenceAgainst(straight));
     if (evidence.earlier + evidence.now < MIRROR.disproven) evidence.earlier = -Infinity;
     return evidence.earlier + evidence.now > MIRROR.proven ? 'opposes' : undefined;
   }
 
   /** The beacon's path if the car turned `gain` times as much as it was told to. */
-  #steeredPath(gain: number): Point[] {
+  #steeredPath(gain: number, trim: number): Point[] {
     let axle: Pose = { x: 0, y: 0, heading: 0 };
     return this.#path.map((fix, index) => {
       const before = this.#path[index - 1] ?? fix;
-      axle = alongArc(axle, fix.direction * distance(before, fix), (gain * (before.curvature + fix.curvature)) / 2);
+      axle = alongArc(
+        axle,
+        fix.direction * distance(before, fix),
+        gain * ((before.curvature + fix.curvature) / 2 + trim),
+      );
       return shifted(axle, this.#beaconOffset);
     });
   }

@@ -2,7 +2,7 @@ import { sleep } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
 import { degrees, distance, formatPoint, wrapAngle } from '../base/geometry.js';
 import type { CarState } from '../model/motion.js';
-import { brake, needsBraking } from '../control/brake.js';
+import { brake, brakeOnce, needsBraking } from '../control/brake.js';
 import { CONTROL_PERIOD, gapAhead, linkTrouble, whenCommandLands } from '../control/chassis.js';
 import { motorForSpeed } from '../control/follower.js';
 import { type Ending, Journey } from './journey.js';
@@ -110,6 +110,8 @@ export async function regainControl(navigation: Navigation, hasDriven: boolean, 
       !isReady() && !positioning.distrust;
       await sleep(clock, CONTROL_PERIOD / 2, signal)
     ) {
+      // The link may be back before the fixes are.
+      if (needsBraking(navigation)) await brake(navigation, signal);
       if (clock.now() - start > (positioning.isJammed ? PATIENCE_IF_JAMMED : PATIENCE))
         throw (
           (tracker.hasFreshFix(clock.now()) || !car.connected ? linkTrouble(navigation) : car.tooSlow) ??
@@ -141,5 +143,6 @@ async function findHeading(navigation: Navigation, signal: AbortSignal): Promise
     car.setMotor(motorForSpeed(tracker.model, whenCommandLands(navigation), direction, speed, unlimited));
     await sleep(clock, CONTROL_PERIOD, signal);
   }
-  await brake(navigation, signal);
+  // The drive that follows takes up what is left of a creep.
+  await (tracker.knows === 'pose' ? brakeOnce : brake)(navigation, signal);
 }

@@ -9,6 +9,8 @@ type Reflection = (point: Point) => Point;
 
 /** A microphone, or a car that was put down, is within this many cm of where it is said to be. */
 const SAME_PLACE = 30;
+/** Another mirror must fit this many cm better than the reversed order does. */
+const UNUSUAL_ORDER = 1;
 
 /** Across the field's two middle lines and its diagonals. The first is what reversing the course's order gives. */
 function reflectionsOf({ width, length }: Field): Reflection[] {
@@ -52,14 +54,14 @@ export function isHeardInMirror({ field }: Config, placed: Point, heard: Point):
  * and so does the pose at which the car was `placed` before the first of these fixes.
  */
 export function unmirroredTable(config: Config, fixes: readonly Fix[], placed?: Pose): Microphone[] {
-  const first = fixes[0]!;
+  const [first, reflections] = [fixes[0]!, reflectionsOf(config.field)];
   const ahead = fixes.find((fix) => distance(fix, first) > SAME_PLACE);
   const costOf = (reflect: Reflection): number => {
     const table = reflectTable(config.microphones, reflect);
     const misfit = median(fixes.map((fix) => misfitOf(config, table, reflect(fix), fix)));
-    if (!placed) return Math.round(misfit);
+    if (!placed) return misfit + (reflect === reflections[0] ? 0 : UNUSUAL_ORDER);
     const sideways = ahead ? distance(reflect(ahead), shifted(placed, distance(ahead, first))) : 0;
     return misfit + distance(reflect(first), placed) + sideways;
   };
-  return reflectTable(config.microphones, minBy(reflectionsOf(config.field), costOf)!);
+  return reflectTable(config.microphones, minBy(reflections, costOf)!);
 }

@@ -1,8 +1,9 @@
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { every } from '#host/base/clock.js';
-import { depthInside, wrapAngle } from '#host/base/geometry.js';
+import { alongArc, depthInside, shifted, wrapAngle } from '#host/base/geometry.js';
 import { ProgressWatch } from '#host/control/watch.js';
+import { SteeringCheck } from '#host/estimation/steering-check.js';
 import { fails, near, nearPoint } from '../support/assert.js';
 import { simulate } from '../support/virtual.js';
 
@@ -65,6 +66,32 @@ test("from the mirror's axis, a mirrored field is named within 6 s, with the rig
       assert.ok(clock.now() < 6 && Math.abs(world.body.state.speed) < 3);
     });
 });
+
+test('a car whose true straight is off is not taken for a mirrored one', () => {
+  const check = new SteeringCheck(17);
+  let axle = { x: 0, y: 0, heading: 0 };
+  for (let index = 0; index < 30; index++) {
+    axle = alongArc(axle, 8, 0.0006);
+    assert.is(check.add({ ...shifted(axle, 17), time: index / 10, curvature: -0.0004, direction: 1 }), undefined);
+  }
+});
+
+test('a car that rolls on through a lost link is braked as soon as the link is back, fixes or not', () =>
+  simulate({ car: { rolling: 8, timeConstant: 2.2 } }, async ({ kitt, clock, world, station }) => {
+    await kitt.place(230, 0, 90);
+    let [back, braked] = [Infinity, Infinity];
+    clock.after(2, () => {
+      world.link.lose(1.6);
+      world.dropsPulse = () => true;
+    });
+    station.on('notice', (text) => text.includes('is back') && (back = clock.now()));
+    station.car.on(
+      'controls',
+      ({ motor }) => motor < 150 && clock.now() >= back && (braked = Math.min(braked, clock.now())),
+    );
+    await fails(() => kitt.goto(230, 430), /No fix/);
+    near(braked - back, 0, 0.1);
+  }));
 
 test('off the axis, a mirrored field is named before the car moves', () =>
   simulate({ before: mirrored, scene: { start: { x: 60, y: 0, heading: UP } } }, async ({ kitt, motors }) => {
