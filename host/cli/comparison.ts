@@ -31,6 +31,7 @@ export function compareScores(theirs: Score, ours: Score): string {
     ['worst miss, cm', ({ missCm }) => missCm?.max],
     ['median miss, degrees', ({ missDegrees }) => missDegrees?.median],
     ['median time, s', ({ seconds }) => seconds.median],
+    ['median ratio to the least possible time', ({ pace }) => pace?.ratio.median],
     ['mean points', ({ points }) => points?.mean],
     ['median error of a fix, cm', ({ fixes }) => fixes?.errorCm?.median],
     ['pulses refused', ({ fixes }) => (fixes?.pulses ? `${fixes.refused} of ${fixes.pulses}` : undefined)],

@@ -83,3 +83,9 @@ export const station = {
 } as const satisfies Record<string, Options>;
 
 export type StationFlags = InferredOptionTypes<typeof station>;
+
+export const race = {
+  type: 'boolean',
+  default: false,
+  describe: 'Let every goto() drive as fast as the car safely can',
+} as const;

@@ -34,6 +34,7 @@ export const runOptions = {
   via: pointsFlag('via', 'X,Y of a waypoint; may be repeated'),
   obstacle: pointsFlag('obstacle', 'X,Y of a bin on the simulated field; may be repeated'),
   'other-car': spotFlag('other-car', 'X,Y[,DEGREES] of a second car on the simulated field'),
+  race: flags.race,
   dashboard: { type: 'boolean', default: false, describe: 'Serve the dashboard during the run' },
   watch: { type: 'boolean', default: false, describe: 'Run again on the simulator at every save' },
 } as const;

@@ -57,6 +57,7 @@ async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
     Object.entries({ start, target, via, obstacles, otherCar }).filter(([, value]) => value),
   );
   const run = async (kitt: Kitt, { station, world, logbook }: Connection): Promise<Report> => {
+    station.races = flags.race;
     const began = station.clock.now();
     const outcome = await kitt.run(flags.script, args).then(
       (result) => ({ ok: true, result }),

@@ -12,6 +12,7 @@ const options = {
   json: flags.json,
   seed: flags.wholeFlag('seed', "The first run's seed (default: 1)", 0, 2 ** 32 - 1),
   runs: flags.wholeFlag('runs', 'How many runs (default: 100)', 1, 100_000),
+  race: flags.race,
   faults: {
     type: 'boolean',
     default: false,
@@ -22,7 +23,7 @@ const options = {
 type Args = InferredOptionTypes<typeof options> & { script: string };
 
 function describeFailure(
-  { script, config, scripts, use = [], faults }: Args,
+  { script, config, scripts, use = [], faults, race }: Args,
   { seed, fault, reason, summary }: TrialResult,
 ): string {
   const quoted = (text: string): string => (/^[\w./:-]+$/.test(text) ? text : `"${text}"`);
@@ -31,6 +32,7 @@ function describeFailure(
     scripts && `--scripts ${quoted(scripts)}`,
     ...use.map((file) => `--use ${quoted(file)}`),
     faults && '--faults',
+    race && '--race',
   ].filter(Boolean);
   return `${summary}: ${fault}${reason ? `: ${reason}` : ''}\n  ${['kitt trials', quoted(script), '--runs 1 --seed', seed, ...extras].join(' ')}`;
 }
@@ -41,18 +43,19 @@ export const trialsCommand: CommandModule<object, Args> = {
   builder: (yargs) =>
     yargs.positional('script', { type: 'string', demandOption: true, describe: 'A name or a path' }).options(options),
   async handler(args) {
-    const { seed = 1, runs = 100, faults } = args;
-    const [{ loadConfig }, { ScriptLibrary }, { runTrials, score }] = await Promise.all([
+    const { seed = 1, runs = 100, faults, race } = args;
+    const [{ loadConfig }, { ScriptLibrary }, { runTrials, score }, { LEAST_TIME_METHOD }] = await Promise.all([
       import('../config/load.js'),
       import('../loader/library.js'),
       import('../trials/batch.js'),
+      import('../trials/least-time.js'),
     ]);
     const config = loadConfig(args.config);
     const library = new ScriptLibrary(args.scripts);
     const script = await library.load(args.script);
     const parts = args.use && (await Promise.all(args.use.map((file) => library.load(file))));
     const progress = new Progress();
-    const job = { script, scriptFolder: args.scripts, config, seed, faults };
+    const job = { script, scriptFolder: args.scripts, config, seed, faults, race };
     const run = (own: typeof parts): Promise<TrialResult[]> =>
       runTrials({ ...job, parts: own }, runs, (share) => progress.show(share)).finally(() => progress.clear());
     const results = await run(parts);
@@ -70,6 +73,7 @@ export const trialsCommand: CommandModule<object, Args> = {
       missCm,
       missDegrees,
       seconds,
+      pace,
       points,
       obstacles,
       errorCm,
@@ -84,6 +88,11 @@ export const trialsCommand: CommandModule<object, Args> = {
     if (miss)
       print(
         `miss: median ${miss.median} ${missCm ? 'cm' : 'degrees'}, 95% within ${miss.p95}, worst ${miss.max}; median time ${seconds.median} s${points ? `; mean ${points.mean} points` : ''}`,
+      );
+    if (pace)
+      print(
+        `driving: median ${pace.drivingSeconds} s, ${pace.ratio.median} times the least possible (95% within ${pace.ratio.p95})\n` +
+          `least possible: median ${pace.leastSeconds} s, for ${LEAST_TIME_METHOD}`,
       );
     if (errorCm)
       print(

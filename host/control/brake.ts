@@ -6,6 +6,8 @@ import { type Chassis, isLinkStalled, whenCommandLands } from './chassis.js';
 
 /** A car that is about standing needs no brakes if it rolls out within this many cm. */
 const LONGEST_ROLL = 1.5;
+/** In cm/s²: brakes that have not been tried yet are taken to be this weak. */
+const WEAKEST_BRAKING = 150;
 const MOST_PULSES = 5;
 /** A stop is meant to take this long, with a command at least this far from neutral. */
 const [BRAKE_SECONDS, GENTLEST_BRAKE] = [0.15, 7];
@@ -23,8 +25,7 @@ export function brakeCommand({ speed, braking, reverseBraking }: CarState): numb
   return NEUTRAL - (Math.sign(speed) || 1) * clamp(Math.ceil(share * fullest), GENTLEST_BRAKE, fullest);
 }
 
-export function needsBraking(chassis: Chassis): boolean {
-  const state = whenCommandLands(chassis);
+export function needsBraking(chassis: Chassis, state = whenCommandLands(chassis)): boolean {
   const speed = Math.abs(state.speed);
   return (
     !isLinkStalled(chassis) &&
@@ -37,14 +38,21 @@ function isSeen({ tracker, clock }: Chassis): boolean {
   return tracker.knows === 'pose' && tracker.hasFreshFix(clock.now());
 }
 
+/** The state when a command lands if the brakes are as weak as they may still prove to be. */
+export function withWeakBrakes({ tracker, clock }: Chassis): CarState {
+  const { braking } = tracker.at(clock.now());
+  const weak = Math.min(braking, Math.max(WEAKEST_BRAKING, braking - 2 * tracker.deviation('braking')));
+  return tracker.at(clock.now() + tracker.commandDelay, { braking: weak });
+}
+
 /**
  * One pulse of reverse. Reversing for too long drives the car backwards, so without fixes to show the result it assumes
- * strong brakes. Returns whether one was needed.
+ * strong brakes. A `firm` pulse, with something close ahead, assumes weak ones. Returns whether one was needed.
  */
-export async function brakeOnce(chassis: Chassis, signal: AbortSignal): Promise<boolean> {
+export async function brakeOnce(chassis: Chassis, signal: AbortSignal, { firm = false } = {}): Promise<boolean> {
   const { car, tracker, clock } = chassis;
-  const state = whenCommandLands(chassis);
-  if (!needsBraking(chassis)) {
+  const state = firm && isSeen(chassis) ? withWeakBrakes(chassis) : whenCommandLands(chassis);
+  if (!needsBraking(chassis, state)) {
     car.setMotor(NEUTRAL);
     return false;
   }
@@ -66,12 +74,12 @@ export async function brakeOnce(chassis: Chassis, signal: AbortSignal): Promise<
 export async function brake(
   chassis: Chassis,
   signal: AbortSignal,
-  { eager = false, isTooClose = (): boolean => false } = {},
+  { eager = false, firm = false, isTooClose = (): boolean => false } = {},
 ): Promise<void> {
   const { tracker, clock } = chassis;
   for (let pulse = 0; pulse < MOST_PULSES; pulse++) {
     const [seen, began] = [isSeen(chassis), clock.now()];
-    const braked = await brakeOnce(chassis, signal);
+    const braked = await brakeOnce(chassis, signal, { firm: firm && pulse === 0 });
     if (!seen) {
       if (!braked) return;
       await sleep(clock, tracker.commandDelay, signal);

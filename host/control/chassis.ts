@@ -31,6 +31,16 @@ export function whenCommandLands({ tracker, clock }: Chassis): CarState {
   return tracker.at(clock.now() + tracker.commandDelay);
 }
 
+/** The seconds since the last fix, or between it and the one before if that was longer. */
+export function fixAge({ tracker, clock }: Chassis): number {
+  return Math.max(clock.now() - tracker.lastFixTime, tracker.lastFixGap);
+}
+
+/** The seconds since the older of the two sensors' readings. */
+export function readingAge({ car, clock }: Chassis): number {
+  return clock.now() - Math.min(...SIDES.map((side) => car.ranges.latest[side]?.time ?? -Infinity));
+}
+
 /** The bumper's distance to the nearest echo, allowing for the driving since. */
 export function gapAhead({ car, clock }: Chassis, speed: number): number {
   const gaps = SIDES.flatMap((side) => {

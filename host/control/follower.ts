@@ -8,8 +8,8 @@ import { type Chassis, CONTROL_PERIOD } from './chassis.js';
 import { type Leg, SPACING } from '../model/path.js';
 
 /** Commands next to the dead zone differ too much between cars to be of use. */
-const FORWARD = [NEUTRAL, 156, 157, 158, 159, 160, 161, 162, 163, 164, 165];
-const BACKWARD = [NEUTRAL, 144, 143, 142, 141, 140, 139, 138, 137, 136, 135];
+export const FORWARD = [NEUTRAL, 156, 157, 158, 159, 160, 161, 162, 163, 164, 165];
+export const BACKWARD = [NEUTRAL, 144, 143, 142, 141, 140, 139, 138, 137, 136, 135];
 /** Coasting handles a smaller excess of speed, in cm/s. */
 const BRAKE_FROM_EXCESS = 14;
 /** In cm/s². Harder starts overshoot on a car that is stronger than was thought, and run away in a link stall. */
@@ -61,6 +61,15 @@ export function curvatureToFollow(
   );
 }
 
+export function steeringToFollow(
+  model: MotionModel,
+  { state, leg, progress }: { state: CarState; leg: Leg; progress: Progress },
+  tuning: Tuning,
+): number {
+  const lookAhead = Math.abs(state.speed) * (model.profile.servoTime + CONTROL_PERIOD);
+  return model.steeringFor(state, curvatureToFollow(leg, progress, lookAhead, tuning));
+}
+
 /**
  * The command whose effect, by the learnt model, comes nearest to closing the gap to the `wanted` speed in `speedTime`.
  * If the link holds it for `heldFor` seconds, it does not take the car past that speed.
@@ -70,8 +79,7 @@ export function motorForSpeed(
   state: CarState,
   direction: number,
   wanted: number,
-  { speedTime, topSpeed }: Tuning,
-  heldFor = 0,
+  { speedTime, topSpeed, heldFor = 0 }: Tuning & { heldFor?: number },
 ): number {
   const speed = Math.min(wanted, topSpeed);
   const current = direction * state.speed;

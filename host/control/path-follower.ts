@@ -1,12 +1,13 @@
 import { relativeTo, wrapAngle } from '../base/geometry.js';
-import { SIDES } from '../car/sensors.js';
 import type { Tuning } from '../config/tuning.js';
 import type { Space } from '../mapping/space.js';
-import { type Chassis, CONTROL_PERIOD, gapAhead } from './chassis.js';
+import { type Chassis, CONTROL_PERIOD, fixAge, gapAhead, readingAge } from './chassis.js';
 import type { Controller, Order, Situation } from './controller.js';
-import { brakingDistance, curvatureToFollow, motorForSpeed } from './follower.js';
+import { brakingDistance, motorForSpeed, steeringToFollow } from './follower.js';
+import { raceControls } from './racer.js';
 import {
   LEAST_GAP,
+  outlookOn,
   slowBesideUnseen,
   slowForCurve,
   slowForEcho,
@@ -18,7 +19,6 @@ import {
   slowForUnknownCar,
   slowForUnseenGround,
   slowForVaguePose,
-  holdTime,
   tuneForLink,
 } from './speed-rules.js';
 
@@ -28,6 +28,8 @@ export interface Surroundings {
   space(): Space;
   /** The pose's expected error, where it comes from a map. */
   poseSigma(): number | undefined;
+  /** Whether link and pose are good enough for a race. */
+  mayRace(): boolean;
 }
 
 /** The station's own controller: it steers for the path, at the highest speed that every rule allows. */
@@ -52,7 +54,7 @@ export class PathFollower implements Controller {
 
   #decide(situation: Situation): Order {
     const { car, tracker, clock } = this.#chassis;
-    const { state, leg, progress, isLastLeg } = situation;
+    const { state, leg, isLastLeg, goal } = situation;
     const { model } = tracker;
     const speed = leg.direction * state.speed;
     const gap = leg.direction > 0 ? gapAhead(this.#chassis, speed) : Infinity;
@@ -64,17 +66,23 @@ export class PathFollower implements Controller {
     if (untilBraking < CONTROL_PERIOD) return { brakeIn: Math.max(0, untilBraking) };
 
     const usual = this.#surroundings.tuning;
-    const sinceStall = clock.now() - tracker.lastStallEnd;
-    const tuning = tuneForLink(usual, 2 * tracker.linkDelay, sinceStall);
-    const lookAhead = Math.abs(speed) * (model.profile.servoTime + CONTROL_PERIOD);
+    if (goal.race && this.#surroundings.mayRace())
+      return raceControls(
+        this.#chassis,
+        { space: this.#surroundings.space(), tuning: usual },
+        situation,
+        remaining,
+        gap,
+      );
+    const tuning = tuneForLink(usual, 2 * tracker.linkDelay, clock.now() - tracker.lastStallEnd);
     const allowed = Math.min(
       this.#allowedSpeed(situation, remaining, tuning),
       slowForEcho(gap, car.excessDelay),
       slowForUnknownCar(tracker.travelled, usual),
     );
     return {
-      steering: model.steeringFor(state, curvatureToFollow(leg, progress, lookAhead, tuning)),
-      motor: motorForSpeed(model, state, leg.direction, allowed, tuning, holdTime(sinceStall)),
+      steering: steeringToFollow(model, situation, tuning),
+      motor: motorForSpeed(model, state, leg.direction, allowed, tuning),
     };
   }
 
@@ -89,13 +97,10 @@ export class PathFollower implements Controller {
     return leg.direction * relativeTo({ ...state, heading: state.heading + slip }, goal).x;
   }
 
-  #allowedSpeed({ state, leg, progress, goal }: Situation, remaining: number, tuning: Tuning): number {
-    const [{ tracker, clock, car }, { points, direction }] = [this.#chassis, leg];
-    const [space, sigma] = [this.#surroundings.space(), this.#surroundings.poseSigma()];
-    const readingAge = clock.now() - Math.min(...SIDES.map((side) => car.ranges.latest[side]?.time ?? -Infinity));
-    // The speed settles one `speedTime` after it is asked for, so the rules apply to where the car will be by then.
-    const lead = Math.max(0, direction * state.speed) * tuning.speedTime;
-    const outlook = { points: points.slice(progress.index), along: progress.along + lead, direction, space, tuning };
+  #allowedSpeed(situation: Situation, remaining: number, tuning: Tuning): number {
+    const [chassis, sigma, { goal }] = [this.#chassis, this.#surroundings.poseSigma(), situation];
+    const outlook = outlookOn(situation, this.#surroundings.space(), tuning);
+    const { lead, direction } = outlook;
     return Math.min(
       slowForStop(remaining - lead, tuning),
       slowForCurve(outlook),
@@ -103,8 +108,8 @@ export class PathFollower implements Controller {
       slowForNarrows(outlook),
       slowForEdge(outlook),
       goal.wary ? slowBesideUnseen(outlook) : Infinity,
-      slowForSilentSensor(direction > 0 ? readingAge - 1.5 * car.excessDelay : 0, tuning),
-      slowForOldFix(Math.max(clock.now() - tracker.lastFixTime, tracker.lastFixGap), tuning),
+      slowForSilentSensor(direction > 0 ? readingAge(chassis) - 1.5 * chassis.car.excessDelay : 0, tuning),
+      slowForOldFix(fixAge(chassis), tuning),
       sigma === undefined ? Infinity : slowForVaguePose(sigma, tuning),
     );
   }

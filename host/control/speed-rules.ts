@@ -6,6 +6,7 @@ import type { Tuning } from '../config/tuning.js';
 import { looksAhead } from '../car/sensors.js';
 import type { Waypoint } from '../model/path.js';
 import { AMPLE, type Space } from '../mapping/space.js';
+import type { Situation } from './controller.js';
 
 /** Slow enough to brake within a centimetre or two, fast enough not to stall. */
 export const CREEP = 22;
@@ -18,33 +19,53 @@ export const LEAST_GAP = 17;
 /** A link is poor if its round trip is this many seconds over the usual, or for this many after a stall. */
 const POOR_LINK = { delay: 0.08, afterStall: 30, hold: 1.2 };
 
-/** A poor link may hold any command for a second, so the throttle is gentler and unseen ground is crossed more slowly. */
-export function tuneForLink(tuning: Tuning, delay: number, sinceStall: number): Tuning {
-  if (delay < POOR_LINK.delay && sinceStall > POOR_LINK.afterStall) return tuning;
-  return { ...tuning, blindSpeed: 0.75 * tuning.blindSpeed, speedTime: 1.8 * tuning.speedTime };
+export function isLinkPoor(delay: number, sinceStall: number): boolean {
+  return delay >= POOR_LINK.delay || sinceStall <= POOR_LINK.afterStall;
 }
 
-/** For how many seconds a command must be safe to hold: a link that has stalled may well do so again. */
-export function holdTime(sinceStall: number): number {
-  return sinceStall > POOR_LINK.afterStall ? 0 : POOR_LINK.hold;
+/**
+ * A poor link may hold any command for a second, so the throttle is gentler and unseen ground is crossed more slowly.
+ * One that has stalled may well do so again, so a command must then be safe to hold for `heldFor` seconds.
+ */
+export function tuneForLink(tuning: Tuning, delay: number, sinceStall: number): Tuning & { heldFor?: number } {
+  if (!isLinkPoor(delay, sinceStall)) return tuning;
+  const heldFor = sinceStall > POOR_LINK.afterStall ? 0 : POOR_LINK.hold;
+  return { ...tuning, blindSpeed: 0.75 * tuning.blindSpeed, speedTime: 1.8 * tuning.speedTime, heldFor };
 }
 
 /** What lies ahead on the current leg. */
 export interface Outlook {
   points: readonly Waypoint[];
+  /** The rules apply this many cm ahead of the car, at `along`. */
+  lead: number;
   along: number;
   direction: number;
   space: Space;
   tuning: Tuning;
 }
 
+/** The speed settles one `speedTime` after it is asked for, so the rules apply to where the car will be by then. */
+export function outlookOn({ state, leg, progress }: Situation, space: Space, tuning: Tuning): Outlook {
+  const { points, direction } = leg;
+  const lead = Math.max(0, direction * state.speed) * tuning.speedTime;
+  return { points: points.slice(progress.index), lead, along: progress.along + lead, direction, space, tuning };
+}
+
+/** The speed at which a car stops within `room`, if it brakes after `reaction` seconds. */
+export function stoppableSpeed(room: number, reaction: number, braking: number): number {
+  return braking * (Math.sqrt(reaction ** 2 + (2 * Math.max(0, room)) / braking) - reaction);
+}
+
 /** The speed from which the car can slow to each point's own limit by the time that it gets there. */
-function toMeet({ points, along, tuning }: Outlook, limitAt: (point: Waypoint) => number): number {
+export function toMeet(
+  { points, along, tuning }: Outlook,
+  limitAt: (point: Waypoint, index: number) => number,
+): number {
   let speed = tuning.topSpeed;
-  for (const point of points) {
+  for (const [index, point] of points.entries()) {
     const room = 2 * tuning.deceleration * Math.max(0, point.along - along);
     if (room > speed ** 2) break;
-    speed = Math.min(speed, Math.sqrt(limitAt(point) ** 2 + room));
+    speed = Math.min(speed, Math.sqrt(limitAt(point, index) ** 2 + room));
   }
   return speed;
 }
@@ -121,7 +142,6 @@ export function slowBesideUnseen(outlook: Outlook): number {
   );
 }
 
-/** `gap` is the time since the last fix, or the one before that if it was longer. */
 export function slowForOldFix(gap: number, { topSpeed }: Tuning): number {
   return interpolate(
     [
@@ -169,6 +189,5 @@ export function slowForSilentSensor(age: number, { topSpeed }: Tuning): number {
 
 /** Goes by the sensors alone, so it holds even where map and path are wrong. `delay` is what a slow link adds. */
 export function slowForEcho(gap: number, delay: number): number {
-  const [room, reaction] = [Math.max(0, gap - LEAST_GAP), REACTION + delay];
-  return Math.max(CREEP, SURE_BRAKING * (Math.sqrt(reaction ** 2 + (2 * room) / SURE_BRAKING) - reaction));
+  return Math.max(CREEP, stoppableSpeed(gap - LEAST_GAP, REACTION + delay, SURE_BRAKING));
 }

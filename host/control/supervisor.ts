@@ -4,24 +4,18 @@ import type { Controls } from '../base/controls.js';
 import { distance, formatPoint } from '../base/geometry.js';
 import type { Space } from '../mapping/space.js';
 import type { CarState } from '../model/motion.js';
-import { brakeCommand } from './brake.js';
+import { brakeCommand, withWeakBrakes } from './brake.js';
 import { type Chassis, CONTROL_PERIOD, gapAhead } from './chassis.js';
 
 /** The command is taken to last this many seconds, for a fix that is late and a car that is quicker than was thought. */
 const HELD_SECONDS = 0.3;
-/** In cm/s²: brakes that have not been tried yet are taken to be this weak. */
-const WEAKEST_BRAKING = 150;
 /** In cm: how far the beacon may cross the edge, and the room that must be left to an obstacle and to an echo. */
 const ROOM = { edge: -2, obstacle: 3, echo: 8 };
 
 /** What the car would run into if it got these controls at `state` and were braked straight after; undefined if nothing. */
 export function hazardAfter(chassis: Chassis, space: Space, state: CarState, controls: Controls): string | undefined {
   const { model } = chassis.tracker;
-  const braking = Math.min(
-    state.braking,
-    Math.max(WEAKEST_BRAKING, state.braking - 2 * chassis.tracker.deviation('braking')),
-  );
-  const ahead = { ...state, braking };
+  const ahead = { ...state, braking: withWeakBrakes(chassis).braking };
   // A car that is too near already may still drive away.
   const leastInside = Math.min(ROOM.edge, space.inside(state) - 1);
   const leastClearance = Math.min(ROOM.obstacle, space.clearance(model.axle(state)) - 1);

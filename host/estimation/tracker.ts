@@ -5,7 +5,7 @@ import type { CarProfile } from '../config/car-profile.js';
 import type { Fix } from '../locate/pulse.js';
 import { COMMON_ERROR } from '../locate/multilateration/solver.js';
 import { ControlLog } from '../model/control-log.js';
-import { type CarState, MotionModel } from '../model/motion.js';
+import { type CarState, MotionModel, type Traits } from '../model/motion.js';
 import { type CarFilter, processNoise, VARIABLES } from './car-filter.js';
 import { Jitter } from './jitter.js';
 import { type Covariance, Kalman } from './kalman.js';
@@ -23,6 +23,8 @@ const CARRIED = 30;
 const RELAPSE = 1.5;
 /** The share of its usual uncertainty that a trait keeps right after calibration. */
 const JUST_MEASURED = 0.15;
+/** The same for the brakes of a profile that was calibrated on an earlier day. */
+const CALIBRATED_BRAKES = 0.4;
 /** The travel, in cm, whose direction gives a first heading. */
 const HEADING_BASELINE = 7;
 /** In seconds. With one control period, this keeps the throttle from staying open for 0.5 s without a fix. */
@@ -70,6 +72,9 @@ export class Tracker {
     this.#time = time;
     this.model = model;
     this.#filter = new Kalman(model.atRest({ x: 0, y: 0, heading: 0 }), VARIABLES);
+    // Only calibrate() notes the battery.
+    if (model.profile.battery !== undefined)
+      this.#filter.reset('braking', model.profile.braking, CALIBRATED_BRAKES * VARIABLES.braking.deviation);
   }
 
   /** The last fix was not believed, so the next few may move the estimate far. */
@@ -139,9 +144,9 @@ export class Tracker {
     if (now - this.#time > 2 * OLDEST_FIX) this.#advance(now - OLDEST_FIX);
   }
 
-  /** The state at a recent time, or at a future one if no more commands are sent. */
-  at(time: number): CarState {
-    const { state } = this.#filter;
+  /** The state at a recent time, or at a future one if no more commands are sent. `supposing` replaces what was learnt. */
+  at(time: number, supposing?: Partial<Traits>): CarState {
+    const state = supposing ? { ...this.#filter.state, ...supposing } : this.#filter.state;
     if (time >= this.#time) return this.#log.play(this.model, state, this.#time, time);
     return {
       ...state,

@@ -12,8 +12,8 @@ export interface Obstacle extends Disc {
   kind: 'obstacle' | 'car';
 }
 
-/** The sensors see only an obstacle's near side. Unexplored ground this close to it may be the rest. */
-const HIDDEN_DEPTH = 24;
+/** The sensors see only an obstacle's near side. The rest may fill the unexplored ground of this disc behind each echo, in cm. */
+const HIDDEN = { behind: 12, radius: 16 };
 /** A find is saved as one circle up to this radius; it is at least as deep as a bin, though only its face was seen. */
 const [LARGEST_ROUND, SMALLEST_ROUND] = [45, 18];
 /** From afar a real thing fills the beam's arc. A smaller speck is where two ghosts crossed. */
@@ -164,7 +164,8 @@ export class FieldMap {
     for (const car of this.otherCars()) block(car, () => true);
     for (let index = 0; index < grid.size; index++) {
       if (!occupancy.isOccupied(index)) continue;
-      block({ ...grid.centre(index), radius: HIDDEN_DEPTH }, (other) => !occupancy.isFree(other));
+      const rest = { ...shifted(occupancy.echoAt(index), HIDDEN.behind), radius: HIDDEN.radius };
+      block(rest, (other) => !occupancy.isFree(other));
     }
     return blocked;
   }

@@ -47,11 +47,12 @@ export class Occupancy {
   readonly #witnesses: Uint8Array;
   readonly #firstRange: Float32Array;
   readonly #leastRange: Float32Array;
+  readonly #bearing: Float32Array;
 
   constructor(field: Field) {
     this.grid = new Grid(field, CELL);
     const { size } = this.grid;
-    this.#odds = new Float32Array(size);
+    [this.#odds, this.#bearing] = [new Float32Array(size), new Float32Array(size)];
     [this.#firstRange, this.#leastRange] = [new Float32Array(size), new Float32Array(size)];
     [this.#seen, this.#witnesses] = [new Uint8Array(size), new Uint8Array(size)];
   }
@@ -62,6 +63,11 @@ export class Occupancy {
 
   isFree(index: number): boolean {
     return this.#odds[index]! < 0;
+  }
+
+  /** A cell's centre, facing away from the sensor that last had an echo there. */
+  echoAt(index: number): Pose {
+    return { ...this.grid.centre(index), heading: this.#bearing[index]! };
   }
 
   isSeen({ x, y }: Point): boolean {
@@ -118,6 +124,7 @@ export class Occupancy {
       const weight = unexplored && this.isFree(index) ? EXPLAINED_ELSEWHERE : 1;
       const wasOccupied = this.isOccupied(index);
       if (this.#witnesses[index] === 0) this.#firstRange[index] = this.#leastRange[index] = range;
+      this.#bearing[index] = sensor.heading;
       this.#leastRange[index] = Math.min(this.#leastRange[index]!, range);
       const sure = range < GHOSTS.nearest || Math.abs(range - this.#firstRange[index]!) > OTHER_DISTANCE;
       this.#witnesses[index]! |= sure ? CONFIRMED : SIDE_BITS[side];

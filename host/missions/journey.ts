@@ -33,7 +33,8 @@ export class Journey {
     const route = this.#route;
     let ending: Ending | undefined;
     while (!ending && route.legs.length > 0) ending = await this.#driveLeg().finally(() => route.nextLeg());
-    await brake(this.#navigation, this.#signal);
+    const isBlocked = ending === 'too-close' || ending === 'needs-plan';
+    await brake(this.#navigation, this.#signal, { firm: isBlocked, eager: isBlocked });
     if (route.failure) throw route.failure.error;
     return ending ?? 'arrived';
   }

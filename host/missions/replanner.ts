@@ -7,7 +7,7 @@ import type { Navigation } from './navigation.js';
 const OFF_PATH = { offset: 14, heading: 0.5 };
 const REPLAN_PERIOD = 0.3;
 /** A path that still works gives way only to one this much cheaper, or the car would dither between two. */
-const WORTH_CHANGING = 35;
+const WORTH_CHANGING = { careful: 35, racing: 15 };
 
 /** Holds the route that is being driven, and swaps it on the move for a better one when the map changes or the car strays. */
 export class Replanner {
@@ -63,7 +63,10 @@ export class Replanner {
       this.#searching = false;
       if (this.legs[0] !== leg || this.#ending === leg) return;
       if (blocked || astray) this.#progress.setBack(blocked ? 'blocked' : 'astray');
-      else if (route && route.cost < this.#route.costToGo(this.legs, this.index) - WORTH_CHANGING)
+      else if (
+        route &&
+        route.cost < this.#route.costToGo(this.legs, this.index) - WORTH_CHANGING[goal.race ? 'racing' : 'careful']
+      )
         this.#progress.restart();
       else return;
       if (route && toLegs(route.start, route.arcs)[0]?.direction === leg.direction) this.#adopt(route);

@@ -39,6 +39,8 @@ export interface Goal extends Point {
   wary?: boolean;
   /** The rules promise an empty field, so the car need not slow down for ground that it has not seen. */
   emptyField?: boolean;
+  /** Time counts, and the last centimetres do not. */
+  race?: boolean;
   /** The user has vouched for the ground behind the car. */
   mayReverseBlind?: boolean;
   /** In cm, where the usual tolerance is not needed or cannot be had. That of the heading grows with it. */

@@ -12,7 +12,7 @@ const [REVERSING_BLIND, TURNING_BLIND] = [3, 1];
 /** A wary car keeps at least so many cm from unseen ground, and pays this much within the room. */
 const WARY = { least: 4, room: 15, cost: 6 };
 /** Per cm, right against an obstacle or on the edge. Both fade out with distance. */
-const NEAR_OBSTACLE = 5;
+const NEAR_OBSTACLE = { careful: 5, racing: 0.7 };
 const NEAR_EDGE = 3;
 const EDGE_ZONE = 28;
 /** The beacon stays this far inside the field, to leave room for steering errors. */
@@ -37,6 +37,7 @@ export interface Limits {
   squeezed?: boolean;
   mayReverseBlind?: boolean;
   emptyField?: boolean;
+  race?: boolean;
 }
 
 /** The usual limits, lowered to what the start and the goal themselves have. */
@@ -58,6 +59,7 @@ export function limitsFor(space: Space, start: Pose, goal: Goal, margin: number,
     fromUnseen: goal.wary ? Math.min(WARY.least, space.ifUnseenIsBlocked.clearance(start) - 1) : undefined,
     squeezed: squeeze,
     emptyField: goal.emptyField,
+    race: goal.race,
     mayReverseBlind: goal.reverse || goal.mayReverseBlind,
   };
 }
@@ -118,6 +120,7 @@ export function blindReversing(space: Space, from: Pose, arcs: readonly Arc[]): 
 
 /** Infinity where the limits are broken. */
 export function costOf(space: Space, limits: Limits, from: Pose, arcs: readonly Arc[], direction: number): number {
+  const nearObstacle = NEAR_OBSTACLE[limits.race ? 'racing' : 'careful'];
   let cost = baseCost(arcs, direction);
   let [pose, before] = [from, space.inside(shifted(from, space.car.beaconOffset))];
   for (const { length, curvature } of arcs) {
@@ -132,7 +135,7 @@ export function costOf(space: Space, limits: Limits, from: Pose, arcs: readonly 
       before = inside;
       const blind = costOfUnseenGround(space, limits, pose, { length, curvature });
       if (blind === Infinity) return Infinity;
-      const risk = NEAR_OBSTACLE * (1 - clearance / AMPLE) ** 2 + NEAR_EDGE * Math.max(0, 1 - inside / EDGE_ZONE) ** 2;
+      const risk = nearObstacle * (1 - clearance / AMPLE) ** 2 + NEAR_EDGE * Math.max(0, 1 - inside / EDGE_ZONE) ** 2;
       cost += ((blind + risk + OUTWARD.cost * tooNear) * Math.abs(length)) / steps;
     }
   }

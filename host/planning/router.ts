@@ -11,6 +11,8 @@ import type { Planner, PlanRequest, Route } from './planner.js';
 
 /** Paths turn this much wider than the car can, which leaves the follower steering to correct with. */
 const RADIUS_RESERVE = 1.12;
+/** In a race, a tighter path must be this much cheaper: most of a cusp. */
+const WORTH_SQUEEZING = 80;
 /** Sound and replies are let through after every slice. Every few, time moves on too, also on the simulator. */
 const PAUSE = { seconds: 0.001, every: 5 };
 
@@ -24,7 +26,10 @@ export function turningOf(
   return { radius, beaconOffset: model.profile.beaconOffset, tolerance: 0.7 * tolerance };
 }
 
-/** A search with room to spare, and for a standing car with no other way a tighter one. Yields between slices of work. */
+/**
+ * A search with room to spare. A tighter one follows for a standing car with no other way, and in a race where it may save
+ * a reversal. Yields between slices of work.
+ */
 export function* search(
   space: Space,
   tuning: Tuning,
@@ -33,9 +38,10 @@ export function* search(
   const direction = Math.abs(state.speed) > STANDING ? Math.sign(state.speed) : 0;
   const problem = { space, start: model.axle(state), direction, goal, mustBackOff, margin: tuning.margin };
   const roomy = yield* planPath({ ...problem, turning: turningOf(model, state, tuning) });
-  return roomy || direction !== 0
-    ? roomy
-    : yield* planPath({ ...problem, turning: turningOf(model, state, tuning, true), squeeze: true });
+  const mayPay = goal.race && !space.isEmpty && (roomy?.arcs.some(({ length }) => length < 0) ?? true);
+  if (!mayPay && (roomy || direction !== 0)) return roomy;
+  const tight = yield* planPath({ ...problem, turning: turningOf(model, state, tuning, true), squeeze: true });
+  return tight && tight.cost + WORTH_SQUEEZING < (roomy?.cost ?? Infinity) ? tight : roomy;
 }
 
 /** The station's own planner. It pauses often, so that the control loop keeps running. */
@@ -45,6 +51,7 @@ export class Router implements Planner {
   readonly #tuning: Tuning;
   readonly #clock: Clock;
   readonly #onSearch: (milliseconds: number[]) => void;
+  readonly #mayRace: () => boolean;
 
   /** `onSearch` gets the computing time of each slice of a search. */
   constructor(
@@ -52,7 +59,9 @@ export class Router implements Planner {
     tuning: Tuning,
     clock: Clock,
     onSearch: (milliseconds: number[]) => void,
+    mayRace: () => boolean,
   ) {
+    this.#mayRace = mayRace;
     this.#map = map;
     this.#tuning = tuning;
     this.#clock = clock;
@@ -62,7 +71,8 @@ export class Router implements Planner {
   async plan(request: PlanRequest, signal: AbortSignal): Promise<Route | undefined> {
     const [clock, slices]: [Clock, number[]] = [this.#clock, []];
     let sliceStart = performance.now();
-    const searching = search(this.#map.space, this.#tuning, request);
+    const goal = { ...request.goal, race: request.goal.race && this.#mayRace() };
+    const searching = search(this.#map.space, this.#tuning, { ...request, goal });
     for (;;) {
       const slice = searching.next();
       slices.push(performance.now() - sliceStart);

@@ -25,13 +25,34 @@ function rolled(beacon: Pose, length: number, curvature: number): Pose {
   return shifted(alongArc(shifted(beacon, -BODY.beaconOffset), length, curvature), BODY.beaconOffset);
 }
 
+const throttleOf = (motor: number): number => Math.abs(motor - NEUTRAL) / (FULL_FORWARD - NEUTRAL);
+
+/** Along `direction`, at a speed that has no sign. `lock` is the share of full steering, and `pull` what the battery has left. */
+export function accelerationOf(
+  car: TrueCar,
+  direction: number,
+  speed: number,
+  motor: number,
+  lock: number,
+  pull = 1,
+): number {
+  const { speeds, timeConstant, squareDrag, rolling, braking, turnDrag } = car;
+  const drag = (at: number): number =>
+    (at * (1 - squareDrag + (squareDrag * at) / DRAG_REFERENCE_SPEED)) / timeConstant;
+  const finalSpeed = interpolate(speeds, motor) * pull;
+  let push = 0;
+  if (finalSpeed * direction > 0) push = drag(Math.abs(finalSpeed)) + rolling;
+  else if (finalSpeed !== 0) push = -braking * throttleOf(motor);
+  return push - (rolling + drag(speed) * (1 + turnDrag * lock ** 2));
+}
+
 /** The car's true motion. It has the model's bicycle geometry, with parameters that the station never sees. */
 export class Body {
   touches = 0;
   /** Volts lost per second of standing or driving, for a failing battery. */
   leak = 0;
+  readonly car: TrueCar;
 
-  readonly #car: TrueCar;
   readonly #clock: Clock;
   readonly #solids: Solids;
   #state: BodyState;
@@ -42,7 +63,7 @@ export class Body {
   #lastContact = -Infinity;
 
   constructor(car: TrueCar, clock: Clock, solids: Solids, start: Pose) {
-    this.#car = car;
+    this.car = car;
     this.#clock = clock;
     this.#solids = solids;
     this.#time = clock.now();
@@ -63,11 +84,11 @@ export class Body {
 
   get volts(): number {
     this.#catchUp();
-    return this.#car.volts - this.#drained - LOAD_SAG * this.#throttle;
+    return this.car.volts - this.#drained - LOAD_SAG * this.#throttle;
   }
 
   get #throttle(): number {
-    return Math.abs(this.#controls.motor - NEUTRAL) / (FULL_FORWARD - NEUTRAL);
+    return throttleOf(this.#controls.motor);
   }
 
   obey(controls: Controls): void {
@@ -84,7 +105,7 @@ export class Body {
   }
 
   #step(seconds: number): void {
-    const car = this.#car;
+    const car = this.car;
     // The servo turns at a fixed rate, from straight to full lock in its time.
     const mostTurn = ((FULL_LEFT - NEUTRAL) * seconds) / car.servoTime;
     this.#servo += clamp(this.#controls.steering - this.#servo, -mostTurn, mostTurn);
@@ -106,16 +127,10 @@ export class Body {
   }
 
   #nextSpeed(speed: number, lock: number, seconds: number): number {
-    const { speeds, timeConstant, squareDrag, rolling, braking, turnDrag } = this.#car;
-    const drag = (at: number): number =>
-      (at * (1 - squareDrag + (squareDrag * at) / DRAG_REFERENCE_SPEED)) / timeConstant;
-    const finalSpeed = interpolate(speeds, this.#controls.motor) * (1 - LOSS_PER_VOLT * this.#drained);
-    const direction = Math.sign(speed) || Math.sign(finalSpeed);
-
-    let push = 0;
-    if (finalSpeed * direction > 0) push = drag(Math.abs(finalSpeed)) + rolling;
-    else if (finalSpeed !== 0) push = -braking * this.#throttle;
-    const resistance = rolling + drag(Math.abs(speed)) * (1 + turnDrag * lock ** 2);
-    return direction * Math.max(0, Math.abs(speed) + (push - resistance) * seconds) + 0;
+    const { motor } = this.#controls;
+    const direction = Math.sign(speed) || Math.sign(interpolate(this.car.speeds, motor));
+    const pull = 1 - LOSS_PER_VOLT * this.#drained;
+    const acceleration = accelerationOf(this.car, direction, Math.abs(speed), motor, lock, pull);
+    return direction * Math.max(0, Math.abs(speed) + acceleration * seconds) + 0;
   }
 }

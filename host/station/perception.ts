@@ -4,6 +4,7 @@ import type { Car } from '../car/car.js';
 import type { Range } from '../car/ranges.js';
 import { SENSORS } from '../car/sensors.js';
 import type { Config } from '../config/schema.js';
+import { isLinkPoor } from '../control/speed-rules.js';
 import type { MapLocalizer } from '../estimation/on-map/localizer.js';
 import { Tracker } from '../estimation/tracker.js';
 import type { Pulse } from '../locate/pulse.js';
@@ -25,6 +26,7 @@ export class Perception implements Positioning {
   readonly #hearing: () => Hearing;
   readonly #wiring: WiringWatch;
   #fault?: Error;
+  #silentChannel?: number;
 
   /** `hearing` throws where there are no microphones. */
   constructor(config: Config, clock: Clock, car: Car | undefined, hearing: () => Hearing) {
@@ -52,6 +54,14 @@ export class Perception implements Positioning {
 
   get distrust(): Error | undefined {
     return this.onMap ? undefined : (this.#fault ?? this.#wiring.misplaced);
+  }
+
+  /** Why a race is too risky at present, if so. With a microphone missing, an echo cannot be outvoted. */
+  get raceDoubt(): string | undefined {
+    if (this.onMap) return 'the pose comes from a map';
+    const { linkDelay, lastStallEnd } = this.tracker;
+    if (isLinkPoor(2 * linkDelay, this.#clock.now() - lastStallEnd)) return 'the link is slow, or has stalled';
+    return this.#silentChannel === undefined ? undefined : `microphone ${this.#silentChannel} is silent`;
   }
 
   noFix(): Error {
@@ -85,6 +95,7 @@ export class Perception implements Positioning {
     const { tracker } = this;
     if (pulse.ok && !this.onMap) {
       tracker.addFix(pulse);
+      this.#silentChannel = pulse.microphones.find(({ state }) => state === 'silent')?.channel;
       this.#fault = this.#wiring.add(pulse, tracker) ?? this.#fault;
     }
     if (!pulse.ok && pulse.stranger)

@@ -71,11 +71,14 @@ export class Station extends Emitter<StationEvents> {
   readonly parts = new OwnParts();
   /** The user switched the beacon off, so only a command that needs a position switches it on. */
   beaconMuted = false;
+  /** Whether goto() races unless it is told not to. */
+  races = false;
   scriptsRunning = 0;
 
   readonly #car?: Car;
   readonly #hearing?: Hearing;
   #epoch = new AbortController();
+  #raceDoubt?: string;
   #closed?: Promise<void>;
 
   constructor(config: Config, rig: Rig) {
@@ -152,7 +155,13 @@ export class Station extends Emitter<StationEvents> {
       map,
       tuning,
       positioning: perception,
-      planner: new Router(map, tuning, clock, (slices) => this.emit('search', slices)),
+      planner: new Router(
+        map,
+        tuning,
+        clock,
+        (slices) => this.emit('search', slices),
+        () => this.#mayRace(),
+      ),
       controller: new PathFollower(chassis, this.#surroundings, (milliseconds) => this.emit('control', milliseconds)),
       onPlan: (path) => this.emit('plan', path),
     };
@@ -171,7 +180,20 @@ export class Station extends Emitter<StationEvents> {
 
   get #surroundings(): Surroundings {
     const { tuning, map, perception } = this;
-    return { tuning, space: () => map.space, poseSigma: () => perception.onMap?.belief.sigma };
+    return {
+      tuning,
+      space: () => map.space,
+      poseSigma: () => perception.onMap?.belief.sigma,
+      mayRace: () => this.#mayRace(),
+    };
+  }
+
+  /** Each new reason not to is announced once. */
+  #mayRace(): boolean {
+    const doubt = this.perception.raceDoubt;
+    if (doubt && doubt !== this.#raceDoubt) this.emit('notice', `Driving carefully instead of racing: ${doubt}.`);
+    this.#raceDoubt = doubt;
+    return !doubt;
   }
 
   /** Aborts at the next `halt`. */

@@ -20,6 +20,8 @@ export interface Score {
   withinTwoSigma?: number;
   poses?: Record<NonNullable<TrialResult['answer']>, number>;
   seconds: { median: number };
+  /** In challenges A to D: the time spent driving, the least possible, and the ratio of the two in each run that passed. */
+  pace?: { drivingSeconds: number; leastSeconds: number; ratio: Record<'median' | 'p95', number> };
   points?: { mean: number };
   obstacles?: TrialResult['obstacles'];
   /** With a team's parts: the pulses that were refused, the error of the fixes, and the time of one call of each part. */
@@ -53,6 +55,17 @@ function spreadOf(values: readonly number[]): Spread | undefined {
   };
 }
 
+function paceOf(results: readonly TrialResult[]): Score['pace'] {
+  const timed = results.filter(({ fault, drivingSeconds, leastSeconds }) => !fault && drivingSeconds && leastSeconds);
+  if (timed.length === 0) return undefined;
+  const ratios = timed.map(({ drivingSeconds, leastSeconds }) => drivingSeconds! / leastSeconds!);
+  return {
+    drivingSeconds: round(median(timed.map(({ drivingSeconds }) => drivingSeconds!)), 1),
+    leastSeconds: round(median(timed.map(({ leastSeconds }) => leastSeconds!)), 1),
+    ratio: { median: round(median(ratios), 2), p95: round(quantile(ratios, 0.95), 2) },
+  };
+}
+
 export function score(results: readonly TrialResult[]): Score {
   const answered = (answer: TrialResult['answer']): number =>
     results.filter((result) => result.answer === answer).length;
@@ -72,6 +85,7 @@ export function score(results: readonly TrialResult[]): Score {
     withinTwoSigma: covered.length > 0 ? round(mean(covered), 3) : undefined,
     poses: results[0]?.answer && { right: answered('right'), unsure: answered('unsure'), wrong: answered('wrong') },
     seconds: { median: round(median(results.map(({ seconds }) => seconds)), 1) },
+    pace: paceOf(results),
     obstacles: results[0]?.obstacles && { present: count('present'), found: count('found'), false: count('false') },
     points: points.length > 0 ? { mean: round(mean(points), 1) } : undefined,
     ...(works.length > 0 && {

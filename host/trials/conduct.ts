@@ -3,6 +3,7 @@ import type { KnownMap } from '../config/map-file.js';
 import type { Field } from '../config/schema.js';
 import type { BodyState } from '../sim/body.js';
 import type { Scene } from '../sim/scene.js';
+import type { TrueCar } from '../sim/true-car.js';
 
 export interface Verdict {
   /** The first rule that was broken. */
@@ -13,6 +14,8 @@ export interface Verdict {
   touches: number;
   /** Until the car last moved. */
   seconds: number;
+  /** In challenges A to D: from the first movement to the last, less the stand at B's waypoint. */
+  drivingSeconds?: number;
   /** The course gives these for its challenges only. */
   points?: number;
   /** After a scan: how many stood there, how many of those were found, and how many finds are false. */
@@ -42,16 +45,22 @@ export interface Exercise {
   map?: KnownMap;
   /** With the microphones off. */
   deaf?: boolean;
+  /** The seconds that this car needs at least. Only the score may see them. */
+  leastTime?(car: TrueCar): number | undefined;
   scorerFrom(start: number): Scorer;
 }
 
-const EDGE_GRACE = 10;
+/** How far the beacon may cross the field's edge, in cm. */
+export const EDGE_GRACE = 10;
 /** To the eye, in cm/s. */
 const STANDING = 3;
 
 /** The rules that hold in every trial. Without a `field`, the edge does not count. */
 export class Conduct {
   lastMoved: number;
+  firstMoved?: number;
+  /** The longest time for which the car stood between two movements. */
+  longestStand = 0;
   readonly #field?: Field;
   readonly #start: number;
   #furthestOut = 0;
@@ -62,7 +71,11 @@ export class Conduct {
   }
 
   observe(state: BodyState, time: number): void {
-    if (Math.abs(state.speed) > STANDING) this.lastMoved = time;
+    if (Math.abs(state.speed) > STANDING) {
+      if (this.firstMoved !== undefined) this.longestStand = Math.max(this.longestStand, time - this.lastMoved);
+      this.firstMoved ??= time;
+      this.lastMoved = time;
+    }
     if (this.#field) this.#furthestOut = Math.max(this.#furthestOut, -depthInside(this.#field, state));
   }
 

@@ -19,6 +19,7 @@ import { BIN_RADIUS } from '../sim/scene.js';
 import { BODY } from '../sim/true-car.js';
 import { findPose, tour } from './arena.js';
 import { Conduct, type Exercise, type Scorer, type Verdict } from './conduct.js';
+import { leastTime } from './least-time.js';
 import { Referee } from './referee.js';
 import { drawTrial, drawUntil, onEdge, onField } from './scenes.js';
 
@@ -131,6 +132,8 @@ const course =
     return {
       ...trial,
       summary: [start, ...via, target].map(formatPoint).join(' → '),
+      leastTime: (car) =>
+        challenge === 'free' ? undefined : leastTime(car, config.field, trial.scene, [...via, target]),
       scorerFrom: (time) => new Referee(challenge, trial, config.field, time),
     };
   };

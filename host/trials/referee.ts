@@ -48,8 +48,10 @@ export class Referee implements Scorer {
         (askew > PARKING_ANGLE || !this.#parkedBackwards) &&
         'did not back straight into the parking spot',
     ];
+    const { lastMoved, firstMoved = lastMoved, longestStand } = this.#conduct;
     return {
       ...this.#conduct.judge(state, touches, faults),
+      drivingSeconds: lastMoved - firstMoved - (challenge === 'B' && longestStand >= STAND_SECONDS ? longestStand : 0),
       miss: Math.max(targetMiss, ...(challenge === 'B' ? this.#viaMisses.filter(Number.isFinite) : [])),
       unit: 'cm',
       points: pointsFor(challenge, [targetMiss, ...this.#viaMisses], touches),

@@ -24,6 +24,7 @@ export interface TrialJob {
   config: Config;
   seed: number;
   faults: boolean;
+  race?: boolean;
   /** A team's own parts. With this given, even if empty, the work of the parts is measured. */
   parts?: CompiledScript[];
   /** Numbers of the true car to fix instead of drawing them. */
@@ -34,6 +35,7 @@ export interface TrialResult extends Verdict, Pick<Exercise, 'summary' | 'task' 
   seed: number;
   /** What the script failed with. */
   reason?: string;
+  leastSeconds?: number;
   work?: Work;
 }
 
@@ -45,7 +47,7 @@ const WATCH_PERIOD = 0.02;
 
 /** One run on virtual time, wholly on the calling thread. `inspect` sees its parts before it starts. */
 export async function runTrial(
-  { script, scriptFolder, config, seed, faults, parts, car }: TrialJob,
+  { script, scriptFolder, config, seed, faults, race = false, parts, car }: TrialJob,
   inspect?: (station: Station, world: World) => void,
 ): Promise<TrialResult> {
   const module = await importScript(script);
@@ -62,6 +64,7 @@ export async function runTrial(
     source: deaf ? undefined : world.room,
     openStream: meter?.timed(streamInPlace) ?? streamInPlace,
   });
+  station.races = race;
   if (map) station.map.load(map);
   world.stage(scene);
   inspect?.(station, world);
@@ -97,6 +100,7 @@ export async function runTrial(
       scene,
       seed,
       reason,
+      leastSeconds: exercise.leastTime?.(world.body.car),
       work: meter?.result(),
       fault: verdict.fault ?? (reason && 'failed'),
     };

@@ -2,7 +2,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { parseConfig } from '#host/config/load.js';
 import { motorForSpeed } from '#host/control/follower.js';
-import { holdTime } from '#host/control/speed-rules.js';
+import { tuneForLink } from '#host/control/speed-rules.js';
 import { MotionModel } from '#host/model/motion.js';
 
 const { car, tuning } = parseConfig({});
@@ -10,7 +10,7 @@ const model = new MotionModel(car);
 const state = { ...model.atRest({ x: 0, y: 0, heading: 0 }), speed: 50 };
 
 function speedGainedInASecond(sinceStall) {
-  const motor = motorForSpeed(model, state, 1, 90, tuning, holdTime(sinceStall));
+  const motor = motorForSpeed(model, state, 1, 90, tuneForLink(tuning, 0, sinceStall));
   return model.acceleration(state, motor, 1);
 }
 

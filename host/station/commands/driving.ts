@@ -18,8 +18,12 @@ const FAR = 1e5;
 const FACING_ROOM = 70;
 /** In cm. A team's parts need only meet the course's 30, less the error of a fix. */
 const OWN_PARTS_TOLERANCE = 25;
+/** In cm. A correction takes seconds, and the course's 30 are free. The heading's tolerance grows with that of a pose. */
+const RACE_TOLERANCE = { place: 16, pose: 10 };
 
-const goalOptions = z.strictObject({ heading: z.number(), reverse: z.boolean(), emptyField: z.boolean() }).partial();
+const goalOptions = z
+  .strictObject({ heading: z.number(), reverse: z.boolean(), emptyField: z.boolean(), race: z.boolean() })
+  .partial();
 const step = z.strictObject({
   motor: z.int().min(FULL_REVERSE).max(FULL_FORWARD).optional(),
   steer: z.int().min(FULL_RIGHT).max(FULL_LEFT).optional(),
@@ -36,10 +40,19 @@ export type GoalOptions = z.input<typeof goalOptions>;
 export type Step =
   z.input<typeof step> | [motor: number, seconds: number] | [motor: number, steer: number, seconds: number];
 
-function goalOf(name: string, x: number, y: number, options: GoalOptions): Goal {
+function goalOf(name: string, { races }: Station, x: number, y: number, options: GoalOptions): Goal {
   const place = { x: numberIn('x', x, -FAR, FAR), y: numberIn('y', y, -FAR, FAR) };
-  const { heading, ...rest } = parseArgument(name, goalOptions, options);
-  return { ...place, ...rest, heading: heading === undefined ? undefined : radians(heading) };
+  const { heading, race = races, ...rest } = parseArgument(name, goalOptions, options);
+  return {
+    ...place,
+    ...rest,
+    heading: heading === undefined ? undefined : radians(heading),
+    race,
+    ...(race && {
+      tolerance: RACE_TOLERANCE[heading === undefined ? 'place' : 'pose'],
+      mayReverseBlind: rest.emptyField,
+    }),
+  };
 }
 
 function inDegrees({ x, y, heading }: Pose): Pose {
@@ -122,7 +135,7 @@ export const drivingCommands = {
     summary: 'Shows the path that goto() would take, without driving.',
     async run({ station, signal }, x: number, y: number, options: GoalOptions = {}) {
       const { navigationWithParts: navigation, tracker, clock } = station;
-      const goal = goalOf('plan', x, y, options);
+      const goal = goalOf('plan', station, x, y, options);
       checkGoal(station.map.space, goal);
       await refresh(station, signal);
       if (tracker.knows !== 'pose')
@@ -156,10 +169,13 @@ export const drivingCommands = {
     usage: 'goto(x, y, options?)',
     summary: 'Drives there in one motion, around obstacles, and stops.',
     details:
-      'Options: heading, in degrees, to arrive with; reverse: true to arrive backwards, also over ground that the sensors have not seen; emptyField: true not to slow down for such ground. Gives the miss by our own fixes, and the seconds.',
+      'Options: heading, in degrees, to arrive with; reverse: true to arrive backwards, also over ground that the sensors have not seen; emptyField: true not to slow down for such ground; race: true to drive as fast as the car safely can, and stop within 16 cm. Gives the miss by our own fixes, and the seconds.',
     async run({ station, signal }, x: number, y: number, options: GoalOptions = {}) {
       const { navigationWithParts: navigation, clock, parts } = station;
-      const goal = { ...goalOf('goto', x, y, options), tolerance: parts.isEmpty ? undefined : OWN_PARTS_TOLERANCE };
+      const goal = {
+        ...goalOf('goto', station, x, y, options),
+        ...(!parts.isEmpty && { tolerance: OWN_PARTS_TOLERANCE }),
+      };
       const start = clock.now();
       checkGoal(station.map.space, goal);
       station.prepareToNavigate();
