@@ -19,10 +19,10 @@ const FEWEST_FIXES = 6;
 const LONGEST_GAP = { seconds: 1.5, cm: 45, stood: 10 };
 /** The curvatures in 1/cm that a car may add to its commands: its true straight lies up to four steps off. */
 const TRIMS = [-0.001, -0.0005, 0, 0.0005, 0.001];
-/** Fixes are never trusted to less than this many cm. */
-const LEAST_NOISE = 1.5;
+/** A path's shape is never trusted to less than this many cm, nor to less than this share of its length. */
+const LEAST_NOISE = { cm: 1.5, share: 0.012 };
 /** The evidence for a mirror at which the question is settled, either way. It is twice the log of a likelihood ratio. */
-const MIRROR = { proven: 10, disproven: -85 };
+const MIRROR = { proven: 10, withoutOne: 2, disproven: -85 };
 /** A mirror must beat a straight line too, or dead steering would pass for one. That is half as far off, so it gives a quarter of the evidence. */
 const STRAIGHT_WEIGHT = 4;
 /** A straight line must fit within this many cm, where the steered curve is this many cm off. */
@@ -38,6 +38,17 @@ export function procrustesError(shape: readonly Point[], target: readonly Point[
   const cross = sum(a.map(({ x, y }, index) => x * b[index]!.y - y * b[index]!.x));
   const squares = sum([...a, ...b].map(({ x, y }) => x * x + y * y));
   return Math.sqrt(Math.max(0, squares - 2 * Math.hypot(dot, cross)) / a.length);
+}
+
+/** How badly each account of the steering fits a path, in cm. */
+type Errors = Record<'steered' | 'straight' | 'mirrored', number>;
+
+function mirrorEvidence(path: readonly Point[], { steered, straight, mirrored }: Errors): number {
+  if (steered < LEAST_NOISE.cm && mirrored < steered) return 0;
+  const noise = Math.max(LEAST_NOISE.cm, LEAST_NOISE.share * distance(path[0]!, path.at(-1)!));
+  const against = (error: number): number =>
+    (path.length * (error ** 2 - mirrored ** 2)) / Math.max(noise, Math.min(mirrored, error)) ** 2;
+  return Math.min(against(steered), STRAIGHT_WEIGHT * against(straight));
 }
 
 export class SteeringCheck {
@@ -71,30 +82,32 @@ export class SteeringCheck {
     }
     if (this.#path.push(fix) < FEWEST_FIXES) return undefined;
 
-    const errorIf = (gain: number): number =>
-      Math.min(...TRIMS.map((trim) => procrustesError(this.#steeredPath(gain, trim), this.#path)));
-    const [steered, straight, mirrored] = [errorIf(1), errorIf(0), errorIf(-1)];
+    const errors = this.#errorsOf(this.#path);
+    const { steered, straight, mirrored } = errors;
     if (straight < STRAIGHT.fits && steered > STRAIGHT.curve && straight < mirrored) return 'ignores';
-    const evidenceAgainst = (error: number): number =>
-      (this.#path.length * (error ** 2 - mirrored ** 2)) / Math.max(LEAST_NOISE, Math.min(mirrored, error)) ** 2;
-    evidence.now =
-      steered < LEAST_NOISE && mirrored < steered
-        ? 0
-        : Math.min(evidenceAgainst(steered), STRAIGHT_WEIGHT * evidenceAgainst(straight));
+    evidence.now = mirrorEvidence(this.#path, errors);
     if (evidence.earlier + evidence.now < MIRROR.disproven) evidence.earlier = -Infinity;
-    return evidence.earlier + evidence.now > MIRROR.proven ? 'opposes' : undefined;
+    if (evidence.earlier + evidence.now <= MIRROR.proven) return undefined;
+    // One stray fix can bend a short path the wrong way, so some of the evidence must outlast leaving any one out.
+    const isRobust = this.#path
+      .map((_, index) => this.#path.toSpliced(index, 1))
+      .every((path) => evidence.earlier + mirrorEvidence(path, this.#errorsOf(path)) > MIRROR.withoutOne);
+    return isRobust ? 'opposes' : undefined;
+  }
+
+  #errorsOf(path: readonly SteeredFix[]): Errors {
+    const errorIf = (gain: number): number =>
+      Math.min(...TRIMS.map((trim) => procrustesError(this.#steeredPath(path, gain, trim), path)));
+    return { steered: errorIf(1), straight: errorIf(0), mirrored: errorIf(-1) };
   }
 
   /** The beacon's path if the car turned `gain` times as much as it was told to. */
-  #steeredPath(gain: number, trim: number): Point[] {
+  #steeredPath(path: readonly SteeredFix[], gain: number, trim: number): Point[] {
     let axle: Pose = { x: 0, y: 0, heading: 0 };
-    return this.#path.map((fix, index) => {
-      const before = this.#path[index - 1] ?? fix;
-      axle = alongArc(
-        axle,
-        fix.direction * distance(before, fix),
-        gain * ((before.curvature + fix.curvature) / 2 + trim),
-      );
+    return path.map((fix, index) => {
+      const before = path[index - 1] ?? fix;
+      const curvature = gain * ((before.curvature + fix.curvature) / 2 + trim);
+      axle = alongArc(axle, fix.direction * distance(before, fix), curvature);
       return shifted(axle, this.#beaconOffset);
     });
   }
