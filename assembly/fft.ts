@@ -4,7 +4,7 @@
 // so a butterfly needs no shuffles and one pointer serves both parts.
 
 import { allocate } from './memory';
-import { add, mul, productIm, productRe, sub } from './vector';
+import { add, mul, productIm, productRe, sub, Transposed } from './vector';
 
 export const BLOCK: usize = 32;
 
@@ -83,6 +83,7 @@ function firstPass(size: i32, twiddles: usize, from: usize, to: usize): void {
       w3Im = v128.load(twiddles, 80);
     Transposed.store(
       to,
+      BLOCK,
       add(sumAcRe, sumBdRe),
       productRe(re1, im1, w1Re, w1Im),
       productRe(re2, im2, w2Re, w2Im),
@@ -90,6 +91,7 @@ function firstPass(size: i32, twiddles: usize, from: usize, to: usize): void {
     );
     Transposed.store(
       to + 16,
+      BLOCK,
       add(sumAcIm, sumBdIm),
       productIm(re1, im1, w1Re, w1Im),
       productIm(re2, im2, w2Re, w2Im),
@@ -165,7 +167,7 @@ function lastPassOfTwo(size: i32, from: usize, to: usize): void {
   }
 }
 
-// These two are too large for the optimizer to inline unasked, and only methods can carry `@inline`
+// This is too large for the optimizer to inline unasked, and only methods can carry `@inline`
 // in syntax that the linter and the formatter accept.
 
 class Rotated {
@@ -173,19 +175,5 @@ class Rotated {
   static store(to: usize, re: v128, im: v128, wRe: v128, wIm: v128): void {
     v128.store(to, sub(mul(re, wRe), mul(im, wIm)));
     v128.store(to, add(mul(re, wIm), mul(im, wRe)), 16);
-  }
-}
-
-class Transposed {
-  @inline
-  static store(to: usize, a: v128, b: v128, c: v128, d: v128): void {
-    const abLow = v128.shuffle<f32>(a, b, 0, 4, 1, 5),
-      abHigh = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
-    const cdLow = v128.shuffle<f32>(c, d, 0, 4, 1, 5),
-      cdHigh = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
-    v128.store(to, v128.shuffle<f64>(abLow, cdLow, 0, 2));
-    v128.store(to, v128.shuffle<f64>(abLow, cdLow, 1, 3), 32);
-    v128.store(to, v128.shuffle<f64>(abHigh, cdHigh, 0, 2), 64);
-    v128.store(to, v128.shuffle<f64>(abHigh, cdHigh, 1, 3), 96);
   }
 }

@@ -1,10 +1,10 @@
 // What the host calls; host/dsp/core.ts holds the matching types.
 
 export { deconvolve, designInverse, planInverse } from './deconvolve';
-export { findRise, findTrigger, openIntake, recentSamples, takeSamples } from './intake';
+export { findRise, findTrigger, loudestFrames, openIntake, recentSamples, takeSamples } from './intake';
 export { compareRipple, expectRipple, planLikeness } from './likeness';
 export { allocate } from './memory';
 export { changePoint, edgeContrast, firstPeak, loudestStretch, strongestEdge } from './peaks';
 export { inverseFft, planRealFft, realFft } from './real-fft';
-export { countReaching, endOfSilence, multiply, pairSums, peakLevel, runningSum } from './samples';
+export { countReaching, endOfSilence, envelope, multiply, pairSums, peakLevel, runningSum } from './samples';
 export { placeMicrophones, planSearch, solve } from './search';

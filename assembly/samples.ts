@@ -47,6 +47,13 @@ export function multiply(samples: usize, factors: usize, to: usize, count: i32):
   }
 }
 
+/** From power to amplitude, scaled to a peak of 1. */
+export function envelope(power: usize, to: usize, count: i32): void {
+  const scale = f32x4.splat(1 / max<f32>(1e-20, peakLevel(power, count)));
+  for (const end = at(to, count); to < end; to += 16, power += 16)
+    v128.store(to, f32x4.sqrt(mul(v128.load(power), scale)));
+}
+
 /** The `runningSum` of the power of each pair of samples, which is the half rate of a deconvolved response. */
 export function pairSums(samples: usize, sums: usize, count: i32): void {
   let carried = f32x4.splat(0);

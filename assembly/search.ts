@@ -108,22 +108,33 @@ function tabulate(
   }
 }
 
-/** The one of a table's `count` cells where the ranges agree best; the lanes are four neighbours in a row. */
+/** The one of a table's `count` cells where the ranges agree best. Each step takes eight neighbours in a row. */
 function bestCell(table: usize, ranges: usize, used: i32, count: i32): i32 {
-  const perMicrophone = f32x4.splat(1 / <f32>popcnt(used));
+  const perMicrophone = f32x4.splat(1 / <f32>popcnt(used)),
+    zero = f32x4.splat(0);
   let best = f32x4.splat(-Infinity),
     bestIndex = i32x4.splat(0);
-  for (let cell = 0; cell < count; cell += 4) {
-    let sum = f32x4.splat(0),
-      squares = f32x4.splat(0);
+  for (let cell = 0; cell < count; cell += 8) {
+    let sumLow = zero,
+      sumHigh = zero,
+      squaresLow = zero,
+      squaresHigh = zero;
     for (let remaining = used; remaining != 0; remaining &= remaining - 1) {
       const index = ctz(remaining);
-      const excess = sub(v128.load32_splat(at(ranges, index)), v128.load(at(table, index * count + cell)));
-      sum = add(sum, excess);
-      squares = add(squares, mul(excess, excess));
+      const range = v128.load32_splat(at(ranges, index)),
+        distances = at(table, index * count + cell);
+      const low = sub(range, v128.load(distances)),
+        high = sub(range, v128.load(distances, 16));
+      sumLow = add(sumLow, low);
+      sumHigh = add(sumHigh, high);
+      squaresLow = add(squaresLow, mul(low, low));
+      squaresHigh = add(squaresHigh, mul(high, high));
     }
-    const agreement = sub(mul(mul(sum, sum), perMicrophone), squares);
-    bestIndex = v128.bitselect(laneIndices(cell), bestIndex, f32x4.gt(agreement, best));
+    const low = sub(mul(mul(sumLow, sumLow), perMicrophone), squaresLow),
+      high = sub(mul(mul(sumHigh, sumHigh), perMicrophone), squaresHigh);
+    const agreement = f32x4.pmax(low, high);
+    const indices = i32x4.add(laneIndices(cell), v128.and(f32x4.gt(high, low), i32x4.splat(4)));
+    bestIndex = v128.bitselect(indices, bestIndex, f32x4.gt(agreement, best));
     best = f32x4.pmax(best, agreement);
   }
   return indexOfLane(best, bestIndex, maxLane(best));

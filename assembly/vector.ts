@@ -78,3 +78,18 @@ export function logarithm(a: v128): v128 {
   series = add(mul(square, series), f32x4.splat(2));
   return add(mul(ratio, series), mul(f32x4.convert_i32x4_s(exponent), f32x4.splat(Mathf.LN2)));
 }
+
+export class Transposed {
+  /** Stores the first lanes of all four, then the second `apart` bytes further, and so on. */
+  @inline
+  static store(to: usize, apart: usize, a: v128, b: v128, c: v128, d: v128): void {
+    const abLow = v128.shuffle<f32>(a, b, 0, 4, 1, 5),
+      abHigh = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+    const cdLow = v128.shuffle<f32>(c, d, 0, 4, 1, 5),
+      cdHigh = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
+    v128.store(to, v128.shuffle<f64>(abLow, cdLow, 0, 2));
+    v128.store(to + apart, v128.shuffle<f64>(abLow, cdLow, 1, 3));
+    v128.store(to + 2 * apart, v128.shuffle<f64>(abHigh, cdHigh, 0, 2));
+    v128.store(to + 3 * apart, v128.shuffle<f64>(abHigh, cdHigh, 1, 3));
+  }
+}

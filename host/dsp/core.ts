@@ -11,13 +11,15 @@ export interface Kernels {
   openIntake(microphones: number, columns: Pointer, rate: number, frameLength: number, ringSize: number): Pointer;
   takeSamples(intake: Pointer, input: Pointer, count: number, channels: number, scale: number): void;
   findTrigger(intake: Pointer, first: number, count: number, spread: number): number;
-  findRise(intake: Pointer, first: number, count: number, microphones: number): number;
+  findRise(intake: Pointer, first: number, count: number, microphones: number, steep: boolean): number;
+  loudestFrames(intake: Pointer, first: number, count: number, to: Pointer): void;
   recentSamples(intake: Pointer, microphone: number, filtered: boolean, first: number, count: number): Pointer;
 
   peakLevel(samples: Pointer, count: number): number;
   countReaching(samples: Pointer, count: number, level: number): number;
   endOfSilence(samples: Pointer, count: number): number;
   multiply(samples: Pointer, factors: Pointer, to: Pointer, count: number): void;
+  envelope(power: Pointer, to: Pointer, count: number): void;
   pairSums(samples: Pointer, sums: Pointer, count: number): void;
   runningSum(values: Pointer, sums: Pointer, count: number): void;
 

@@ -3,7 +3,8 @@ import type { StreamFormat } from '../audio/source.js';
 import type { Config } from '../config/schema.js';
 import { Core } from '../dsp/core.js';
 import { checkFormat } from './format.js';
-import { Intake, TAKE_FRAMES, TAKE_STEP } from './detection/intake.js';
+import { type EarlyLook, Intake, TAKE_FRAMES } from './detection/intake.js';
+import { LevelGate } from './detection/level-gate.js';
 import { PulseDetector, type Verdict } from './detection/pulse-detector.js';
 import type { Pulse } from './pulse.js';
 import { loadReference } from './detection/reference.js';
@@ -38,82 +39,91 @@ export function knownPulses({ beacon, audio }: Config, rate: number): Float32Arr
   return reference === undefined ? synthesized : [loadReference(reference, rate, seconds, audio.rate), ...synthesized];
 }
 
+function end(look?: EarlyLook): number {
+  return look ? look.trigger + look.length : Infinity;
+}
+
 /** Blocks of samples in, pulses out. Every decision goes by stream position, so the cut of the blocks has no effect. */
 export class Pipeline {
   readonly #channels: number;
   readonly #spans: Spans;
   readonly #intake: Intake;
+  readonly #gate: LevelGate;
   readonly #detector: PulseDetector;
   readonly #deduplicator: Deduplicator;
   readonly #live: boolean;
-  #lastGlance = -1;
-  /** What the last block held beyond a whole step of the intake. */
-  #leftover = new Float32Array();
+  /** The triggers of the last glances at a steep rise, and at any. */
+  readonly #glanced = { steep: -1, any: -1 };
 
   constructor(config: Config, { rate, channels }: StreamFormat, options: PipelineOptions = {}) {
     checkFormat('The sound', { rate, channels }, config);
     const { core = new Core(), live = false, scale = 1 } = options;
-    this.#live = live;
     const pulses = knownPulses(config, rate);
+    this.#live = live && pulses.length > 0;
     const pulseSeconds = Math.max(0, ...pulses.map(({ length }) => length / rate)) || UNKNOWN_PULSE_SECONDS;
     this.#channels = channels;
     this.#spans = planSpans(config, rate, pulseSeconds);
     this.#intake = new Intake(core, this.#spans, config.microphones, channels, scale);
+    this.#gate = new LevelGate(core, this.#spans, config.microphones.length, pulses.length > 0);
     this.#deduplicator = new Deduplicator(this.#spans.spread + this.#spans.pulse);
     this.#detector = new PulseDetector(core, config, this.#spans, pulses, options.responses ?? false);
   }
 
   /** Takes interleaved samples, and returns the pulses that they complete. */
   push(block: Float32Array): Pulse[] {
-    let samples = block;
-    if (this.#leftover.length > 0) {
-      samples = new Float32Array(this.#leftover.length + block.length);
-      samples.set(this.#leftover);
-      samples.set(block, this.#leftover.length);
-    }
-    const whole = samples.length - (samples.length % (TAKE_STEP * this.#channels));
-    this.#leftover = samples.slice(whole);
-
     const step = TAKE_FRAMES * this.#channels;
-    for (let start = 0; start < whole; start += step) {
-      this.#intake.take(samples.subarray(start, Math.min(whole, start + step)));
-      while (this.#glance() || this.#examine());
+    for (let start = 0; start < block.length; start += step) {
+      this.#intake.take(block.length <= step ? block : block.subarray(start, start + step));
+      while (this.#lookOnce());
     }
     this.#deduplicator.advance(this.#intake.searched);
     return this.#deduplicator.take();
   }
 
-  /** Returns whether there was a trigger to deal with. */
-  #examine(): boolean {
+  /** Takes the look whose sound was there first. Returns whether there was one. */
+  #lookOnce(): boolean {
     const trigger = this.#intake.nextTrigger();
+    if (this.#live && this.#glance((trigger ?? Infinity) + this.#spans.window)) return true;
     if (trigger === undefined) return false;
-    // The search may have passed over a lone click just now, to a trigger that has not had its glance.
-    if (this.#glance()) return true;
-    this.#deduplicator.advance(trigger);
-    this.#settle(this.#detector.examine(this.#intake, trigger, this.#deduplicator.holding), trigger);
+    const { slack, window } = this.#spans;
+    if (!this.#gate.passes(this.#intake, trigger)) this.#intake.skipTo(trigger + slack);
+    else
+      this.#settle(
+        this.#detector.examine(this.#intake, trigger, this.#deduplicator.isHolding(trigger)),
+        trigger,
+        window,
+      );
     return true;
   }
 
-  /** Returns whether it found a fix. */
-  #glance(): boolean {
-    const early = this.#live ? this.#intake.earlyTrigger() : undefined;
-    if (!early || early.trigger === this.#lastGlance) return false;
-    const { trigger, length } = early;
-    this.#lastGlance = trigger;
-    this.#deduplicator.advance(trigger);
-    const verdict = this.#deduplicator.holding ? undefined : this.#detector.glance(this.#intake, trigger, length);
-    if (verdict) this.#settle(verdict, trigger);
-    return verdict !== undefined;
+  /** Takes an early look whose trigger and length add up to less than `before`. Returns whether there was one. */
+  #glance(before: number): boolean {
+    const [steep, any] = [this.#newLook('steep'), this.#newLook('any')];
+    const look = end(steep) <= end(any) ? steep : any;
+    if (!look || end(look) >= before) return false;
+    const { trigger, length } = look;
+    if (look === steep) this.#glanced.steep = trigger;
+    if (any && end(any) === end(look)) this.#glanced.any = any.trigger;
+    const verdict = this.#detector.glance(this.#intake, trigger, length, this.#deduplicator.isHolding(trigger));
+    if (verdict) this.#settle(verdict, trigger, length);
+    return true;
   }
 
-  #settle({ pulse, resume }: Verdict, trigger: number): void {
+  #newLook(rise: 'steep' | 'any'): EarlyLook | undefined {
+    const look = this.#intake.earlyLook(rise === 'steep');
+    return look?.trigger === this.#glanced[rise] ? undefined : look;
+  }
+
+  #settle({ pulse, resume }: Verdict, trigger: number, length: number): void {
     this.#intake.skipTo(resume);
+    this.#deduplicator.advance(trigger);
     if (pulse) this.#deduplicator.add(pulse, trigger);
+    if (pulse?.ok && pulse.recognized)
+      this.#gate.remember(this.#intake, trigger, Math.min(resume, trigger - this.#spans.trigger + length));
   }
 
   /** Ends the stream, and returns the pulses in its last moments. */
   finish(): Pulse[] {
-    this.#leftover = new Float32Array();
     this.#intake.markEnd();
     const pulses = this.push(new Float32Array((this.#spans.window - this.#spans.trigger) * this.#channels));
     this.#deduplicator.advance(Infinity);

@@ -112,6 +112,13 @@ test('the passes over samples equal their definitions at awkward lengths', () =>
       values.map((value, index) => value * factors[index]),
       1e-6,
     );
+    const powers = values.map((value) => value ** 2);
+    kernels.envelope(holding(powers).pointer, out.pointer, count);
+    allNear(
+      out.values,
+      powers.map((power) => Math.sqrt(power / Math.max(...powers))),
+      1e-6,
+    );
     const sums = core.floats(count / 2 + 1);
     kernels.pairSums(samples.pointer, sums.pointer, count);
     allNear(
@@ -187,7 +194,7 @@ test('the intake keeps samples whole across its ring, and triggers only where tw
   kernels.takeSamples(intake, holding(input).pointer, 1500, 3, 1);
   assert.is(10 + kernels.findTrigger(intake, 10, 18, 3), 1200 / 48);
   assert.equal(
-    [6, 7].map((count) => kernels.findRise(intake, 21, count, 2)),
+    [6, 7].map((count) => kernels.findRise(intake, 21, count, 2, false)),
     [-1, 6],
   );
   allNear(
@@ -197,19 +204,54 @@ test('the intake keeps samples whole across its ring, and triggers only where tw
   );
 });
 
+/** Takes `input` in two runs of awkward length, on the core and on its plain version. */
+function bothIntakes(input, channels, columns, rate, read) {
+  return [core, plain].map((each) => {
+    const table = each.integers(columns.length);
+    table.values.set(columns);
+    const intake = each.kernels.openIntake(columns.length, table.pointer, rate, 48, 2048);
+    const { pointer } = holding(input, input.length, each);
+    each.kernels.takeSamples(intake, pointer, 76, channels, 0.5);
+    each.kernels.takeSamples(intake, pointer + 4 * channels * 76, input.length / channels - 76, channels, 0.5);
+    return read(each, intake);
+  });
+}
+
+/** Alone, four side by side, and both kinds in one. */
+const COLUMNS = [[1], [0, 1, 2, 3], [9, 1, 2, 3, 4, 0], [1, 2, 3, 4, 5, 6, 7, 8, 9], [3, 2, 1, 0]];
+
 test('the filter equals two plain Butterworth sections at every rate, also across runs and beside broken samples', () => {
-  for (const rate of [16_000, 44_100, 192_000]) {
-    const input = noise(2 * 1000).map((value, index) => (index === 501 ? NaN : value + Math.sin(index / 300)));
-    const [ours, expected] = [core, plain].map((each) => {
-      const columns = each.integers(1);
-      columns.values[0] = 1;
-      const intake = each.kernels.openIntake(1, columns.pointer, rate, 48, 1024);
-      const { pointer } = holding(input, input.length, each);
-      each.kernels.takeSamples(intake, pointer, 76, 2, 0.5);
-      each.kernels.takeSamples(intake, pointer + 8 * 76, 924, 2, 0.5);
-      return each.view(each.kernels.recentSamples(intake, 0, true, 0, 1000), 1000);
+  for (const rate of [16_000, 44_100, 192_000])
+    for (const columns of COLUMNS) {
+      const input = noise(10 * 1000).map((value, index) => (index === 501 ? NaN : value + Math.sin(index / 1500)));
+      const [ours, expected] = bothIntakes(input, 10, columns, rate, (each, intake) =>
+        columns.flatMap((_, microphone) =>
+          [true, false].flatMap((filtered) => [
+            ...each.view(each.kernels.recentSamples(intake, microphone, filtered, 0, 1000), 1000),
+          ]),
+        ),
+      );
+      allNear(ours, expected, 1e-4);
+    }
+});
+
+test('rises, steep rises and the loudest frames equal their plain versions', () => {
+  const gain = (frame, column) => (frame > 1300 + 20 * column ? 20 : frame > 700 + 30 * column ? 2.2 : 1);
+  const input = noise(10 * 1920).map((value, index) => (value * gain(Math.floor(index / 10), index % 10)) / 20);
+  for (const columns of COLUMNS) {
+    const [ours, expected] = bothIntakes(input, 10, columns, 48_000, (each, intake) => {
+      const loudest = each.floats(columns.length + 3);
+      each.kernels.loudestFrames(intake, 3, 27, loudest.pointer);
+      const rises = [0, 11].flatMap((first) =>
+        [false, true].map((steep) => each.kernels.findRise(intake, first, 40 - first, columns.length, steep)),
+      );
+      return [...rises, ...loudest.values.subarray(0, columns.length)];
     });
     allNear(ours, expected, 1e-4);
+    assert.ok(
+      ours[0] === 0 && ours[1] > 26 && ours[2] < ours[3],
+      'the start of the stream is a rise, but no steep one',
+    );
   }
 });
 

@@ -8,16 +8,19 @@ import { allNear } from '../support/assert.js';
 
 const test = suite('channel');
 
-test("the sound's power is that of each pair of filtered samples", () => {
+test("the sound's envelope is that of each pair of filtered samples, up to 1", () => {
   const [core, spans, random] = [new Core(), planSpans(parseConfig({}), 48_000, 0.0064), new Random(7)];
   const channel = new Channel(core, spans);
   const [raw, filtered] = [core.floats(spans.window), core.floats(spans.window)];
   const values = Float32Array.from({ length: spans.window }, () => random.between(-1, 1));
   filtered.values.set(values);
   channel.load(raw.pointer, filtered.pointer, spans.window);
+  const envelope = core.floats(400);
+  channel.envelope('sound', 200, 1000, envelope.pointer);
+  const pairs = Array.from({ length: 400 }, (_, pair) => Math.hypot(values[200 + 2 * pair], values[201 + 2 * pair]));
   allNear(
-    channel.power('sound'),
-    Array.from({ length: spans.window / 2 }, (_, pair) => values[2 * pair] ** 2 + values[2 * pair + 1] ** 2),
+    envelope.values,
+    pairs.map((pair) => pair / Math.max(...pairs)),
     1e-6,
   );
 });

@@ -55,6 +55,35 @@ test('live, a fix comes within 6 ms of the end of its pulse, and is the same how
   });
 });
 
+test('live, a faint noise just before a pulse does not hold up its fix', () => {
+  holds(20, places, seeds, (place, seed) => {
+    const recording = addPulse(silence(known, 0.2, { seed }), known, place, 0.1, { echoes: 6, seed });
+    const first = 5 * (4800 - 48 * (1 + (seed % 20)));
+    for (let index = first; index < first + 5 * 96; index++) recording.samples[index] *= 2.5;
+    const pipeline = new Pipeline(known, recording, { live: true });
+    let [taken, fix] = [0];
+    while (!fix && taken < recording.samples.length)
+      [fix] = pipeline.push(recording.samples.subarray(taken, (taken += 240)));
+    assert.ok(taken / 5 / 48_000 < Math.max(...fix.microphones.map(({ arrival }) => arrival)) + 0.0064 + 0.006);
+    assert.equal(pulsesIn(recording, known, { live: true }), [fix]);
+  });
+});
+
+test('a beacon that is suddenly much fainter is still heard', () => {
+  const recording = silence(known, 0.3);
+  addPulse(recording, known, HERE, 0.03);
+  addPulse(recording, known, HERE, 0.13, { sound: synthesizePulse(known.beacon, 48_000).map((value) => value / 10) });
+  for (const live of [false, true]) assert.is(pulsesIn(recording, known, { live }).filter(({ ok }) => ok).length, 2);
+});
+
+test('live, the responses peak at the arrivals', () => {
+  const [{ responses, microphones }] = pulsesIn(onePulse(known, HERE), known, { live: true, responses: true });
+  responses.envelopes.forEach((envelope, index) => {
+    const peak = responses.start + responses.step * envelope.indexOf(Math.max(...envelope));
+    assert.ok(Math.abs(peak - microphones[index].arrival) < 2 * responses.step);
+  });
+});
+
 test('a known pulse is timed between samples', () => {
   holds(20, places, (place) => nearPoint(onlyFix(onePulse(known, place), known), place, 0.3));
 });

@@ -19,8 +19,9 @@ export class Deduplicator {
     this.#soundLength = soundLength;
   }
 
-  get holding(): boolean {
-    return this.#held !== undefined;
+  /** Whether a sound just before this trigger was refused. */
+  isHolding(trigger: number): boolean {
+    return this.#held !== undefined && trigger <= this.#held.until;
   }
 
   add(pulse: Pulse, trigger: number): void {

@@ -3,8 +3,17 @@ import type { Microphone } from '../../config/schema.js';
 import type { Core, CoreArray, Kernels, Pointer } from '../../dsp/core.js';
 import type { Spans } from './spans.js';
 
-/** One `take` accepts at most `TAKE_FRAMES` frames, and a multiple of `TAKE_STEP`. */
-export const [TAKE_FRAMES, TAKE_STEP] = [2048, 4];
+/** One `take` accepts at most this many frames. */
+export const TAKE_FRAMES = 2048;
+/** The kernels take frames in whole vectors. */
+const STEP = 4;
+
+/** A chance to look at a pulse before its whole window is there. */
+export interface EarlyLook {
+  trigger: number;
+  /** Of the window so far. */
+  length: number;
+}
 
 /** The recent past of the stream. Positions count samples from its start. */
 export class Intake {
@@ -20,6 +29,8 @@ export class Intake {
   readonly #ringSize: number;
   readonly #intake: Pointer;
   #taken = 0;
+  /** How many samples at the start of the input wait to make up a step. */
+  #leftover = 0;
   #nextFrame = 0;
 
   constructor(core: Core, spans: Spans, microphones: readonly Microphone[], channels: number, scale = 1) {
@@ -28,7 +39,7 @@ export class Intake {
     this.#channels = channels;
     this.#scale = scale;
     this.#microphones = microphones.length;
-    this.#input = core.floats(TAKE_FRAMES * channels);
+    this.#input = core.floats((TAKE_FRAMES + STEP) * channels);
     this.#ringSize = nextPowerOfTwo(spans.window + spans.frame + TAKE_FRAMES);
     const columns = core.integers(microphones.length);
     columns.values.set(microphones.map(({ channel }) => channel - 1));
@@ -47,9 +58,13 @@ export class Intake {
   }
 
   take(samples: Float32Array): void {
-    const frames = samples.length / this.#channels;
-    this.#input.values.set(samples);
-    this.#kernels.takeSamples(this.#intake, this.#input.pointer, frames, this.#channels, this.#scale);
+    const { pointer, values } = this.#input;
+    const count = this.#leftover + samples.length;
+    const frames = STEP * Math.floor(count / (STEP * this.#channels));
+    values.set(samples, this.#leftover);
+    this.#kernels.takeSamples(this.#intake, pointer, frames, this.#channels, this.#scale);
+    this.#leftover = count - frames * this.#channels;
+    if (this.#leftover > 0) values.copyWithin(0, count - this.#leftover, count);
     this.#taken += frames;
   }
 
@@ -65,29 +80,44 @@ export class Intake {
   }
 
   /**
-   * The next trigger, as soon as a pulse has had the time to pass the last microphone that rose, with the `length` of
-   * window which that takes. A whole window also waits for a microphone as far off as any can be.
+   * The next rise, as soon as a pulse has had the time to pass the last microphone that shared it. A whole window also
+   * waits for a microphone as far off as any can be. Counting only `steep` rises looks past a noise just before a pulse.
    */
-  earlyTrigger(): { trigger: number; length: number } | undefined {
+  earlyLook(steep: boolean): EarlyLook | undefined {
     const { frame, spread, pulse, shortFade, window, trigger } = this.#spans;
-    const [closed, reach] = [Math.floor(this.#taken / frame), Math.ceil(spread / frame)];
-    const skipped = this.#kernels.findRise(this.#intake, this.#nextFrame % this.#ringSize, closed - this.#nextFrame, 1);
+    const closed = Math.floor(this.#taken / frame);
+    const skipped = this.#findRise(this.#nextFrame, closed - this.#nextFrame, 1, steep);
     if (skipped < 0) return undefined;
     const first = this.#nextFrame + skipped;
-    const last = this.#kernels.findRise(
-      this.#intake,
-      first % this.#ringSize,
-      Math.min(closed - first, reach + 1),
-      this.#microphones,
-    );
+    const reach = Math.min(closed - first, Math.ceil(spread / frame) + 1);
+    const last = this.#findRise(first, reach, this.#microphones, steep);
     // The fade may begin in the pulse's last millisecond.
     const length = trigger + last * frame + pulse + shortFade - frame;
     const isThere = last >= 0 && length < window && first * frame - trigger + length <= this.#taken;
     return isThere ? { trigger: first * frame, length } : undefined;
   }
 
+  /** Whether so many microphones rose between two positions. */
+  haveRisen(from: number, to: number, microphones: number, steep: boolean): boolean {
+    const { frame } = this.#spans;
+    const first = Math.max(0, Math.floor(from / frame));
+    return this.#findRise(first, Math.floor(to / frame) - first, microphones, steep) >= 0;
+  }
+
+  /** Writes the energy of each microphone's loudest frame between two positions. */
+  measureLoudness(from: number, to: number, loudness: CoreArray): void {
+    const { frame } = this.#spans;
+    const first = Math.max(0, Math.floor(from / frame));
+    this.#kernels.loudestFrames(this.#intake, first % this.#ringSize, Math.floor(to / frame) - first, loudness.pointer);
+  }
+
+  #findRise(firstFrame: number, frames: number, microphones: number, steep: boolean): number {
+    return this.#kernels.findRise(this.#intake, firstFrame % this.#ringSize, frames, microphones, steep);
+  }
+
   markEnd(): void {
     this.end = this.#taken;
+    this.#leftover = 0;
   }
 
   skipTo(position: number): void {

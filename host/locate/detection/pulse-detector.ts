@@ -30,6 +30,8 @@ export interface Verdict {
 
 /** Times that are not sure must agree this well, in cm. */
 const UNSURE_RANGE_ERROR = 5;
+/** A microphone this many cm from where the others put it heard the pulse itself, so that more sound would change nothing. */
+const MISPLACED = 25;
 /** Arrivals within this many cm of each other on every microphone came from the recorder, not through the air. */
 const SIMULTANEOUS = { ifAllFit: 2, otherwise: 12 };
 /** A foreign sound may be this many dB fainter and still be placed: it never becomes our position. */
@@ -76,19 +78,21 @@ export class PulseDetector {
   }
 
   /** Looks at the first `length` samples of a window. Only a plain case gets a verdict; any other waits for `examine`. */
-  glance(intake: Intake, trigger: number, length: number): Verdict | undefined {
+  glance(intake: Intake, trigger: number, length: number, secondLook: boolean): Verdict | undefined {
     const { rate, pulse, history } = this.#spans;
-    const [template] = this.#templates;
-    if (!template) return undefined;
     this.#window.load(intake, trigger, length);
     const onsets = this.#window.findOnsets();
-    if (this.#window.known > this.#spans.trigger - history || heard(onsets).length < FEWEST_MICROPHONES)
-      return undefined;
-    const arrivals = this.#window.findArrivals(template, onsets);
-    const timings = arrivals && timeArrivals(arrivals, rate, this.#periodic);
-    if (!timings?.every((timing) => timing && timing.position + pulse <= length)) return undefined;
-    const fix = this.#locate(timings, true, false);
-    return fix?.ok && isUnanimous(fix) ? this.#accept(fix, trigger) : undefined;
+    if (heard(onsets).length < FEWEST_MICROPHONES) return undefined;
+    if (this.#window.known > this.#spans.trigger - history && !isSudden(onsets)) return undefined;
+    for (const template of this.#templates) {
+      const arrivals = this.#window.findArrivals(template, onsets);
+      if (!arrivals) continue;
+      const timings = timeArrivals(arrivals, rate, this.#periodic);
+      if (!timings.every((timing) => timing && timing.position + pulse <= length)) return undefined;
+      const fix = this.#locate(timings, true, secondLook);
+      return fix?.ok && (isUnanimous(fix) || isWithin(fix, MISPLACED)) ? this.#accept(fix, trigger) : undefined;
+    }
+    return undefined;
   }
 
   #accept(pulse: Fix, trigger: number): Verdict {
@@ -115,7 +119,8 @@ export class PulseDetector {
       if (arrivals) pulse = this.#locate(timeArrivals(arrivals, rate, this.#periodic), true, secondLook) ?? pulse;
       if (pulse?.ok) break;
     }
-    if (mayBeCutOff) return pulse?.ok && isUnanimous(pulse) && isClose(pulse) ? pulse : undefined;
+    if (mayBeCutOff)
+      return pulse?.ok && isUnanimous(pulse) && isWithin(pulse, 2 * UNSURE_RANGE_ERROR) ? pulse : undefined;
     if (pulse?.ok) return pulse;
     if (code === undefined ? sudden : !pulse && isSudden(onsets, STRANGER_ALLOWANCE)) {
       const unknown = this.#locateUnknown(onsets, secondLook);
@@ -243,8 +248,8 @@ function isUnanimous({ microphones }: Fix): boolean {
   return microphones.every(({ state }) => state === 'used');
 }
 
-function isClose({ microphones }: Fix): boolean {
-  return microphones.every(({ residual = 0 }) => Math.abs(residual) <= 2 * UNSURE_RANGE_ERROR);
+function isWithin({ microphones }: Fix, cm: number): boolean {
+  return microphones.every(({ residual = 0 }) => Math.abs(residual) <= cm);
 }
 
 function positionOf({ x, y, sigma, covariance }: Position): Position {

@@ -30,6 +30,8 @@ export interface Spans {
   trigger: number;
   window: number;
   fft: number;
+  /** An early look deconvolves only the stretch around each microphone's own onset, which a smaller FFT holds. */
+  shortFft: number;
 }
 
 export function planSpans({ field, microphones }: Config, rate: number, pulseSeconds: number): Spans {
@@ -37,6 +39,7 @@ export function planSpans({ field, microphones }: Config, rate: number, pulseSec
   const samples = (seconds: number): number => 8 * Math.ceil((seconds * rate) / 8);
   const spread = samples(aperture(microphones) / speedOfSound(field.temperature));
   const [slack, pulse, fade, history] = [samples(SLACK), samples(pulseSeconds), samples(FADE), samples(HISTORY)];
+  const shortFade = samples(SHORT_FADE);
   const trigger = history + 2 * slack;
   const window = trigger + spread + slack + pulse + fade;
   const lead = samples(clamp(0.8 * pulseSeconds, 0.003, 0.011));
@@ -51,9 +54,10 @@ export function planSpans({ field, microphones }: Config, rate: number, pulseSec
     history,
     lead,
     fade,
-    shortFade: samples(SHORT_FADE),
+    shortFade,
     trigger,
     window,
     fft,
+    shortFft: Math.min(fft, nextPowerOfTwo(trigger + slack + pulse + shortFade + pulse)),
   };
 }

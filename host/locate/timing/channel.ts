@@ -6,6 +6,8 @@ import type { Spans } from '../detection/spans.js';
 /** A known pulse, prepared for the core. */
 export interface Template {
   inverse: Pointer;
+  /** For an early look, which only a pulse that is known beforehand gets. */
+  shortInverse?: Pointer;
   likeness: Pointer;
 }
 
@@ -35,17 +37,16 @@ const LOWEST_CLIPPING_LEVEL = 0.001;
 export class Channel {
   raw: Pointer = 0;
   filtered: Pointer = 0;
-  readonly spectrum: CoreArray;
 
   readonly #core: Core;
   readonly #kernels: Kernels;
   readonly #spans: Spans;
   readonly #millisecond: number;
   readonly #guard: number;
-  readonly #from: number;
-  readonly #to: number;
+  readonly #spectrum: CoreArray;
   readonly #sound: Trace;
-  readonly #response: Trace & { power: CoreArray };
+  /** It is known from sample `start` up to `end` of the window. */
+  readonly #response: Trace & { power: CoreArray; start: number; end: number };
   #known = 0;
   #level?: Level;
   #length = 0;
@@ -54,17 +55,17 @@ export class Channel {
     const trace = (): Trace => ({
       sums: core.floats(spans.window / 2 + 1),
       contrast: core.floats(spans.window / 2),
+      from: 0,
+      to: 0,
     });
     this.#core = core;
     this.#kernels = core.kernels;
     this.#spans = spans;
     this.#millisecond = Math.round(spans.rate / 2000);
     this.#guard = Math.round(this.#millisecond / 5);
-    this.#from = (spans.trigger - spans.slack) / 2;
-    this.#to = (spans.trigger + spans.spread + spans.slack) / 2;
-    this.spectrum = core.floats(spans.fft);
+    this.#spectrum = core.floats(spans.fft);
     this.#sound = trace();
-    this.#response = { ...trace(), power: core.floats(spans.window / 2) };
+    this.#response = { ...trace(), power: core.floats(spans.window / 2), start: 0, end: 0 };
   }
 
   /** Measured when first asked for, since most windows are given up before that. */
@@ -79,12 +80,18 @@ export class Channel {
     });
   }
 
-  power(of: 'sound' | 'response'): Float32Array {
-    if (of === 'response') return this.#response.power.values;
-    const samples = this.#core.view(this.filtered, this.#spans.window);
-    const power = new Float32Array(samples.length / 2);
-    for (let pair = 0; pair < power.length; pair++) power[pair] = samples[2 * pair]! ** 2 + samples[2 * pair + 1]! ** 2;
-    return power;
+  /** Writes the envelope from sample `from` up to `to`, at half rate and as far as it is known. */
+  envelope(of: 'sound' | 'response', from: number, to: number, target: Pointer): void {
+    const { power, start, end } = this.#response;
+    if (of === 'response') {
+      const first = Math.max(from, start);
+      const count = ((Math.min(to, end) - first) / 2) & ~7;
+      return this.#kernels.envelope(power.pointer + 2 * first, target + 2 * (first - from), count);
+    }
+    const count = ((to - from) / 2) & ~7;
+    const [samples, pairs] = [this.#core.view(this.filtered + 4 * from, 2 * count), this.#core.view(target, count)];
+    for (let pair = 0; pair < count; pair++) pairs[pair] = samples[2 * pair]! ** 2 + samples[2 * pair + 1]! ** 2;
+    this.#kernels.envelope(target, target, count);
   }
 
   /** Starts on a new window, of which the first `length` samples hold sound. */
@@ -99,15 +106,16 @@ export class Channel {
   measure(known: number): void {
     const after = 2 * this.#millisecond;
     this.#known = Math.ceil(known / 2);
+    this.#aim(this.#sound, 0, this.#length);
     // Nothing reads the sums beyond the stretch that follows the last edge.
-    this.#kernels.pairSums(this.filtered, this.#sound.sums.pointer, 8 * Math.ceil((this.#to + after) / 4));
+    this.#kernels.pairSums(this.filtered, this.#sound.sums.pointer, 8 * Math.ceil((this.#sound.to + after) / 4));
     this.#findEdges(this.#sound, after, this.#spans.history / 2);
   }
 
   /** Where the sound grows suddenly louder. */
   findOnset(): Edge | undefined {
     const { pointer, values } = this.#sound.contrast;
-    const edge = this.#kernels.strongestEdge(pointer, pointer, this.#from, this.#to);
+    const edge = this.#kernels.strongestEdge(pointer, pointer, this.#sound.from, this.#sound.to);
     const contrast = decibels(values[edge]!);
     if (contrast < LEAST_ONSET_CONTRAST) return undefined;
     const near = (milliseconds: number): number => 2 * Math.max(this.#known, edge + milliseconds * this.#millisecond);
@@ -131,19 +139,27 @@ export class Channel {
     return contrast >= LEAST_EARLIER_CONTRAST ? { position, contrast } : undefined;
   }
 
+  /** Takes the spectrum of `padded`, which holds the window from sample `start` up to `end`, both multiples of 8. */
+  transform(plan: Pointer, padded: Pointer, start: number, end: number): void {
+    this.#kernels.realFft(plan, padded, this.#spectrum.pointer);
+    this.#response.start = start;
+    this.#response.end = end;
+    this.#aim(this.#response, start, end);
+  }
+
   /**
    * Times a known pulse by whichever stands out more: after quiet its onset, in reverberation the first peak of its
-   * impulse response. `spectrum` must be filled.
+   * impulse response. `transform` comes first.
    */
-  findArrival(template: Template, onset: Edge | undefined): Arrival | undefined {
-    const { window, lead } = this.#spans;
-    this.#kernels.deconvolve(template.inverse, this.spectrum.pointer, this.#response.power.pointer, window / 2);
-    this.#kernels.runningSum(this.#response.power.pointer, this.#response.sums.pointer, window / 2);
-    this.#findEdges(this.#response, this.#millisecond, lead / 2);
-    const best = this.#responseEdge(this.#from, this.#to);
+  findArrival(inverse: Pointer, likeness: Pointer, onset: Edge | undefined): Arrival | undefined {
+    const { power, sums, start, end, from, to } = this.#response;
+    this.#kernels.deconvolve(inverse, this.#spectrum.pointer, power.pointer + 2 * start, (end - start) / 2);
+    this.#kernels.runningSum(power.pointer + 2 * start, sums.pointer + 2 * start, (end - start) / 2);
+    this.#findEdges(this.#response, this.#millisecond, this.#spans.lead / 2);
+    const best = this.#responseEdge(from, to);
 
     if (onset && onset.contrast > best.contrast) {
-      const centre = clamp(onset.position >> 1, this.#from + this.#guard, this.#to - 4 * this.#guard);
+      const centre = clamp(onset.position >> 1, from + this.#guard, to - 4 * this.#guard);
       const { index, contrast } = this.#responseEdge(centre - this.#guard, centre + 2 * this.#guard);
       const position = this.#firstPeak(index);
       const clearlyLater =
@@ -152,7 +168,7 @@ export class Channel {
         return {
           position,
           contrast,
-          likeness: this.#likeness(template, onset.position),
+          likeness: this.#likeness(likeness, onset.position),
           clipped: this.level.clipped,
           onset,
         };
@@ -163,7 +179,7 @@ export class Channel {
     return {
       position,
       contrast: best.contrast,
-      likeness: this.#likeness(template, position),
+      likeness: this.#likeness(likeness, position),
       clipped: this.level.clipped,
     };
   }
@@ -197,19 +213,27 @@ export class Channel {
     return 2 * this.#kernels.firstPeak(power.pointer, from, to, FIRST_PEAK_SHARE, FIRST_PEAK_OVER_NOISE * noise);
   }
 
-  #likeness(template: Template, position: number): number {
+  #likeness(likeness: Pointer, position: number): number {
     const { pulse, fade, window } = this.#spans;
     const start = Math.min(Math.round(position) - 2 * this.#guard, window - pulse - fade);
-    return this.#kernels.compareRipple(template.likeness, this.filtered + 4 * start, pulse + fade, fade);
+    const length = Math.min(pulse + fade, this.#length - start);
+    return this.#kernels.compareRipple(likeness, this.filtered + 4 * start, length, Math.max(0, length - pulse));
   }
 
-  #findEdges({ sums, contrast }: Trace, after: number, before: number): void {
+  /** Sets where to look for edges, if the window is known from sample `start` up to `end`. An edge needs sound on both sides. */
+  #aim(trace: Trace, start: number, end: number): void {
+    const { trigger, spread, slack, frame } = this.#spans;
+    trace.from = (start + trigger - slack) / 2;
+    trace.to = Math.min(trigger + spread + slack, end - 3 * frame) / 2;
+  }
+
+  #findEdges({ sums, contrast, from, to }: Trace, after: number, before: number): void {
     const least = 2 * this.#guard;
     this.#kernels.edgeContrast(
       sums.pointer,
       contrast.pointer,
-      this.#from,
-      this.#to,
+      from,
+      to,
       after,
       before,
       this.#guard,
@@ -227,4 +251,7 @@ interface Level {
 interface Trace {
   sums: CoreArray;
   contrast: CoreArray;
+  /** The stretch in which edges are looked for. */
+  from: number;
+  to: number;
 }

@@ -1,4 +1,4 @@
-import { median, minBy, nextPowerOfTwo } from '../../base/numbers.js';
+import { clamp, median, minBy, nextPowerOfTwo } from '../../base/numbers.js';
 import { type Arrival, type Edge, matchArrivals, type PerMicrophone } from './arrivals.js';
 import { Channel, type Template } from './channel.js';
 import type { Core, CoreArray, Kernels, Pointer } from '../../dsp/core.js';
@@ -24,11 +24,14 @@ export class PulseWindow {
   readonly #spans: Spans;
   readonly #fft: Pointer;
   readonly #shortFft: Pointer;
+  readonly #rippleFft: Pointer;
   readonly #borrowed: Template;
   readonly #fades: CoreArray;
   readonly #shortFade: CoreArray;
   readonly #padded: CoreArray;
-  readonly #shortened: CoreArray[];
+  readonly #envelopes: CoreArray;
+  /** How much of the window holds sound. */
+  #length = 0;
   /** How many channels have their spectrum. */
   #transformed = 0;
 
@@ -38,10 +41,11 @@ export class PulseWindow {
     this.#spans = spans;
     this.channels = Array.from({ length: microphones }, () => new Channel(core, spans));
     this.#fft = core.kernels.planRealFft(spans.fft);
-    this.#shortFft = core.kernels.planRealFft(nextPowerOfTwo(spans.pulse + spans.fade));
+    this.#shortFft = spans.shortFft < spans.fft ? core.kernels.planRealFft(spans.shortFft) : this.#fft;
+    this.#rippleFft = core.kernels.planRealFft(nextPowerOfTwo(spans.pulse + spans.fade));
     this.#borrowed = this.#newTemplate();
     this.#padded = core.floats(spans.fft);
-    this.#shortened = this.channels.map(() => core.floats(spans.window));
+    this.#envelopes = core.floats((microphones * spans.window) / 2);
     this.#shortFade = core.floats(spans.shortFade);
     this.#shortFade.values.forEach(
       (_, index, fade) => (fade[index] = Math.cos(((index / fade.length) * Math.PI) / 2) ** 2),
@@ -55,8 +59,11 @@ export class PulseWindow {
   }
 
   prepare(pulse: Float32Array): Template {
+    const whole = this.#newTemplate();
+    const shortInverse = this.#kernels.planInverse(this.#shortFft, this.#spans.rate);
     this.#padded.values.fill(0).set(pulse);
-    return this.#design(this.#newTemplate(), pulse.length);
+    this.#kernels.designInverse(shortInverse, this.#padded.pointer);
+    return { ...this.#design(whole, pulse.length), shortInverse };
   }
 
   /** Takes the pulse as the clearest channel heard it for the template of an unknown one. It is valid until the next call. */
@@ -75,7 +82,7 @@ export class PulseWindow {
     const { rate } = this.#spans;
     return {
       inverse: this.#kernels.planInverse(this.#fft, rate),
-      likeness: this.#kernels.planLikeness(this.#shortFft, rate),
+      likeness: this.#kernels.planLikeness(this.#rippleFft, rate),
     };
   }
 
@@ -85,27 +92,20 @@ export class PulseWindow {
     return template;
   }
 
-  /** With a shorter `length`, the sound fades out there. */
+  /** With a shorter `length`, nothing beyond that is read. */
   load(intake: Intake, trigger: number, length = this.#spans.window): void {
     this.start = trigger - this.#spans.trigger;
     this.end = intake.end - this.start;
     this.#transformed = 0;
-    for (let index = 0; index < this.channels.length; index++) {
-      const whole = intake.window(index, 'filtered', this.start);
-      const filtered = length < this.#spans.window ? this.#shorten(whole, length, this.#shortened[index]!) : whole;
-      this.channels[index]!.load(intake.window(index, 'raw', this.start), filtered, length);
-    }
+    this.#length = length;
+    for (let index = 0; index < this.channels.length; index++)
+      this.channels[index]!.load(
+        intake.window(index, 'raw', this.start),
+        intake.window(index, 'filtered', this.start),
+        length,
+      );
     this.known = Math.max(0, -this.start, this.#endOfGap(length));
     for (const channel of this.channels) channel.measure(this.known);
-  }
-
-  /** A copy, since the intake's own samples may yet be needed for the whole window. */
-  #shorten(samples: Pointer, length: number, { pointer, values }: CoreArray): Pointer {
-    const { shortFade } = this.#spans;
-    values.fill(0, length).set(this.#core.view(samples, length));
-    const tail = pointer + 4 * (length - shortFade);
-    this.#kernels.multiply(tail, this.#shortFade.pointer, tail, shortFade);
-    return pointer;
   }
 
   /** Recorders pad with zeros. The step from those to sound would pass for a pulse in the middle of the field. */
@@ -131,25 +131,39 @@ export class PulseWindow {
     return matchArrivals(this.channels.length, (index) => {
       const channel = this.channels[index]!;
       if (index === this.#transformed) {
-        this.#kernels.multiply(channel.filtered, this.#fades.pointer, this.#padded.pointer, this.#spans.window);
-        this.#kernels.realFft(this.#fft, this.#padded.pointer, channel.spectrum.pointer);
+        this.#transform(channel, onsets[index]);
         this.#transformed++;
       }
-      return channel.findArrival(template, onsets[index]);
+      const inverse = this.#length < this.#spans.window ? template.shortInverse! : template.inverse;
+      return channel.findArrival(inverse, template.likeness, onsets[index]);
     });
+  }
+
+  /** Gives a channel its spectrum: of a whole window, or in a shorter one of the stretch around its onset. */
+  #transform(channel: Channel, onset: Edge | undefined): void {
+    const { window, trigger, slack, pulse, shortFade, shortFft, fft } = this.#spans;
+    const isShort = this.#length < window;
+    const count = isShort ? Math.min(this.#length, shortFft - pulse) : window;
+    // A microphone without an onset is most likely a far one.
+    const start = clamp(onset ? (onset.position - trigger - slack) & ~7 : Infinity, 0, this.#length - count);
+    const { pointer, values } = this.#padded;
+    this.#kernels.multiply(channel.filtered + 4 * start, this.#fades.pointer, pointer, count);
+    values.fill(0, count, isShort ? shortFft : fft);
+    const tail = pointer + 4 * (count - shortFade);
+    if (isShort) this.#kernels.multiply(tail, this.#shortFade.pointer, tail, shortFade);
+    channel.transform(isShort ? this.#shortFft : this.#fft, pointer, start, start + count);
   }
 
   /** A copy of the envelopes of the sound, or of its latest deconvolution. */
   responses(of: 'sound' | 'response'): Responses {
     const { rate, trigger, slack, window, fade } = this.#spans;
     const from = trigger - 2 * slack;
-    const envelopes = this.channels.map((channel) => {
-      const envelope = channel.power(of).slice(from / 2, (window - fade) / 2);
-      let highest = 1e-20;
-      for (let index = 0; index < envelope.length; index++) highest = Math.max(highest, envelope[index]!);
-      for (let index = 0; index < envelope.length; index++) envelope[index] = Math.sqrt(envelope[index]! / highest);
-      return envelope;
-    });
+    const count = (window - fade - from) / 2;
+    const { pointer, values } = this.#envelopes;
+    values.fill(0, 0, this.channels.length * count);
+    this.channels.forEach((channel, index) => channel.envelope(of, from, window - fade, pointer + 4 * index * count));
+    const copy = values.slice(0, this.channels.length * count);
+    const envelopes = this.channels.map((_, index) => copy.subarray(index * count, (index + 1) * count));
     return { start: (this.start + from) / rate, step: 2 / rate, envelopes };
   }
 }

@@ -30,26 +30,31 @@ function filter({ low, high, position }, microphone, floats, first, count, chann
   ((state[0] = low1), (state[1] = low2), (state[2] = high1), (state[3] = high2), (state[4] = energy));
 }
 
-/** A microphone rises where its last 2 frames are 2.5 times as loud as the 8 before them. */
+/** A microphone rises where its last 2 frames are 2.5 times as loud as the 8 before them, and steeply at 10 times. */
 function closeFrame(intake) {
-  let risen = 0;
+  const { frame, ringSize } = intake;
+  const recorded = Math.max(0, Math.min(8, ++intake.closed - 2));
+  let risen = 0,
+    steep = 0;
   intake.microphones.forEach(({ state, energies }, index) => {
-    energies[intake.frame & 15] = state[4];
+    energies[frame] = state[4];
     state[4] = 0;
     let recent = 0,
       background = 1e-18;
-    for (let age = 0; age < 2; age++) recent += energies[(intake.frame - age) & 15];
-    for (let age = 2; age < 10; age++) background += energies[(intake.frame - age) & 15];
+    for (let age = 0; age < 2; age++) recent += energies[(frame - age) & (ringSize - 1)];
+    for (let age = 2; age < 10; age++) background += energies[(frame - age) & (ringSize - 1)];
     if (recent / 2 > (2.5 * background) / 8) risen |= 1 << index;
+    if (recent / 2 > (10 * background) / recorded) steep |= 1 << index;
   });
-  intake.rises[intake.frame] = risen;
-  intake.frame = (intake.frame + 1) % intake.ringSize;
+  intake.rises[frame] = risen;
+  intake.steepRises[frame] = steep;
+  intake.frame = (frame + 1) % ringSize;
   intake.fill = 0;
 }
 
-function findRise({ rises, ringSize }, first, count, microphones) {
+function findRise({ rises, steepRises, ringSize }, first, count, microphones, steep) {
   for (let offset = 0, risen = 0, found = 0; offset < count; offset++) {
-    const now = rises[(first + offset) % ringSize];
+    const now = (steep ? steepRises : rises)[(first + offset) % ringSize];
     for (let fresh = now & ~risen; fresh !== 0; fresh &= fresh - 1) found++;
     risen |= now;
     if (found >= microphones) return offset;
@@ -66,16 +71,18 @@ export function intakeKernels(heap) {
         raw: heap.allocate(8 * ringSize) >> 2,
         filtered: heap.allocate(8 * ringSize) >> 2,
         state: new Float64Array(5),
-        energies: new Float64Array(16),
+        energies: new Float64Array(ringSize),
       })),
       low: butterworth(Math.min(14_000 / rate, 0.45), false),
       high: butterworth(Math.min(4000 / rate, 0.15), true),
       rises: new Int32Array(ringSize),
+      steepRises: new Int32Array(ringSize),
       frameLength,
       ringSize,
       position: 0,
       frame: 0,
       fill: 0,
+      closed: 0,
     }),
     takeSamples(intake, input, count, channels, scale) {
       for (let done = 0; done < count;) {
@@ -102,6 +109,14 @@ export function intakeKernels(heap) {
         if (rises && findRise(intake, first + offset, spread + 1, 2) >= 0) return offset;
       }
       return -1;
+    },
+    loudestFrames({ microphones, ringSize }, first, count, to) {
+      microphones.forEach(({ energies }, index) => {
+        let loudest = 0;
+        for (let offset = 0; offset < count; offset++)
+          loudest = Math.max(loudest, energies[(first + offset) % ringSize]);
+        heap.floats[(to >> 2) + index] = loudest;
+      });
     },
     recentSamples({ microphones, ringSize }, microphone, filtered, first, count) {
       const ring = microphones[microphone][filtered ? 'filtered' : 'raw'];

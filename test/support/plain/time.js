@@ -28,6 +28,13 @@ export function timeKernels(heap) {
       for (let index = 0; index < count; index++)
         floats[(to >> 2) + index] = floats[(samples >> 2) + index] * floats[(factors >> 2) + index];
     },
+    envelope(power, to, count) {
+      const { floats } = heap;
+      let highest = 1e-20;
+      for (let index = 0; index < count; index++) highest = Math.max(highest, floats[(power >> 2) + index]);
+      for (let index = 0; index < count; index++)
+        floats[(to >> 2) + index] = Math.sqrt(floats[(power >> 2) + index] / highest);
+    },
     pairSums(samples, sums, count) {
       const { floats } = heap;
       floats[sums >> 2] = 0;
