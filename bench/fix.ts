@@ -1,36 +1,86 @@
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { speedOfSound } from '#host/base/geometry.js';
+import { distance, type Point, speedOfSound } from '#host/base/geometry.js';
+import type { Config } from '#host/config/schema.js';
+import type { Recording } from '#host/formats/sound.js';
+import { readWav } from '#host/formats/wav-reader.js';
+import { knownPulses } from '#host/locate/pipeline.js';
+import { RECORDINGS, recordingSet } from '../test/support/recordings.js';
 import { checkSame, compare, type Row, type Section, skipped, timer } from './measure.js';
 import { plainCore } from './peers/plain.js';
-import { config, fixer, onePeriod, pulse, rate } from './scene.js';
+import { config, fixer, listener, onePeriod, PLACE } from './scene.js';
 
 const MANUAL = fileURLToPath(new URL('peers/manual.py', import.meta.url));
+/** The set that was recorded with the live code, carrier and bit rate. */
+const LIVE_SET = '2024';
+/** In seconds: the live period, and how much of it comes before the pulse. */
+const [PERIOD, LEAD] = [0.1, 0.025];
+const RIGHT_CM = 30;
 
-function againstNumPy(ours: () => number[]): Row {
-  const python = ['python3', 'python'].find((name) => spawnSync(name, ['-c', 'import numpy, scipy']).status === 0);
-  if (!python) return skipped("the manual's method needs Python with NumPy and SciPy");
+/** Periods of sound one after the other, each with one pulse from its place. */
+interface Train {
+  settings: Config;
+  sound: Recording;
+  places: Point[];
+}
+
+/** One live period around each pulse of a set, whose beacon sounded less often. */
+function recordedTrain(): Train {
+  const { config: settings, files } = recordingSet(LIVE_SET);
+  const sounds = files.map((place) => ({ place, sound: readWav(place.path) }));
+  const periods = sounds.flatMap(({ place, sound }) =>
+    listener(settings, sound)().flatMap(({ time }) => {
+      const frames = (seconds: number): number => Math.round(seconds * sound.rate) * sound.channels;
+      const start = frames(time - LEAD);
+      const samples = Array.from(sound.samples.subarray(start, start + frames(PERIOD)));
+      return start >= 0 && samples.length === frames(PERIOD) ? { place, samples } : [];
+    }),
+  );
+  const sound = { ...sounds[0]!.sound, samples: Float32Array.from(periods.flatMap(({ samples }) => samples)) };
+  return { settings, sound, places: periods.map(({ place }) => place) };
+}
+
+function againstNumPy(python: string, name: string, { settings, sound, places }: Train): Row {
+  const { samples, rate } = sound;
   const input = JSON.stringify({
-    samples: Array.from(onePeriod()),
-    pulse: Array.from(pulse),
-    microphones: config.microphones.map(({ x, y, z }) => [x, y, z - config.beacon.height]),
-    cmPerSample: speedOfSound(config.field.temperature) / rate,
+    samples: Array.from(samples),
+    periods: places.length,
+    pulse: Array.from(knownPulses(settings, rate)[0]!),
+    microphones: settings.microphones.map(({ x, y, z }) => [x, y, z - settings.beacon.height]),
+    cmPerSample: speedOfSound(settings.field.temperature) / rate,
   });
   const theirs = (): number => {
     const { stdout, stderr, status } = spawnSync(python, [MANUAL], { input, encoding: 'utf8' });
     if (status !== 0) throw new Error(stderr);
-    const { x, y, microseconds } = JSON.parse(stdout) as Record<'x' | 'y' | 'microseconds', number>;
-    checkSame("The manual's position", ours(), [x, y], 3);
+    const { positions, microseconds } = JSON.parse(stdout) as { positions: Point[]; microseconds: number };
+    // In a real room the highest peak is often an echo, so only the synthesized pulse can show that the peer is sound.
+    if (settings === config) checkSame("The manual's position", fixer(config)(), Object.values(positions[0]!), 3);
     return microseconds;
   };
-  return compare("against the manual's method in NumPy and SciPy", timer(ours), theirs, 1);
+  const listen = listener(settings, sound);
+  const ours = timer(listen);
+  const fixes = listen();
+  if (!places.every((place, index) => fixes[index] && distance(fixes[index], place) <= RIGHT_CM))
+    throw new Error('A pulse gave no fix, or a wrong one.');
+  return compare(name, () => ours() / places.length, theirs, 1.5);
+}
+
+function againstManual(): Row[] {
+  const python = ['python3', 'python'].find((name) => spawnSync(name, ['-c', 'import numpy, scipy']).status === 0);
+  if (!python) return [skipped("the manual's method needs Python with NumPy and SciPy")];
+  const synthesized = { settings: config, sound: { ...config.audio, samples: onePeriod() }, places: [PLACE] };
+  return [
+    againstNumPy(python, "against the manual's method in NumPy and SciPy", synthesized),
+    ...(existsSync(RECORDINGS) ? [againstNumPy(python, 'the same on field recordings', recordedTrain())] : []),
+  ];
 }
 
 export const fix: Section = {
-  title: 'From 0.1 s of sound with one pulse to its fix',
+  title: 'From 0.1 s of live sound with one pulse to its fix, in blocks of 10 ms',
   async run() {
     const [ours, scalar] = [fixer(config), fixer(config, await plainCore(false))];
     checkSame('The scalar position', ours(), scalar(), 0.01);
-    return [againstNumPy(ours), compare('against the scalar version', timer(ours), timer(scalar), 2.5)];
+    return [...againstManual(), compare('against the scalar version', timer(ours), timer(scalar), 2.5)];
   },
 };

@@ -25,7 +25,8 @@ export function timer(work: () => unknown): Timer {
   return () => {
     const benchmark = new Benchmark(work, { maxTime: 0.2 }).run();
     if (benchmark.error) throw benchmark.error;
-    return benchmark.stats.mean * 1e6;
+    // The mean would count the spells in which the machine was busy with something else.
+    return median(benchmark.stats.sample) * 1e6;
   };
 }
 

@@ -7,8 +7,10 @@ import { parseConfig } from '#host/config/load.js';
 import type { Config } from '#host/config/schema.js';
 import type { Arrival, PerMicrophone } from '#host/locate/timing/arrivals.js';
 import type { Core } from '#host/dsp/core.js';
+import type { Recording } from '#host/formats/sound.js';
 import { Intake, TAKE_FRAMES } from '#host/locate/detection/intake.js';
 import { Pipeline } from '#host/locate/pipeline.js';
+import type { Fix } from '#host/locate/pulse.js';
 import { planSpans } from '#host/locate/detection/spans.js';
 import { PulseWindow } from '#host/locate/timing/window.js';
 
@@ -36,12 +38,29 @@ export function onePeriod({ microphones, audio } = config, seconds = 0.1): Float
   return samples;
 }
 
-/** Each call takes one period through a pipeline, and gives the x and y of its fix. */
-export function fixer(settings: Config, core?: Core, seconds?: number): () => number[] {
-  const [pipeline, samples] = [new Pipeline(settings, settings.audio, { core }), onePeriod(settings, seconds)];
+/** As the sound card is asked for. */
+export const BLOCK_SECONDS = 0.01;
+
+/** Each call takes all of the sound through a pipeline as the station runs it live, block by block, and gives its fixes. */
+export function listener(settings: Config, sound: Recording, core?: Core): () => Fix[] {
+  const pipeline = new Pipeline(settings, sound, { core, live: true, responses: true });
+  const size = Math.round(BLOCK_SECONDS * sound.rate) * sound.channels;
+  const blocks = Array.from({ length: Math.ceil(sound.samples.length / size) }, (_, index) =>
+    sound.samples.subarray(index * size, (index + 1) * size),
+  );
   return () => {
-    const [found] = pipeline.push(samples);
-    if (!found?.ok || distance(found, PLACE) > 3) throw new Error('The pulse gave no fix, or a wrong one.');
+    const fixes: Fix[] = [];
+    for (const block of blocks) for (const found of pipeline.push(block)) if (found.ok) fixes.push(found);
+    return fixes;
+  };
+}
+
+/** Each call takes in one period, and gives the x and y of its fix. */
+export function fixer(settings: Config, core?: Core, seconds?: number): () => number[] {
+  const listen = listener(settings, { ...settings.audio, samples: onePeriod(settings, seconds) }, core);
+  return () => {
+    const [found] = listen();
+    if (!found || distance(found, PLACE) > 3) throw new Error('The pulse gave no fix, or a wrong one.');
     return [found.x, found.y];
   };
 }
@@ -50,7 +69,7 @@ interface Steps extends Record<'takePeriod' | 'load' | 'findOnsets', () => unkno
   findArrivals: () => PerMicrophone<Arrival> | undefined;
 }
 
-/** The steps of a fix, each of which can be repeated. */
+/** The steps of a live fix, each of which can be repeated. */
 export function windowOn(core: Core): Steps {
   const [spans, samples] = [planSpans(config, rate, pulse.length / rate), onePeriod()];
   const intake = new Intake(core, spans, config.microphones, channels);
@@ -62,12 +81,12 @@ export function windowOn(core: Core): Steps {
   };
   takePeriod();
   intake.skipTo(spans.trigger);
-  const trigger = intake.nextTrigger() ?? 0;
-  window.load(intake, trigger);
+  const { trigger, length } = intake.earlyLook(true)!;
+  window.load(intake, trigger, length);
   const onsets = window.findOnsets();
   return {
     takePeriod,
-    load: () => window.load(intake, trigger),
+    load: () => window.load(intake, trigger, length),
     findOnsets: () => window.findOnsets(),
     findArrivals: () => window.findArrivals(template, onsets),
   };

@@ -1,6 +1,6 @@
 """The course manual's method on all channels at once: deconvolve, take the highest peaks, solve the linear TDOA equations.
 
-Reads a scene as JSON on stdin, and prints the position and the microseconds that one fix takes.
+Reads a scene as JSON on stdin, and prints a position for each period of sound and the microseconds that one fix takes.
 """
 
 import json
@@ -14,8 +14,8 @@ scene = json.load(sys.stdin)
 microphones = np.array(scene["microphones"])
 count = len(microphones)
 # Whatever does not depend on the sound is prepared. The sound comes interleaved, as it does to the core.
-sound = np.float32(scene["samples"]).reshape(-1, count).T
-size = fft.next_fast_len(sound.shape[1] + len(scene["pulse"]), real=True)
+periods = [period.T for period in np.float32(scene["samples"]).reshape(scene["periods"], -1, count)]
+size = fft.next_fast_len(periods[0].shape[1] + len(scene["pulse"]), real=True)
 pulse = fft.rfft(np.float32(scene["pulse"]), size)
 strong = np.abs(pulse) > 0.02 * np.abs(pulse).max()
 inverse = np.divide(1, pulse, out=np.zeros_like(pulse), where=strong)
@@ -27,7 +27,7 @@ squares = (microphones**2).sum(axis=1)
 known = squares[second] - squares[first]
 
 
-def locate() -> np.ndarray:
+def locate(sound: np.ndarray) -> np.ndarray:
     responses = fft.irfft(fft.rfft(sound, size) * inverse, size, overwrite_x=True)
     ranges = np.abs(responses).argmax(axis=1) * scene["cmPerSample"]
     differences = ranges[first] - ranges[second]
@@ -35,6 +35,11 @@ def locate() -> np.ndarray:
     return np.linalg.lstsq(matrix, differences**2 + known, rcond=None)[0][:2]
 
 
-x, y = locate()
-seconds = np.median(timeit.repeat(locate, number=100, repeat=9)) / 100
-print(json.dumps({"x": x, "y": y, "microseconds": 1e6 * seconds}))
+def locate_all() -> list[np.ndarray]:
+    return [locate(sound) for sound in periods]
+
+
+positions = [{"x": x, "y": y} for x, y in locate_all()]
+calls = 1 + 100 // len(periods)
+seconds = np.median(timeit.repeat(locate_all, number=calls, repeat=9)) / (calls * len(periods))
+print(json.dumps({"positions": positions, "microseconds": 1e6 * seconds}))
