@@ -49,6 +49,20 @@ export interface Kernels {
   firstPeak(power: Pointer, from: number, to: number, share: number, floor: number): number;
   changePoint(samples: Pointer, start: number, from: number, to: number, end: number): number;
 
+  mixInto(mix: Pointer, sound: Pointer, count: number, gain: number): void;
+  mixStretched(mix: Pointer, sound: Pointer, count: number, gain: number, first: number, step: number): void;
+  drainMix(mix: Pointer, noise: Pointer, count: number, gain: number, to: Pointer, channels: number): void;
+
+  chamfer(
+    marks: Pointer,
+    mark: number,
+    columns: number,
+    rows: number,
+    cell: number,
+    work: Pointer,
+    distances: Pointer,
+  ): void;
+
   planSearch(microphones: Pointer, count: number, left: number, bottom: number, right: number, top: number): Pointer;
   placeMicrophones(search: Pointer): void;
   solve(search: Pointer, ranges: Pointer, used: number, result: Pointer): void;

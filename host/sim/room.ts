@@ -4,8 +4,9 @@ import { Emitter } from '../base/events.js';
 import type { Point3, Pose } from '../base/geometry.js';
 import { nextPowerOfTwo } from '../base/numbers.js';
 import type { Random } from '../base/random.js';
+import { Mixer } from '../dsp/mixer.js';
 import type { Acoustics } from './acoustics.js';
-import { FINE, LEAD_IN, mixInto, type Voice } from './voice.js';
+import { FINE, LEAD_IN, type Voice } from './voice.js';
 
 const BLOCK_SECONDS = 0.02;
 /** How far ahead a sound can be written: the longest path and the longest tail. */
@@ -28,9 +29,7 @@ export class Room extends Emitter<SourceEvents> implements SoundSource {
 
   readonly #clock: Clock;
   readonly #acoustics: Acoustics;
-  readonly #future: Float32Array[];
-  readonly #mask: number;
-  readonly #noise: Float32Array;
+  readonly #future: Mixer;
   readonly #block: Float32Array;
   /** The next frame to come out. Frame 0 is at time 0. */
   #frame = 0;
@@ -41,9 +40,8 @@ export class Room extends Emitter<SourceEvents> implements SoundSource {
     this.format = format;
     this.#clock = clock;
     this.#acoustics = acoustics;
-    this.#mask = nextPowerOfTwo(FUTURE_SECONDS * format.rate) - 1;
-    this.#future = acoustics.microphones.map(() => new Float32Array(this.#mask + 1));
-    this.#noise = backgroundNoise(format.rate, random);
+    const size = nextPowerOfTwo(FUTURE_SECONDS * format.rate);
+    this.#future = new Mixer(acoustics.microphones.length, size, backgroundNoise(format.rate, random));
     this.#block = new Float32Array(Math.round(BLOCK_SECONDS * format.rate) * format.channels);
   }
 
@@ -70,13 +68,13 @@ export class Room extends Emitter<SourceEvents> implements SoundSource {
     const seconds = voice.fine.length / FINE / rate;
     const [from, to] = [placeAfter(0), placeAfter(seconds)];
     microphones.forEach((microphone, index) => {
-      const future = this.#future[index]!;
+      this.#future.load(voice.fine);
       const paths = this.#acoustics.paths(from, microphone);
       const later = this.#acoustics.paths(to, microphone);
       const level = LOUDNESS * microphone.gain;
       paths.forEach(({ length, gain }, path) => {
         const stretch = 1 + (later[path]!.length - length) / speed / seconds;
-        this.#addCopy(future, voice.fine, (time + length / speed) * rate - LEAD_IN, stretch, level * gain);
+        this.#addCopy(index, (time + length / speed) * rate - LEAD_IN, stretch, level * gain);
       });
       const cell = Math.abs(3 * Math.round(from.x / TAIL_CELL) + 5 * Math.round(from.y / TAIL_CELL));
       this.addRecorded(
@@ -90,36 +88,24 @@ export class Room extends Emitter<SourceEvents> implements SoundSource {
 
   /** Adds a sound to one microphone as it is, from the sample nearest to `time`. */
   addRecorded(microphone: number, sound: Float32Array, time: number, gain = 1): void {
-    const future = this.#future[microphone]!;
-    const first = Math.round(time * this.format.rate) & this.#mask;
-    const beforeWrap = future.length - first;
-    mixInto(future.subarray(first), sound.subarray(0, beforeWrap), gain);
-    mixInto(future, sound.subarray(beforeWrap), gain);
+    this.#future.load(sound);
+    this.#future.add(microphone, Math.round(time * this.format.rate), gain);
   }
 
-  #addCopy(future: Float32Array, fine: Float32Array, start: number, stretch: number, gain: number): void {
-    const [mask, step] = [this.#mask, FINE / stretch];
+  #addCopy(microphone: number, start: number, stretch: number, gain: number): void {
+    const step = FINE / stretch;
     const first = Math.max(Math.ceil(start), this.#frame);
-    for (let slot = first % (mask + 1), at = (first - start) * step; at < fine.length - 1; slot++, at += step) {
-      const below = at | 0;
-      future[slot & mask]! += gain * (fine[below]! + (at - below) * (fine[below + 1]! - fine[below]!));
-    }
+    this.#future.addStretched(microphone, first, gain, (first - start) * step, step);
   }
 
   #emitBlock(frames: number): void {
-    const [block, noise, mask, { channels }] = [this.#block, this.#noise, this.#mask, this.format];
-    const first = this.#frame % (mask + 1);
-    const loop = noise.length / 2;
-    this.#acoustics.microphones.forEach(({ channel }, index) => {
-      const future = this.#future[index]!;
-      const gain = this.dead.has(channel) ? 0 : 1;
-      const offset = (this.#frame + index * 7919) % loop;
-      for (let frame = 0; frame < frames; frame++) {
-        const slot = (first + frame) & mask;
-        block[frame * channels + channel - 1] = gain * (future[slot]! + noise[offset + frame]!);
-        future[slot] = 0;
-      }
-    });
+    const [block, { rate, channels }] = [this.#block, this.format];
+    const routes = this.#acoustics.microphones.map(({ channel }, index) => ({
+      column: channel - 1,
+      gain: this.dead.has(channel) ? 0 : 1,
+      noiseOffset: (this.#frame + index * 7919) % Math.round(NOISE_SECONDS * rate),
+    }));
+    this.#future.drain(this.#frame, block, channels, routes);
     this.#frame += frames;
     this.emit('block', block);
   }

@@ -21,8 +21,8 @@ export interface Voice {
   tails: Float32Array[];
 }
 
-/** Adds all of `sound`. Four samples a turn, since this is the simulator's busiest loop. */
-export function mixInto(mix: Float32Array, sound: Float32Array, gain: number): void {
+/** Adds all of `sound`. Four samples a turn, since every trial draws its tails anew. */
+function mixInto(mix: Float32Array, sound: Float32Array, gain: number): void {
   let index = 0;
   for (const end = sound.length - 3; index < end; index += 4) {
     mix[index]! += gain * sound[index]!;

@@ -4,6 +4,8 @@ import { synthesizePulse } from '#host/audio/beacon-pulse.js';
 import { sum } from '#host/base/numbers.js';
 import { Random } from '#host/base/random.js';
 import { Core } from '#host/dsp/core.js';
+import { chamfer } from '#host/dsp/chamfer.js';
+import { Mixer } from '#host/dsp/mixer.js';
 import { allNear, near, nearPoint } from '../support/assert.js';
 import { plainKernels } from '../support/plain/kernels.js';
 
@@ -273,6 +275,64 @@ test('the search finds any position from exact ranges, and ignores unused microp
     const [x, y, offset, misfit] = result.values;
     nearPoint({ x, y }, place, 0.02);
     allNear([offset, misfit], [77, 0], 0.02);
+  }
+});
+
+test('the chamfer distance is that of the shortest way in straight and diagonal steps, on grids of any shape', () => {
+  for (const [columns, rows] of [
+    [1, 1],
+    [1, 9],
+    [7, 1],
+    [13, 6],
+    [16, 11],
+    [30, 41],
+    [5, 3],
+  ]) {
+    const marks = Uint8Array.from({ length: columns * rows }, () => (random.chance(0.03) ? 2 : 0));
+    const steps = (a, b) => {
+      const [dx, dy] = [(a % columns) - (b % columns), Math.floor(a / columns) - Math.floor(b / columns)].map(Math.abs);
+      return Math.max(dx, dy) + (Math.SQRT2 - 1) * Math.min(dx, dy);
+    };
+    for (const mark of [0, 1, 2]) {
+      const marked = range(0, marks.length).filter((index) => marks[index] === mark);
+      const expected = range(0, marks.length).map((index) =>
+        Math.min(1e4, ...marked.map((other) => 5 * steps(index, other))),
+      );
+      allNear(chamfer(marks, mark, columns, 5), expected, 1e-3);
+    }
+  }
+});
+
+test('the mixer adds plain and stretched sounds across the end of its ring, and gives each sample once', () => {
+  for (const [length, step] of [
+    [3, 0.9],
+    [50, 4.03],
+    [61, 1],
+    [59, 3.97],
+  ]) {
+    const [sound, hiss, block] = [
+      Float32Array.from(noise(length)),
+      Float32Array.from(noise(99)),
+      new Float32Array(3 * 63),
+    ];
+    const mixer = new Mixer(2, 64, hiss);
+    mixer.load(sound);
+    mixer.add(0, 123, 0.5);
+    mixer.addStretched(1, 123, 2, 0.3, step);
+    const routes = [
+      { column: 2, gain: 1, noiseOffset: 0 },
+      { column: 0, gain: 3, noiseOffset: 7 },
+    ];
+    const between = (at) => (at < length - 1 ? sound[at | 0] + (at % 1) * (sound[(at | 0) + 1] - sound[at | 0]) : 0);
+    for (const share of [1, 0]) {
+      mixer.drain(123, block, 3, routes);
+      const expected = range(0, 63).flatMap((frame) => [
+        3 * (share * 2 * between(0.3 + frame * step) + hiss[7 + frame]),
+        0,
+        share * 0.5 * (sound[frame] ?? 0) + hiss[frame],
+      ]);
+      allNear(block, expected, 1e-4);
+    }
   }
 });
 

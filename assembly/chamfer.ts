@@ -1,0 +1,71 @@
+// The chamfer distance transform (Borgefors, 1986): one pass down a grid and one back up, over 3 × 3 neighbours.
+
+import { at } from './memory';
+import { add, laneIndices, lastLane, mul } from './vector';
+
+/** The distance to what is nowhere. */
+const FAR: f32 = 1e4;
+/** Floats of `FAR` between the rows, so that no step has to look out for the edge. */
+const MARGIN = 4;
+
+/**
+ * Writes to `distances`, for each cell of `marks`, how far the nearest one is that holds the byte `mark`.
+ * `work` has room for `rows + 3` rows of `columns + 7` floats, and three bytes past `marks` are read.
+ */
+export function chamfer(
+  marks: usize,
+  mark: i32,
+  columns: i32,
+  rows: i32,
+  cell: f32,
+  work: usize,
+  distances: usize,
+): void {
+  const width = (columns + 3) & ~3,
+    stride = width + MARGIN;
+  const far = f32x4.splat(FAR),
+    side = f32x4.splat(cell),
+    twoSides = add(side, side),
+    diagonal = f32x4.splat(cell * Mathf.SQRT2);
+  for (let index = 0; index < (rows + 2) * stride + MARGIN; index += 4) v128.store(at(work, index), far);
+  const first = at(work, stride + MARGIN);
+
+  for (let row = 0; row < rows; row++) {
+    let carried = far;
+    for (let column = 0; column < width; column += 4) {
+      const here = at(first, row * stride + column);
+      const bytes = v128.load32_zero(marks + <usize>(row * columns + column));
+      const isMark = i32x4.eq(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(bytes)), i32x4.splat(mark));
+      const own = v128.andnot(far, v128.and(isMark, i32x4.lt_s(laneIndices(column), i32x4.splat(columns))));
+      let least = f32x4.pmin(own, Row.nearest(here - <usize>stride * 4, side, diagonal));
+      // Along the row: from one lane back, from two, and from the vector before.
+      least = f32x4.pmin(least, add(v128.shuffle<f32>(far, least, 3, 4, 5, 6), side));
+      least = f32x4.pmin(least, add(v128.shuffle<f32>(far, least, 2, 3, 4, 5), twoSides));
+      least = f32x4.pmin(least, add(carried, mul(side, f32x4(1, 2, 3, 4))));
+      v128.store(here, least);
+      carried = lastLane(least);
+    }
+  }
+  for (let row = rows - 1; row >= 0; row--) {
+    let carried = far;
+    for (let column = width - 4; column >= 0; column -= 4) {
+      const here = at(first, row * stride + column);
+      let least = f32x4.pmin(v128.load(here), Row.nearest(at(here, stride), side, diagonal));
+      least = f32x4.pmin(least, add(v128.shuffle<f32>(least, far, 1, 2, 3, 4), side));
+      least = f32x4.pmin(least, add(v128.shuffle<f32>(least, far, 2, 3, 4, 5), twoSides));
+      least = f32x4.pmin(least, add(carried, mul(side, f32x4(4, 3, 2, 1))));
+      v128.store(here, least);
+      carried = v128.shuffle<f32>(least, least, 0, 0, 0, 0);
+    }
+    memory.copy(at(distances, row * columns), at(first, row * stride), columns * 4);
+  }
+}
+
+class Row {
+  /** The distance by way of the three neighbours in the row that is done. */
+  @inline
+  static nearest(beside: usize, side: v128, diagonal: v128): v128 {
+    const corners = f32x4.pmin(v128.load(beside - 4), v128.load(beside + 4));
+    return f32x4.pmin(add(v128.load(beside), side), add(corners, diagonal));
+  }
+}
