@@ -1,5 +1,6 @@
-import type { Point } from '../base/geometry.js';
+import { depthInside, type Point } from '../base/geometry.js';
 import type { Field } from '../config/schema.js';
+import { chamfer } from '../dsp/chamfer.js';
 
 /** The car overhangs the edge, so the map does too. */
 const BORDER = 60;
@@ -11,18 +12,30 @@ export class Grid {
   readonly columns: number;
   readonly rows: number;
   readonly size: number;
+  readonly #field: Field;
+  #onField?: Uint8Array;
 
-  constructor({ width, length }: Field, cell: number) {
+  constructor(field: Field, cell: number) {
+    const { width, length } = (this.#field = field);
     this.cell = Math.max(cell, Math.max(width, length) / MOST_CELLS_PER_SIDE);
     this.columns = Math.ceil((width + 2 * BORDER) / this.cell);
     this.rows = Math.ceil((length + 2 * BORDER) / this.cell);
     this.size = this.columns * this.rows;
   }
 
+  /** 1 for the cells whose centres lie inside the field. */
+  get onField(): Uint8Array {
+    return (this.#onField ??= new Uint8Array(this.size).map((_, index) =>
+      Number(depthInside(this.#field, this.centre(index)) > 0),
+    ));
+  }
+
   /** −1 outside the grid. */
   indexOf(x: number, y: number): number {
-    const [column, row] = [Math.floor((x + BORDER) / this.cell), Math.floor((y + BORDER) / this.cell)];
-    return column >= 0 && row >= 0 && column < this.columns && row < this.rows ? row * this.columns + column : -1;
+    const column = (x + BORDER) / this.cell;
+    const row = (y + BORDER) / this.cell;
+    const isInside = column >= 0 && row >= 0 && column < this.columns && row < this.rows;
+    return isInside ? (row | 0) * this.columns + (column | 0) : -1;
   }
 
   centre(index: number): Point {
@@ -30,10 +43,6 @@ export class Grid {
       x: ((index % this.columns) + 0.5) * this.cell - BORDER,
       y: (Math.floor(index / this.columns) + 0.5) * this.cell - BORDER,
     };
-  }
-
-  centres(): Point[] {
-    return Array.from({ length: this.size }, (_, index) => this.centre(index));
   }
 
   /** Visits the cells whose centres lie in the box around these points, widened by `reach`. */
@@ -57,26 +66,8 @@ export class Grid {
     }
   }
 
-  /** For each cell, the distance to the nearest one that `marks` holds `mark` for. A two-pass chamfer, up to 8% long. */
+  /** For each cell, the distance to the nearest one that `marks` holds `mark` for. */
   distancesTo(marks: Uint8Array, mark: number): Float32Array {
-    const { columns, rows, cell } = this;
-    const distances = new Float32Array(this.size);
-    for (let index = 0; index < this.size; index++) distances[index] = marks[index] === mark ? 0 : 1e4;
-    const diagonal = cell * Math.SQRT2;
-    for (const step of [1, -1]) {
-      for (let count = 0; count < rows; count++) {
-        const start = step > 0 ? count * columns : this.size - 1 - count * columns;
-        for (let along = 0, index = start; along < columns; along++, index += step) {
-          const behind = index - step * columns;
-          let least = distances[index]!;
-          if (along > 0) least = Math.min(least, distances[index - step]! + cell);
-          if (count > 0) least = Math.min(least, distances[behind]! + cell);
-          if (count > 0 && along > 0) least = Math.min(least, distances[behind - step]! + diagonal);
-          if (count > 0 && along < columns - 1) least = Math.min(least, distances[behind + step]! + diagonal);
-          distances[index] = least;
-        }
-      }
-    }
-    return distances;
+    return chamfer(marks, mark, this.columns, this.cell);
   }
 }

@@ -70,13 +70,18 @@ export class Occupancy {
     return { ...this.grid.centre(index), heading: this.#bearing[index]! };
   }
 
+  /** Ground beyond the grid counts as seen. */
   isSeen({ x, y }: Point): boolean {
-    return this.#seen[this.grid.indexOf(x, y)] !== 0;
+    const index = this.grid.indexOf(x, y);
+    return index < 0 || this.#seen[index] !== 0;
   }
 
   /** 1 where neither the core of a beam nor the car has been. */
   unswept(): Uint8Array {
-    return this.#seen.map((seen) => Number(seen !== SWEPT));
+    const seen = this.#seen;
+    const unswept = new Uint8Array(seen.length);
+    for (let index = 0; index < seen.length; index++) if (seen[index] !== SWEPT) unswept[index] = 1;
+    return unswept;
   }
 
   clear(): void {

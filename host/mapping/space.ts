@@ -1,6 +1,7 @@
 import { depthInside, type Point, type Pose } from '../base/geometry.js';
 import type { CarProfile } from '../config/car-profile.js';
 import type { Field } from '../config/schema.js';
+import { Frame } from './frame.js';
 import type { Grid } from './grid.js';
 import type { Occupancy } from './occupancy.js';
 
@@ -10,6 +11,14 @@ export const AMPLE = 40;
 const SMALLEST_OBSTACLE = 11;
 /** The outline is tested at its corners and at points this many to a side between them. */
 const POINTS_PER_SIDE = 4;
+
+/** From the edges of the blocked cells, not from their centres. */
+function signedDistances(grid: Grid, blocked: Uint8Array): Float32Array {
+  const [distances, depths, half] = [grid.distancesTo(blocked, 1), grid.distancesTo(blocked, 0), grid.cell / 2];
+  for (let index = 0; index < distances.length; index++)
+    distances[index] = blocked[index] === 0 ? distances[index]! - half : half - depths[index]!;
+  return distances;
+}
 
 /** How much room the car has at any pose. Poses are the rear axle's. */
 export class Space {
@@ -21,6 +30,7 @@ export class Space {
   /** To the nearest obstacle; negative inside one. */
   readonly #distances: Float32Array;
   readonly #outline: Point[];
+  readonly #frame = new Frame();
   #worstCase?: { sweptCells: number; space: Space };
 
   constructor(field: Field, car: CarProfile, occupancy: Occupancy, blocked: Uint8Array) {
@@ -30,12 +40,7 @@ export class Space {
     this.isEmpty = !blocked.includes(1);
     this.#occupancy = occupancy;
     this.#grid = grid;
-    this.#distances = grid.distancesTo(blocked, 1);
-    if (!this.isEmpty) {
-      const depths = grid.distancesTo(blocked, 0);
-      for (let index = 0; index < grid.size; index++)
-        this.#distances[index]! += blocked[index] ? grid.cell / 2 - depths[index]! : -grid.cell / 2;
-    }
+    this.#distances = this.isEmpty ? grid.distancesTo(blocked, 1) : signedDistances(grid, blocked);
     const steps = Array.from({ length: POINTS_PER_SIDE }, (_, step) => (2 * step) / POINTS_PER_SIDE - 1);
     this.#outline = steps
       .flatMap(
@@ -51,20 +56,27 @@ export class Space {
   }
 
   distanceAt(x: number, y: number): number {
-    return this.#distances[this.#grid.indexOf(x, y)] ?? Infinity;
+    const index = this.#grid.indexOf(x, y);
+    return index < 0 ? Infinity : this.#distances[index]!;
   }
 
   /** From the car's outline to the nearest obstacle, up to `AMPLE`. */
-  clearance({ x, y, heading }: Pose): number {
-    if (this.isEmpty) return AMPLE;
+  clearance(pose: Pose): number {
+    return this.clearanceAt(this.#frame.moveTo(pose));
+  }
+
+  /** Up to what is `enough`. The less that is, the more often one look at the car's middle settles it. */
+  clearanceAt({ x, y, cos, sin }: Frame, enough = AMPLE): number {
+    if (this.isEmpty) return enough;
     const { wheelbase, length, width } = this.car;
-    const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
     const fromMiddle = this.distanceAt(x + (cos * wheelbase) / 2, y + (sin * wheelbase) / 2);
-    if (fromMiddle > AMPLE + (length + width) / 2) return AMPLE;
+    if (fromMiddle > enough + (length + width) / 2) return enough;
     // The middle counts too, or an obstacle smaller than the car could lie wholly inside the outline.
-    let least = Math.min(AMPLE, fromMiddle - width / 2);
-    for (const point of this.#outline) {
-      least = Math.min(least, this.distanceAt(x + point.x * cos - point.y * sin, y + point.x * sin + point.y * cos));
+    let least = Math.min(enough, fromMiddle - width / 2);
+    for (let index = 0, outline = this.#outline; index < outline.length; index++) {
+      const point = outline[index]!;
+      const room = this.distanceAt(x + point.x * cos - point.y * sin, y + point.x * sin + point.y * cos);
+      if (room < least) least = room;
     }
     return least;
   }
@@ -80,11 +92,14 @@ export class Space {
   /** A morphological opening: the unseen ground that discs of an obstacle's size can cover. */
   #hidingPlaces(): Uint8Array {
     const grid = this.#grid;
-    const unseen = this.#occupancy.unswept();
-    const centres = Uint8Array.from(grid.distancesTo(unseen, 0), (depth, index) =>
-      Number(depth >= SMALLEST_OBSTACLE && this.inside(grid.centre(index)) > 0),
-    );
-    return Uint8Array.from(grid.distancesTo(centres, 1), (away) => Number(away < SMALLEST_OBSTACLE));
+    const centres = new Uint8Array(grid.size);
+    const depths = grid.distancesTo(this.#occupancy.unswept(), 0);
+    const { onField } = grid;
+    for (let index = 0; index < depths.length; index++)
+      if (depths[index]! >= SMALLEST_OBSTACLE) centres[index] = onField[index]!;
+    const away = grid.distancesTo(centres, 1);
+    for (let index = 0; index < away.length; index++) if (away[index]! < SMALLEST_OBSTACLE) centres[index] = 1;
+    return centres;
   }
 
   /** How far a point is inside the field's edge. */
@@ -93,11 +108,15 @@ export class Space {
   }
 
   /** Whether the sensors or the car itself have covered the ground at its leading end. */
-  isSeen({ x, y, heading }: Pose, direction: number): boolean {
+  isSeen(pose: Pose, direction: number): boolean {
+    return this.isSeenAt(this.#frame.moveTo(pose), direction);
+  }
+
+  isSeenAt({ x, y, cos, sin }: Frame, direction: number): boolean {
     const { wheelbase, length, width } = this.car;
-    const [cos, sin, ahead] = [Math.cos(heading), Math.sin(heading), (wheelbase + direction * length) / 2];
-    const seen = (left: number): boolean =>
-      this.#occupancy.isSeen({ x: x + ahead * cos - left * sin, y: y + ahead * sin + left * cos });
-    return seen(width / 2) && seen(-width / 2);
+    const ahead = (wheelbase + direction * length) / 2;
+    for (let left = width / 2, side = 0; side < 2; side++, left = -left)
+      if (!this.#occupancy.isSeen({ x: x + ahead * cos - left * sin, y: y + ahead * sin + left * cos })) return false;
+    return true;
   }
 }

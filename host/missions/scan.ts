@@ -2,7 +2,7 @@ import { childController } from '../base/abort.js';
 import { every } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
 import { distance, type Point, relativeTo } from '../base/geometry.js';
-import { clamp, mean, minBy } from '../base/numbers.js';
+import { clamp } from '../base/numbers.js';
 import { GHOSTS } from '../car/sensors.js';
 import { brake } from '../control/brake.js';
 import { driveTo } from './goto.js';
@@ -26,18 +26,22 @@ const [HEMMED_IN, PEEK] = [0.5, { angle: 0.25, within: 50 }];
 function nextHidingPlace({ map, tracker, clock }: Navigation, tried: readonly Point[]): Point | undefined {
   const { space, occupancy } = map;
   const { grid } = occupancy;
-  const cells = grid.centres();
-  const isHidden = (cell: Point): boolean =>
-    !occupancy.isSeen(cell) && space.inside(cell) > 0 && space.distanceAt(cell.x, cell.y) > INSIDE_OBSTACLE;
-  const depths = grid.distancesTo(
-    Uint8Array.from(cells, (cell) => Number(isHidden(cell))),
-    0,
-  );
+  const hidden = new Uint8Array(grid.size);
+  for (let index = 0; index < grid.size; index++) {
+    const cell = grid.centre(index);
+    if (grid.onField[index] && !occupancy.isSeen(cell) && space.distanceAt(cell.x, cell.y) > INSIDE_OBSTACLE)
+      hidden[index] = 1;
+  }
+  const depths = grid.distancesTo(hidden, 0);
   const car = tracker.at(clock.now());
-  const open = cells
-    .map((cell, index) => ({ cell, depth: depths[index]! }))
-    .filter(({ cell, depth }) => depth >= HIDING_PLACE && tried.every((place) => distance(place, cell) > SAME_PLACE));
-  return minBy(open, ({ cell, depth }) => distance(car, cell) / 8 - depth)?.cell;
+  let best: Point | undefined;
+  for (let index = 0, lowest = Infinity; index < grid.size; index++) {
+    if (depths[index]! < HIDING_PLACE) continue;
+    const cell = grid.centre(index);
+    const cost = distance(car, cell) / 8 - depths[index]!;
+    if (cost < lowest && tried.every((place) => distance(place, cell) > SAME_PLACE)) [best, lowest] = [cell, cost];
+  }
+  return best;
 }
 
 /** A place beyond an obstacle that is vague, or may be a ghost: on the way there the sensors pass close by it. */
@@ -78,9 +82,10 @@ async function tryToReach(
   }
 }
 
-function seenShare({ map: { occupancy, space } }: Navigation): number {
-  const cells = occupancy.grid.centres();
-  return mean(cells.filter((cell) => space.inside(cell) > 0).map((cell) => Number(occupancy.isSeen(cell))));
+function seenShare({ map: { occupancy } }: Navigation): number {
+  const { grid } = occupancy;
+  const seen = grid.onField.filter((onField, index) => onField && occupancy.isSeen(grid.centre(index)));
+  return seen.length / grid.onField.filter(Boolean).length;
 }
 
 /** Drives towards unseen ground until the sensors have swept it, and again, until no patch is left that could hide an obstacle. */

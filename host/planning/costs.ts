@@ -1,7 +1,8 @@
-import { alongArc, type Pose, shifted } from '../base/geometry.js';
+import { type Pose, shifted } from '../base/geometry.js';
 import { clamp } from '../base/numbers.js';
 import type { Arc, Goal } from '../model/path.js';
 import { looksAhead } from '../car/sensors.js';
+import { Frame } from '../mapping/frame.js';
 import { AMPLE, type Space } from '../mapping/space.js';
 
 /** Costs are in cm of forward driving. A cusp takes about as long as a metre. */
@@ -24,6 +25,8 @@ const SQUEEZED_EDGE_MARGIN = 0;
  */
 const OUTWARD = { sine: 0.4, margin: 18, cost: 5 };
 const CHECK_EVERY = 10;
+/** A car takes more than so many of those checks to pass an obstacle. */
+const SPOT_CHECK_EVERY = 4;
 
 /** The least room that a path must leave, in cm. */
 export interface Limits {
@@ -93,47 +96,76 @@ export function baseCost(arcs: readonly Arc[], direction: number): number {
 function costOfUnseenGround(
   space: Space,
   { fromUnseen, squeezed, mayReverseBlind, emptyField }: Limits,
-  pose: Pose,
+  pose: Frame,
   { length, curvature }: Arc,
 ): number {
   if (fromUnseen === undefined && length > 0)
-    return emptyField || looksAhead(length, curvature) || space.isSeen(pose, 1) ? 0 : TURNING_BLIND;
-  if (fromUnseen === undefined) return !mayReverseBlind && !space.isSeen(pose, -1) ? REVERSING_BLIND : 0;
+    return emptyField || looksAhead(length, curvature) || space.isSeenAt(pose, 1) ? 0 : TURNING_BLIND;
+  if (fromUnseen === undefined) return !mayReverseBlind && !space.isSeenAt(pose, -1) ? REVERSING_BLIND : 0;
   if (looksAhead(length, curvature)) return 0;
-  const room = space.ifUnseenIsBlocked.clearance(pose);
+  const room = space.ifUnseenIsBlocked.clearanceAt(pose, WARY.room);
   if (room < fromUnseen && !(squeezed && length > 0)) return Infinity;
   return WARY.cost * clamp(1 - room / WARY.room, 0, 2) ** 2;
 }
 
-/** The cm of these arcs that the car reverses over ground that was neither seen nor driven. */
-export function blindReversing(space: Space, from: Pose, arcs: readonly Arc[]): number {
-  let [pose, blind] = [from, 0];
-  for (const { length, curvature } of arcs) {
-    const steps = length < 0 ? Math.ceil(-length / CHECK_EVERY) : 1;
-    for (let step = 0; step < steps; step++) {
-      pose = alongArc(pose, length / steps, curvature);
-      if (length < 0 && !space.isSeen(pose, -1)) blind -= length / steps;
-    }
+/** Moves `pose` along an arc, and gives the cm that it reverses over ground that was neither seen nor driven. It stops past `most`. */
+export function blindReversing(space: Space, pose: Frame, { length, curvature }: Arc, most: number): number {
+  const steps = length < 0 ? Math.ceil(-length / CHECK_EVERY) : 1;
+  let blind = 0;
+  pose.aim(length / steps, curvature);
+  for (let step = 0; step < steps && blind <= most; step++) {
+    pose.step();
+    if (length < 0 && !space.isSeenAt(pose, -1)) blind -= length / steps;
   }
   return blind;
+}
+
+function beaconInside(space: Space, { x, y, cos, sin }: Frame): number {
+  const { beaconOffset } = space.car;
+  return space.inside({ x: x + beaconOffset * cos, y: y + beaconOffset * sin });
+}
+
+const walker = new Frame();
+
+/** Tests a few of the poses that `costOf` does, which is enough to turn down most long paths. */
+export function isPlainlyBlocked(space: Space, limits: Limits, from: Pose, arcs: readonly Arc[]): boolean {
+  const pose = walker.moveTo(from);
+  for (const arc of arcs) {
+    const steps = Math.ceil(Math.abs(arc.length) / CHECK_EVERY);
+    for (let left = steps; left > 0; left -= SPOT_CHECK_EVERY) {
+      if (left === steps || left < SPOT_CHECK_EVERY)
+        pose.aim((Math.min(left, SPOT_CHECK_EVERY) * arc.length) / steps, arc.curvature);
+      pose.step();
+      if (
+        beaconInside(space, pose) < limits.inside ||
+        space.clearanceAt(pose, limits.clearance) < limits.clearance ||
+        costOfUnseenGround(space, limits, pose, arc) === Infinity
+      )
+        return true;
+    }
+  }
+  return false;
 }
 
 /** Infinity where the limits are broken. */
 export function costOf(space: Space, limits: Limits, from: Pose, arcs: readonly Arc[], direction: number): number {
   const nearObstacle = NEAR_OBSTACLE[limits.race ? 'racing' : 'careful'];
+  const pose = walker.moveTo(from);
   let cost = baseCost(arcs, direction);
-  let [pose, before] = [from, space.inside(shifted(from, space.car.beaconOffset))];
-  for (const { length, curvature } of arcs) {
+  let before = beaconInside(space, pose);
+  for (const arc of arcs) {
+    const { length, curvature } = arc;
     const steps = Math.ceil(Math.abs(length) / CHECK_EVERY);
+    pose.aim(length / steps, curvature);
     for (let step = 0; step < steps; step++) {
-      pose = alongArc(pose, length / steps, curvature);
-      const inside = space.inside(shifted(pose, space.car.beaconOffset));
-      const clearance = space.clearance(pose);
+      pose.step();
+      const inside = beaconInside(space, pose);
+      const clearance = space.clearanceAt(pose);
       const isOutward = before - inside > (OUTWARD.sine * Math.abs(length)) / steps;
       const tooNear = isOutward ? Math.max(0, limits.insideOutward - inside) : 0;
       if (inside < limits.inside || clearance < limits.clearance || (tooNear > 0 && !limits.squeezed)) return Infinity;
       before = inside;
-      const blind = costOfUnseenGround(space, limits, pose, { length, curvature });
+      const blind = costOfUnseenGround(space, limits, pose, arc);
       if (blind === Infinity) return Infinity;
       const risk = nearObstacle * (1 - clearance / AMPLE) ** 2 + NEAR_EDGE * Math.max(0, 1 - inside / EDGE_ZONE) ** 2;
       cost += ((blind + risk + OUTWARD.cost * tooNear) * Math.abs(length)) / steps;

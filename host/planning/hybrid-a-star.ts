@@ -2,7 +2,8 @@
 
 import FlatQueue from 'flatqueue';
 import { alongArc, distance, type Point, type Pose, shifted, wrapAngle } from '../base/geometry.js';
-import { baseCost, blindReversing, costOf, type Limits, limitsFor } from './costs.js';
+import { baseCost, blindReversing, costOf, isPlainlyBlocked, type Limits, limitsFor } from './costs.js';
+import { Frame } from '../mapping/frame.js';
 import { Grid } from '../mapping/grid.js';
 import type { Arc, Goal, Path } from '../model/path.js';
 import { analyticExpansions, type Turning } from './analytic-expansions.js';
@@ -84,25 +85,26 @@ export function* planPath({
       Math.max(distance(beacon, goal), detour?.[grid.indexOf(beacon.x, beacon.y)] ?? 0) - (goal.within ?? 0),
     );
   };
-  const keyOf = ({ pose: { x, y, heading }, direction }: Node): number =>
+  const keyOf = ({ x, y, heading }: Pose, direction: number): number =>
     (grid.indexOf(x, y) * headings + (Math.round((wrapAngle(heading) / (2 * Math.PI) + 1) * headings) % headings)) * 3 +
     direction;
 
+  const walker = new Frame();
   /** Undefined where these arcs reverse further over unseen ground than a turn needs. */
   const blindAfter = ({ pose, blind }: Node, arcs: Arc[], ends: boolean): Blind | undefined => {
     if (limits.mayReverseBlind) return blind;
     let { total, straight, last } = blind;
+    walker.moveTo(pose);
     for (const arc of arcs) {
-      const length = blindReversing(space, pose, [arc]);
+      const isStraight = Math.abs(arc.curvature) * turning.radius < 0.9;
+      const most = Math.min(BLIND.turn * turning.radius - total, isStraight ? BLIND.otherwise - straight : Infinity);
+      const length = blindReversing(space, walker, arc, most);
+      if (length > most) return undefined;
       total += length;
-      if (Math.abs(arc.curvature) * turning.radius < 0.9) straight += length;
+      if (isStraight) straight += length;
       last = Math.max(0, arc.length > 0 ? last - arc.length : last + length);
-      pose = alongArc(pose, arc.length, arc.curvature);
     }
-    const endsBlind = ends && goal.heading === undefined && last > BLIND.otherwise;
-    return total > BLIND.turn * turning.radius || straight > BLIND.otherwise || endsBlind
-      ? undefined
-      : { total, straight, last };
+    return ends && goal.heading === undefined && last > BLIND.otherwise ? undefined : { total, straight, last };
   };
 
   const open = new FlatQueue<Node>();
@@ -114,7 +116,7 @@ export function* planPath({
     expansions < limit && open.peekValue()! < (best?.cost ?? Infinity);
   ) {
     const node = open.pop()!;
-    if (closed.size === closed.add(keyOf(node)).size) continue;
+    if (closed.size === closed.add(keyOf(node.pose, node.direction)).size) continue;
     const allowed = (arcs: Arc[]): boolean => !mustBackOff || node.via !== undefined || arcs[0]!.length < 0;
 
     const promising = analyticExpansions(node.pose, goal, turning)
@@ -126,6 +128,7 @@ export function* planPath({
       if (least >= (best?.cost ?? Infinity)) break;
       if (!blindAfter(node, arcs, true)) continue;
       if (tries-- === 0) break;
+      if (isPlainlyBlocked(space, limits, node.pose, arcs)) continue;
       const cost = node.cost + costOf(space, limits, node.pose, arcs, node.direction);
       if (cost >= (best?.cost ?? Infinity)) continue;
       best = { start, arcs: [...arcsTo(node), ...arcs], cost, limits };
@@ -135,11 +138,12 @@ export function* planPath({
     for (const length of [step, -step]) {
       for (const side of [0, 1, -1]) {
         const arc = { length, curvature: side / turning.radius };
+        const pose = alongArc(node.pose, length, arc.curvature);
+        if (closed.has(keyOf(pose, Math.sign(length)))) continue;
         const blind = allowed([arc]) && blindAfter(node, [arc], false);
         if (!blind) continue;
         const cost = node.cost + costOf(space, limits, node.pose, [arc], node.direction);
-        const pose = alongArc(node.pose, length, arc.curvature);
-        const priority = cost + HEURISTIC_WEIGHT * estimate(pose);
+        const priority = cost < Infinity ? cost + HEURISTIC_WEIGHT * estimate(pose) : Infinity;
         if (priority < Infinity)
           open.push({ pose, cost, direction: Math.sign(length), blind, via: { parent: node, arc } }, priority);
       }
