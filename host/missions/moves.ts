@@ -1,9 +1,10 @@
 // Active localization: of the moves that turn the sensors to new ground, take one that is safe wherever the car may be.
 
-import { alongArc } from '../base/geometry.js';
-import { clamp, minBy, sum } from '../base/numbers.js';
+import { minBy } from '../base/numbers.js';
 import { gapAhead, whenCommandLands } from '../control/chassis.js';
 import type { Navigation } from './navigation.js';
+import { Frame } from '../mapping/frame.js';
+import { AMPLE } from '../mapping/space.js';
 import { LEAST_GAP } from '../control/speed-rules.js';
 import type { MapLocalizer } from '../estimation/on-map/localizer.js';
 
@@ -14,8 +15,8 @@ export interface Move {
 }
 
 const MOVES = [1, -1].flatMap((direction) => [1, 0, -1].map((turn): Move => ({ direction, turn })));
-/** A move is tested at these distances, in cm, for this much room around the car. */
-const [TESTED_AT, ROOM] = [[10, 20, 30, 40], 12];
+/** A move is tested every so many cm, so many times, for this much room around the car. */
+const [TESTED_EVERY, TESTS, ROOM] = [10, 4, 12];
 /** Against a cost of 1 for going straight, and 2 for turning back. */
 const COST = { risk: 60, cusp: 1.3, reversing: 0.2 };
 const RECONSIDER_PERIOD = 0.2;
@@ -64,17 +65,24 @@ export class Moves {
   /** The probability that the move runs into the map or off the field, with near misses counting in part. */
   #riskOf({ direction, turn }: Move): number {
     const [{ space }, { model }] = [this.#navigation.map, this.#navigation.tracker];
-    return sum(
-      this.#localizer.particles.map(({ filter, weight }) => {
-        const axle = model.axle(filter.state);
-        const roomAfter = (length: number): number => {
-          const pose = alongArc(axle, direction * length, direction * turn * model.lock);
-          return Math.min(space.clearance(pose), space.inside(model.beacon(pose)) + ROOM / 2);
-        };
-        const wanted = ROOM + Math.hypot(filter.deviation('x'), filter.deviation('y')) / 2;
-        const lost = Math.min(roomAfter(0), wanted) - Math.min(...TESTED_AT.map(roomAfter));
-        return weight * clamp(lost / wanted, 0, 1) ** 2;
-      }),
-    );
+    const [axle, { beaconOffset }] = [new Frame(), model.profile];
+    const roomUpTo = (enough: number): number => {
+      const beacon = { x: axle.x + beaconOffset * axle.cos, y: axle.y + beaconOffset * axle.sin };
+      return Math.min(space.clearanceAt(axle, Math.min(AMPLE, enough)), space.inside(beacon) + ROOM / 2);
+    };
+    axle.aim(direction * TESTED_EVERY, direction * turn * model.lock);
+    let risk = 0;
+    for (const { filter, weight } of this.#localizer.particles) {
+      const wanted = ROOM + Math.sqrt(filter.covariance('x', 'x') + filter.covariance('y', 'y')) / 2;
+      axle.moveTo(model.axle(filter.state));
+      const now = roomUpTo(wanted);
+      let least = now;
+      for (let test = 0; test < TESTS; test++) {
+        axle.step();
+        least = roomUpTo(least);
+      }
+      risk += weight * Math.min(1, (now - least) / wanted) ** 2;
+    }
+    return risk;
   }
 }

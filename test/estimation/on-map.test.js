@@ -2,8 +2,14 @@ import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { distance, radians } from '#host/base/geometry.js';
 import { Random } from '#host/base/random.js';
+import { parseConfig } from '#host/config/load.js';
+import { VARIABLES } from '#host/estimation/car-filter.js';
+import { Kalman } from '#host/estimation/kalman.js';
 import { Beam } from '#host/estimation/on-map/beam.js';
+import { predictTogether } from '#host/estimation/on-map/shared-jacobian.js';
 import { symmetryOf } from '#host/estimation/on-map/symmetry.js';
+import { ControlLog } from '#host/model/control-log.js';
+import { MotionModel } from '#host/model/motion.js';
 import { RECORDS } from '#host/runs/records.js';
 import { rayToDisc, rayToWall, wallsAround } from '#host/sim/scene.js';
 import { Telemetry } from '#host/station/telemetry.js';
@@ -43,12 +49,44 @@ test('a beam echoes from the nearest point that a dense fan of rays finds', () =
       heading: sensor.heading + radians(ray / 50 - 8),
     }));
     const expected = Math.min(...fan.map((ray) => (count % 2 ? rayToWall : rayToDisc)(ray, surface)));
-    const range = new Beam(sensor).rangeTo(surface);
+    const range = new Beam().from(sensor).rangeTo(surface);
     if (expected === Infinity) assert.is(range, Infinity);
     else near(range, expected, 2);
     hits += expected < Infinity;
   }
   assert.ok(hits > 100);
+});
+
+test('filters that share a Jacobian move as they would each with its own', () => {
+  const [model, log] = [new MotionModel(parseConfig({}).car), new ControlLog()];
+  log.add(-1, { motor: 157, steering: 190 });
+  const tracker = {
+    predict: (filter, from, to) =>
+      filter.predict(
+        (state) => log.play(model, state, from, to),
+        () => ({ speed: 1 }),
+      ),
+  };
+  const together = [30, 31, -20, 29, 0].map((speed, index) => {
+    const filter = new Kalman({ ...model.atRest({ x: 50 * index, y: 90, heading: 1.3 * index }), speed }, VARIABLES);
+    filter.reset('heading', 1.3 * index, 0.1);
+    return filter;
+  });
+  const alone = together.map((filter) => filter.copy());
+  for (const from of [0, 0.1, 0.2]) {
+    predictTogether(tracker, together, from, from + 0.1);
+    for (const filter of alone) tracker.predict(filter, from, from + 0.1);
+  }
+  alone.forEach((expected, index) => {
+    assert.equal(together[index].state, expected.state);
+    for (const a in VARIABLES)
+      for (const b in VARIABLES)
+        near(
+          together[index].covariance(a, b),
+          expected.covariance(a, b),
+          0.1 * expected.deviation(a) * expected.deviation(b) + 1e-12,
+        );
+  });
 });
 
 test('a map is symmetric if a turn leaves it the same, but not if only a mirror does', () => {

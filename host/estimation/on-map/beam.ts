@@ -1,22 +1,46 @@
-import type { Disc, Pose, Wall } from '../../base/geometry.js';
-import { HALF_BEAM, LONGEST_ECHO } from '../../car/sensors.js';
+import type { Disc, Point, Pose, Wall } from '../../base/geometry.js';
+import { HALF_BEAM, LONGEST_ECHO, sensorOn, type Side } from '../../car/sensors.js';
+import type { CarProfile } from '../../config/car-profile.js';
 
 export type Surface = Wall | Disc;
 
-/** The wedge in front of a sensor. It echoes from the nearest point that lies in it. */
-export class Beam {
-  readonly #x: number;
-  readonly #y: number;
-  readonly #cos: number;
-  readonly #sin: number;
-  readonly #slope: number;
+/** Where a sensor sits, as seen from the beacon. */
+export function mountOf(car: CarProfile, side: Side): Point {
+  const { x, y } = sensorOn(car, { x: 0, y: 0, heading: 0 }, side);
+  return { x, y };
+}
 
-  constructor({ x, y, heading }: Pose, halfAngle = HALF_BEAM) {
-    this.#x = x;
-    this.#y = y;
+/** The wedge in front of a sensor. It echoes from the nearest point that lies in it. A search moves one beam about. */
+export class Beam {
+  #x = 0;
+  #y = 0;
+  #cos = 1;
+  #sin = 0;
+  readonly #slope: number;
+  /** Where the sensor sits, as seen from the poses that it is given. */
+  readonly mount: Point;
+
+  constructor(mount: Point = { x: 0, y: 0 }, halfAngle = HALF_BEAM) {
+    this.mount = mount;
+    this.#slope = Math.tan(halfAngle);
+  }
+
+  turnTo(heading: number): this {
     this.#cos = Math.cos(heading);
     this.#sin = Math.sin(heading);
-    this.#slope = Math.tan(halfAngle);
+    return this;
+  }
+
+  /** Follows `turnTo`. */
+  moveTo(x: number, y: number): this {
+    const { x: ahead, y: left } = this.mount;
+    this.#x = x + ahead * this.#cos - left * this.#sin;
+    this.#y = y + ahead * this.#sin + left * this.#cos;
+    return this;
+  }
+
+  from({ x, y, heading }: Pose): this {
+    return this.turnTo(heading).moveTo(x, y);
   }
 
   /** Infinity where the beam misses it. */
@@ -26,10 +50,13 @@ export class Beam {
 
   /** The surface that echoes, if any does. */
   firstOf(surfaces: readonly Surface[]): { surface?: Surface; range: number } {
-    let [first, least]: [Surface | undefined, number] = [undefined, LONGEST_ECHO];
+    let first: Surface | undefined;
+    let least = LONGEST_ECHO;
     for (const surface of surfaces) {
       const range = this.rangeTo(surface);
-      if (range < least) [first, least] = [surface, range];
+      if (range >= least) continue;
+      first = surface;
+      least = range;
     }
     return { surface: first, range: first ? least : Infinity };
   }
@@ -57,13 +84,15 @@ export class Beam {
     for (let side = -1; side <= 1; side += 2) {
       const inside = ahead * this.#slope + side * left;
       const change = runAhead * this.#slope + side * runLeft;
-      if (change > 0) first = Math.max(first, -inside / change);
-      else if (change < 0) last = Math.min(last, -inside / change);
-      else if (inside < 0) return Infinity;
+      if (inside >= 0 && inside + change >= 0) continue;
+      if (inside < 0 && inside + change < 0) return Infinity;
+      const crossing = -inside / change;
+      if (change > 0 && crossing > first) first = crossing;
+      if (change < 0 && crossing < last) last = crossing;
     }
     if (first > last) return Infinity;
     const foot = -(ahead * runAhead + left * runLeft) / (runAhead * runAhead + runLeft * runLeft);
-    const share = Math.max(first, Math.min(last, foot));
+    const share = foot < first ? first : foot > last ? last : foot;
     return Math.sqrt((ahead + share * runAhead) ** 2 + (left + share * runLeft) ** 2);
   }
 }

@@ -1,8 +1,8 @@
 import { type Point, type Pose, radians } from '../../base/geometry.js';
-import { sensorOn, type Side, SIDES } from '../../car/sensors.js';
+import { type Side, SIDES } from '../../car/sensors.js';
 import type { CarProfile } from '../../config/car-profile.js';
 import type { Field } from '../../config/schema.js';
-import { Beam, type Surface } from './beam.js';
+import { Beam, mountOf, type Surface } from './beam.js';
 
 /** The lattice that is tried, in cm and radians, and how many of its points a side may have. */
 const LATTICE = { position: 8, heading: radians(4), mostPerSide: 80 };
@@ -46,11 +46,18 @@ export function* firstGuesses(
     (_, turn) => turn * LATTICE.heading,
   );
   const sensorsAt = headings.map((heading) =>
-    SIDES.map((side) => ({ ...sensorOn(car, { x: 0, y: 0, heading }, side), range: ranges[side] })),
+    SIDES.map((side) => ({ beam: new Beam(mountOf(car, side)).turnTo(heading), range: ranges[side] })),
   );
-  const isEnclosed = (place: Point): boolean =>
-    headings.filter((heading, turn) => turn % 4 === 0 && !new Beam({ ...place, heading }).firstOf(surfaces).surface)
-      .length <= MOST_GAPS;
+  const allRound = headings.filter((_, turn) => turn % 4 === 0).map((heading) => new Beam().turnTo(heading));
+  const isEnclosed = ({ x, y }: Point): boolean =>
+    allRound.filter((beam) => !beam.moveTo(x, y).firstOf(surfaces).surface).length <= MOST_GAPS;
+
+  const misfitAt = ({ x, y }: Point, turn: number): number => {
+    let misfit = 0;
+    for (const { beam, range } of sensorsAt[turn]!)
+      if (misfit < WORST_FIT ** 2) misfit += misfitOf(beam.moveTo(x, y).firstOf(surfaces).range, range);
+    return misfit;
+  };
 
   let enclosed = false;
   for (let column = 0; (column + 0.5) * step < field.width; column++) {
@@ -58,15 +65,10 @@ export function* firstGuesses(
       const place = { x: (column + 0.5) * step, y: (row + 0.5) * step };
       if (space.distanceAt(place.x, place.y) < car.width / 2 - step || !isEnclosed(place)) continue;
       enclosed = true;
-      for (const [turn, sensors] of sensorsAt.entries()) {
-        const heading = headings[turn]!;
-        const pose = { x: place.x, y: place.y, heading };
-        let misfit = 0;
-        for (const { x, y, range } of sensors) {
-          if (misfit < WORST_FIT ** 2)
-            misfit += misfitOf(new Beam({ x: pose.x + x, y: pose.y + y, heading }).firstOf(surfaces).range, range);
-        }
+      for (let turn = 0; turn < headings.length; turn++) {
+        const misfit = misfitAt(place, turn);
         if (misfit >= WORST_FIT ** 2) continue;
+        const pose = { x: place.x, y: place.y, heading: headings[turn]! };
         const [key, fit] = [[column, row, turn].map((index) => Math.floor(index / CELL)).join(), Math.exp(-misfit / 2)];
         const cell = cells.get(key) ?? { pose, fit, weight: 0, spread };
         cells.set(key, { ...cell, ...(fit > cell.fit && { pose, fit }), weight: cell.weight + fit });

@@ -6,9 +6,10 @@ import type { Range } from '../../car/ranges.js';
 import type { KnownMap } from '../../config/map-file.js';
 import { SENSORS } from '../../car/sensors.js';
 import { LONGEST_PREDICTION, type Tracker } from '../tracker.js';
-import type { Surface } from './beam.js';
+import { Beam, mountOf, type Surface } from './beam.js';
 import type { Guess } from './first-guesses.js';
-import { branch, isAlike, type Particle } from './particle.js';
+import { branch, isAlike, type Outline, outlineOf, type Particle } from './particle.js';
+import { predictTogether } from './shared-jacobian.js';
 
 const MOST_PARTICLES = 400;
 /** A particle is dropped at this share of the best one's weight. */
@@ -110,8 +111,8 @@ export class MapLocalizer {
     const time = range.time - SENSORS.lag;
     if (this.particles.length === 0 || time < this.#time) return true;
     this.#advance(time);
-    const [{ surfaces }, { profile }] = [this, this.#tracker.model];
-    const children = this.particles.flatMap((particle) => branch(particle, range, surfaces, profile));
+    const [{ surfaces }, beam] = [this, new Beam(mountOf(this.#tracker.model.profile, range.side))];
+    const children = this.particles.flatMap((particle) => branch(particle, range, surfaces, beam));
     this.#keep(children);
     return ['map', 'ghost'].includes(this.particles[0]!.source);
   }
@@ -125,20 +126,25 @@ export class MapLocalizer {
     while (this.#time < time) {
       const to = Math.min(time, this.#time + LONGEST_PREDICTION);
       const isIdle = this.#time - this.#tracker.motorOffAt > PARKED.seconds;
-      for (const { filter } of this.particles)
-        if (!isIdle || Math.abs(filter.state.speed) > PARKED.speed) this.#tracker.predict(filter, this.#time, to);
+      const filters = this.particles.map(({ filter }) => filter);
+      const moving = isIdle ? filters.filter(({ state }) => Math.abs(state.speed) > PARKED.speed) : filters;
+      predictTogether(this.#tracker, moving, this.#time, to);
       this.#time = to;
     }
   }
 
   /** Keeps the heaviest particles, each with the weight of those that it stands for. */
   #keep(candidates: Particle[]): void {
-    const kept: Particle[] = [];
+    const [kept, outlines]: [Particle[], Outline[]] = [[], []];
     for (const particle of candidates.sort((a, b) => b.weight - a.weight)) {
       if (particle.weight < NEGLIGIBLE * candidates[0]!.weight) break;
-      const twin = kept.find((other) => isAlike(other, particle));
-      if (twin) twin.weight += particle.weight;
-      else if (kept.length < MOST_PARTICLES) kept.push(particle);
+      const outline = outlineOf(particle);
+      const twin = outlines.findIndex((other) => isAlike(other, outline));
+      if (twin >= 0) kept[twin]!.weight += particle.weight;
+      else if (kept.length < MOST_PARTICLES) {
+        kept.push(particle);
+        outlines.push(outline);
+      }
     }
     const total = sum(kept.map(({ weight }) => weight));
     for (const particle of kept) particle.weight /= total;

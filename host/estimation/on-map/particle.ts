@@ -1,9 +1,8 @@
 import { type Pose, radians, wrapAngle } from '../../base/geometry.js';
 import type { Range } from '../../car/ranges.js';
-import { GHOSTS, LONGEST_ECHO, mayBeGhost, READS_LONG_BELOW, sensorOn, type Side } from '../../car/sensors.js';
-import type { CarProfile } from '../../config/car-profile.js';
+import { GHOSTS, LONGEST_ECHO, mayBeGhost, READS_LONG_BELOW, type Side } from '../../car/sensors.js';
 import type { CarFilter } from '../car-filter.js';
-import { Beam, type Surface } from './beam.js';
+import type { Beam, Surface } from './beam.js';
 import { type Sighting, sightings } from './sightings.js';
 
 /** One account of what each reading came from, with a Kalman filter for the pose and the traits that follow from it. */
@@ -45,20 +44,19 @@ function normal(offset: number, variance: number): number {
   return Math.exp(-(offset ** 2) / (2 * variance)) / Math.sqrt(2 * Math.PI * variance);
 }
 
-function asEcho(filter: CarFilter, sighting: Sighting, range: number, sensorOf: (pose: Pose) => Pose): Account {
+function asEcho(filter: CarFilter, sighting: Sighting, range: number, beam: Beam): Account {
   const { surface, from, chance } = sighting;
   if (!surface) return { source: 'beyond', density: chance / LONGEST_ECHO };
   if (range === Infinity) return { source: 'map', density: 0 };
-  const rangeFrom = (pose: Pose): number => new Beam(sensorOf(pose)).rangeTo(surface);
-  const base = rangeFrom(from);
-  const slope = (name: keyof Pose, differenceStep: number): number => {
-    const perturbed = rangeFrom({ x: from.x, y: from.y, heading: from.heading, [name]: from[name] + differenceStep });
+  const base = beam.from(from).rangeTo(surface);
+  const slope = (nudged: Beam, differenceStep: number): number => {
+    const perturbed = nudged.rangeTo(surface);
     return perturbed < Infinity ? (perturbed - base) / differenceStep : 0;
   };
   const jacobian = {
-    x: slope('x', NUDGE.position),
-    y: slope('y', NUDGE.position),
-    heading: slope('heading', NUDGE.heading),
+    x: slope(beam.moveTo(from.x + NUDGE.position, from.y), NUDGE.position),
+    y: slope(beam.moveTo(from.x, from.y + NUDGE.position), NUDGE.position),
+    heading: slope(beam.turnTo(from.heading + NUDGE.heading).moveTo(from.x, from.y), NUDGE.heading),
   };
   const innovation = ({ x, y, heading }: Pose): number =>
     range - base - jacobian.x * (x - from.x) - jacobian.y * (y - from.y) - jacobian.heading * (heading - from.heading);
@@ -80,22 +78,20 @@ function asEcho(filter: CarFilter, sighting: Sighting, range: number, sensorOf: 
   };
 }
 
-/** The particles that follow from one reading: one for each thing that it may have come from. */
+/** The particles that follow from one reading: one for each thing that it may have come from. The last takes over the filter. */
 export function branch(
   particle: Particle,
   { side, distance: range }: Range,
   surfaces: readonly Surface[],
-  car: CarProfile,
+  beam: Beam,
 ): Particle[] {
   const { filter, ghosts } = particle;
-  const sensorOf = (pose: Pose): Pose => sensorOn(car, pose, side);
-  const seen = sightings(filter, surfaces, sensorOf);
-  const echoes = seen.map((sighting) => asEcho(filter, sighting, range, sensorOf));
+  const seen = sightings(filter, surfaces, beam);
+  const echoes = seen.map((sighting) => asEcho(filter, sighting, range, beam));
 
   // A ghost shows only where the real echo is further off.
   const hiding = seen.reduce(
-    (total, { surface, from, chance }) =>
-      total + (!surface || new Beam(sensorOf(from)).rangeTo(surface) > range ? chance : 0),
+    (total, { surface, from, chance }) => total + (!surface || beam.from(from).rangeTo(surface) > range ? chance : 0),
     0,
   );
   const [last, anywhere] = [ghosts[side], 1 / (GHOSTS.furthest - GHOSTS.nearest)];
@@ -103,19 +99,23 @@ export function branch(
     last === undefined
       ? GHOST.begins * anywhere
       : (GHOST.lasts * (normal(range - last, GHOST.wander ** 2) + anywhere)) / 2;
-  const [ghost, unknown] = [mayBeGhost(range) ? hiding * ghostly : 0, UNKNOWN_CHANCE / LONGEST_ECHO];
-  const accounts: Account[] = [...echoes, { source: ghost > unknown ? 'ghost' : 'unknown', density: ghost + unknown }];
+  const [asGhost, unknown] = [mayBeGhost(range) ? hiding * ghostly : 0, UNKNOWN_CHANCE / LONGEST_ECHO];
+  const accounts: Account[] = [
+    ...echoes,
+    { source: asGhost > unknown ? 'ghost' : 'unknown', density: asGhost + unknown },
+  ];
 
   const total = accounts.reduce((sum, { density }) => sum + density, 0);
   return accounts
     .filter(({ density }) => density > NEGLIGIBLE * total)
-    .map(({ source, density, apply }) => {
-      const child = filter.copy();
+    .map(({ source, density, apply }, index, all) => {
+      const child = index < all.length - 1 ? filter.copy() : filter;
       apply?.(child);
+      const ghost = source === 'ghost' ? range : undefined;
       return {
         filter: child,
         weight: (particle.weight * Math.min(total, GOOD_ENOUGH) ** TEMPERING * density) / total,
-        ghosts: { ...ghosts, [side]: source === 'ghost' ? range : undefined },
+        ghosts: side === 'left' ? { left: ghost, right: ghosts.right } : { left: ghosts.left, right: ghost },
         source,
         misfit:
           particle.misfit +
@@ -125,17 +125,31 @@ export function branch(
     });
 }
 
+/** What particles are told apart by. It is read out once, since each is compared with hundreds. */
+export type Outline = Record<'x' | 'y' | 'heading' | 'speed' | `${'x' | 'y' | 'heading' | 'speed'}Variance`, number>;
+
+export function outlineOf({ filter }: Particle): Outline {
+  const { x, y, heading, speed } = filter.state;
+  return {
+    x,
+    y,
+    heading,
+    speed,
+    xVariance: filter.covariance('x', 'x') + 2 ** 2,
+    yVariance: filter.covariance('y', 'y') + 2 ** 2,
+    headingVariance: filter.covariance('heading', 'heading') + radians(1) ** 2,
+    speedVariance: filter.covariance('speed', 'speed') + 3 ** 2,
+  };
+}
+
 /** Whether two particles differ by less than their own uncertainty, so that one can stand for both. */
-export function isAlike({ filter: a }: Particle, { filter: b }: Particle): boolean {
-  const [p, q] = [a.state, b.state];
-  if (Math.abs(p.x - q.x) > 20 || Math.abs(p.y - q.y) > 20) return false;
-  const apart = (name: 'x' | 'y' | 'heading' | 'speed', difference: number, least: number): number =>
-    difference ** 2 / (Math.min(a.covariance(name, name), b.covariance(name, name)) + least ** 2);
+export function isAlike(a: Outline, b: Outline): boolean {
+  if (Math.abs(a.x - b.x) > 20 || Math.abs(a.y - b.y) > 20) return false;
   return (
-    apart('x', p.x - q.x, 2) +
-      apart('y', p.y - q.y, 2) +
-      apart('heading', wrapAngle(p.heading - q.heading), radians(1)) +
-      apart('speed', p.speed - q.speed, 3) <
+    (a.x - b.x) ** 2 / Math.min(a.xVariance, b.xVariance) +
+      (a.y - b.y) ** 2 / Math.min(a.yVariance, b.yVariance) +
+      wrapAngle(a.heading - b.heading) ** 2 / Math.min(a.headingVariance, b.headingVariance) +
+      (a.speed - b.speed) ** 2 / Math.min(a.speedVariance, b.speedVariance) <
     1
   );
 }

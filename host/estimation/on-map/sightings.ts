@@ -1,7 +1,7 @@
 // What an uncertain pose may have in its beam. The range jumps at every edge, which one derivative cannot describe,
 // so the pose's Gaussian is sampled and split by the surface that each sample sees.
 
-import { type Pose, radians, shifted } from '../../base/geometry.js';
+import { type Pose, radians } from '../../base/geometry.js';
 import { HALF_BEAM } from '../../car/sensors.js';
 import type { CarFilter } from '../car-filter.js';
 import { Beam, type Surface } from './beam.js';
@@ -57,35 +57,36 @@ function spreadOf(filter: CarFilter): [[number], [number, number], Vector] {
   return [[xx], [yx, yy], [hx, hy, hh]];
 }
 
-export function sightings(filter: CarFilter, surfaces: readonly Surface[], sensorOf: (pose: Pose) => Pose): Sighting[] {
+export function sightings(filter: CarFilter, surfaces: readonly Surface[], beam: Beam): Sighting[] {
   const { state } = filter;
   const [[xx], [yx, yy], [hx, hy, hh]] = spreadOf(filter);
-  const widened = Math.min(WIDEST_SEARCH, HALF_BEAM + 3 * Math.hypot(hx, hy, hh));
-  const search = new Beam(shifted(sensorOf(state), (-3 * Math.hypot(xx, yx, yy)) / Math.sin(widened)), widened);
+  const widened = Math.min(WIDEST_SEARCH, HALF_BEAM + 3 * Math.sqrt(hx * hx + hy * hy + hh * hh));
+  const setBack = (3 * Math.sqrt(xx * xx + yx * yx + yy * yy)) / Math.sin(widened);
+  const search = new Beam({ x: beam.mount.x - setBack, y: beam.mount.y }, widened).from(state);
   const nearby = surfaces.filter((surface) => search.rangeTo(surface) < Infinity);
 
-  const groups = new Map<Surface | undefined, { from: Pose; chance: number; total: Vector }>();
+  const groups: { surface?: Surface; from: Pose; chance: number; total: Vector }[] = [];
   for (const { at, weight } of SAMPLES) {
-    const [a, b, c] = at;
-    const pose = {
-      x: state.x + xx * a,
-      y: state.y + yx * a + yy * b,
-      heading: state.heading + hx * a + hy * b + hh * c,
-    };
-    const { surface } = new Beam(sensorOf(pose)).firstOf(nearby);
-    const group = groups.get(surface) ?? { from: pose, chance: 0, total: [0, 0, 0] };
-    groups.set(surface, group);
+    const { 0: a, 1: b, 2: c } = at;
+    const x = state.x + xx * a;
+    const y = state.y + yx * a + yy * b;
+    const heading = state.heading + hx * a + hy * b + hh * c;
+    const { surface } = beam.turnTo(heading).moveTo(x, y).firstOf(nearby);
+    let index = 0;
+    while (index < groups.length && groups[index]!.surface !== surface) index++;
+    if (index === groups.length) groups.push({ surface, from: { x, y, heading }, chance: 0, total: [0, 0, 0] });
+    const group = groups[index]!;
     group.chance += weight;
     for (let axis = 0; axis < 3; axis++) group.total[axis]! += weight * at[axis]!;
   }
 
-  return Array.from(groups, ([surface, { from, chance, total }]) => ({
+  return groups.map(({ surface, from, chance, total }) => ({
     surface,
     chance,
     from,
     narrow(narrowed) {
-      const length = Math.hypot(...total);
-      if (chance > PLAINLY_IN_VIEW || length < 1e-6) return;
+      const length = chance > PLAINLY_IN_VIEW ? 0 : Math.hypot(...total);
+      if (length < 1e-6) return;
       // The direction of the samples' mean, taken back through the factor, is a measurement of unit variance.
       const [a, b, c] = scaled(total, 1 / length);
       const heading = c / hh;
