@@ -3,6 +3,7 @@ import { distance } from '../base/geometry.js';
 import { round } from '../base/numbers.js';
 import { writeOutput } from '../base/output-file.js';
 import { plural } from '../base/text.js';
+import { isOurs } from '../locate/pulse.js';
 import { openTakesPool, type TakesPool } from '../locate/recordings/file-pool.js';
 import type { Summary } from '../locate/summary.js';
 import { describeErrors, type Score, tabulateErrors } from './error-table.js';
@@ -43,7 +44,7 @@ export const locateCommand: CommandModule<object, Args> = {
   handler: async (args) => {
     const pool = openTakesPool();
     // The thread starts while this one loads the config's libraries.
-    pool.warmUp();
+    if (!args.use) pool.warmUp();
     await locate(pool, args).finally(() => pool.close());
   },
 };
@@ -57,15 +58,15 @@ async function locate(
   const { aliasesOf, locateNamed, nameOf } = await import('../setup/locate-named.js');
   const [config, truthOf, progress] = [loadConfig(configPath), truePositions(truth), new Progress()];
   const job = { config, flags: { variable, interleaved }, responses: plot !== undefined };
-  const own = use && (await (await import('./own-locate.js')).OwnLocate.open(use, job));
+  const own = use && (await (await import('./own-locate.js')).OwnLocate.open(use));
 
   const scores: Score[] = [];
   const recordings: { file: string; summary: Summary }[] = [];
   const reported = new Set<string>();
-  for await (const located of locateNamed(pool, names, job, (share) => progress.show(share))) {
+  for await (const located of locateNamed(own ?? pool, names, job, (share) => progress.show(share))) {
     const { file, files, take, fileWarnings } = located;
     const known = aliasesOf(located).map(truthOf).find(Boolean);
-    const { outcome, beside } = own ? await own.locate(located, known) : { ...located, beside: {} };
+    const { outcome, beside } = own ? own.resultFor(located, known) : { ...located, beside: {} };
     const [name, source] = [nameOf(located), { file, take, files: files.length > 1 ? files : undefined }];
     progress.clear();
     if (outcome instanceof Error) {
@@ -96,7 +97,7 @@ async function locate(
 function asText(file: string, summary: Summary): string {
   if (!summary.ok) return `${file}: ${summary.reason}`;
   const { x, y, sigma, pulses } = summary;
-  const count = `${pulses.filter(({ ok }) => ok).length} of ${plural(pulses.filter((pulse) => pulse.ok || pulse.cause !== 'foreign').length, 'pulse')}`;
+  const count = `${pulses.filter(({ ok }) => ok).length} of ${plural(pulses.filter(isOurs).length, 'pulse')}`;
   return `${file}: x ${x.toFixed(1)}, y ${y.toFixed(1)} ± ${sigma.toFixed(1)} cm (${count})`;
 }
 

@@ -1,11 +1,12 @@
 // `kitt locate --use`: a team's localizer on the pulses that the station's own has found.
 
+import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../base/errors.js';
 import { distance, formatPoint, type Point } from '../base/geometry.js';
 import { median, round } from '../base/numbers.js';
-import { openRecording } from '../formats/open-recording.js';
 import { ScriptLibrary } from '../loader/library.js';
-import type { TakesJob } from '../locate/recordings/file.js';
+import { isOurs } from '../locate/pulse.js';
+import { locateOpened, NO_TAKES, openTakes, type Takes, type TakesJob } from '../locate/recordings/file.js';
 import type { Summary } from '../locate/summary.js';
 import { costOf } from '../parts/cost.js';
 import { relocate } from '../parts/own-localizer.js';
@@ -14,8 +15,6 @@ import { useParts } from '../parts/use-parts.js';
 import { type Located, nameOf } from '../setup/locate-named.js';
 import { costMeasure, type Measure, sideBySide } from './comparison.js';
 import { alignColumns } from './error-table.js';
-
-type Job = Pick<TakesJob, 'config' | 'flags'>;
 
 interface Tally {
   /** Of each file with a true position; undefined where it was refused. */
@@ -31,38 +30,59 @@ const emptyTally = (): Tally => ({ errors: [], pulses: 0, fixes: 0, costs: [] })
 
 export class OwnLocate {
   readonly #part: Part<'localizer'>;
-  readonly #job: Job;
   readonly #theirs = emptyTally();
   readonly #ours = emptyTally();
   readonly #rows: string[][] = [];
+  /** What the team's localizer made of each take, by the station's own result. */
+  readonly #answers = new WeakMap<Summary, { theirs: Summary | Error; costMs?: number }>();
+  #lastRun: Promise<unknown> = Promise.resolve();
 
-  static async open(files: readonly string[], job: Job): Promise<OwnLocate> {
+  static async open(files: readonly string[]): Promise<OwnLocate> {
     const parts = new OwnParts();
     parts.on('output', (text) => process.stderr.write(text));
     await useParts(parts, new ScriptLibrary(), files);
-    return new OwnLocate(parts, job);
+    return new OwnLocate(parts);
   }
 
-  constructor(parts: OwnParts, job: Job) {
+  constructor(parts: OwnParts) {
     const part = parts.get('localizer');
     if (!part)
       throw new InputError('No file after --use exports a localizer, which is the only part that kitt locate uses.');
     this.#part = part;
-    this.#job = job;
     parts.on('cost', ({ milliseconds }) => this.#theirs.costs.push(milliseconds));
   }
 
-  /** The team's result, and the keys that go `beside` it in JSON. */
-  async locate(located: Located, truth?: Point): Promise<{ outcome: Summary | Error; beside: object }> {
-    const { outcome: ours, files, take, milliseconds = 0 } = located;
-    if (ours instanceof Error) return { outcome: ours, beside: {} };
-    const [{ config, flags }, calls] = [this.#job, this.#theirs.costs.length];
-    const recording = openRecording(files, { ...config.audio, flags });
-    const sound = recording.takes.find(({ number }) => number === take) ?? recording.takes[0];
-    const theirs = await relocate(this.#part, sound, ours, config)
-      .catch((error: unknown) => error as Error)
-      .finally(() => recording.close());
+  /** Takes the place of the worker pool, so that a file is opened and decoded once for both localizers. One job runs at a time. */
+  run(job: TakesJob, onProgress?: (share: number) => void): Promise<Takes | 'apart'> {
+    const running = this.#lastRun.then(() => this.#locateBoth(job, onProgress));
+    // The pause lets each result be printed before the next file is begun.
+    this.#lastRun = running.catch(() => undefined).then(() => setImmediate());
+    return running;
+  }
 
+  async #locateBoth(job: TakesJob, onProgress?: (share: number) => void): Promise<Takes | 'apart'> {
+    const recording = openTakes(job);
+    if (!recording || recording === 'apart') return recording ?? NO_TAKES;
+    try {
+      const result = locateOpened(recording, job, onProgress);
+      for (const [index, { summary }] of result.takes.entries()) {
+        const calls = this.#theirs.costs.length;
+        const theirs = await relocate(this.#part, recording.takes[index]!, summary, job.config).catch(
+          (error: unknown) => error as Error,
+        );
+        this.#answers.set(summary, { theirs, costMs: costOf(this.#theirs.costs.slice(calls))?.mean });
+      }
+      return result;
+    } finally {
+      recording.close();
+    }
+  }
+
+  /** The team's result for what `run` located, and the keys that go `beside` it in JSON. */
+  resultFor(located: Located, truth?: Point): { outcome: Summary | Error; beside: object } {
+    const { outcome: ours, milliseconds = 0 } = located;
+    if (ours instanceof Error) return { outcome: ours, beside: {} };
+    const { theirs, costMs } = this.#answers.get(ours)!;
     const perPulse = milliseconds / Math.max(1, ours.pulses.length);
     this.#ours.costs.push(...ours.pulses.map(() => perPulse));
     for (const [tally, summary] of [
@@ -70,7 +90,7 @@ export class OwnLocate {
       [this.#ours, ours],
     ] as const) {
       if (truth) tally.errors.push(errorOf(summary, truth));
-      tally.pulses += ours.pulses.filter((pulse) => pulse.ok || pulse.cause !== 'foreign').length;
+      tally.pulses += ours.pulses.filter(isOurs).length;
       tally.fixes += summary instanceof Error ? 0 : summary.pulses.filter(({ ok }) => ok).length;
     }
     if (truth)
@@ -85,7 +105,7 @@ export class OwnLocate {
     const error = truth && (errorOf(ours, truth) ?? null);
     return {
       outcome: theirs,
-      beside: { costMs: costOf(this.#theirs.costs.slice(calls))?.mean, ours: { ...position, error, costMs: perPulse } },
+      beside: { costMs, ours: { ...position, error, costMs: perPulse } },
     };
   }
 

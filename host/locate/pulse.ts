@@ -53,3 +53,8 @@ export interface Refusal extends Evidence {
 }
 
 export type Pulse = Fix | Refusal;
+
+/** Whether it may have come from our beacon, even if it gave no fix. */
+export function isOurs(pulse: Pulse): boolean {
+  return pulse.ok || pulse.cause !== 'foreign';
+}

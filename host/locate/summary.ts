@@ -70,5 +70,7 @@ export function explainRefusals(refusals: readonly Refusal[]): string {
   const remedy = reason.startsWith(STRAY)
     ? 'Give the beacon\'s "code" in the config, to find it among other sounds'
     : REMEDIES[cause];
+  // That reason names the localizer and says what it did, which needs no introduction.
+  if (cause === 'own-localizer') return `${reason}. ${remedy}.`;
   return `${cause === 'foreign' ? NO_PULSE : 'no pulse gave a position'}: ${reason}. ${remedy}.`;
 }

@@ -5,7 +5,7 @@ import { distance, formatPoint } from '../base/geometry.js';
 import { median } from '../base/numbers.js';
 import type { Config } from '../config/schema.js';
 import { BLOCK_FRAMES, scaledBlocks, type Take } from '../formats/sound.js';
-import type { Pulse, Refusal } from '../locate/pulse.js';
+import { isOurs, type Pulse, type Refusal } from '../locate/pulse.js';
 import type { OpenStream } from '../locate/streaming/stream.js';
 import { explainRefusals, type Summary } from '../locate/summary.js';
 import { nonsense, type Part } from './own-parts.js';
@@ -19,7 +19,6 @@ const LONGEST_LIVE_PERIOD = 0.25;
 /** While the car drives, a fix further than this many cm from the station's own is not steered by. */
 const LARGEST_DEVIATION = 40;
 
-const isOurs = (pulse: Pulse): boolean => pulse.ok || pulse.cause !== 'foreign';
 const isFinite = (value: unknown): value is number => Number.isFinite(value);
 
 function refusal({ time, microphones, responses }: Pulse, error: unknown): Refusal {

@@ -40,7 +40,7 @@ function gather(found: readonly Found[]): Found[][] {
 
 /** Locates what files, folders and patterns stand for, all at once, and yields each take in the order of the names. */
 export async function* locateNamed(
-  pool: TakesPool,
+  pool: Pick<TakesPool, 'run'>,
   names: readonly string[],
   job: Omit<TakesJob, 'path'>,
   onProgress?: (share: number) => void,

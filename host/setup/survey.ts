@@ -6,7 +6,7 @@ import { median, minBy, sum } from '../base/numbers.js';
 import { FEWEST_MICROPHONES } from '../config/limits.js';
 import type { Config, Microphone } from '../config/schema.js';
 import { Core } from '../dsp/core.js';
-import type { Pulse } from '../locate/pulse.js';
+import { isOurs, type Pulse } from '../locate/pulse.js';
 
 /** One place of the car: each channel's range in cm, with any common offset. */
 export interface Spot {
@@ -43,7 +43,7 @@ const MOST_CHANGES = 3;
 /** Refused pulses count too: with a wrong table they are all there is. */
 export function rangesOf(pulses: readonly Pulse[], { field }: Config): Spot['ranges'] | undefined {
   const heard = pulses
-    .filter((pulse) => pulse.ok || pulse.cause !== 'foreign')
+    .filter(isOurs)
     .map(({ microphones }) =>
       microphones.flatMap(({ channel, arrival }) => (arrival === undefined ? [] : { channel, arrival })),
     );

@@ -1,6 +1,7 @@
 import { every } from '../base/clock.js';
 import { distance, type Point } from '../base/geometry.js';
 import { minBy, sum } from '../base/numbers.js';
+import { isOurs } from '../locate/pulse.js';
 import type { OpenStream } from '../locate/streaming/stream.js';
 import type { PartKind } from '../parts/types.js';
 import type { World } from '../sim/world.js';
@@ -52,7 +53,7 @@ export class WorkMeter {
       () => truth.push({ ...world.body.state, time: clock.now() }) > TRUTH_KEPT && truth.shift(),
     );
     station.on('pulse', (pulse) => {
-      if (pulse.ok || pulse.cause !== 'foreign') this.#work.pulses++;
+      if (isOurs(pulse)) this.#work.pulses++;
       if (pulse.ok)
         this.#work.errors.push(
           distance(

@@ -32,7 +32,7 @@ export interface Takes {
   milliseconds: number;
 }
 
-const NO_TAKES: Takes = { takes: [], warnings: [], milliseconds: 0 };
+export const NO_TAKES: Takes = { takes: [], warnings: [], milliseconds: 0 };
 
 type Report = (share: number) => void;
 
@@ -41,25 +41,40 @@ export function locateFile(job: FileJob, report?: Report): Summary {
   const names = [job.path].flat();
   const recording = openRecording(names, job.config.audio);
   const { length } = recording.takes;
-  if (length === 1) return locateOpened(recording, job, report).takes[0]!.summary;
-  recording.close();
+  try {
+    if (length === 1) return locateOpened(recording, job, report).takes[0]!.summary;
+  } finally {
+    recording.close();
+  }
   throw new InputError(`${names[0]} holds ${length} takes. Use locateTakes(), or choose one as in "${names[0]}#1".`);
 }
 
 /** Locates every take. Gives `apart` for guessed files that are recordings by themselves. */
-export function locateTakes({ flags, guessed, optional, ...job }: TakesJob, report?: Report): Takes | 'apart' {
-  const names = [job.path].flat();
-  if (guessed && !areMicrophones(names, job.config, flags)) return 'apart';
+export function locateTakes(job: TakesJob, report?: Report): Takes | 'apart' {
+  const recording = openTakes(job);
+  if (!recording || recording === 'apart') return recording ?? NO_TAKES;
+  try {
+    return locateOpened(recording, job, report);
+  } finally {
+    recording.close();
+  }
+}
+
+/** Undefined for an `optional` file that is no recording. */
+export function openTakes({ path, config, flags, guessed, optional }: TakesJob): OpenRecording | 'apart' | undefined {
+  const names = [path].flat();
+  if (guessed && !areMicrophones(names, config, flags)) return 'apart';
   let recording: OpenRecording;
   try {
-    recording = openRecording(names, { ...job.config.audio, flags });
+    recording = openRecording(names, { ...config.audio, flags });
   } catch (error) {
-    if (optional && error instanceof NoSoundError) return NO_TAKES;
+    if (optional && error instanceof NoSoundError) return undefined;
     throw error;
   }
   // Two or three columns are a distance log.
-  if (optional && [2, 3].includes(recording.takes[0].channels)) return NO_TAKES;
-  return locateOpened(recording, job, report);
+  if (!optional || ![2, 3].includes(recording.takes[0].channels)) return recording;
+  recording.close();
+  return undefined;
 }
 
 /** A file that cannot be read has no say. */
@@ -78,34 +93,36 @@ function areMicrophones(names: readonly string[], { audio }: Config, flags?: Cho
   return isAnyMono;
 }
 
-function locateOpened(recording: OpenRecording, { path, config, ...options }: FileJob, report?: Report): Takes {
-  try {
-    const { takes, rateAssumed, beacon } = recording;
-    checkFormat(labelOf([path].flat()), takes[0], config);
-    const start = performance.now();
-    const plain = takes.map((take, index) =>
-      locateRecording(take, config, options, report && ((share) => report((index + share) / takes.length))),
-    );
-    const milliseconds = performance.now() - start;
-    const rateWarnings = rateAssumed ? otherRateWarnings(takes, plain, config) : [];
-    const summaries = plain.map((summary, index) =>
-      rateWarnings.length > 0 ? summary : examineUnknownBeacon(takes[index]!, summary, config, options),
-    );
-    const warnings = [
-      ...recording.warnings,
-      ...rateWarnings,
-      ...referenceWarnings(config),
-      ...beaconOffers(beacon, config),
-    ];
-    for (const summary of summaries) summary.warnings.unshift(...warnings);
-    return {
-      takes: summaries.map((summary, index) => ({ number: takes[index]!.number, summary })),
-      warnings,
-      milliseconds,
-    };
-  } finally {
-    recording.close();
-  }
+/** The caller closes the recording. */
+export function locateOpened(
+  recording: OpenRecording,
+  { path, config, responses, live }: FileJob,
+  report?: Report,
+): Takes {
+  const options = { responses, live };
+  const { takes, rateAssumed, beacon } = recording;
+  checkFormat(labelOf([path].flat()), takes[0], config);
+  const start = performance.now();
+  const plain = takes.map((take, index) =>
+    locateRecording(take, config, options, report && ((share) => report((index + share) / takes.length))),
+  );
+  const milliseconds = performance.now() - start;
+  const rateWarnings = rateAssumed ? otherRateWarnings(takes, plain, config) : [];
+  const summaries = plain.map((summary, index) =>
+    rateWarnings.length > 0 ? summary : examineUnknownBeacon(takes[index]!, summary, config, options),
+  );
+  const warnings = [
+    ...recording.warnings,
+    ...rateWarnings,
+    ...referenceWarnings(config),
+    ...beaconOffers(beacon, config),
+  ];
+  for (const summary of summaries) summary.warnings.unshift(...warnings);
+  return {
+    takes: summaries.map((summary, index) => ({ number: takes[index]!.number, summary })),
+    warnings,
+    milliseconds,
+  };
 }
 
 function beaconOffers(saved: SavedBeacon = {}, config: Config): string[] {

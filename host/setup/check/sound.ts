@@ -6,7 +6,7 @@ import { nameMicrophone } from '../../config/layout.js';
 import { BUDGET } from '../../config/limits.js';
 import type { Config } from '../../config/schema.js';
 import type { Listener } from '../../locate/streaming/listener.js';
-import type { Pulse } from '../../locate/pulse.js';
+import { isOurs, type Pulse } from '../../locate/pulse.js';
 import type { Spectrum } from '../spectrum.js';
 import { explainRefusals } from '../../locate/summary.js';
 import { measureSpectra } from '../listen.js';
@@ -49,7 +49,7 @@ export async function checkSound(
       finding('sound', `nothing arrives from ${name}`, [true, 'Check its cable, or the program that feeds it.']),
     ];
 
-  const own = pulses.filter((pulse) => pulse.ok || pulse.cause !== 'foreign');
+  const own = pulses.filter(isOurs);
   const { bitRate, repetition } = beacon?.beacon ?? config.beacon;
   // With no car to ask and no code in the config, the beacon's rate is unknown too.
   const expected = beacon || config.beacon.code !== undefined ? bitRate / repetition : 0;
