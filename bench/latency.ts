@@ -7,8 +7,6 @@ import { sleep } from '#host/base/clock.js';
 import { quantile } from '#host/base/numbers.js';
 import { VirtualClock } from '#host/base/virtual-clock.js';
 import type { ByteLink } from '#host/car/link.js';
-import { DEFAULT_CODE } from '#host/car/protocol.js';
-import { parseConfig } from '#host/config/load.js';
 import type { Config } from '#host/config/schema.js';
 import { serveLive } from '#host/dashboard/backends.js';
 import { ScriptLibrary } from '#host/loader/library.js';
@@ -20,41 +18,23 @@ import { hardwareRig } from '#host/station/rig.js';
 import { Station } from '#host/station/station.js';
 import { Telemetry } from '#host/station/telemetry.js';
 import { cleanSets, RECORDINGS } from '../test/support/recordings.js';
-import { simulate } from '../test/support/virtual.js';
+import { BLOCK_FRAMES, BUDGET_MS, circlingSound, config } from './circling.js';
 import type { Feed } from './feeder.js';
 import { type Row, type Section, skipped } from './measure.js';
+import { BLOCK_SECONDS } from './scene.js';
 import { inScratchFolder } from './scratch.js';
 
 /** Code that runs a hundred times a second takes this long to be compiled. */
-const [WARM_UP_SECONDS, QUIET_SECONDS, BUSY_SECONDS, BUDGET_MS] = [25, 15, 60, 2000];
-/** As the sound card is asked for. */
-const BLOCK_SECONDS = 0.01;
-/** A hair over that. With a whole number of blocks from pulse to pulse, every pulse would have the same luck. */
-const PIPED_FRAMES = 484;
+const [WARM_UP_SECONDS, QUIET_SECONDS, BUSY_SECONDS] = [25, 15, 60];
 const OBSTACLES = [
   { x: 230, y: 230, radius: 30 },
   { x: 120, y: 300, radius: 20 },
 ];
-const config = parseConfig({ beacon: { code: DEFAULT_CODE.toString(16) } });
 
 /** When the pulse ended at the last microphone. */
 function lastSample({ microphones }: Fix, { beacon }: Config): number {
   const arrivals = microphones.map(({ state, arrival = 0 }) => (state === 'used' ? arrival : 0));
   return Math.max(...arrivals) + synthesizePulse({ ...beacon, code: beacon.code! }, 48_000).length / 48_000;
-}
-
-/** The simulated car driving in circles through its room, as raw floats. */
-async function circlingSound(): Promise<Buffer> {
-  const blocks: Buffer[] = [];
-  const scene = { start: { x: 230, y: 140, heading: 0 } };
-  await simulate({ scene }, async ({ station, world }: { station: Station; world: World }) => {
-    world.room.on('block', (block) => blocks.push(Buffer.from(block.slice().buffer)));
-    station.soundBeacon();
-    station.car.setSteering(200);
-    station.car.setMotor(157);
-    await sleep(station.clock, WARM_UP_SECONDS + BUSY_SECONDS + 5);
-  });
-  return Buffer.concat(blocks);
 }
 
 /** Replans in every control period, which is seven times as often as a journey may. */
@@ -84,8 +64,8 @@ async function listening<T>(
   const feed: Feed = {
     file,
     pipe: `${file}.pipe`,
-    blockSeconds: PIPED_FRAMES / rate,
-    blockBytes: 4 * channels * PIPED_FRAMES,
+    blockSeconds: BLOCK_FRAMES / rate,
+    blockBytes: 4 * channels * BLOCK_FRAMES,
   };
   execFileSync('mkfifo', [feed.pipe]);
   const station = new Station(config, { ...hardwareRig(config, { audio: `pcm:${feed.pipe}` }), link });
@@ -138,7 +118,7 @@ async function whileBusy(station: Station, feeder: ChildProcess): Promise<Row[]>
 
 async function throughPipe(folder: string): Promise<Row[]> {
   const file = join(folder, 'sound');
-  writeFileSync(file, await circlingSound());
+  writeFileSync(file, await circlingSound(WARM_UP_SECONDS + BUSY_SECONDS + 5));
   const quiet = await listening(file, undefined, whileQuiet);
   const carClock = new VirtualClock({ paced: true });
   carClock.start();

@@ -1,6 +1,7 @@
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { accuracy } from './accuracy.js';
+import { budget } from './budget.js';
 import { calibration } from './calibration.js';
 import { deconvolution } from './deconvolution.js';
 import { fft } from './fft.js';
@@ -19,6 +20,7 @@ import { startUp } from './start-up.js';
 import { trials } from './trials.js';
 
 const USUAL = {
+  budget,
   accuracy,
   fft,
   deconvolution,
@@ -41,12 +43,12 @@ const { values, positionals } = parseArgs({
 });
 const machine = `${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}`;
 const results: Record<string, object[]> = {};
-if (!values.json) console.log(machine);
 for (const name of positionals.length > 0 ? positionals : Object.keys(values.all ? SECTIONS : USUAL)) {
   const section = SECTIONS[name];
   if (!section) throw new Error(`There is no section "${name}". Use any of: ${Object.keys(SECTIONS).join(', ')}.`);
   const rows = await section.run();
   results[name] = rows.map((row) => ({ ...row, met: isMet(row) }));
-  if (!values.json) console.log(['', `${name}: ${section.title}`, ...rows.map(formatRow)].join('\n'));
+  const lines = section.headline ? rows.map(section.headline) : [`${name}: ${section.title}`, ...rows.map(formatRow)];
+  if (!values.json) console.log([...lines, ''].join('\n'));
 }
-if (values.json) console.log(JSON.stringify({ machine, ...results }));
+console.log(values.json ? JSON.stringify({ machine, ...results }) : machine);

@@ -14,6 +14,8 @@ export interface Row {
 export interface Section {
   title: string;
   run: () => Row[] | Promise<Row[]>;
+  /** Prints its row as a sentence, in place of the title and the table. */
+  headline?: (row: Row) => string;
 }
 
 /** Gives the microseconds that one call takes. */

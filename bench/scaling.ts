@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { parseConfig } from '#host/config/load.js';
 import type { Config } from '#host/config/schema.js';
-import { type Row, type Section, time } from './measure.js';
+import { rounds, type Row, type Section, summarized, time, timer } from './measure.js';
 import { channels, config, fixer, onePeriod, rate, SETTINGS } from './scene.js';
 import { inScratchFolder, writeRepeated } from './scratch.js';
 
@@ -29,6 +29,16 @@ function squareField(side: number, count: number): Config {
   return parseConfig({ ...SETTINGS, field: { width: side, length: side }, microphones, audio: { channels: count } });
 }
 
+function fixerWith(microphones: number): () => unknown {
+  return fixer(squareField(460, microphones), undefined, 0.2);
+}
+
+function sixteenAgainstFour(): Row {
+  const [four, sixteen] = [timer(fixerWith(4)), timer(fixerWith(16))];
+  const ratios = rounds(() => sixteen() / four());
+  return { ...summarized('the cost of 16 against 4', ratios, '×'), target: { under: 6 } };
+}
+
 function longFile(folder: string, seconds: number): Row {
   const path = join(folder, `${seconds}.wav`);
   writeRepeated(path, { rate, channels, samples: onePeriod() }, seconds);
@@ -43,9 +53,8 @@ export const scaling: Section = {
   title: 'How the cost grows; a fix here takes in 0.2 s of sound, which the large field needs',
   run: () =>
     inScratchFolder((folder) => [
-      ...[4, 8, 16].map((count) =>
-        time(`a fix with ${count} microphones`, fixer(squareField(460, count), undefined, 0.2)),
-      ),
+      ...[4, 8, 16].map((count) => time(`a fix with ${count} microphones`, fixerWith(count))),
+      sixteenAgainstFour(),
       time(
         'a fix with 4, on ten times the area',
         fixer(squareField(Math.round(460 * Math.sqrt(10)), 4), undefined, 0.2),

@@ -4,7 +4,15 @@ import type { Station } from '#host/station/station.js';
 import { runTrial } from '#host/trials/trial.js';
 import type { Row, Section } from './measure.js';
 
-const RUNS = { 'challenge-a': 60, 'challenge-b': 25, 'challenge-c': 50, 'challenge-d': 40, 'challenge-free': 20 };
+const RUNS = {
+  'challenge-a': 60,
+  'challenge-b': 25,
+  'challenge-c': 50,
+  'challenge-d': 40,
+  'challenge-free': 20,
+  scan: 15,
+  'find-pose': 20,
+};
 
 /** Runs trials on this thread, without the scripts' printing. `inspect` sees each station before it starts. */
 export async function runQuietly(name: string, runs: number, inspect: (station: Station) => void): Promise<void> {
