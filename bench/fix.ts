@@ -1,13 +1,15 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
+import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { distance, type Point, speedOfSound } from '#host/base/geometry.js';
+import { median } from '#host/base/numbers.js';
 import type { Config } from '#host/config/schema.js';
 import type { Recording } from '#host/formats/sound.js';
 import { readWav } from '#host/formats/wav-reader.js';
 import { knownPulses } from '#host/locate/pipeline.js';
 import { RECORDINGS, recordingSet } from '../test/support/recordings.js';
-import { checkSame, compare, type Row, type Section, skipped, timer } from './measure.js';
+import { checkSame, compare, compared, ROUNDS, type Row, type Section, skipped, timer } from './measure.js';
 import { plainCore } from './peers/plain.js';
 import { config, fixer, listener, onePeriod, PLACE } from './scene.js';
 
@@ -17,6 +19,8 @@ const LIVE_SET = '2024';
 /** In seconds: the live period, and how much of it comes before the pulse. */
 const [PERIOD, LEAD] = [0.1, 0.025];
 const RIGHT_CM = 30;
+/** The peer is another process. Short turns let both sides meet the same spells of a busy machine. */
+const [TURNS_PER_ROUND, FIXES_PER_TURN] = [40, 46];
 
 /** Periods of sound one after the other, each with one pulse from its place. */
 interface Train {
@@ -41,7 +45,7 @@ function recordedTrain(): Train {
   return { settings, sound, places: periods.map(({ place }) => place) };
 }
 
-function againstNumPy(python: string, name: string, { settings, sound, places }: Train): Row {
+async function againstNumPy(python: string, name: string, { settings, sound, places }: Train): Promise<Row> {
   const { samples, rate } = sound;
   const input = JSON.stringify({
     samples: Array.from(samples),
@@ -50,29 +54,48 @@ function againstNumPy(python: string, name: string, { settings, sound, places }:
     microphones: settings.microphones.map(({ x, y, z }) => [x, y, z - settings.beacon.height]),
     cmPerSample: speedOfSound(settings.field.temperature) / rate,
   });
-  const theirs = (): number => {
-    const { stdout, stderr, status } = spawnSync(python, [MANUAL], { input, encoding: 'utf8' });
-    if (status !== 0) throw new Error(stderr);
-    const { positions, microseconds } = JSON.parse(stdout) as { positions: Point[]; microseconds: number };
-    // In a real room the highest peak is often an echo, so only the synthesized pulse can show that the peer is sound.
-    if (settings === config) checkSame("The manual's position", fixer(config)(), Object.values(positions[0]!), 3);
-    return microseconds;
-  };
   const listen = listener(settings, sound);
-  const ours = timer(listen);
   const fixes = listen();
   if (!places.every((place, index) => fixes[index] && distance(fixes[index], place) <= RIGHT_CM))
     throw new Error('A pulse gave no fix, or a wrong one.');
-  return compare(name, () => ours() / places.length, theirs, 1.5);
+
+  const peer = spawn(python, [MANUAL], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const lines = createInterface(peer.stdout)[Symbol.asyncIterator]();
+  const ask = async <T>(line: string): Promise<T> => {
+    peer.stdin.write(`${line}\n`);
+    return JSON.parse(String((await lines.next()).value)) as T;
+  };
+  const repetitions = Math.ceil(FIXES_PER_TURN / places.length);
+  const round = async (): Promise<[number, number]> => {
+    const [ours, theirs]: [number[], number[]] = [[], []];
+    for (let turn = 0; turn < TURNS_PER_ROUND; turn++) {
+      const start = performance.now();
+      for (let count = 0; count < repetitions; count++) listen();
+      ours.push((1000 * (performance.now() - start)) / (repetitions * places.length));
+      theirs.push(await ask<number>(String(repetitions)));
+    }
+    return [median(ours), median(theirs)];
+  };
+  try {
+    const position = await ask<number[]>(input);
+    // In a real room the highest peak is often an echo, so only the synthesized pulse can show that the peer is sound.
+    if (settings === config) checkSame("The manual's position", [fixes[0]!.x, fixes[0]!.y], position, 3);
+    // The first round warms both sides up.
+    const pairs = [];
+    for (let count = 0; count <= ROUNDS; count++) pairs.push(await round());
+    return compared(name, pairs.slice(1), 1.5);
+  } finally {
+    peer.stdin.end();
+  }
 }
 
-function againstManual(): Row[] {
+async function againstManual(): Promise<Row[]> {
   const python = ['python3', 'python'].find((name) => spawnSync(name, ['-c', 'import numpy, scipy']).status === 0);
   if (!python) return [skipped("the manual's method needs Python with NumPy and SciPy")];
   const synthesized = { settings: config, sound: { ...config.audio, samples: onePeriod() }, places: [PLACE] };
   return [
-    againstNumPy(python, "against the manual's method in NumPy and SciPy", synthesized),
-    ...(existsSync(RECORDINGS) ? [againstNumPy(python, 'the same on field recordings', recordedTrain())] : []),
+    await againstNumPy(python, "against the manual's method in NumPy and SciPy", synthesized),
+    ...(existsSync(RECORDINGS) ? [await againstNumPy(python, 'the same on field recordings', recordedTrain())] : []),
   ];
 }
 
@@ -81,6 +104,6 @@ export const fix: Section = {
   async run() {
     const [ours, scalar] = [fixer(config), fixer(config, await plainCore(false))];
     checkSame('The scalar position', ours(), scalar(), 0.01);
-    return [...againstManual(), compare('against the scalar version', timer(ours), timer(scalar), 2.5)];
+    return [...(await againstManual()), compare('against the scalar version', timer(ours), timer(scalar), 2.5)];
   },
 };

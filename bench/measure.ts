@@ -21,7 +21,7 @@ export interface Section {
 /** Gives the microseconds that one call takes. */
 export type Timer = () => number;
 
-const ROUNDS = 5;
+export const ROUNDS = 5;
 
 export function timer(work: () => unknown): Timer {
   return () => {
@@ -46,7 +46,15 @@ export function time(name: string, work: () => unknown): Row {
 
 /** How many times as fast ours is. The two take turns, so that a busy spell of the machine slows both. */
 export function compare(name: string, ours: Timer, theirs: Timer, atLeast: number): Row {
-  const pairs = rounds(() => [ours(), theirs()] as const);
+  return compared(
+    name,
+    rounds(() => [ours(), theirs()]),
+    atLeast,
+  );
+}
+
+/** From pairs of our time and theirs. */
+export function compared(name: string, pairs: readonly [number, number][], atLeast: number): Row {
   const typical = (side: 0 | 1): string => brief(median(pairs.map((pair) => pair[side])));
   const ratios = pairs.map(([our, their]) => their / our);
   return { ...summarized(name, ratios, '×'), target: { atLeast }, note: `${typical(0)} µs against ${typical(1)}` };

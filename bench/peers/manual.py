@@ -1,6 +1,7 @@
 """The course manual's method on all channels at once: deconvolve, take the highest peaks, solve the linear TDOA equations.
 
-Reads a scene as JSON on stdin, and prints a position for each period of sound and the microseconds that one fix takes.
+Reads a scene as a line of JSON, and prints the position of its first period of sound. Each further line is a number of
+repetitions, which it answers with the microseconds that one fix took.
 """
 
 import json
@@ -10,7 +11,7 @@ import timeit
 import numpy as np
 from scipy import fft
 
-scene = json.load(sys.stdin)
+scene = json.loads(sys.stdin.readline())
 microphones = np.array(scene["microphones"])
 count = len(microphones)
 # Whatever does not depend on the sound is prepared. The sound comes interleaved, as it does to the core.
@@ -39,7 +40,6 @@ def locate_all() -> list[np.ndarray]:
     return [locate(sound) for sound in periods]
 
 
-positions = [{"x": x, "y": y} for x, y in locate_all()]
-calls = 1 + 100 // len(periods)
-seconds = np.median(timeit.repeat(locate_all, number=calls, repeat=9)) / (calls * len(periods))
-print(json.dumps({"positions": positions, "microseconds": 1e6 * seconds}))
+print(json.dumps(locate(periods[0]).tolist()), flush=True)
+for line in sys.stdin:
+    print(1e6 * timeit.timeit(locate_all, number=int(line)) / (int(line) * len(periods)), flush=True)
