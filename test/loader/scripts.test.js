@@ -45,6 +45,12 @@ test('a broken save is reported at once with file and line, and a mended one too
   assert.is(saves.at(-1).path, join(folder, 'a.ts'));
 });
 
+test('help() offers the scripts that can run, and no file of parts', () =>
+  running({ 'lap.ts': 'export default () => 1;', 'mine.ts': 'export function planner() {}' }, async ({ kitt }) => {
+    const offered = String(await kitt.help()).split('Scripts: ')[1];
+    assert.ok(/\blap\b/.test(offered) && !/mine|my-/.test(offered), offered);
+  }));
+
 test('errors name the script and its line', () =>
   running(
     {

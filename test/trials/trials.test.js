@@ -36,6 +36,12 @@ for (const [script, mostSeconds, faults = false] of [
   });
 }
 
+test('--race is scored against the least possible time, and comes near it', async () => {
+  const { stdout } = await kitt(['trials', 'challenge-a', '--race', '--runs', '4', '--seed', '7000', '--json']);
+  const { passed, missCm, pace } = JSON.parse(stdout);
+  assert.ok(passed === 4 && missCm.max <= 20 && pace.ratio.median > 1 && pace.ratio.median < 1.4, stdout);
+});
+
 test('a tour on a map is scored by its misses, and by the error of its pose', async () => {
   const total = JSON.parse((await kitt(['trials', 'tour', '--runs', '1', '--seed', '7000', '--json'])).stdout);
   assert.ok(total.passed === 1 && total.errorCm.median < 15 && total.withinTwoSigma > 0.9, JSON.stringify(total));
