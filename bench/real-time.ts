@@ -13,25 +13,28 @@ const RUNS = 4;
 const FIRST_SEED = 9000;
 const config = parseConfig({ field: { width: 480, length: 480 } });
 
-async function drive(challenge: 'A' | 'C', kind: string, car: object): Promise<Row> {
+async function drive(challenge: 'A' | 'C', kind: string, car: object, flags: string[]): Promise<Row> {
   const misses: number[] = [];
+  const times: number[] = [];
   let passed = 0;
   for (let seed = FIRST_SEED; seed < FIRST_SEED + RUNS; seed++) {
     const { task, scene } = drawTrial(challenge, config, new Random(seed));
     const script = `challenge-${challenge.toLowerCase()}`;
-    const { code, state, touches } = (await driveWired(script, task, seed, scene, car)) as {
+    const { code, state, touches, seconds } = (await driveWired(script, task, seed, scene, car, flags)) as {
+      seconds: number;
       code: number;
       state: Point;
       touches: number;
     };
     misses.push(distance(state, task.target));
+    times.push(seconds);
     if (code === 0 && touches === 0 && misses.at(-1)! <= 30) passed++;
   }
   return {
-    name: `${challenge}, ${kind}`,
+    name: [challenge, ...flags, kind].join(', '),
     value: median(misses),
     unit: 'cm',
-    note: `worst ${Math.max(...misses).toFixed(1)}, ${passed} of ${RUNS} arrived untouched`,
+    note: `worst ${Math.max(...misses).toFixed(1)}, ${passed} of ${RUNS} arrived untouched, median ${median(times).toFixed(1)} s of driving`,
   };
 }
 
@@ -41,10 +44,11 @@ export const realTime: Section = {
     if (!hasSocat || !existsSync(RECORDINGS)) return [skipped('it needs Linux, socat and the recordings')];
     const rows: Row[] = [];
     for (const challenge of ['A', 'C'] as const)
-      rows.push(
-        await drive(challenge, 'drawn cars', {}),
-        await drive(challenge, 'a car beyond the known range', ODD_CAR),
-      );
+      for (const flags of [[], ['--race']])
+        rows.push(
+          await drive(challenge, 'drawn cars', {}, flags),
+          await drive(challenge, 'a car beyond the known range', ODD_CAR, flags),
+        );
     return rows;
   },
 };

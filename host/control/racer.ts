@@ -1,14 +1,15 @@
 // Time-optimal driving is full throttle, then full brakes. This comes as near to that as the car is known.
 
 import { type Controls, NEUTRAL } from '../base/controls.js';
+import type { Pose } from '../base/geometry.js';
 import { minBy } from '../base/numbers.js';
 import { GHOSTS } from '../car/sensors.js';
 import type { Tuning } from '../config/tuning.js';
-import type { Space } from '../mapping/space.js';
+import { AMPLE, type Space } from '../mapping/space.js';
 import { type CarState, type MotionModel, STANDING } from '../model/motion.js';
 import { brakeCommand, withWeakBrakes } from './brake.js';
-import { type Chassis, fixAge, readingAge } from './chassis.js';
-import type { Situation } from './controller.js';
+import { type Chassis, CONTROL_PERIOD, fixAge, readingAge } from './chassis.js';
+import type { Order, Situation } from './controller.js';
 import { BACKWARD, FORWARD, steeringToFollow } from './follower.js';
 import {
   raceOverUnseenGround,
@@ -19,6 +20,7 @@ import {
   ROLLING,
 } from './race-rules.js';
 import { outlookOn, slowForCurve, slowForOldFix } from './speed-rules.js';
+import { stopAfter } from './supervisor.js';
 
 /** Above any car's speed; a sideways acceleration at which the tyres still grip; and a brisk response. */
 const RACING = { topSpeed: 400, cornering: 350, speedTime: 0.15 };
@@ -42,7 +44,7 @@ export function raceControls(
   situation: Situation,
   remaining: number,
   gap: number,
-): Controls {
+): Order {
   const { tracker, clock } = chassis;
   const [{ model }, { state, leg, goal }] = [tracker, situation];
   const { direction } = leg;
@@ -76,10 +78,22 @@ export function raceControls(
     slowForOldFix(fixAge(chassis), tuning),
   );
   const mustBrake = direction * state.speed < -STANDING || direction * weak.speed > forObstacles + MOST_EXCESS;
-  return {
+  const controls = {
     steering: steeringToFollow(model, situation, tuning),
     motor: mustBrake ? brakeCommand(weak) : motorToRace(model, state, direction, allowed),
   };
+  if (!wouldTouch(chassis, space, weak, controls)) return controls;
+  return direction * weak.speed > ROLLING ? { ...controls, motor: brakeCommand(weak) } : 'too-close';
+}
+
+/** The rules go by the path, which a car that swerves late is not on. This goes by where the car itself is heading. */
+function wouldTouch(chassis: Chassis, space: Space, state: CarState, controls: Controls): boolean {
+  const clearanceAt = (pose: Pose): number => space.clearance(chassis.tracker.model.axle(pose));
+  const now = clearanceAt(state);
+  if (now >= AMPLE) return false;
+  for (const ahead of stopAfter(chassis, state, controls, 2 * CONTROL_PERIOD))
+    if (clearanceAt(ahead) < Math.min(0, now - 1)) return true;
+  return false;
 }
 
 /** Unlike the careful drive, this uses every strength of throttle and brakes. */

@@ -4,6 +4,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { readWav } from '#host/formats/wav-reader.js';
 import { distance, distance3, radians } from '#host/base/geometry.js';
 import { minBy } from '#host/base/numbers.js';
+import { Conduct } from '#host/trials/conduct.js';
 import { recordingSet } from './recordings.js';
 import { pulsesIn } from './sound.js';
 import { withWiredCar } from './wired.js';
@@ -46,22 +47,27 @@ function soundRealPulses({ room, acoustics }) {
 export const ODD_CAR = { rolling: 0, braking: 160, squareDrag: 0, deadTime: 0.19, straight: 156, sensorLag: 0 };
 
 /** Runs a script with the built command, in real time, against a car behind a pseudo-terminal and recorded pulses in a pipe. */
-export function driveWired(script, { start, target, via }, seed, scene = {}, car = {}) {
+export function driveWired(script, { start, target, via }, seed, scene = {}, car = {}, flags = []) {
   const configPath = join(recordingSet('2022-june').folder, 'kitt.json');
   const flag = (name, { x, y }) => [`--${name}`, `${x},${y}`];
   const args = [
     ...flag('start', start),
     ...flag('target', target),
     ...(via ?? []).flatMap((point) => flag('via', point)),
+    ...flags,
   ];
   const drive = async (wired) => {
     soundRealPulses(wired.world);
     wired.world.stage({ start: { ...start, heading: radians(start.heading) }, ...scene });
     await wired.playSound();
+    const conduct = new Conduct(undefined, 0);
+    const watch = setInterval(() => conduct.observe(wired.world.body.state, performance.now() / 1000), 20);
     const { code, stderr } = await wired.start(['run', script, ...args, '--audio', wired.audio, '--config', configPath])
       .done;
     await delay(500);
-    return { code, stderr, state: wired.world.body.state, touches: wired.world.body.touches };
+    clearInterval(watch);
+    const { state, touches } = wired.world.body;
+    return { code, stderr, state, touches, seconds: conduct.lastMoved - conduct.firstMoved };
   };
   return withWiredCar(drive, { seed, car, settings: JSON.parse(readFileSync(configPath, 'utf8')) });
 }

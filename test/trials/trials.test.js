@@ -42,6 +42,12 @@ test('--race is scored against the least possible time, and comes near it', asyn
   assert.ok(passed === 4 && missCm.max <= 20 && pace.ratio.median > 1 && pace.ratio.median < 1.4, stdout);
 });
 
+test('a racing car that swerves late for a bin stops before it touches', async () => {
+  const script = await new ScriptLibrary().load('challenge-c');
+  const { fault } = await pool.run({ script, config, seed: 700087, race: true });
+  assert.is(fault, undefined);
+});
+
 test('a tour on a map is scored by its misses, and by the error of its pose', async () => {
   const total = JSON.parse((await kitt(['trials', 'tour', '--runs', '1', '--seed', '7000', '--json'])).stdout);
   assert.ok(total.passed === 1 && total.errorCm.median < 15 && total.withinTwoSigma > 0.9, JSON.stringify(total));
