@@ -115,7 +115,7 @@ export class PulseDetector {
     const { code } = this.#config.beacon;
     let pulse: Pulse | undefined;
     for (const template of this.#templates) {
-      const arrivals = this.#window.findArrivals(template, onsets);
+      const arrivals = this.#window.findArrivals(template, onsets, mayBeCutOff ? onsets.length : undefined);
       if (arrivals) pulse = this.#locate(timeArrivals(arrivals, rate, this.#periodic), true, secondLook) ?? pulse;
       if (pulse?.ok) break;
     }

@@ -56,17 +56,18 @@ function score({ contrast, likeness, clipped }: Arrival): number {
 
 /**
  * The arrivals of a known pulse, if it is the one that sounded, without the channels in which something else did.
- * Most triggers are echoes, so `arrivalAt` is called no more once too few channels are left.
+ * Most triggers are echoes, so `arrivalAt` is called no more once fewer than the `needed` channels are left.
  */
 export function matchArrivals(
   microphones: number,
   arrivalAt: (microphone: number) => Arrival | undefined,
+  needed = FEWEST_MICROPHONES - 1,
 ): PerMicrophone<Arrival> | undefined {
   const arrivals: PerMicrophone<Arrival> = [];
   for (let microphone = 0, left = microphones; microphone < microphones; microphone++) {
     const arrival = arrivalAt(microphone);
     const matches = arrival !== undefined && score(arrival) >= LEAST_CHANNEL_MATCH;
-    if (!matches && --left < FEWEST_MICROPHONES - 1) return undefined;
+    if (!matches && --left < needed) return undefined;
     arrivals.push(matches ? arrival : undefined);
   }
   return mean(heard(arrivals).map(score)) >= LEAST_MATCH ? arrivals : undefined;

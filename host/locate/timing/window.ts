@@ -126,9 +126,9 @@ export class PulseWindow {
     return this.channels.map((channel) => channel.findOnset());
   }
 
-  /** Undefined if it is not this pulse that sounded. */
-  findArrivals(template: Template, onsets: PerMicrophone<Edge>): PerMicrophone<Arrival> | undefined {
-    return matchArrivals(this.channels.length, (index) => {
+  /** Undefined if it is not this pulse that sounded, or if fewer than the `needed` microphones heard it. */
+  findArrivals(template: Template, onsets: PerMicrophone<Edge>, needed?: number): PerMicrophone<Arrival> | undefined {
+    const arrivalAt = (index: number): Arrival | undefined => {
       const channel = this.channels[index]!;
       if (index === this.#transformed) {
         this.#transform(channel, onsets[index]);
@@ -136,7 +136,8 @@ export class PulseWindow {
       }
       const inverse = this.#length < this.#spans.window ? template.shortInverse! : template.inverse;
       return channel.findArrival(inverse, template.likeness, onsets[index]);
-    });
+    };
+    return matchArrivals(this.channels.length, arrivalAt, needed);
   }
 
   /** Gives a channel its spectrum: of a whole window, or in a shorter one of the stretch around its onset. */
