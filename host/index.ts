@@ -20,6 +20,7 @@ export type {
 export type { Example, Spot, Task } from './station/task.js';
 export type { Complex } from './dsp/fourier.js';
 export { deconvolve, type DeconvolveOptions } from './toolbox/deconvolve.js';
+export { type FigurePanel, type Notebook, notebook, type NotebookOptions } from './toolbox/notebook.js';
 export { findPeaks, type Peak, type PeakOptions } from './toolbox/peaks.js';
 export { plot, type PlotData, type PlotOptions } from './toolbox/plot.js';
 export { type BeaconCode, readRecording, type Sound, synthesizePulse } from './toolbox/sounds.js';

@@ -1,8 +1,8 @@
 import type { Point } from './geometry.js';
 import { type Attributes, type Content, type Markup, tag } from './markup.js';
 
-/** Okabe and Ito's palette, which colour-blind readers can tell apart. */
-const PALETTE = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9'];
+/** Four of Okabe and Ito's colours, which colour-blind readers can tell apart, and two that stay dark when printed in grey. */
+const PALETTE = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#7a5200', '#4b2e83'];
 export const INK = '#1c2430';
 const FAINT = '#d9dee5';
 
@@ -38,8 +38,8 @@ function ticks({ from, to, label }: Axis, wanted: number): number[] {
 }
 
 /** How far left of a y axis its label stands, in pixels, to clear the longest tick. */
-function labelOffset(y: Axis, height: number): number {
-  return Math.max(40, ...ticks(y, height / 40).map((at) => 12 + 7 * String(at).length));
+export function labelOffset(y: Axis, height: number): number {
+  return Math.max(40, ...ticks(y, height / 28).map((at) => 12 + 7 * String(at).length));
 }
 
 /** A pair of axes in an SVG figure. Its methods take points in the axes' units. */
@@ -72,6 +72,12 @@ export class Chart {
     return tag('circle', { cx: x, cy: y, r: radius, ...style });
   }
 
+  /** `outline` is an SVG path around the point, in pixels. */
+  shape(point: Point, outline: string): Markup {
+    const { x, y } = this.#pixel(point);
+    return tag('path', { d: outline, transform: `translate(${x.toFixed(1)} ${y.toFixed(1)})` });
+  }
+
   text(point: Point, text: string, style: Attributes = {}): Markup {
     return tag('text', { ...this.#pixel(point), ...style }, text);
   }
@@ -94,7 +100,7 @@ export class Chart {
         ),
         this.text({ x: at, y: y.from }, String(at), { dy: 16, 'text-anchor': 'middle' }),
       ]),
-      ticks(y, height / 40).map((at) => [
+      ticks(y, height / 28).map((at) => [
         this.line(
           [
             { x: x.from, y: at },
@@ -167,40 +173,5 @@ export function legend(x: number, y: number, entries: readonly LegendEntry[]): M
     'text',
     { x, y },
     entries.map(({ label, colour }, index) => [tag('tspan', { fill: colour, dx: index > 0 ? 14 : 0 }, '■ '), label]),
-  );
-}
-
-export interface Series {
-  label: string;
-  points: Point[];
-  dots?: boolean;
-}
-
-/** A whole figure: series against one x axis, with a y axis that fits them and zero. */
-export function plotSeries(x: Axis, yLabel: string, series: readonly Series[]): Markup {
-  const values = series.flatMap(({ points }) => points.map(({ y }) => y));
-  const [low, high] = [values.reduce((a, b) => Math.min(a, b), 0), values.reduce((a, b) => Math.max(a, b), 1)];
-  return plotOnAxes(x, { from: low - (high - low) / 20, to: high + (high - low) / 20, label: yLabel }, series);
-}
-
-/** A whole figure, with a legend of the series that have a label. */
-export function plotOnAxes(x: Axis, y: Axis, series: readonly Series[], title = ''): Markup {
-  const [top, left] = [title ? 54 : 34, 20 + labelOffset(y, 236)];
-  const chart = new Chart({ left, top, width: 580 - left, height: 236 }, x, y);
-  const marks = series.map(({ points, dots }, index) =>
-    dots
-      ? points.map((point) => chart.dot(point, 2, { fill: colour(index) }))
-      : chart.line(points, { stroke: colour(index), 'stroke-width': 1.5 }),
-  );
-  return figure(
-    600,
-    top + 286,
-    title && tag('text', { x: left, y: 22, 'font-size': 14, 'font-weight': 600 }, title),
-    legend(
-      left,
-      top - 12,
-      series.flatMap(({ label }, index) => (label ? { label, colour: colour(index) } : [])),
-    ),
-    chart.draw(marks),
   );
 }

@@ -14,6 +14,12 @@ export function mean(values: readonly number[]): number {
   return sum(values) / values.length;
 }
 
+/** Of a sample. NaN for fewer than two values. */
+export function standardDeviation(values: readonly number[]): number {
+  const centre = mean(values);
+  return values.length > 1 ? Math.sqrt(sum(values.map((value) => (value - centre) ** 2)) / (values.length - 1)) : NaN;
+}
+
 /** Interpolates between ranks. NaN for no values. */
 export function quantile(values: readonly number[], share: number): number {
   const sorted = values.toSorted((a, b) => a - b);

@@ -26,6 +26,22 @@ function pointsFlag(name: string, describe: string): flags.Flag<Spot[]> {
   };
 }
 
+/** A value is a number, a list of numbers, true or false, or else text. */
+function parseSetting(text: string): [string, unknown] {
+  const [, key, value] = /^([A-Za-z]\w*)=(.+)$/s.exec(text) ?? [];
+  if (key === undefined || value === undefined)
+    throw new InputError(`--set must be NAME=VALUE, such as motor=160, but is "${text}".`);
+  if (value === 'true' || value === 'false') return [key, value === 'true'];
+  const parts = flags.splitList(value);
+  if (!parts.every((part) => /^-?(\d+\.?\d*|\.\d+)$/.test(part))) return [key, value];
+  return [key, parts.length > 1 ? parts.map(Number) : Number(value)];
+}
+
+const settingsFlag: flags.Flag<Record<string, unknown>> = {
+  ...flags.textFlag('set', "NAME=VALUE for the script's args; may be repeated"),
+  coerce: (value: string | string[]) => Object.fromEntries([value].flat().map(parseSetting)),
+};
+
 export const runOptions = {
   ...flags.station,
   json: flags.json,
@@ -34,6 +50,7 @@ export const runOptions = {
   via: pointsFlag('via', 'X,Y of a waypoint; may be repeated'),
   obstacle: pointsFlag('obstacle', 'X,Y of a bin on the simulated field; may be repeated'),
   'other-car': spotFlag('other-car', 'X,Y[,DEGREES] of a second car on the simulated field'),
+  set: settingsFlag,
   race: flags.race,
   dashboard: { type: 'boolean', default: false, describe: 'Serve the dashboard during the run' },
   watch: { type: 'boolean', default: false, describe: 'Run again on the simulator at every save' },

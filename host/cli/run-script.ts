@@ -53,9 +53,8 @@ async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
   // A script that does not compile should not cost a connection.
   await scripts.load(flags.script);
   const { start, target, via, obstacle: obstacles, 'other-car': otherCar } = flags;
-  const args = Object.fromEntries(
-    Object.entries({ start, target, via, obstacles, otherCar }).filter(([, value]) => value),
-  );
+  const scene = Object.entries({ start, target, via, obstacles, otherCar }).filter(([, value]) => value);
+  const args = { ...flags.set, ...Object.fromEntries(scene) };
   const run = async (kitt: Kitt, { station, world, logbook }: Connection): Promise<Report> => {
     station.races = flags.race;
     const began = station.clock.now();

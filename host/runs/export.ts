@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { McapWriter, TempBuffer } from '@mcap/core';
-import Papa from 'papaparse';
 import * as z from 'zod';
 import { writeOutput } from '../base/output-file.js';
+import { toCsv } from '../formats/csv-writer.js';
 import type { Run } from './reader.js';
 import { RECORDS, type RecordType, type RunRecord } from './records.js';
 
@@ -33,14 +33,7 @@ function rowsOf(record: RunRecord): Row[] {
 export function exportCsv({ history }: Run, folder: string): string[] {
   return TYPES.flatMap((type) => {
     const rows = history.of(type).flatMap(rowsOf);
-    const columns = [...new Set(rows.flatMap(Object.keys))];
-    // A spreadsheet would run text that starts like a formula.
-    return rows.length > 0
-      ? writeOutput(
-          join(folder, `${type}.csv`),
-          `${Papa.unparse(rows, { columns, escapeFormulae: /^\s*[=+\-@]|^[\t\r]/ })}\r\n`,
-        )
-      : [];
+    return rows.length > 0 ? writeOutput(join(folder, `${type}.csv`), toCsv(rows)) : [];
   });
 }
 

@@ -1,18 +1,7 @@
-import {
-  type Axis,
-  Chart,
-  circle,
-  colour,
-  fieldChart,
-  figure,
-  INK,
-  legend,
-  type LegendEntry,
-  plotSeries,
-  type Series,
-} from '../base/chart.js';
+import { circle, colour, fieldChart, figure, INK, legend, type LegendEntry } from '../base/chart.js';
 import { type Markup } from '../base/markup.js';
 import { quantile } from '../base/numbers.js';
+import { plotSeries, type Series } from '../base/series-chart.js';
 import { FREE_MISS } from './points.js';
 import type { Run } from './reader.js';
 
@@ -75,23 +64,9 @@ function latency({ history }: Run): Markup {
     { length: HISTOGRAM_BINS + 1 },
     (_, bin) => ages.filter((age) => Math.floor(age / width) === bin).length,
   );
-  const x: Axis = { from: 0, to: width * counts.length, label: 'age of a fix on arrival (ms); the budget is 2000 ms' };
-  const chart = new Chart({ left: 60, top: 20, width: 520, height: 250 }, x, {
-    from: 0,
-    to: 1.1 * Math.max(4, ...counts),
-    label: 'fixes (count)',
-  });
-  const bar = (count: number, bin: number): Markup =>
-    chart.line(
-      [
-        [0, 0],
-        [0, count],
-        [1, count],
-        [1, 0],
-      ].map(([side = 0, y = 0]) => ({ x: (bin + side) * width, y })),
-      { fill: colour(0), stroke: 'white' },
-    );
-  return figure(600, 320, chart.draw(counts.map((count, bin) => count > 0 && bar(count, bin))));
+  const x = { from: 0, to: width * counts.length, label: 'age of a fix on arrival (ms); the budget is 2000 ms' };
+  const points = counts.map((count, bin) => ({ x: (bin + 0.5) * width, y: count }));
+  return plotSeries(x, 'fixes (count)', [{ label: '', style: 'bars', points }]);
 }
 
 export function drawFigures(run: Run): Figure[] {
@@ -100,7 +75,7 @@ export function drawFigures(run: Run): Figure[] {
     history.of(type).map(({ t, speed }) => ({ x: t, y: speed }));
   const distances = (['left', 'right'] as const).map((side) => ({
     label: side,
-    dots: true,
+    style: 'dots' as const,
     points: history
       .of('range')
       .flatMap((range) =>
@@ -109,7 +84,7 @@ export function drawFigures(run: Run): Figure[] {
   }));
   const residuals = config.microphones.map(({ channel }, index) => ({
     label: `ch. ${channel}`,
-    dots: true,
+    style: 'dots' as const,
     points: history.of('fix').flatMap(({ ok, emitted, microphones }) => {
       const { state, residual } = microphones[index] ?? {};
       return ok && state === 'used' && residual !== undefined ? { x: emitted, y: residual } : [];

@@ -1,6 +1,6 @@
 // Fits a first-order rise of speed to one run at a wall, and judges whether that explains it.
 
-import { plotSeries } from '../base/chart.js';
+import { plotSeries } from '../base/series-chart.js';
 import { fit } from '../base/fit.js';
 import type { Markup } from '../base/markup.js';
 import { mean, median, quantile } from '../base/numbers.js';
@@ -107,8 +107,8 @@ function plotFit(title: string, { readings }: Run, used: readonly Range[], value
   }));
   const axis = { from: start, to: Math.min(readings.at(-1)!.time, 2 * to - start), label: `${title}time (s)` };
   return plotSeries(axis, 'distance to the wall (cm)', [
-    { label: 'fitted', points: points(used), dots: true },
-    { label: 'ignored', points: points(readings.filter((range) => !used.includes(range))), dots: true },
+    { label: 'fitted', points: points(used), style: 'dots' },
+    { label: 'ignored', points: points(readings.filter((range) => !used.includes(range))), style: 'dots' },
     { label: `${values.finalSpeed.toFixed(0)} cm/s, time constant ${values.timeConstant.toFixed(2)} s`, points: curve },
   ]);
 }

@@ -37,6 +37,8 @@ export interface Task {
   start?: Spot;
   target?: Spot;
   via: Point[];
+  /** Present on the simulator. */
+  simulated?: true;
   [other: string]: unknown;
 }
 
@@ -100,5 +102,5 @@ export function prepareTask(station: Station, { example, challenge }: ScriptInfo
     via: task.via ?? [],
     target: task.target,
   });
-  return { via: [], ...task, start };
+  return { via: [], ...task, start, ...(rig.hands && { simulated: true }) };
 }

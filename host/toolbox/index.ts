@@ -1,6 +1,7 @@
 // The core on plain arrays, for the prompt, scripts and the package; docs/core.md describes it.
 
 import { deconvolve } from './deconvolve.js';
+import { notebook } from './notebook.js';
 import { findPeaks } from './peaks.js';
 import { plot } from './plot.js';
 import { readRecording, synthesizePulse } from './sounds.js';
@@ -18,6 +19,7 @@ export const TOOLBOX = {
   readRecording,
   synthesizePulse,
   plot,
+  notebook,
 };
 
 export type Toolbox = typeof TOOLBOX;

@@ -1,18 +1,19 @@
 import { numberIn, refuseArgument } from '../base/arguments.js';
-import { type Axis, plotOnAxes } from '../base/chart.js';
+import type { Axis } from '../base/chart.js';
 import { InputError } from '../base/errors.js';
 import type { Point } from '../base/geometry.js';
 import { writeOutput } from '../base/output-file.js';
+import { type Panel, plotPanels, type Series, SERIES_STYLES } from '../base/series-chart.js';
 import { checkArray, checkOptions, isArray, type Numbers } from './checks.js';
 import { hasScreen, showPlot } from './screens.js';
 
 /** Values against their index, or points. */
-export type PlotSeries = Numbers | readonly Point[];
-export type PlotData = PlotSeries | readonly PlotSeries[] | Record<string, PlotSeries>;
+type Values = Numbers | readonly Point[];
+/** `{ dots: values }`, `{ steps: values }` or `{ bars: values }` says how to draw them. */
+export type PlotSeries = Values | Partial<Record<NonNullable<Series['style']>, Values>>;
+export type PlotData = Values | readonly PlotSeries[] | Record<string, PlotSeries>;
 
-export interface PlotOptions {
-  /** Writes this SVG file instead of drawing on the dashboard. */
-  file?: string;
+export interface PanelOptions {
   title?: string;
   xLabel?: string;
   yLabel?: string;
@@ -20,8 +21,23 @@ export interface PlotOptions {
   rate?: number;
   /** Draws dots instead of lines. */
   dots?: boolean;
+  /** An axis's ends. By default it fits the series. */
+  xRange?: [number, number];
+  yRange?: [number, number];
+  /** Labelled lines across the figure, such as `{ limit: 30 }`. */
+  xMarks?: Record<string, number>;
+  yMarks?: Record<string, number>;
+  /** Gives both axes the same scale, as on a map. */
+  equalAxes?: boolean;
 }
 
+export interface PlotOptions extends PanelOptions {
+  /** Writes this SVG file instead of drawing on the dashboard. */
+  file?: string;
+}
+
+const TEXTS = ['title', 'xLabel', 'yLabel'] as const;
+export const PANEL_OPTIONS = [...TEXTS, 'rate', 'dots', 'xRange', 'yRange', 'xMarks', 'yMarks', 'equalAxes'];
 const MOST_SERIES = 16;
 /** About one for each pixel of the figure's width. */
 const COLUMNS = 600;
@@ -29,21 +45,11 @@ const MOST_POINTS = 5000;
 
 /** Draws one series, a list of them or `{ name: series }`, on the dashboard or into an SVG file. */
 export function plot(data: PlotData, options: PlotOptions = {}): void {
-  checkOptions('plot(): options', options, ['file', 'title', 'xLabel', 'yLabel', 'rate', 'dots']);
-  for (const key of ['file', 'title', 'xLabel', 'yLabel'] as const)
-    if (typeof (options[key] ?? '') !== 'string')
-      throw refuseArgument(`plot(): ${key}`, 'text in quotes', options[key]);
-  const { file, title = '', yLabel = '', rate, dots } = options;
-  if (file !== undefined && !/\.svg$/i.test(file))
+  checkOptions('plot(): options', options, ['file', ...PANEL_OPTIONS]);
+  const { file, title = '' } = options;
+  if (file !== undefined && (typeof file !== 'string' || !/\.svg$/i.test(file)))
     throw refuseArgument('plot(): file', 'a name that ends in .svg', file);
-  const step = 1 / numberIn('plot(): rate', rate ?? 1, 1e-9, 1e9);
-  const named = nameSeries(data);
-  const series = named.map(([label, values]) => ({ label, dots, points: pointsOf(label, values, step) }));
-  const points = series.flatMap((each) => each.points);
-  const byIndex = named.every(([, values]) => typeof (values as Numbers)[0] === 'number');
-  const xLabel = options.xLabel ?? (rate ? 'time (s)' : byIndex ? 'index' : '');
-  const [x, y] = [axisFor(points, 'x', xLabel, byIndex && !dots ? 0 : 0.03), axisFor(points, 'y', yLabel, 0.05)];
-  const svg = plotOnAxes(x, y, series, title).source;
+  const svg = plotPanels([panelOf('plot()', data, options)]).source;
 
   if (file !== undefined) return void writeOutput(file, svg);
   if (!hasScreen())
@@ -53,18 +59,62 @@ export function plot(data: PlotData, options: PlotOptions = {}): void {
   showPlot({ title, svg });
 }
 
-function nameSeries(data: unknown): [string, unknown][] {
-  if (isArray(data) && !isArray(data[0])) return [['', data]];
+/** `owner` is the function that errors name. */
+export function panelOf(owner: string, data: PlotData, options: PanelOptions): Panel {
+  checkLayout(owner, options);
+  const { title, yLabel = '', rate, dots, xRange, yRange, xMarks, yMarks, equalAxes } = options;
+  const step = 1 / numberIn(`${owner}: rate`, rate ?? 1, 1e-9, 1e9);
+  let byIndex = true;
+  const series = nameSeries(owner, data).map(([label, given]): Series => {
+    const chosen = isArray(given) ? undefined : SERIES_STYLES.find((style) => style in Object(given));
+    const values = chosen ? (given as Record<string, unknown>)[chosen] : given;
+    const points = pointsOf(label ? `${owner}: series "${label}"` : `${owner}: series`, values, step);
+    byIndex &&= typeof (values as Numbers)[0] === 'number';
+    return { label, points, style: chosen ?? (dots ? 'dots' : 'line') };
+  });
+  const xLabel = options.xLabel ?? (rate ? 'time (s)' : byIndex ? 'index' : '');
+  const along = (key: keyof Point, marks = {}): number[] => [
+    ...series.flatMap(({ points }) => points.map((point) => point[key])),
+    ...Object.values<number>(marks),
+  ];
+  const hasBars = series.some(({ style }) => style === 'bars');
+  const fillsWidth = byIndex && series.every(({ style }) => style === 'line');
+  const x = axisFor(xRange ?? along('x', xMarks), xLabel, xRange || fillsWidth ? 0 : hasBars ? 0.1 : 0.03);
+  const y = axisFor(yRange ?? [...along('y', yMarks), ...(hasBars ? [0] : [])], yLabel, yRange ? 0 : 0.05);
+  const span = Math.max(x.to - x.from, y.to - y.from);
+  const scaled = (axis: Axis): Axis =>
+    equalAxes ? { ...axis, from: (axis.from + axis.to - span) / 2, to: (axis.from + axis.to + span) / 2 } : axis;
+  return { x: scaled(x), y: scaled(y), series, title, xMarks, yMarks, isSquare: equalAxes };
+}
+
+function checkLayout(owner: string, options: PanelOptions): void {
+  for (const key of TEXTS)
+    if (typeof (options[key] ?? '') !== 'string')
+      throw refuseArgument(`${owner}: ${key}`, 'text in quotes', options[key]);
+  for (const key of ['xRange', 'yRange'] as const) {
+    const range = options[key] ?? [0, 1];
+    if (!Array.isArray(range) || range.length !== 2 || !range.every(Number.isFinite) || range[0] >= range[1])
+      throw refuseArgument(`${owner}: ${key}`, 'two rising numbers, such as [0, 400]', range);
+  }
+  for (const key of ['xMarks', 'yMarks'] as const) {
+    const marks = options[key] ?? {};
+    if (typeof marks !== 'object' || isArray(marks) || !Object.values(marks).every(Number.isFinite))
+      throw refuseArgument(`${owner}: ${key}`, 'labels with a number each, such as { limit: 30 }', marks);
+  }
+}
+
+function nameSeries(owner: string, data: unknown): [string, unknown][] {
+  const isSeries = (item: unknown): boolean => isArray(item) || SERIES_STYLES.some((style) => style in Object(item));
+  if (isArray(data) && !isSeries(data[0])) return [['', data]];
   const named: [string, unknown][] = isArray(data)
     ? Array.from(data, (values, index) => [String(index + 1), values])
     : Object.entries(typeof data === 'object' ? (data ?? {}) : {});
   if (named.length > 0 && named.length <= MOST_SERIES) return named;
-  throw refuseArgument('plot(): series', `an array, or 1 to ${MOST_SERIES} of them in [ ] or { name: … }`, data);
+  throw refuseArgument(`${owner}: series`, `an array, or 1 to ${MOST_SERIES} of them in [ ] or { name: … }`, data);
 }
 
 /** Values that are not finite, such as the decibels of 0, are left out. */
-function pointsOf(label: string, values: unknown, step: number): Point[] {
-  const name = label ? `plot(): series "${label}"` : 'plot(): series';
+function pointsOf(name: string, values: unknown, step: number): Point[] {
   checkArray(name, values);
   const pointAt = (index: number): Point => {
     const value = values[index] as number | Partial<Point> | undefined;
@@ -89,9 +139,8 @@ function pointsOf(label: string, values: unknown, step: number): Point[] {
   throw new InputError(`${name} holds only NaN or infinite values. Check how it was computed.`);
 }
 
-function axisFor(points: readonly Point[], key: keyof Point, label: string, border: number): Axis {
-  const low = points.reduce((least, point) => Math.min(least, point[key]), Infinity);
-  const high = points.reduce((most, point) => Math.max(most, point[key]), -Infinity);
+function axisFor(values: readonly number[], label: string, border: number): Axis {
+  const [low, high] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
   const isLevel = high - low <= 1e-9 * Math.abs(high);
   const room = isLevel ? Math.abs(high) / 10 || 1 : border * (high - low);
   return { from: low - room, to: high + room, label };

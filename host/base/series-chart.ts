@@ -1,0 +1,147 @@
+// Whole figures of series. Each series has its own dashes or marker, so that a print in black and white still tells them apart.
+
+import { type Axis, Chart, colour, figure, INK, labelOffset } from './chart.js';
+import type { Point } from './geometry.js';
+import { type Content, type Markup, tag } from './markup.js';
+
+export const SERIES_STYLES = ['line', 'dots', 'steps', 'bars'] as const;
+
+export interface Series {
+  label: string;
+  points: Point[];
+  /** A line by default. A step holds its value until the next point, and a bar is centred on its point. */
+  style?: (typeof SERIES_STYLES)[number];
+}
+
+export interface Panel {
+  x: Axis;
+  y: Axis;
+  series: readonly Series[];
+  title?: string;
+  /** Labelled lines across the panel. */
+  xMarks?: Record<string, number>;
+  yMarks?: Record<string, number>;
+  isSquare?: boolean;
+}
+
+const DASHES = [undefined, '7 3', '2 3', '9 3 2 3', '14 4', '9 3 2 3 2 3'];
+/** Outlines around the origin, in pixels: a circle, a cross, a triangle, a square, a plus and a diamond. */
+const MARKERS = [
+  'M-2.5 0a2.5 2.5 0 1 0 5 0a2.5 2.5 0 1 0-5 0',
+  'M-3-3l6 6m0-6l-6 6',
+  'M0-3.5l3.5 6h-7z',
+  'M-2.5-2.5h5v5h-5z',
+  'M-4 0h8M0-4v8',
+  'M0-4l4 4l-4 4l-4-4z',
+];
+const [WIDTH, RIGHT] = [600, 580];
+const HEIGHT = { alone: 236, stacked: 140, title: 22, legendRow: 18, belowAxes: 50 };
+/** In pixels: a letter's mean width, and a legend's sample of a series. */
+const [LETTER, SAMPLE] = [6.6, 28];
+
+/** The nth series has the nth colour, but lines and dots each begin with the plainest look. */
+interface Look {
+  stroke: string;
+  dashes?: string;
+  marker: string;
+}
+
+function looksOf(series: readonly Series[]): Look[] {
+  return series.map(({ style }, index) => {
+    const alike = series.slice(0, index).filter((other) => (other.style === 'dots') === (style === 'dots')).length;
+    return { stroke: colour(index), dashes: DASHES[alike % DASHES.length], marker: MARKERS[alike % MARKERS.length]! };
+  });
+}
+
+function drawSeries(chart: Chart, { points, style }: Series, { stroke, dashes, marker }: Look): Content {
+  if (style === 'dots') {
+    const fill = marker === MARKERS[0] ? stroke : 'none';
+    return tag(
+      'g',
+      { stroke, fill, 'stroke-width': 1.2 },
+      points.map((point) => chart.shape(point, marker)),
+    );
+  }
+  if (style === 'bars') {
+    const gaps = points.slice(1).map(({ x }, index) => Math.abs(x - points[index]!.x));
+    const half = (gaps.length > 0 ? gaps.reduce((a, b) => Math.min(a, b)) : 1) / 2;
+    const outline = ({ x, y }: Point): Point[] =>
+      [-half, -half, half, half].map((aside, corner) => ({ x: x + aside, y: corner % 3 === 0 ? 0 : y }));
+    return points.map((point) => chart.line(outline(point), { stroke, fill: stroke, 'fill-opacity': 0.35 }));
+  }
+  const corners =
+    style === 'steps'
+      ? points.flatMap((point, index) => [{ ...(points[index - 1] ?? point), x: point.x }, point])
+      : points;
+  return chart.line(corners, { stroke, 'stroke-width': 1.5, 'stroke-dasharray': dashes });
+}
+
+/** Wraps into as many rows as it needs. */
+function drawLegend(series: readonly Series[], left: number, top: number): { content: Content; height: number } {
+  const looks = looksOf(series);
+  let [x, height] = [RIGHT, 0];
+  const content = series.map(({ label, style }, index) => {
+    if (!label) return undefined;
+    const width = SAMPLE + 18 + LETTER * label.length;
+    if (x + width > RIGHT + 12) [x, height] = [left, height + HEIGHT.legendRow];
+    const box = { left: x, top: top + height - 14, width: SAMPLE, height: 10 };
+    const sample = new Chart(box, { from: -1, to: 1 }, { from: 0, to: 2 });
+    const points = (style === 'dots' || style === 'bars' ? [0] : [-1, 1]).map((at) => ({
+      x: at,
+      y: style === 'bars' ? 2 : 1,
+    }));
+    x += width;
+    return [
+      drawSeries(sample, { label, points, style }, looks[index]!),
+      tag('text', { x: box.left + SAMPLE + 5, y: box.top + 9 }, label),
+    ];
+  });
+  return { content, height };
+}
+
+function drawMarks(chart: Chart, { x, y, xMarks = {}, yMarks = {} }: Panel): Content {
+  const line = (from: Point, to: Point): Markup => chart.line([from, to], { stroke: INK, 'stroke-dasharray': '4 4' });
+  const label = (at: Point, text: string, dx: number, dy: number): Content => {
+    const place = { dx, dy, 'text-anchor': dx < 0 ? 'end' : 'start' };
+    return [chart.text(at, text, { ...place, stroke: 'white', 'stroke-width': 4 }), chart.text(at, text, place)];
+  };
+  return [
+    Object.entries(xMarks).map(([text, at], row) => [
+      line({ x: at, y: y.from }, { x: at, y: y.to }),
+      label({ x: at, y: y.to }, text, at > (x.from + x.to) / 2 ? -5 : 5, 14 + 15 * row),
+    ]),
+    Object.entries(yMarks).map(([text, at]) => [
+      line({ x: x.from, y: at }, { x: x.to, y: at }),
+      label({ x: x.from, y: at }, text, 5, at > y.to - (y.to - y.from) / 6 ? 14 : -5),
+    ]),
+  ];
+}
+
+/** Panels under each other. The `note` stands small in the corner. */
+export function plotPanels(panels: readonly Panel[], note?: string): Markup {
+  const usualHeight = panels.length > 1 ? HEIGHT.stacked : HEIGHT.alone;
+  const left = 20 + Math.max(...panels.map(({ y }) => labelOffset(y, usualHeight)));
+  let top = 6;
+  const content = panels.map((panel) => {
+    const { x, y, series, title, isSquare } = panel;
+    const heading = title && tag('text', { x: left, y: top + 16, 'font-size': 14, 'font-weight': 600 }, title);
+    if (title) top += HEIGHT.title;
+    const legend = drawLegend(series, left, top);
+    top += Math.max(HEIGHT.legendRow, legend.height) + 4;
+    const height = isSquare ? RIGHT - left : usualHeight;
+    const [chart, looks] = [new Chart({ left, top, width: RIGHT - left, height }, x, y), looksOf(series)];
+    top += height + HEIGHT.belowAxes;
+    const marks = series.map((each, index) => drawSeries(chart, each, looks[index]!));
+    return [heading, legend.content, chart.draw(marks, drawMarks(chart, panel))];
+  });
+  const corner = note && tag('text', { x: RIGHT, y: top - 3, 'text-anchor': 'end', 'font-style': 'italic' }, note);
+  return figure(WIDTH, top + 2, content, corner);
+}
+
+/** One panel, with a y axis that fits the series and zero. */
+export function plotSeries(x: Axis, yLabel: string, series: readonly Series[]): Markup {
+  const values = series.flatMap(({ points }) => points.map(({ y }) => y));
+  const [low, high] = [values.reduce((a, b) => Math.min(a, b), 0), values.reduce((a, b) => Math.max(a, b), 1)];
+  const room = (high - low) / 20;
+  return plotPanels([{ x, y: { from: low < 0 ? low - room : 0, to: high + room, label: yLabel }, series }]);
+}
