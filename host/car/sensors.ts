@@ -8,7 +8,6 @@ export type Side = 'left' | 'right';
 export const SIDES: readonly Side[] = ['left', 'right'];
 /** The sensors sit this far behind the bumper and beside the centre line, and report this many seconds late. */
 export const SENSORS = { behindBumper: 8, aside: 17, lag: 0.045 };
-export const HALF_BEAM = radians(8);
 /** Readings in cm: too long below the first, never beyond the second, and the third for no echo. */
 export const [READS_LONG_BELOW, LONGEST_ECHO, OUT_OF_RANGE] = [25, 713, 999];
 /** Ghost echoes lie in this band, in cm, and are always nearer than the real echo. */
@@ -20,6 +19,11 @@ const GENTLEST_BLIND_TURN = 1 / 600;
 /** Whether the sensors point where the car is going. */
 export function looksAhead(direction: number, curvature: number): boolean {
   return direction > 0 && Math.abs(curvature) < GENTLEST_BLIND_TURN;
+}
+
+/** In radians. */
+export function halfBeam({ beamWidth }: CarProfile): number {
+  return radians(beamWidth / 2);
 }
 
 export function mayBeGhost(distance: number): boolean {

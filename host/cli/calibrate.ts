@@ -133,6 +133,6 @@ export const calibrateCommand: CommandModule<object, Args> = {
       import('../station/commands/index.js'),
     ]);
     const result = await withStation(args, (kitt) => kitt.calibrate({ write: args.write }));
-    print(args.json ? JSON.stringify(result) : COMMANDS.calibrate.show!(result));
+    print(args.json ? JSON.stringify({ ...result, runs: undefined }) : COMMANDS.calibrate.show!(result));
   },
 };

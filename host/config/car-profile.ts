@@ -62,6 +62,7 @@ export const carSchema = z.strictObject({
   width: within(10, 200, 42),
   wheelbase: within(5, 200, 33.5),
   beaconOffset: within(0, 200, 17),
+  beamWidth: within(6, 60, 16),
 });
 
 export type CarProfile = z.output<typeof carSchema>;

@@ -23,6 +23,8 @@ export function toSettings({
   };
 }
 
-export function carSettings(car: CarProfile): Record<string, unknown> {
+type CarSettings = Omit<CarProfile, 'speeds' | 'radii'> & Record<'speeds' | 'radii', Record<string, number>>;
+
+export function carSettings(car: CarProfile): CarSettings {
   return { ...car, speeds: Object.fromEntries(car.speeds), radii: Object.fromEntries(car.radii) };
 }

@@ -1,7 +1,7 @@
 import type { Clock } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
 import type { Car } from '../car/car.js';
-import { SENSORS, SIDES } from '../car/sensors.js';
+import { GHOSTS, SENSORS, SIDES } from '../car/sensors.js';
 import type { Tracker } from '../estimation/tracker.js';
 import type { CarState } from '../model/motion.js';
 
@@ -40,6 +40,9 @@ export function fixAge({ tracker, clock }: Chassis): number {
 export function readingAge({ car, clock }: Chassis): number {
   return clock.now() - Math.min(...SIDES.map((side) => car.ranges.latest[side]?.time ?? -Infinity));
 }
+
+/** A ghost's echo looks up to 45 cm nearer than it was read, since the car has driven on. */
+export const NEAREST_GHOST_GAP = GHOSTS.nearest - 45;
 
 /** The bumper's distance to the nearest echo, allowing for the driving since. */
 export function gapAhead({ car, clock }: Chassis, speed: number): number {

@@ -3,7 +3,7 @@
 import { shifted, wrapAngle } from '../base/geometry.js';
 import { interpolate } from '../base/numbers.js';
 import type { CarProfile } from '../config/car-profile.js';
-import { bodyOffset, GHOSTS, HALF_BEAM, SENSORS } from '../car/sensors.js';
+import { bodyOffset, GHOSTS, halfBeam, SENSORS } from '../car/sensors.js';
 import { AMPLE } from '../mapping/space.js';
 import { SPACING } from '../model/path.js';
 import { LEAST_GAP, type Outlook, slowForSilentSensor, stoppableSpeed, toMeet } from './speed-rules.js';
@@ -32,7 +32,7 @@ export function raceToStop(remaining: number, { tuning }: Outlook): number {
 /** How far ahead of the bumper the inner sensor first finds a bin on an arc. The beam is straight, and the arc bends out of it. */
 export function sightOnArc(car: CarProfile, curvature: number): number {
   const sensorAhead = car.beaconOffset + bodyOffset(car) + car.length / 2 - SENSORS.behindBumper;
-  const [bend, slope] = [Math.abs(curvature), Math.tan(HALF_BEAM)];
+  const [bend, slope] = [Math.abs(curvature), Math.tan(halfBeam(car))];
   const reach = SENSORS.aside + BIN.foundWithin - slope * sensorAhead;
   // At x ahead of the rear axle the arc lies bend·x²/2 aside, and the beam's edge reach + slope·x.
   const leavesBeam = (slope + Math.sqrt(slope ** 2 + 2 * bend * reach)) / bend;

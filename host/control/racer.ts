@@ -3,12 +3,11 @@
 import { type Controls, NEUTRAL } from '../base/controls.js';
 import type { Pose } from '../base/geometry.js';
 import { minBy } from '../base/numbers.js';
-import { GHOSTS } from '../car/sensors.js';
 import type { Tuning } from '../config/tuning.js';
 import { AMPLE, type Space } from '../mapping/space.js';
 import { type CarState, type MotionModel, STANDING } from '../model/motion.js';
 import { brakeCommand, withWeakBrakes } from './brake.js';
-import { type Chassis, CONTROL_PERIOD, fixAge, readingAge } from './chassis.js';
+import { type Chassis, CONTROL_PERIOD, fixAge, NEAREST_GHOST_GAP, readingAge } from './chassis.js';
 import type { Order, Situation } from './controller.js';
 import { BACKWARD, FORWARD, steeringToFollow } from './follower.js';
 import {
@@ -34,8 +33,6 @@ const MEAN_DRAG_AT = 0.7;
 const LEAST_STOPPING = 220;
 /** This many cm/s over a limit that guards against an obstacle, the brakes go on in full. */
 const MOST_EXCESS = 15;
-/** A ghost's echo looks up to this many cm nearer than it was read, since the car has driven on. */
-const GHOST_AGEING = 45;
 
 /** `remaining` is the way to the leg's end, and `gap` that to the nearest echo. */
 export function raceControls(
@@ -65,9 +62,7 @@ export function raceControls(
     goal.emptyField
       ? Infinity
       : raceOverUnseenGround(outlook, stopping, tracker.at(clock.now()).curvature, readingAge(chassis)),
-    goal.emptyField && gap > GHOSTS.nearest - GHOST_AGEING
-      ? Infinity
-      : raceTowardsEcho(gap, stopping, tracker.commandDelay),
+    goal.emptyField && gap > NEAREST_GHOST_GAP ? Infinity : raceTowardsEcho(gap, stopping, tracker.commandDelay),
   );
   const allowed = Math.min(
     forObstacles,

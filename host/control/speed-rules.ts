@@ -11,7 +11,7 @@ import type { Situation } from './controller.js';
 /** Slow enough to brake within a centimetre or two, fast enough not to stall. */
 export const CREEP = 22;
 /** What even weak brakes manage, in cm/s², and the seconds from a sensor's echo until they bite, if the link falters. */
-const SURE_BRAKING = 200;
+export const SURE_BRAKING = 200;
 const REACTION = 0.7;
 /** The gap in cm at which the car stands whatever its path says. Below it the sensors read long. */
 export const LEAST_GAP = 17;

@@ -1,7 +1,7 @@
 import { InputError, JobError, messageOf } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
 import type { ScriptLibrary } from '../loader/library.js';
-import { bodyOffset } from '../car/sensors.js';
+import { bodyOffset, halfBeam } from '../car/sensors.js';
 import { History } from '../runs/history.js';
 import type { Run } from '../runs/reader.js';
 import type { RunRecord } from '../runs/records.js';
@@ -26,7 +26,11 @@ const MOST_PLOTS = 4;
 const isShown = ({ type }: RunRecord): boolean => type !== 'command' && type !== 'reply';
 
 function layoutOf({ field, microphones, car }: Config): Pick<Welcome, 'field' | 'microphones' | 'car'> {
-  return { field, microphones, car: { length: car.length, width: car.width, bodyOffset: bodyOffset(car) } };
+  return {
+    field,
+    microphones,
+    car: { length: car.length, width: car.width, bodyOffset: bodyOffset(car), halfBeam: halfBeam(car) },
+  };
 }
 
 export async function serveLive(telemetry: Telemetry, scripts: ScriptLibrary): Promise<Dashboard> {

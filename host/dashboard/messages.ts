@@ -33,7 +33,7 @@ export interface Welcome {
   replay?: { start: number; end: number };
   field: Field;
   microphones: (Point3 & { channel: number })[];
-  car: { length: number; width: number; bodyOffset: number };
+  car: { length: number; width: number; bodyOffset: number; halfBeam: number };
   scripts: string[];
 }
 

@@ -1,6 +1,6 @@
 import { type Pose, shifted } from '../base/geometry.js';
 import type { Range } from '../car/ranges.js';
-import { bodyOffset, HALF_BEAM, mayBeGhost, READS_LONG_BELOW, sensorOn, SENSORS } from '../car/sensors.js';
+import { bodyOffset, halfBeam, mayBeGhost, READS_LONG_BELOW, sensorOn, SENSORS } from '../car/sensors.js';
 import type { MotionModel } from '../model/motion.js';
 import { Tracker } from './tracker.js';
 
@@ -42,8 +42,9 @@ export class WallTracker {
     if (distance === Infinity) return false;
     this.#latest[side] = distance;
     const { tracker } = this;
+    const { profile } = tracker.model;
     const expected = (beacon: Pose): number =>
-      -sensorOn(tracker.model.profile, beacon, side).x / Math.cos(Math.max(0, Math.abs(beacon.heading) - HALF_BEAM));
+      -sensorOn(profile, beacon, side).x / Math.cos(Math.max(0, Math.abs(beacon.heading) - halfBeam(profile)));
     const state = tracker.at(time - SENSORS.lag);
     // A reading that may be long still shows that the wall is no further away.
     if (distance < READS_LONG_BELOW && distance >= expected(state)) return false;

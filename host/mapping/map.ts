@@ -1,6 +1,6 @@
 import { depthInside, type Disc, distance, distanceToWall, type Point, type Pose, shifted } from '../base/geometry.js';
 import type { Range } from '../car/ranges.js';
-import { bodyOffset, GHOSTS, sensorOn } from '../car/sensors.js';
+import { bodyOffset, GHOSTS, halfBeam, sensorOn } from '../car/sensors.js';
 import type { CarProfile } from '../config/car-profile.js';
 import type { KnownMap } from '../config/map-file.js';
 import type { Config, Field } from '../config/schema.js';
@@ -36,7 +36,7 @@ export class FieldMap {
   #space?: { version: number; space: Space };
 
   constructor({ field, car }: Pick<Config, 'field' | 'car'>) {
-    this.occupancy = new Occupancy(field);
+    this.occupancy = new Occupancy(field, halfBeam(car));
     this.#knownCells = new Uint8Array(this.occupancy.grid.size);
     this.#field = field;
     this.#car = car;

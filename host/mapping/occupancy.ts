@@ -5,9 +5,8 @@ import type { Field } from '../config/schema.js';
 import { Grid } from './grid.js';
 
 const CELL = 5;
-/** An echo may come from anywhere in the 16° beam. Only its core proves ground free, since the heading may be a little off. */
-const ECHO_SLOPE = Math.tan(radians(9));
-const FREE_SLOPE = Math.tan(radians(6));
+/** An echo may come from anywhere in the beam. Only its core proves ground free, since the heading may be a little off. */
+const BEYOND_BEAM = { echo: radians(1), free: radians(-2) };
 /** An obstacle is too wide to hide within this many cm of the beam. */
 const SEEN_BESIDE = 7;
 /** Further off the beam is too wide to place anything. */
@@ -48,8 +47,11 @@ export class Occupancy {
   readonly #firstRange: Float32Array;
   readonly #leastRange: Float32Array;
   readonly #bearing: Float32Array;
+  readonly #slopes: Record<keyof typeof BEYOND_BEAM, number>;
 
-  constructor(field: Field) {
+  /** `halfBeam` is in radians. */
+  constructor(field: Field, halfBeam: number) {
+    this.#slopes = { echo: Math.tan(halfBeam + BEYOND_BEAM.echo), free: Math.tan(halfBeam + BEYOND_BEAM.free) };
     this.grid = new Grid(field, CELL);
     const { size } = this.grid;
     [this.#odds, this.#bearing] = [new Float32Array(size), new Float32Array(size)];
@@ -103,21 +105,22 @@ export class Occupancy {
   addReading(sensor: Pose, side: Side, range: number, isKnown: (index: number) => boolean): void {
     const reach = Math.min(range, LONGEST_RANGE);
     const [cos, sin, { cell }] = [Math.cos(sensor.heading), Math.sin(sensor.heading), this.grid];
+    const { echo: echoSlope, free: freeSlope } = this.#slopes;
     const arc: number[] = [];
-    this.grid.around([sensor, shifted(sensor, reach)], reach * ECHO_SLOPE + SEEN_BESIDE, (index, x, y) => {
+    this.grid.around([sensor, shifted(sensor, reach)], reach * echoSlope + SEEN_BESIDE, (index, x, y) => {
       const ahead = (x - sensor.x) * cos + (y - sensor.y) * sin;
       const aside = Math.abs((y - sensor.y) * cos - (x - sensor.x) * sin);
-      if (ahead < 0 || aside > ahead * ECHO_SLOPE + SEEN_BESIDE) return;
+      if (ahead < 0 || aside > ahead * echoSlope + SEEN_BESIDE) return;
       const away = Math.sqrt(ahead * ahead + aside * aside);
       if (away < reach - SLACK) {
         this.#seen[index] ||= GLIMPSED;
-        if (aside > ahead * FREE_SLOPE + cell / 2) return;
+        if (aside > ahead * freeSlope + cell / 2) return;
         this.#sweep(index);
         this.#shift(index, FREE);
       } else if (
         range <= LONGEST_RANGE &&
         Math.abs(away - range - cell / 2) <= cell &&
-        aside <= ahead * ECHO_SLOPE + cell / 2
+        aside <= ahead * echoSlope + cell / 2
       ) {
         arc.push(index);
       }

@@ -1,32 +1,22 @@
 // The run from which the car's profile is fitted: up and down the field's diagonal, then a figure of eight.
 
-import { sleep } from '../base/clock.js';
 import { FULL_LEFT, FULL_RIGHT, NEUTRAL } from '../base/controls.js';
-import { InputError, JobError } from '../base/errors.js';
-import { alongArc, bearing, distance, type Pose, relativeTo, shifted } from '../base/geometry.js';
+import { InputError } from '../base/errors.js';
+import { bearing, distance, type Pose, relativeTo, shifted } from '../base/geometry.js';
 import type { Listener } from '../locate/streaming/listener.js';
 import type { CarState } from '../model/motion.js';
-import { brake } from '../control/brake.js';
-import { CONTROL_PERIOD, gapAhead, whenCommandLands } from '../control/chassis.js';
+import { whenCommandLands } from '../control/chassis.js';
 import { curvatureToFollow, progressOn } from '../control/follower.js';
 import { ROUGH_TOLERANCE, toLegs } from '../model/path.js';
 import { driveTo } from './goto.js';
-import { isBlind, type Navigation } from './navigation.js';
+import type { Navigation } from './navigation.js';
 import type { Take } from '../model/control-log.js';
+import { driveSteps, type TimedStep } from './timed-drive.js';
 
-/** Without `steering` the car holds the diagonal. It ends after its seconds, or once it has turned so far. */
-interface Step {
-  motor: number;
-  seconds: number;
-  steering?: number;
-  turn?: number;
-}
+type Step = TimedStep & { motor: number };
 
 const SMALLEST_SIDE = 380;
 const CORNER = 55;
-/** The car must be able to stop this many cm inside the field, and short of an echo. */
-const [EDGE_ROOM, ECHO_ROOM] = [35, 30];
-const REACTION = 0.2;
 const coast = (seconds: number): Step => ({ motor: NEUTRAL, seconds });
 
 /** Slow ones first, so that the brakes are learnt before the fast ones. */
@@ -48,7 +38,7 @@ const EIGHT: Step[] = [FULL_LEFT, FULL_RIGHT].map((steering) => ({
   motor: 161,
   seconds: 9,
   steering,
-  turn: 2 * Math.PI - 0.3,
+  until: (state, atStart) => Math.abs(state.heading - atStart.heading) > 2 * Math.PI - 0.3,
 }));
 
 export async function testDrive(
@@ -90,60 +80,28 @@ export async function testDrive(
   return takes;
 }
 
-function hasRoom(navigation: Navigation, state: CarState): boolean {
-  const { tracker, map } = navigation;
-  const braking =
-    Math.max(state.braking / 2, state.braking - 2 * tracker.deviation('braking')) *
-    (state.speed < 0 ? Math.min(1, state.reverseBraking) : 1);
-  const reach = state.speed * REACTION + (state.speed * Math.abs(state.speed)) / (2 * braking);
-  const stop = alongArc(tracker.model.axle(state), reach, state.curvature);
-  const isClosing = map.space.inside(tracker.model.beacon(stop)) < Math.min(EDGE_ROOM, map.space.inside(state));
-  // Beyond the reach of a ghost, an echo is no reason to spoil the run.
-  const isBlocked = state.speed > 0 && gapAhead(navigation, state.speed) < Math.min(120, reach + ECHO_ROOM);
-  return !isClosing && !isBlocked;
-}
-
-async function perform(
+/** A step without `steering` holds the diagonal. */
+function perform(
   navigation: Navigation,
   listener: Listener,
   steps: readonly Step[],
   diagonal: Pose,
   signal: AbortSignal,
 ): Promise<Take> {
-  const { car, clock, tracker, tuning, positioning } = navigation;
-  const { model } = tracker;
-  const take: Take = { controls: [{ time: -Infinity, controls: car.controls }], fixes: [] };
-  const subscriptions = [
-    car.on('controls', (controls) => take.controls.push({ time: clock.now() + tracker.linkDelay, controls })),
-    listener.on('pulse', (pulse) => pulse.ok && take.fixes.push(pulse)),
-  ];
+  const { model } = navigation.tracker;
   const direction = Math.sign(steps[0]!.motor - NEUTRAL);
   const [leg] = toLegs(shifted(diagonal, -direction * 3000), [{ length: direction * 9000, curvature: 0 }]);
-  try {
-    await sleep(clock, 0.4, signal);
-    driving: for (const { motor, seconds, steering, turn = Infinity } of steps) {
-      const [end, { heading }] = [clock.now() + seconds, whenCommandLands(navigation)];
-      for (let index = 0; clock.now() < end; await sleep(clock, CONTROL_PERIOD, signal)) {
-        const state = whenCommandLands(navigation);
-        if (isBlind(navigation, positioning) || !tracker.hasFreshFix(clock.now()))
-          throw (
-            positioning.distrust ??
-            new JobError('The fixes or the link faltered during calibration. Run check(), and try again.')
-          );
-        if (!hasRoom(navigation, state)) break driving;
-        if (Math.abs(state.heading - heading) > turn) break;
-        const progress = progressOn(leg!, model.axle(state), index);
-        index = progress.index;
-        car.setSteering(
-          steering ??
-            model.steeringFor(state, curvatureToFollow(leg!, progress, 0, { ...tuning, steeringDistance: 90 })),
-        );
-        car.setMotor(motor);
-      }
-    }
-  } finally {
-    if (!signal.aborted) await brake(navigation, signal);
-    for (const cancel of subscriptions) cancel();
-  }
-  return take;
+  let index = 0;
+  const holdDiagonal = (state: CarState): number => {
+    const progress = progressOn(leg!, model.axle(state), index);
+    index = progress.index;
+    const tuning = { ...navigation.tuning, steeringDistance: 90 };
+    return model.steeringFor(state, curvatureToFollow(leg!, progress, 0, tuning));
+  };
+  return driveSteps(
+    navigation,
+    listener,
+    steps.map((step) => ({ steering: holdDiagonal, ...step })),
+    signal,
+  );
 }

@@ -6,6 +6,8 @@ const LONGEST_STEP = 0.025;
 
 /** One experiment, from a standstill to a standstill. */
 export interface Take {
+  /** What the tracker knew before the first command, and when that was sent. */
+  start: CarState & { time: number };
   controls: { time: number; controls: Controls }[];
   fixes: (Point & { time: number })[];
 }

@@ -1,5 +1,6 @@
 import { type Controls, NEUTRAL } from '../base/controls.js';
-import { ControlLog } from './control-log.js';
+import type { Point } from '../base/geometry.js';
+import { ControlLog, type Take } from './control-log.js';
 import type { CarState, MotionModel } from './motion.js';
 
 export interface TimedControls extends Partial<Controls> {
@@ -26,4 +27,28 @@ export function predict(
   log.add(time, { ...controls, motor: NEUTRAL });
   const atEnd = log.play(model, state, 0, time);
   return { atEnd, atRest: log.play(model, atEnd, time, time + ROLL_OUT) };
+}
+
+/** The state at each fix of a take, from its commands alone. */
+export function retrace(model: MotionModel, start: CarState, { controls, fixes }: Take): CarState[] {
+  const log = new ControlLog();
+  for (const entry of controls) log.add(entry.time, entry.controls);
+  let state = start;
+  return fixes.map(({ time }, index) => (state = log.play(model, state, fixes[index - 1]?.time ?? time, time)));
+}
+
+/** A fix, with the commands of that moment and where the model has the car. Time counts from the first command. */
+export interface Sample extends Point {
+  time: number;
+  motor: number;
+  steer: number;
+  predicted: Point & { speed: number };
+}
+
+export function compareWithModel(model: MotionModel, start: CarState, take: Take): Sample[] {
+  return retrace(model, start, take).map(({ x, y, speed }, index) => {
+    const fix = take.fixes[index]!;
+    const { motor, steering } = take.controls.findLast(({ time }) => time <= fix.time)!.controls;
+    return { time: fix.time - take.start.time, x: fix.x, y: fix.y, motor, steer: steering, predicted: { x, y, speed } };
+  });
 }

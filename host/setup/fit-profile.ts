@@ -4,8 +4,8 @@ import type { Point } from '../base/geometry.js';
 import { interpolate, mean, round, sum } from '../base/numbers.js';
 import { runOnThread } from '../base/worker-pool.js';
 import type { CarProfile } from '../config/car-profile.js';
-import { ControlLog } from '../model/control-log.js';
 import { MotionModel, type Traits } from '../model/motion.js';
+import { retrace } from '../model/predict.js';
 import type { Take } from '../model/control-log.js';
 
 const MOTORS = [135, 140, 144, 154, 156, 160, 165];
@@ -31,15 +31,8 @@ function aligned(model: readonly Point[], measured: readonly Point[]): number[] 
 
 function misfits(profile: CarProfile, takes: readonly Take[]): number[] {
   const model = new MotionModel(profile);
-  return takes.flatMap(({ controls, fixes }) => {
-    const log = new ControlLog();
-    for (const entry of controls) log.add(entry.time, entry.controls);
-    let state = model.atRest({ x: 0, y: 0, heading: 0 });
-    const track = fixes.map(
-      ({ time }, index) => (state = log.play(model, state, fixes[index - 1]?.time ?? time, time)),
-    );
-    return aligned(track, fixes);
-  });
+  const start = model.atRest({ x: 0, y: 0, heading: 0 });
+  return takes.flatMap((take) => aligned(retrace(model, start, take), take.fixes));
 }
 
 /** The profile with which the model, given the same commands, retraces the fixes. `learnt` is the tracker's first guess. */

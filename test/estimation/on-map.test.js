@@ -49,7 +49,7 @@ test('a beam echoes from the nearest point that a dense fan of rays finds', () =
       heading: sensor.heading + radians(ray / 50 - 8),
     }));
     const expected = Math.min(...fan.map((ray) => (count % 2 ? rayToWall : rayToDisc)(ray, surface)));
-    const range = new Beam().from(sensor).rangeTo(surface);
+    const range = new Beam((8 * Math.PI) / 180).from(sensor).rangeTo(surface);
     if (expected === Infinity) assert.is(range, Infinity);
     else near(range, expected, 2);
     hits += expected < Infinity;

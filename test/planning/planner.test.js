@@ -21,7 +21,7 @@ const shortest = (from, to) => Math.min(...reedsShepp(from, to, 1).map(lengthOf)
 const NORTH = Math.PI / 2;
 
 function plan(start, goal, discs = [], options = {}) {
-  const occupancy = new Occupancy(field);
+  const occupancy = new Occupancy(field, (8 * Math.PI) / 180);
   const blocked = Uint8Array.from({ length: occupancy.grid.size }, (_, index) =>
     discs.some((disc) => distance(disc, occupancy.grid.centre(index)) <= disc.radius),
   );

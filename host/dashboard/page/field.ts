@@ -1,5 +1,5 @@
 import { degrees, type Point } from '../../base/geometry.js';
-import { HALF_BEAM, SENSORS } from '../../car/sensors.js';
+import { SENSORS } from '../../car/sensors.js';
 import type { History } from '../../runs/history.js';
 import { FREE_MISS } from '../../runs/points.js';
 import type { RecordOf } from '../../runs/records.js';
@@ -179,9 +179,9 @@ export class FieldView {
 
   #cone(range: RecordOf<'range'> | undefined): Child {
     if (!range) return undefined;
-    const { length, bodyOffset } = this.#welcome.car;
+    const { length, bodyOffset, halfBeam } = this.#welcome.car;
     const reach = Math.min(range.distance ?? Infinity, LONGEST_CONE);
-    const [ahead, aside] = [reach * Math.cos(HALF_BEAM), reach * Math.sin(HALF_BEAM)];
+    const [ahead, aside] = [reach * Math.cos(halfBeam), reach * Math.sin(halfBeam)];
     const arc = `${ahead} ${-aside}A${reach} ${reach} 0 0 1 ${ahead} ${aside}`;
     const sensor = {
       x: bodyOffset + length / 2 - SENSORS.behindBumper,

@@ -1,13 +1,13 @@
 import type { Disc, Point, Pose, Wall } from '../../base/geometry.js';
-import { HALF_BEAM, LONGEST_ECHO, sensorOn, type Side } from '../../car/sensors.js';
+import { halfBeam, LONGEST_ECHO, sensorOn, type Side } from '../../car/sensors.js';
 import type { CarProfile } from '../../config/car-profile.js';
 
 export type Surface = Wall | Disc;
 
-/** Where a sensor sits, as seen from the beacon. */
-export function mountOf(car: CarProfile, side: Side): Point {
+/** A sensor's beam, as seen from the beacon. */
+export function beamOf(car: CarProfile, side: Side): Beam {
   const { x, y } = sensorOn(car, { x: 0, y: 0, heading: 0 }, side);
-  return { x, y };
+  return new Beam(halfBeam(car), { x, y });
 }
 
 /** The wedge in front of a sensor. It echoes from the nearest point that lies in it. A search moves one beam about. */
@@ -19,8 +19,10 @@ export class Beam {
   readonly #slope: number;
   /** Where the sensor sits, as seen from the poses that it is given. */
   readonly mount: Point;
+  readonly halfAngle: number;
 
-  constructor(mount: Point = { x: 0, y: 0 }, halfAngle = HALF_BEAM) {
+  constructor(halfAngle: number, mount: Point = { x: 0, y: 0 }) {
+    this.halfAngle = halfAngle;
     this.mount = mount;
     this.#slope = Math.tan(halfAngle);
   }

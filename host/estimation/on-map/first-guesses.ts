@@ -1,8 +1,8 @@
 import { type Point, type Pose, radians } from '../../base/geometry.js';
-import { type Side, SIDES } from '../../car/sensors.js';
+import { halfBeam, type Side, SIDES } from '../../car/sensors.js';
 import type { CarProfile } from '../../config/car-profile.js';
 import type { Field } from '../../config/schema.js';
-import { Beam, mountOf, type Surface } from './beam.js';
+import { Beam, beamOf, type Surface } from './beam.js';
 
 /** The lattice that is tried, in cm and radians, and how many of its points a side may have. */
 const LATTICE = { position: 8, heading: radians(4), mostPerSide: 80 };
@@ -46,9 +46,11 @@ export function* firstGuesses(
     (_, turn) => turn * LATTICE.heading,
   );
   const sensorsAt = headings.map((heading) =>
-    SIDES.map((side) => ({ beam: new Beam(mountOf(car, side)).turnTo(heading), range: ranges[side] })),
+    SIDES.map((side) => ({ beam: beamOf(car, side).turnTo(heading), range: ranges[side] })),
   );
-  const allRound = headings.filter((_, turn) => turn % 4 === 0).map((heading) => new Beam().turnTo(heading));
+  const allRound = headings
+    .filter((_, turn) => turn % 4 === 0)
+    .map((heading) => new Beam(halfBeam(car)).turnTo(heading));
   const isEnclosed = ({ x, y }: Point): boolean =>
     allRound.filter((beam) => !beam.moveTo(x, y).firstOf(surfaces).surface).length <= MOST_GAPS;
 

@@ -6,7 +6,7 @@ import type { Range } from '../../car/ranges.js';
 import type { KnownMap } from '../../config/map-file.js';
 import { SENSORS } from '../../car/sensors.js';
 import { LONGEST_PREDICTION, type Tracker } from '../tracker.js';
-import { Beam, mountOf, type Surface } from './beam.js';
+import { beamOf, type Surface } from './beam.js';
 import type { Guess } from './first-guesses.js';
 import { branch, isAlike, type Outline, outlineOf, type Particle } from './particle.js';
 import { predictTogether } from './shared-jacobian.js';
@@ -111,7 +111,7 @@ export class MapLocalizer {
     const time = range.time - SENSORS.lag;
     if (this.particles.length === 0 || time < this.#time) return true;
     this.#advance(time);
-    const [{ surfaces }, beam] = [this, new Beam(mountOf(this.#tracker.model.profile, range.side))];
+    const [{ surfaces }, beam] = [this, beamOf(this.#tracker.model.profile, range.side)];
     const children = this.particles.flatMap((particle) => branch(particle, range, surfaces, beam));
     this.#keep(children);
     return ['map', 'ghost'].includes(this.particles[0]!.source);

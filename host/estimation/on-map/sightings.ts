@@ -2,7 +2,6 @@
 // so the pose's Gaussian is sampled and split by the surface that each sample sees.
 
 import { type Pose, radians } from '../../base/geometry.js';
-import { HALF_BEAM } from '../../car/sensors.js';
 import type { CarFilter } from '../car-filter.js';
 import { Beam, type Surface } from './beam.js';
 
@@ -60,9 +59,9 @@ function spreadOf(filter: CarFilter): [[number], [number, number], Vector] {
 export function sightings(filter: CarFilter, surfaces: readonly Surface[], beam: Beam): Sighting[] {
   const { state } = filter;
   const [[xx], [yx, yy], [hx, hy, hh]] = spreadOf(filter);
-  const widened = Math.min(WIDEST_SEARCH, HALF_BEAM + 3 * Math.sqrt(hx * hx + hy * hy + hh * hh));
+  const widened = Math.min(WIDEST_SEARCH, beam.halfAngle + 3 * Math.sqrt(hx * hx + hy * hy + hh * hh));
   const setBack = (3 * Math.sqrt(xx * xx + yx * yx + yy * yy)) / Math.sin(widened);
-  const search = new Beam({ x: beam.mount.x - setBack, y: beam.mount.y }, widened).from(state);
+  const search = new Beam(widened, { x: beam.mount.x - setBack, y: beam.mount.y }).from(state);
   const nearby = surfaces.filter((surface) => search.rangeTo(surface) < Infinity);
 
   const groups: { surface?: Surface; from: Pose; chance: number; total: Vector }[] = [];

@@ -5,9 +5,10 @@ import { JobError } from '../../base/errors.js';
 import { degrees, distance, formatPoint, type Pose, radians } from '../../base/geometry.js';
 import { plural } from '../../base/text.js';
 import { type Tuning, tuningSchema } from '../../config/tuning.js';
-import { predict } from '../../model/predict.js';
+import { compareWithModel, predict, type TimedControls } from '../../model/predict.js';
 import { type Goal, lengthOf, toLegs } from '../../model/path.js';
 import { driveTo, regainControl } from '../../missions/goto.js';
+import { driveSteps, ROLL_OUT } from '../../missions/timed-drive.js';
 import { checkGoal, noWay } from '../../planning/planner.js';
 import type { Station } from '../station.js';
 import { command, parseArgument } from './command.js';
@@ -39,6 +40,10 @@ const steps = z.strictObject({ commands: z.array(z.preprocess(asStep, step)).max
 export type GoalOptions = z.input<typeof goalOptions>;
 export type Step =
   z.input<typeof step> | [motor: number, seconds: number] | [motor: number, steer: number, seconds: number];
+
+function parseSteps(name: string, commands: Step[]): TimedControls[] {
+  return parseArgument(name, steps, { commands }).commands.map(({ steer, ...rest }) => ({ ...rest, steering: steer }));
+}
 
 function goalOf(name: string, { races }: Station, x: number, y: number, options: GoalOptions): Goal {
   const place = { x: numberIn('x', x, -FAR, FAR), y: numberIn('y', y, -FAR, FAR) };
@@ -116,10 +121,7 @@ export const drivingCommands = {
       'Each is { motor, steer, seconds }, [motor, seconds] or [motor, steer, seconds]: predict([[165, 1.5], [150, 2]]). ' +
       'The car then rolls out in neutral. With no pose known, it starts at (0, 0), heading 90°.',
     run({ station: { tracker, clock, rig }, station }, commands: Step[]) {
-      const list = parseArgument('predict', steps, { commands }).commands.map(({ steer, ...rest }) => ({
-        ...rest,
-        steering: steer,
-      }));
+      const list = parseSteps('predict', commands);
       const start = {
         ...tracker.at(clock.now()),
         ...(tracker.knows === 'pose' ? {} : { x: 0, y: 0, heading: Math.PI / 2 }),
@@ -129,6 +131,28 @@ export const drivingCommands = {
     },
     show: (result) =>
       `${describePose(result)} at rest, from ${formatPoint(result.from)}; at ${formatPoint(result.atEnd)} and ${result.atEnd.speed.toFixed(0)} cm/s when the list ends`,
+  }),
+  tryOut: command({
+    usage: 'tryOut(commands)',
+    summary: 'Drives a list of timed commands, and gives each fix beside where predict() has the car then.',
+    details: "The car then rolls out. It is braked before the field's edge or an echo, at the time brakedAt.",
+    async run({ station, signal }, commands: Step[]) {
+      const { navigation, listener, tracker } = station;
+      const list = parseSteps('tryOut', commands);
+      station.requireLiveSound();
+      station.prepareToNavigate();
+      const take = await station.wheel.take(signal, async (driving) => {
+        await regainControl(navigation, false, driving);
+        return driveSteps(navigation, listener, [...list, ROLL_OUT], driving);
+      });
+      const brakedAt = take.brakedAt && take.brakedAt - take.start.time;
+      return { samples: compareWithModel(tracker.model, take.start, take), brakedAt };
+    },
+    show({ samples, brakedAt }) {
+      const end = samples.at(-1)!;
+      const braked = brakedAt === undefined ? '' : `; braked for lack of room at ${brakedAt.toFixed(1)} s`;
+      return `heard at ${formatPoint(end)}, ${distance(end, end.predicted).toFixed(0)} cm from the prediction${braked}`;
+    },
   }),
   plan: command({
     usage: 'plan(x, y, options?)',

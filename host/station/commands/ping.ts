@@ -1,4 +1,4 @@
-import { mean, median, quantile } from '../../base/numbers.js';
+import { mean, median, quantile, standardDeviation } from '../../base/numbers.js';
 import type { Car } from '../../car/car.js';
 
 /** Times are in milliseconds, and NaN if every request was lost. */
@@ -7,9 +7,12 @@ export interface RoundTrips {
   lost: number;
   min: number;
   mean: number;
+  /** The standard deviation. */
+  std: number;
   median: number;
   p95: number;
   max: number;
+  times: number[];
   histogram: { from: number; to: number; count: number }[];
 }
 
@@ -36,9 +39,11 @@ export async function ping(car: Car, sent: number, signal: AbortSignal): Promise
     lost: sent - times.length,
     min,
     mean: mean(times),
+    std: standardDeviation(times),
     median: median(times),
     p95: quantile(times, 0.95),
     max,
+    times,
     histogram,
   };
 }
@@ -46,7 +51,9 @@ export async function ping(car: Car, sent: number, signal: AbortSignal): Promise
 export function describeRoundTrips(trips: RoundTrips): string {
   const counts = `${trips.sent} sent, ${trips.lost} lost`;
   if (trips.lost === trips.sent) return counts;
-  const figures = (['min', 'mean', 'median', 'p95', 'max'] as const).map((name) => `${name} ${trips[name].toFixed(1)}`);
+  const figures = (['min', 'mean', 'std', 'median', 'p95', 'max'] as const).map(
+    (name) => `${name} ${trips[name].toFixed(1)}`,
+  );
   const most = Math.max(...trips.histogram.map(({ count }) => count));
   const bars = trips.histogram.map(
     ({ from, to, count }) =>

@@ -1,14 +1,17 @@
 import { existsSync } from 'node:fs';
 import * as z from 'zod';
-import { numberIn, refuseArgument } from '../../base/arguments.js';
+import { integerIn, numberIn, refuseArgument } from '../../base/arguments.js';
+import { FULL_FORWARD, NEUTRAL } from '../../base/controls.js';
 import { InputError } from '../../base/errors.js';
 import { formatPoint } from '../../base/geometry.js';
+import { LONGEST_ECHO, READS_LONG_BELOW } from '../../car/sensors.js';
 import { saveMap } from '../../config/map-file.js';
 import { approach } from '../../missions/approach.js';
 import type { Obstacle } from '../../mapping/map.js';
 import { MapLocalizer } from '../../estimation/on-map/localizer.js';
 import { lookAround } from '../../missions/look-around.js';
 import { scan } from '../../missions/scan.js';
+import { wallDrive } from '../../missions/wall-drive.js';
 import { LEAST_GAP } from '../../control/speed-rules.js';
 import { command, parseArgument } from './command.js';
 
@@ -36,6 +39,20 @@ export const sensorCommands = {
       return { gap, seconds: station.clock.now() - start };
     },
     show: ({ gap, seconds }) => `${gap.toFixed(1)} cm from the wall, after ${seconds.toFixed(1)} s`,
+  }),
+  wallDrive: command({
+    usage: 'wallDrive(motor, cm?)',
+    summary:
+      'Holds a motor command towards the wall ahead, cuts it at that reading (40 by default), and logs the sensors.',
+    details: 'It brakes rather than hit the wall. Gives readings, echoes, filtered, cut, braked, trouble and gap.',
+    run({ station, signal }, motor: number, cm: number = 40) {
+      const command = integerIn('motor', motor, NEUTRAL + 4, FULL_FORWARD);
+      const cutAt = numberIn('cm', cm, READS_LONG_BELOW, LONGEST_ECHO);
+      station.car.requirePromptLink();
+      return station.wheel.take(signal, (driving) => wallDrive(station.chassis, command, cutAt, driving));
+    },
+    show: ({ readings, braked, trouble, gap }) =>
+      `${readings.length} readings; ${trouble ?? `${braked ? 'braked' : 'rolled out'}, and stands ${gap.toFixed(0)} cm from the wall`}`,
   }),
   scan: command({
     usage: 'scan(options?)',

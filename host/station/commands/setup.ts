@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { unlessAborted } from '../../base/abort.js';
 import { numberIn } from '../../base/arguments.js';
+import { sleep } from '../../base/clock.js';
 import { JobError } from '../../base/errors.js';
 import { formatPoint, type Point } from '../../base/geometry.js';
 import { type Changes, offerChanges } from '../../config/edit.js';
@@ -13,18 +14,28 @@ import { measureSpectra } from '../../setup/listen.js';
 import { collectSpots } from '../../setup/live-survey.js';
 import { describeSurvey, survey } from '../../setup/survey.js';
 import { testDrive } from '../../missions/test-drive.js';
+import { compareWithModel } from '../../model/predict.js';
 import type { Station } from '../station.js';
-import { command, type Context, parseArgument } from './command.js';
+import { command, type Context, type Keyboard, parseArgument } from './command.js';
 
 const writeOption = z.strictObject({ write: z.boolean().default(false) });
 type WriteOption = z.input<typeof writeOption>;
 
 /** A fit that leaves more than this many cm has not understood the car. */
 const WORST_FIT = 12;
+/** Without a keyboard, ask() leaves this many seconds to do what it says. */
+const UNATTENDED_SECONDS = 15;
 const BARS = '▁▂▃▄▅▆▇█';
 const [BAR_COLUMNS, BAR_RANGE_DB] = [48, 60];
 
 const teller = (station: Station) => (text: string) => station.emit('output', { stream: 'stderr', text: `${text}\n` });
+
+function nextKey(keyboard: Keyboard, question: string, signal: AbortSignal): Promise<string> {
+  let release = (): void => undefined;
+  const answer = new Promise<string>((resolve) => (release = keyboard.capture(resolve)));
+  keyboard.showStatus(question);
+  return unlessAborted(answer, signal).finally(() => release());
+}
 
 /** Checks the options at once, and returns what later offers the changes. */
 function prepareOffer(
@@ -33,12 +44,7 @@ function prepareOffer(
   options: WriteOption,
 ): (changes: Changes) => Promise<boolean> {
   const { write } = parseArgument(name, writeOption, options);
-  const confirm = (question: string): Promise<boolean> => {
-    let release = (): void => undefined;
-    const answer = new Promise<boolean>((resolve) => (release = keyboard!.capture((key) => resolve(key === 'y'))));
-    keyboard!.showStatus(question);
-    return unlessAborted(answer, signal).finally(() => release());
-  };
+  const confirm = async (question: string): Promise<boolean> => (await nextKey(keyboard!, question, signal)) === 'y';
   const howToWrite = `--write, or ${name}({ write: true }),`;
   return (changes) =>
     offerChanges(station.config, changes, { write, howToWrite, say: teller(station), confirm: keyboard && confirm });
@@ -91,6 +97,19 @@ export const setupCommands = {
     },
     show: describeSpectra,
   }),
+  ask: command({
+    usage: 'ask(instruction)',
+    summary: 'Stops the car, prints what someone should do, and waits for a key.',
+    details: `Without a terminal it waits ${UNATTENDED_SECONDS} s. On the simulator it goes on at once.`,
+    async run({ station, keyboard, signal }, instruction: string): Promise<void> {
+      station.wheel.release();
+      teller(station)(String(instruction));
+      if (station.rig.hands) return;
+      if (keyboard) return void (await nextKey(keyboard, 'Press any key when that is done.', signal));
+      teller(station)(`Going on in ${UNATTENDED_SECONDS} s.`);
+      await sleep(station.clock, UNATTENDED_SECONDS, signal);
+    },
+  }),
   survey: command({
     usage: 'survey(options?)',
     summary: 'Finds swapped channels and a misplaced microphone, while you carry the car to four places.',
@@ -118,7 +137,8 @@ export const setupCommands = {
   calibrate: command({
     usage: 'calibrate(options?)',
     summary: "Drives about the empty field for a minute or two, and measures the car's profile.",
-    details: 'The profile applies at once. It is shown, and written after a yes or with { write: true }.',
+    details:
+      'The profile applies at once. It is shown, and written after a yes or with { write: true }. "runs" holds the fixes beside the fitted model.',
     async run(context, options: WriteOption = {}) {
       const { station, signal } = context;
       const { navigation, listener, tracker, clock, car } = station;
@@ -139,10 +159,11 @@ export const setupCommands = {
       tracker.adopt(profile);
       const settings = carSettings(profile);
       const measured = Object.entries(settings).filter(
-        ([key]) => !['length', 'width', 'wheelbase', 'beaconOffset'].includes(key),
+        ([key]) => !['length', 'width', 'wheelbase', 'beaconOffset', 'beamWidth'].includes(key),
       );
       const written = await offer(Object.fromEntries(measured.map(([key, value]) => [`car.${key}`, value])));
-      return { car: settings, residualCm, written };
+      const runs = takes.map((take) => compareWithModel(tracker.model, tracker.model.atRest(take.start), take));
+      return { car: settings, residualCm, written, runs };
     },
     show: ({ residualCm }) => `Calibrated: the model retraces the run within ${residualCm.toFixed(1)} cm.`,
   }),
