@@ -17,13 +17,21 @@ export interface Variable {
 /** How much a measurement changes with each variable; those left out do not matter to it. */
 export type Jacobian<State> = Partial<Record<keyof State, number>>;
 
+/** `move` returns a new state. `noise` gives the variance that the step adds to each variable. */
+export interface Step<State> {
+  move: (state: State) => State;
+  noise: (before: State, after: State) => Partial<Record<keyof State, number>>;
+}
+
 /** An extended Kalman filter over named variables, of which x and y are measured. Derivatives are taken numerically. */
 export class Kalman<State extends Point & Record<keyof State, number>> {
   state: State;
   readonly #variables: Record<keyof State, Variable>;
   readonly #names: (keyof State)[];
   /** Row after row. */
-  #covariance: number[];
+  readonly #covariance: number[];
+  /** As large, and shared with all copies. */
+  readonly #scratch: number[];
 
   constructor(state: State, variables: Record<keyof State, Variable>, original?: Kalman<State>) {
     this.state = state;
@@ -32,6 +40,7 @@ export class Kalman<State extends Point & Record<keyof State, number>> {
     this.#covariance = original
       ? original.#covariance.slice()
       : names.flatMap((row) => names.map((column) => (row === column ? variables[row].deviation ** 2 : 0)));
+    this.#scratch = original ? original.#scratch : this.#covariance.slice();
   }
 
   copy(): Kalman<State> {
@@ -55,13 +64,9 @@ export class Kalman<State extends Point & Record<keyof State, number>> {
     this.#covariance[index * (size + 1)] = deviation ** 2;
   }
 
-  /** `move` returns a new state. `noise` gives the variance that the step adds to each variable. */
-  predict(
-    move: (state: State) => State,
-    noise: (before: State, after: State) => Partial<Record<keyof State, number>>,
-  ): void {
-    const [before, names, size] = [this.state, this.#names, this.#names.length];
-    const after = move(before);
+  /** The derivatives of `move` at the present state, as Fᵀ: a row for each cause. `after` is what `move` makes of that state. */
+  jacobianOf(move: Step<State>['move'], after: State): number[] {
+    const [before, names] = [this.state, this.#names];
     const unperturbed = names.map((name) => after[name]);
     const jacobian: number[] = [];
     const probe: Record<keyof State, number> = { ...before };
@@ -70,13 +75,23 @@ export class Kalman<State extends Point & Record<keyof State, number>> {
       probe[cause] += differenceStep;
       const perturbed = move(probe as State);
       probe[cause] = before[cause];
-      for (let effect = 0; effect < size; effect++)
+      for (let effect = 0; effect < names.length; effect++)
         jacobian.push((perturbed[names[effect]!] - unperturbed[effect]!) / differenceStep);
     }
-    // F·P·Fᵀ. With a row for each cause, `jacobian` is Fᵀ.
-    this.#covariance = transposeTimes(transposeTimes(this.#covariance, jacobian, size), jacobian, size);
+    return jacobian;
+  }
+
+  /** A caller that knows the step's `jacobian` already spares a run of the model for each variable. */
+  predict({ move, noise }: Step<State>, jacobian?: readonly number[]): void {
+    const before = this.state;
+    const names = this.#names;
+    const size = names.length;
+    const after = move(before);
+    jacobian ??= this.jacobianOf(move, after);
+    // F·P·Fᵀ + Q
+    transposeTimes(transposeTimes(this.#covariance, jacobian, size, this.#scratch), jacobian, size, this.#covariance);
     const added = noise(before, after);
-    names.forEach((name, index) => (this.#covariance[index * (size + 1)]! += added[name] ?? 0));
+    for (const name in added) this.#covariance[names.indexOf(name) * (size + 1)]! += added[name]!;
     this.state = after;
   }
 
@@ -120,20 +135,25 @@ export class Kalman<State extends Point & Record<keyof State, number>> {
 
   /** Takes in a measurement that was `innovation` higher than expected. */
   correct(jacobian: Jacobian<State>, innovation: number, variance: number): void {
-    const [names, size, covariance] = [this.#names, this.#names.length, this.#covariance];
+    const names = this.#names;
+    const size = names.length;
+    const covariance = this.#covariance;
     const total = this.varianceAlong(jacobian) + variance;
-    const shared = names.map(() => 0);
+    const shared = new Array<number>(size).fill(0);
     for (const name in jacobian) {
-      const [row, slope] = [names.indexOf(name) * size, jacobian[name]!];
+      const row = names.indexOf(name) * size;
+      const slope = jacobian[name]!;
       for (let column = 0; column < size; column++) shared[column]! += slope * covariance[row + column]!;
     }
     const state: Record<keyof State, number> = { ...this.state };
-    names.forEach((name, row) => {
+    for (let row = 0; row < size; row++) {
+      const name = names[row]!;
+      const gain = shared[row]! / total;
+      if (gain === 0) continue;
       const { lowest = -Infinity, highest = Infinity } = this.#variables[name];
-      state[name] = clamp(state[name] + (shared[row]! / total) * innovation, lowest, highest);
-      for (let column = 0; column < size; column++)
-        covariance[row * size + column]! -= (shared[row]! * shared[column]!) / total;
-    });
+      state[name] = clamp(state[name] + gain * innovation, lowest, highest);
+      for (let column = 0; column < size; column++) covariance[row * size + column]! -= gain * shared[column]!;
+    }
     this.state = state as State;
   }
 }

@@ -8,7 +8,7 @@ import { ControlLog } from '../model/control-log.js';
 import { type CarState, MotionModel, type Traits } from '../model/motion.js';
 import { type CarFilter, processNoise, VARIABLES } from './car-filter.js';
 import { Jitter } from './jitter.js';
-import { type Covariance, Kalman } from './kalman.js';
+import { type Covariance, Kalman, type Step } from './kalman.js';
 
 /** Most of a fix's covariance is an error that repeats from pulse to pulse; this share is what scatters. */
 const SCATTER_SHARE = 0.25;
@@ -216,12 +216,12 @@ export class Tracker {
     return this.#filter.copy();
   }
 
-  /** Moves a filter on by the commands that were sent, between two recent times. */
-  predict(filter: CarFilter, from: number, to: number): void {
-    filter.predict(
-      (state) => this.#log.play(this.model, state, from, to),
-      (a, b) => processNoise(a, b, to - from, from < this.#commandsDoubtedUntil),
-    );
+  /** What moves a filter on by the commands that were sent, between two recent times. */
+  stepBetween(from: number, to: number): Step<CarState> {
+    return {
+      move: (state) => this.#log.play(this.model, state, from, to),
+      noise: (before, after) => processNoise(before, after, to - from, from < this.#commandsDoubtedUntil),
+    };
   }
 
   /** Takes over the estimate of a fork that was measured at `time`. Unless it is `sure`, only its speed and traits count. */
@@ -246,7 +246,7 @@ export class Tracker {
     while (this.#time < time) {
       const [from, to] = [this.#time, Math.min(time, this.#time + LONGEST_PREDICTION)];
       const { speed } = this.#filter.state;
-      this.predict(this.#filter, from, to);
+      this.#filter.predict(this.stepBetween(from, to));
       if (this.#anchor) this.#anchor.travel += ((speed + this.#filter.state.speed) / 2) * (to - from);
       this.#time = to;
     }

@@ -60,13 +60,6 @@ test('a beam echoes from the nearest point that a dense fan of rays finds', () =
 test('filters that share a Jacobian move as they would each with its own', () => {
   const [model, log] = [new MotionModel(parseConfig({}).car), new ControlLog()];
   log.add(-1, { motor: 157, steering: 190 });
-  const tracker = {
-    predict: (filter, from, to) =>
-      filter.predict(
-        (state) => log.play(model, state, from, to),
-        () => ({ speed: 1 }),
-      ),
-  };
   const together = [30, 31, -20, 29, 0].map((speed, index) => {
     const filter = new Kalman({ ...model.atRest({ x: 50 * index, y: 90, heading: 1.3 * index }), speed }, VARIABLES);
     filter.reset('heading', 1.3 * index, 0.1);
@@ -74,8 +67,9 @@ test('filters that share a Jacobian move as they would each with its own', () =>
   });
   const alone = together.map((filter) => filter.copy());
   for (const from of [0, 0.1, 0.2]) {
-    predictTogether(tracker, together, from, from + 0.1);
-    for (const filter of alone) tracker.predict(filter, from, from + 0.1);
+    const step = { move: (state) => log.play(model, state, from, from + 0.1), noise: () => ({ speed: 1 }) };
+    predictTogether(step, together);
+    for (const filter of alone) filter.predict(step);
   }
   alone.forEach((expected, index) => {
     assert.equal(together[index].state, expected.state);

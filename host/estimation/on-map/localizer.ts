@@ -128,7 +128,7 @@ export class MapLocalizer {
       const isIdle = this.#time - this.#tracker.motorOffAt > PARKED.seconds;
       const filters = this.particles.map(({ filter }) => filter);
       const moving = isIdle ? filters.filter(({ state }) => Math.abs(state.speed) > PARKED.speed) : filters;
-      predictTogether(this.#tracker, moving, this.#time, to);
+      predictTogether(this.#tracker.stepBetween(this.#time, to), moving);
       this.#time = to;
     }
   }

@@ -31,7 +31,7 @@ const GOOD_ENOUGH = 0.02;
 /** An account this much less likely than the best of the same reading is not worth a particle. */
 const NEGLIGIBLE = 0.004;
 const MISFIT_RATE = 0.05;
-const NUDGE = { position: 0.05, heading: 0.0005 };
+const DIFFERENCE_STEP = { position: 0.05, heading: 0.0005 };
 
 interface Account {
   source: Particle['source'];
@@ -49,14 +49,14 @@ function asEcho(filter: CarFilter, sighting: Sighting, range: number, beam: Beam
   if (!surface) return { source: 'beyond', density: chance / LONGEST_ECHO };
   if (range === Infinity) return { source: 'map', density: 0 };
   const base = beam.from(from).rangeTo(surface);
-  const slope = (nudged: Beam, differenceStep: number): number => {
-    const perturbed = nudged.rangeTo(surface);
+  const slope = (moved: Beam, differenceStep: number): number => {
+    const perturbed = moved.rangeTo(surface);
     return perturbed < Infinity ? (perturbed - base) / differenceStep : 0;
   };
   const jacobian = {
-    x: slope(beam.moveTo(from.x + NUDGE.position, from.y), NUDGE.position),
-    y: slope(beam.moveTo(from.x, from.y + NUDGE.position), NUDGE.position),
-    heading: slope(beam.turnTo(from.heading + NUDGE.heading).moveTo(from.x, from.y), NUDGE.heading),
+    x: slope(beam.moveTo(from.x + DIFFERENCE_STEP.position, from.y), DIFFERENCE_STEP.position),
+    y: slope(beam.moveTo(from.x, from.y + DIFFERENCE_STEP.position), DIFFERENCE_STEP.position),
+    heading: slope(beam.turnTo(from.heading + DIFFERENCE_STEP.heading).moveTo(from.x, from.y), DIFFERENCE_STEP.heading),
   };
   const innovation = ({ x, y, heading }: Pose): number =>
     range - base - jacobian.x * (x - from.x) - jacobian.y * (y - from.y) - jacobian.heading * (heading - from.heading);

@@ -3,98 +3,32 @@
 
 import type { CarState } from '../../model/motion.js';
 import { type CarFilter, VARIABLES } from '../car-filter.js';
-import { Kalman } from '../kalman.js';
-import type { Tracker } from '../tracker.js';
+import type { Step } from '../kalman.js';
 
 /** In cm/s. */
 const SAME_SPEED = 3;
-/** The motion does not depend on the place. */
-const CAUSES = (Object.keys(VARIABLES) as (keyof CarState)[]).filter((name) => name !== 'x' && name !== 'y');
+/** x and y come first. */
+const SIZE = Object.keys(VARIABLES).length;
 
-type Step = Parameters<CarFilter['predict']>;
-type Move = Step[0];
-
-/** Stands in for a filter, to learn how the tracker would move one. */
-class StepRecorder extends Kalman<CarState> {
-  step?: Step;
-
-  override predict(...step: Step): void {
-    this.step = step;
+/** For a car whose heading differs by `angle`, each cause moves it as far, in a direction turned by that angle. */
+function turned(jacobian: readonly number[], angle: number): number[] {
+  const [result, cos, sin] = [jacobian.slice(), Math.cos(angle), Math.sin(angle)];
+  for (let row = 2 * SIZE; row < jacobian.length; row += SIZE) {
+    result[row] = cos * jacobian[row]! - sin * jacobian[row + 1]!;
+    result[row + 1] = sin * jacobian[row]! + cos * jacobian[row + 1]!;
   }
+  return result;
 }
 
-interface Jacobian {
-  at: CarState;
-  /** How the motion after the step changes with each cause that matters to it. */
-  columns: { cause: keyof CarState; x: number; y: number; heading: number; speed: number; curvature: number }[];
-}
-
-function jacobianOf(move: Move, at: CarState): Jacobian {
-  const after = move(at);
-  const columns = CAUSES.map((cause) => {
-    const step = VARIABLES[cause].differenceStep;
-    const { x, y, heading, speed, curvature } = move({ ...at, [cause]: at[cause] + step });
-    return {
-      cause,
-      x: (x - after.x) / step,
-      y: (y - after.y) / step,
-      heading: (heading - after.heading) / step,
-      speed: (speed - after.speed) / step,
-      curvature: (curvature - after.curvature) / step,
-    };
-  });
-  return {
-    at,
-    columns: columns.filter(({ x, y, heading, speed, curvature }) => x || y || heading || speed || curvature),
-  };
-}
-
-/** `move` near `before`, with the Jacobian turned to that heading. */
-function linearized(move: Move, before: CarState, { at, columns }: Jacobian): Move {
-  const after = move(before);
-  const [cos, sin] = [Math.cos(before.heading - at.heading), Math.sin(before.heading - at.heading)];
-  const origin = columns.map(({ cause }) => before[cause]);
-  return (state) => {
-    if (state === before) return after;
-    const moved = { ...state };
-    moved.x += after.x - before.x;
-    moved.y += after.y - before.y;
-    moved.heading = after.heading;
-    moved.speed = after.speed;
-    moved.curvature = after.curvature;
-    for (let index = 0; index < columns.length; index++) {
-      const column = columns[index]!;
-      const change = state[column.cause] - origin[index]!;
-      if (change === 0) continue;
-      moved.x += change * (cos * column.x - sin * column.y);
-      moved.y += change * (sin * column.x + cos * column.y);
-      moved.heading += change * column.heading;
-      moved.speed += change * column.speed;
-      moved.curvature += change * column.curvature;
-    }
-    return moved;
-  };
-}
-
-/** As `tracker.predict` for each. The first at each speed gives the derivatives, so the likeliest should come first. */
-export function predictTogether(
-  tracker: Pick<Tracker, 'predict'>,
-  filters: readonly CarFilter[],
-  from: number,
-  to: number,
-): void {
-  const [first] = filters;
-  if (!first) return;
-  const recorder = new StepRecorder(first.state, VARIABLES, first);
-  tracker.predict(recorder, from, to);
-  const [move, noise] = recorder.step!;
-  const jacobians: Jacobian[] = [];
+/** Moves each filter on by the step. The first at each speed gives the derivatives, so the likeliest should come first. */
+export function predictTogether(step: Step<CarState>, filters: readonly CarFilter[]): void {
+  const known: { at: CarState; jacobian: number[] }[] = [];
   for (const filter of filters) {
     const { state } = filter;
-    let jacobian = jacobians.find(
+    let shared = known.find(
       ({ at }) => Math.sign(at.speed) === Math.sign(state.speed) && Math.abs(at.speed - state.speed) < SAME_SPEED,
     );
-    if (!jacobian) jacobians.push((jacobian = jacobianOf(move, state)));
-    filter.predict(linearized(move, state, jacobian), noise);
+    if (!shared) known.push((shared = { at: state, jacobian: filter.jacobianOf(step.move, step.move(state)) }));
+    filter.predict(step, turned(shared.jacobian, state.heading - shared.at.heading));
   }
 }
