@@ -13,8 +13,8 @@ export const [READS_LONG_BELOW, LONGEST_ECHO, OUT_OF_RANGE] = [25, 713, 999];
 /** Ghost echoes lie in this band, in cm, and are always nearer than the real echo. */
 export const GHOSTS = { nearest: 165, furthest: 355 };
 
-/** In a tighter turn the beams point past the ground that the car enters. */
-const GENTLEST_BLIND_TURN = 1 / 600;
+/** In a tighter turn no beam ever covers the ground under the car's inner side, where a bin would then be grazed unseen. */
+const GENTLEST_BLIND_TURN = 1 / 1000;
 
 /** Whether the sensors point where the car is going. */
 export function looksAhead(direction: number, curvature: number): boolean {

@@ -63,6 +63,11 @@ test('with weak brakes it still passes a bin on its line untouched', async () =>
   nearPoint(end, FAR, 20);
 });
 
+test('it does not graze a bin on the inside of a wide arc, where no beam would find it', async () => {
+  const scene = { obstacles: [{ x: 165, y: 190, radius: 15 }] };
+  assert.is((await drive({ race: true }, { scene, target: { x: 100, y: 370 } })).touches, 0);
+});
+
 for (const [trouble, reason, before] of [
   ['a slow link', /link is slow/, ({ link }) => (link.extraDelay = 0.15)],
   ['a dead microphone', /microphone 2 is silent/, ({ room }) => room.dead.add(2)],
