@@ -1,8 +1,10 @@
 import { join } from 'node:path';
+import type { Time } from '@foxglove/schemas';
 import { McapWriter, TempBuffer } from '@mcap/core';
 import * as z from 'zod';
 import { writeOutput } from '../base/output-file.js';
 import { toCsv } from '../formats/csv-writer.js';
+import { foxgloveTopics, type Topic } from './foxglove.js';
 import type { Run } from './reader.js';
 import { RECORDS, type RecordType, type RunRecord } from './records.js';
 
@@ -10,6 +12,8 @@ type Row = Record<string, unknown>;
 
 /** Envelopes are pictures rather than figures, and `end` holds nothing. */
 const TYPES = (Object.keys(RECORDS) as RecordType[]).filter((type) => type !== 'responses' && type !== 'end');
+/** In nanoseconds. */
+const SECOND = 1_000_000_000n;
 
 /** Nested values get columns such as `microphones.1.level`. */
 function flatten(value: unknown, path: string[] = []): [string, unknown][] {
@@ -37,40 +41,56 @@ export function exportCsv({ history }: Run, folder: string): string[] {
   });
 }
 
-/** An indexed MCAP file, with a topic and a JSON schema per type of record. */
-export async function exportMcap({ header, records, start }: Run, folder: string): Promise<string> {
+/** Foxglove wants one type per field. So "a number or null" becomes a number that may be left out. */
+function withoutNulls({ jsonSchema }: { jsonSchema: z.core.JSONSchema.BaseSchema }): void {
+  for (const [key, field] of Object.entries(jsonSchema.properties ?? {})) {
+    if (typeof field !== 'object' || !field.anyOf) continue;
+    jsonSchema.properties![key] = field.anyOf.find(({ type }) => type !== 'null')!;
+    jsonSchema.required = jsonSchema.required?.filter((other) => other !== key);
+  }
+}
+
+function recordTopics({ history }: Run): Topic[] {
+  return TYPES.map((type) => ({
+    name: `/${type}`,
+    schemaName: `kitt.${type}`,
+    schema: z.toJSONSchema(RECORDS[type], { override: withoutNulls }),
+    messages: history.of(type).map((record) => ({ t: record.t, message: record })),
+  }));
+}
+
+/** An indexed MCAP file, with a topic and a JSON schema per type of record, and the topics of Foxglove's 3D panel. */
+export async function exportMcap(run: Run, folder: string): Promise<string> {
+  const { header, start } = run;
+  const epoch = BigInt(Math.max(0, Date.parse(header.started) || 0)) * 1_000_000n;
+  const timeOf = (t: number): bigint => BigInt.asUintN(64, epoch + BigInt(Math.round(Math.max(0, t - start) * 1e9)));
+  const stampOf = (t: number): Time => ({ sec: Number(timeOf(t) / SECOND), nsec: Number(timeOf(t) % SECOND) });
+  const json = (value: object): Uint8Array =>
+    Buffer.from(JSON.stringify(value, (_, inner: unknown) => inner ?? undefined));
+
   const buffer = new TempBuffer();
   const writer = new McapWriter({ writable: buffer });
-  const json = (value: unknown): Uint8Array => Buffer.from(JSON.stringify(value));
   await writer.start({ profile: '', library: `kitt-station ${header.version}` });
   await writer.addMetadata({ name: 'header', metadata: new Map([['json', JSON.stringify(header)]]) });
 
-  const channels = new Map<RecordType, number>();
-  for (const type of TYPES.filter((each) => records.some((record) => record.type === each))) {
-    const schemaId = await writer.registerSchema({
-      name: `kitt.${type}`,
-      encoding: 'jsonschema',
-      data: json(z.toJSONSchema(RECORDS[type], { override: asPlainType })),
+  const schemaIds = new Map<string, number>();
+  const entries: { channelId: number; t: number; message: object }[] = [];
+  for (const { name, schemaName, schema, messages } of [...recordTopics(run), ...foxgloveTopics(run, stampOf)]) {
+    if (messages.length === 0) continue;
+    const schemaId =
+      schemaIds.get(schemaName) ??
+      (await writer.registerSchema({ name: schemaName, encoding: 'jsonschema', data: json(schema) }));
+    schemaIds.set(schemaName, schemaId);
+    const channelId = await writer.registerChannel({
+      topic: name,
+      schemaId,
+      messageEncoding: 'json',
+      metadata: new Map(),
     });
-    channels.set(
-      type,
-      await writer.registerChannel({ topic: `/${type}`, schemaId, messageEncoding: 'json', metadata: new Map() }),
-    );
+    for (const each of messages) entries.push({ channelId, ...each });
   }
-  const epoch = BigInt(Date.parse(header.started) || 0) * 1_000_000n;
-  for (const [sequence, record] of records.entries()) {
-    const channelId = channels.get(record.type);
-    const time = BigInt.asUintN(64, epoch + BigInt(Math.round(Math.max(0, record.t - start) * 1e9)));
-    if (channelId !== undefined)
-      await writer.addMessage({ channelId, sequence, logTime: time, publishTime: time, data: json(record) });
-  }
+  for (const [sequence, { channelId, t, message }] of entries.sort((a, b) => a.t - b.t).entries())
+    await writer.addMessage({ channelId, sequence, logTime: timeOf(t), publishTime: timeOf(t), data: json(message) });
   await writer.end();
   return writeOutput(join(folder, 'run.mcap'), buffer.get());
-}
-
-/** Viewers want one `type` per field, so "a number or null" is given as a list of types, not as `anyOf`. */
-function asPlainType({ jsonSchema }: { jsonSchema: z.core.JSONSchema.BaseSchema }): void {
-  if (!jsonSchema.anyOf) return;
-  Object.assign(jsonSchema, { type: jsonSchema.anyOf.map(({ type }) => type) });
-  delete jsonSchema.anyOf;
 }

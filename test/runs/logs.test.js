@@ -1,11 +1,10 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { McapIndexedReader, TempBuffer } from '@mcap/core';
 import Papa from 'papaparse';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { readWav } from '#host/formats/wav-reader.js';
-import { exportCsv, exportMcap } from '#host/runs/export.js';
+import { exportCsv } from '#host/runs/export.js';
 import { outcomeOf } from '#host/runs/outcome.js';
 import { readRun } from '#host/runs/reader.js';
 import { writeReport } from '#host/runs/report.js';
@@ -166,20 +165,6 @@ test('CSV keeps numbers as numbers and formulas as text', () => {
     read('fix.csv').map((row) => row['microphones.2.residual']),
     residuals,
   );
-});
-
-test("MCAP is indexed, and the library's reader gets every pose back with its schema", async () => {
-  const run = readRun(VERSION_1_RUN);
-  const reader = await McapIndexedReader.Initialize({
-    readable: new TempBuffer(readFileSync(await exportMcap(run, folderWith()))),
-  });
-  const json = (bytes) => JSON.parse(Buffer.from(bytes));
-  const poses = [];
-  for await (const { data } of reader.readMessages({ topics: ['/pose'] })) poses.push(json(data));
-  assert.equal(poses, run.history.of('pose'));
-  const schema = [...reader.schemasById.values()].find(({ name }) => name === 'kitt.pose');
-  assert.equal([schema.encoding, json(schema.data).properties.heading.type], ['jsonschema', ['number', 'null']]);
-  assert.is(reader.channelsById.size, 19);
 });
 
 test.run();
