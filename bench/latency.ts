@@ -96,7 +96,7 @@ async function whileBusy(station: Station, feeder: ChildProcess): Promise<Row[]>
   const fixes: [Fix, number][] = [];
   station.on('pulse', (pulse) => pulse.ok && fixes.push([pulse, station.clock.now()]));
   const searches = await keepPlanning(station, BUSY_SECONDS);
-  dashboard.close();
+  await dashboard.close();
   const delays = fixes.map(([fix, time]) => 1000 * (time - lastSample(fix, config)));
   const slow = quantile(delays, 0.99);
   return [

@@ -20,7 +20,11 @@ const files = readdirSync(folder, { recursive: true })
 const totals = { passed: 0, failed: 0, skipped: 0 };
 
 async function run(file) {
-  const options = { env: { ...process.env, NO_COLOR: '1' }, timeout: GIVE_UP_MS, maxBuffer: Infinity };
+  const options = {
+    env: { ...process.env, NO_COLOR: '1', KITT_SILENT: '1' },
+    timeout: GIVE_UP_MS,
+    maxBuffer: Infinity,
+  };
   const [error, output] = await new Promise((resolve) => {
     execFile(process.execPath, [join(folder, file)], options, (failure, stdout, stderr) =>
       resolve([failure, stdout + stderr]),

@@ -10,6 +10,7 @@ import { Logbook } from '../station/logbook.js';
 import { hardwareRig, simulatedRig } from '../station/rig.js';
 import { Station } from '../station/station.js';
 import { Telemetry } from '../station/telemetry.js';
+import { soundSignals } from './terminal.js';
 
 /** As the flags of `kitt`. With neither `port` nor `audio`, the station runs on the simulator. */
 export interface ConnectOptions {
@@ -73,12 +74,15 @@ export async function connect(
     runsDir === undefined
       ? undefined
       : new Logbook(telemetry, { folder: runsDir, audio: !world || options.logAudio === true });
-  const dashboard = options.dashboard ? await rig.clock.hold(serveLive(telemetry, scripts)) : undefined;
+  const dashboard = options.dashboard
+    ? await rig.clock.hold(serveLive(telemetry, scripts, { silent: fast }))
+    : undefined;
+  const speaker = fast || process.env.KITT_SILENT ? undefined : soundSignals(station);
   const stopReloading = reloadOnSave(station.parts, scripts, (text) => station.emit('notice', text));
   const close = async (): Promise<void> => {
     stopReloading();
     await station.close();
-    dashboard?.close();
+    await Promise.all([dashboard?.close(), speaker?.close()]);
     await logbook?.close();
   };
   try {

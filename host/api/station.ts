@@ -4,6 +4,7 @@ import type { Pulse } from '../locate/pulse.js';
 import { bindCommands, type Kitt as Commands } from '../station/commands/index.js';
 import { TOOLBOX, type Toolbox } from '../toolbox/index.js';
 import { connect, type ConnectOptions } from './connect.js';
+import { printOutput } from './terminal.js';
 
 export interface StationOptions extends ConnectOptions {
   /** The folder in which `run()` looks. */
@@ -31,7 +32,7 @@ export async function openStation(options: StationOptions = {}): Promise<Station
   const scripts = new ScriptLibrary(options.scripts);
   const connection = await connect(options, scripts, (station) => {
     station.on('notice', onNotice);
-    station.on('output', ({ stream, text }) => process[stream].write(text));
+    printOutput(station);
     if (onPulse) station.on('pulse', onPulse);
   }).catch(async (error: unknown) => {
     await scripts.close();

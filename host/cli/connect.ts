@@ -1,4 +1,5 @@
 import { connect, type Connection } from '../api/connect.js';
+import { printOutput } from '../api/terminal.js';
 import type { ScriptLibrary } from '../loader/library.js';
 import type { StationFlags } from './flags.js';
 import { note } from './output.js';
@@ -14,7 +15,7 @@ export async function connectByFlags(flags: ConnectFlags, scripts: ScriptLibrary
   };
   const connection = await connect(options, scripts, (station) => {
     station.on('notice', note);
-    station.on('output', ({ stream, text }) => process[flags.json ? 'stderr' : stream].write(text));
+    printOutput(station, { json: flags.json });
   });
 
   const { station, world, dashboard } = connection;

@@ -101,6 +101,6 @@ export const replayCommand: CommandModule<
     print(`Replay: ${dashboard.address}`);
     note('Ctrl-C leaves.');
     await once(process, 'SIGINT');
-    dashboard.close();
+    await dashboard.close();
   },
 };

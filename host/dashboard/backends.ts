@@ -15,7 +15,7 @@ import { DashboardServer } from './server.js';
 
 export interface Dashboard {
   address: string;
-  close(): void;
+  close(): Promise<void>;
 }
 
 const SEND_MS = 50;
@@ -29,7 +29,11 @@ function layoutOf({ field, microphones, car }: Config): Pick<Welcome, 'field' | 
   return { field, microphones, car: { length: car.length, width: car.width, bodyOffset: bodyOffset(car) } };
 }
 
-export async function serveLive(telemetry: Telemetry, scripts: ScriptLibrary): Promise<Dashboard> {
+export async function serveLive(
+  telemetry: Telemetry,
+  scripts: ScriptLibrary,
+  { silent = false } = {},
+): Promise<Dashboard> {
   const { station } = telemetry;
   const { clock, rig, config } = station;
   const history = new History();
@@ -42,6 +46,7 @@ export async function serveLive(telemetry: Telemetry, scripts: ScriptLibrary): P
       welcome: {
         title,
         simulated: Boolean(rig.hands),
+        silent,
         scripts: scripts.names({ runnable: true }),
         ...layoutOf(config),
       },
@@ -55,19 +60,22 @@ export async function serveLive(telemetry: Telemetry, scripts: ScriptLibrary): P
   const removeScreen = addScreen((plot) => {
     plots = [plot, ...plots.filter((other) => other.title !== plot.title)].slice(0, MOST_PLOTS);
   });
-  // On a timer of its own, so that the control loop never does the page's work. An empty update shows that the station lives.
-  const timer = setInterval(() => {
+  const send = (): void => {
     const records = unsent.splice(0);
     for (const record of records) history.add(record);
     history.forgetBefore(clock.now() - RECENT);
     server.broadcast({ records, plots: plots === sentPlots ? undefined : plots, now: clock.now() });
     sentPlots = plots;
-  }, SEND_MS);
-  const close = (): void => {
+  };
+  // On a timer of its own, so that the control loop never does the page's work. An empty update shows that the station lives.
+  const timer = setInterval(send, SEND_MS);
+  const close = (): Promise<void> => {
     unsubscribe();
     removeScreen();
     clearInterval(timer);
-    server.close();
+    // A run's last records hold its arrival signal.
+    send();
+    return server.close();
   };
   return { address: await server.listen(), close };
 }
@@ -102,6 +110,7 @@ export async function serveReplay({ header, config, records, start, end }: Run):
   const welcome = {
     title: `${header.name} · ${header.started.slice(0, 16).replace('T', ' ')} UTC`,
     simulated: header.seed !== null,
+    silent: true,
     replay: { start, end },
     scripts: [],
     ...layoutOf(config),

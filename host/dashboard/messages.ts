@@ -29,6 +29,8 @@ export type Order = z.output<typeof orderSchema>;
 export interface Welcome {
   title: string;
   simulated: boolean;
+  /** The page shows a signal's banner, but plays no chime. */
+  silent: boolean;
   /** The times between which a replay runs. */
   replay?: { start: number; end: number };
   field: Field;

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { setImmediate } from 'node:timers/promises';
 import { InputError, messageOf } from '../base/errors.js';
 import { parseOrExplain } from '../config/explain.js';
 import { type Order, orderSchema, type Update } from './messages.js';
@@ -77,8 +78,10 @@ export class DashboardServer {
     }
   }
 
-  close(): void {
+  async close(): Promise<void> {
     this.#server.close();
+    // What was just broadcast reaches the system only on the next tick.
+    await setImmediate();
     this.#server.closeAllConnections();
   }
 

@@ -84,7 +84,7 @@ export const RECORDS = {
   }),
   audio: record('audio', { seconds: number }),
   notice: record('notice', { text }),
-  output: record('output', { text }),
+  output: record('output', { text, signal: flag.optional() }),
   end: record('end', {}),
 };
 

@@ -44,6 +44,8 @@ export interface StationEvents {
   notice: string;
   /** Text from a script or a command, for stdout or stderr as it is. */
   output: { stream: 'stdout' | 'stderr'; text: string };
+  /** The arrival signal; its message. */
+  signal: string;
 }
 
 /** The reason of a halt that the user asked for. Input that was waiting is dropped with it. */

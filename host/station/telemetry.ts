@@ -40,6 +40,7 @@ export class Telemetry extends Emitter<{ record: RunRecord }> {
     station.on('outcome', (outcome) => this.#record('outcome', outcome));
     station.on('notice', (text) => this.#record('notice', { text }));
     station.on('output', ({ text }) => this.#record('output', { text: text.replaceAll('\x07', '').trimEnd() }));
+    station.on('signal', (text) => this.#record('output', { text, signal: true }));
     if (station.rig.link) this.#listenTo(station.car);
     station.on(
       'close',

@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { join } from 'node:path';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
+import { chime } from '#host/audio/chime.js';
 import { nearPoint } from '../support/assert.js';
 import { clickField, launchBrowser, withChromium, withDashboard } from '../support/browser.js';
 import { folderWith, VERSION_1_RUN } from '../support/files.js';
@@ -88,6 +90,36 @@ test('the keyboard places an obstacle and starts a script, whose words stay text
 
     child.kill('SIGKILL');
     await page.getByRole('alert').getByText('No connection to the station').waitFor();
+  });
+});
+
+test('a signal shows a banner, sounds once a click allows it, and outlasts the station and shows in its replay', async () => {
+  const cwd = folderWith({ 'scripts/s.js': "export default (kitt) => kitt.signal('Arrived');" });
+  await onPage([], { cwd }, async ({ page, child, done }) => {
+    const played = () => page.evaluate(() => globalThis.played);
+    const banner = (text) => page.locator('#signal', { hasText: text }).waitFor();
+    await page.evaluate(() => {
+      globalThis.played = [];
+      globalThis.AudioBufferSourceNode.prototype.start = function () {
+        globalThis.played.push(this.buffer.length);
+      };
+    });
+    child.stdin.write("signal('Unheard')\n");
+    await banner('Unheard');
+    await page.getByRole('button', { name: 'Click to allow sound' }).click();
+    await page.getByRole('button', { name: 'Sound is on' }).click();
+    child.stdin.write("signal('Muted')\n");
+    await banner('Muted');
+    assert.equal(await played(), []);
+    await page.getByRole('button', { name: 'Sound is off' }).click();
+    child.stdin.end("run('s')\n");
+    await done;
+    await banner('Arrived');
+    assert.equal(await played(), [chime().length]);
+  });
+  await onPage(['replay', join(cwd, 'runs')], {}, async ({ page }) => {
+    await page.locator('#signal', { hasText: 'Arrived' }).waitFor();
+    assert.not.ok(await page.locator('#sound').isVisible());
   });
 });
 

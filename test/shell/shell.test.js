@@ -100,8 +100,9 @@ withSocat(test)(
         terminal.type('\x03');
         await terminal.says(/Cancelled[^]*kitt> /);
       }
-      terminal.type('signal("go" + "ing"); drive(160, 60)\r');
-      await terminal.says(/going/);
+      terminal.type('signal("go\\x1b[2J" + "ing"); drive(160, 60)\r');
+      // A terminal gets a banner, which the message's own escape codes cannot break.
+      await terminal.says(/={79}[^]* {37}going {37}[^]*={79}/);
       terminal.type('stop()\r');
       await terminal.says(/Cancelled by stop[^]*kitt> /);
       terminal.type('battery()\r');

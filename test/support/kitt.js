@@ -9,7 +9,7 @@ const GIVE_UP_MS = 90_000;
 export function startKitt(args, { cwd = folderWith(), env = {}, via = [process.execPath, KITT], ...options } = {}) {
   const child = spawn(via[0], [...via.slice(1), ...args], {
     cwd,
-    env: { ...process.env, ...env },
+    env: { ...process.env, KITT_SILENT: '1', ...env },
     timeout: GIVE_UP_MS,
     killSignal: 'SIGKILL',
     ...options,

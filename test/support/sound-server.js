@@ -1,5 +1,5 @@
 import { execFileSync, spawn } from 'node:child_process';
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -60,6 +60,18 @@ export function withSoundServer(use) {
       for (let count = 0; count < times; count++) stdin.write(Buffer.from(samples.buffer));
     };
     return use({ env: { ...env, ALSA_CONFIG_PATH: alsa }, play });
+  });
+}
+
+/** `env` leads programs to mono speakers at 48 kHz. `heard` gives all that they have played, as 16-bit samples. */
+export function withSpeakers(use) {
+  return withPulseModule('module-null-sink format=s16le rate=48000 channels=1 norewinds=1', async ({ env, start }) => {
+    const path = join(env.HOME, 'heard');
+    const heard = () => readFileSync(path);
+    const format = ['--raw', '--format=s16le', '--rate=48000', '--channels=1'];
+    start('parec', ['-d', 'null.monitor', '--latency-msec=20', ...format, path]);
+    await until(() => existsSync(path) && heard().length > 0);
+    return use({ env, heard });
   });
 }
 

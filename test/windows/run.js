@@ -5,11 +5,12 @@ import { Socket } from 'node:net';
 import { dirname, join } from 'node:path';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
+import { chime } from '#host/audio/chime.js';
 import { radians } from '#host/base/geometry.js';
 import { parseConfig } from '#host/config/load.js';
 import { nearPoint } from '../support/assert.js';
 import { folderWith, wavBytes } from '../support/files.js';
-import { withPulseModule } from '../support/sound-server.js';
+import { withPulseModule, withSpeakers } from '../support/sound-server.js';
 import { standingAt } from '../support/sound.js';
 import { until } from '../support/until.js';
 import { WiredCar } from '../support/wired.js';
@@ -104,6 +105,16 @@ test('piped commands with Windows line ends run in order, and a script compiles'
   const printed = await succeeds(['--fast'], { input: "loc()\r\ngoto(300, 250)\r\nrun('mine')\r\n" });
   assert.match(printed, /^x 2\d\d[^]*arrived at \((29|30)\d, 2[45]\d\)[^]*mine/);
 });
+
+test('the whole chime is played, though the station ends first', () =>
+  withSpeakers(async ({ env, heard }) => {
+    const printed = await succeeds([], { input: "signal('Here')\n", env: { ...env, KITT_SILENT: '' } });
+    assert.is(printed, '\x07Here\n');
+    // Wine's mixer may alter the samples a little, so the loud ones are counted.
+    const loud = (samples, level) => samples.filter((value) => Math.abs(value) > level).length;
+    const loudHeard = () => loud(new Int16Array(Uint8Array.from(heard()).buffer), 2 ** 13);
+    await until(() => loudHeard() > 0.98 * loud(chime(), 0.25), loudHeard);
+  }));
 
 test('challenge A is driven through a COM port and an 8-channel sound card', () =>
   atTheField(async (car, env) => {

@@ -22,6 +22,7 @@ export class Windows {
     // Wine would offer to download .NET and a browser, and write menu entries.
     WINEDLLOVERRIDES: 'mscoree,mshtml,winemenubuilder.exe=d',
     DISPLAY: '',
+    KITT_SILENT: '1',
   };
 
   /** No output is taken from Wine's tools: the services that they start would keep a pipe open for ever. */

@@ -6,6 +6,7 @@ import { byId, fill, html } from './dom.js';
 import { FieldView } from './field.js';
 import { drawGauges, drawMessages, drawMicrophones } from './panels.js';
 import { drawPlots } from './plots.js';
+import { createChime, drawBanner } from './signal.js';
 import { createTimeline } from './timeline.js';
 
 const FRAME_MS = 50;
@@ -17,6 +18,7 @@ const LOST =
 const query = `?token=${encodeURIComponent(new URLSearchParams(location.search).get('token') ?? '')}`;
 const drawCharts = createCharts();
 let view: { welcome: Welcome; field: FieldView; timeline?: () => number } | undefined;
+let playChime: (() => void) | undefined;
 let [history, now, lastHeard] = [new History(), 0, performance.now()];
 
 function complain(reason: string): void {
@@ -29,7 +31,7 @@ async function send(order: Order): Promise<void> {
 }
 
 function begin(welcome: Welcome): void {
-  const { replay, simulated, title, scripts, field } = welcome;
+  const { replay, simulated, silent, title, scripts, field } = welcome;
   if (!view && !replay) {
     const middle = { x: Math.round(field.width / 2), y: Math.round(field.length / 2) };
     wireControls({
@@ -39,6 +41,7 @@ function begin(welcome: Welcome): void {
       middle: () => middle,
     });
   }
+  if (!silent) playChime ??= createChime();
   view = { welcome, field: new FieldView(welcome), timeline: replay && createTimeline(replay) };
   history = new History();
   document.body.classList.toggle('is-replay', replay !== undefined);
@@ -62,6 +65,7 @@ function draw(): void {
   if (!view) return;
   const time = view.timeline?.() ?? now;
   view.field.draw(history, time, draftTarget());
+  drawBanner(history, time);
   drawGauges(history, time);
   drawMicrophones(view.welcome, history, time);
   drawCharts(history, time);
@@ -74,6 +78,8 @@ events.onmessage = ({ data }: MessageEvent<string>) => {
   if (update.welcome) begin(update.welcome);
   if (update.plots) drawPlots(update.plots);
   for (const record of update.records) history.add(record);
+  // The records that come with a welcome are the past.
+  if (!update.welcome && update.records.some((record) => record.type === 'output' && record.signal)) playChime?.();
   [now, lastHeard] = [update.now, performance.now()];
   if (view?.welcome.replay) events.close();
   else history.forgetBefore(now - KEPT_SECONDS);

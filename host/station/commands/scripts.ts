@@ -7,8 +7,6 @@ import { runInThread, type ScriptHost } from '../../loader/script-thread.js';
 import { prepareTask } from '../task.js';
 import { command, type Context, LONGEST_WAIT } from './command.js';
 
-const BELL = '\x07';
-
 export async function runScript(
   context: Context,
   name: string,
@@ -59,8 +57,7 @@ export const timingCommands = {
   }),
   signal: command({
     usage: 'signal(message?)',
-    summary: 'Rings the bell and prints a line, as the rules ask on arrival.',
-    run: ({ station }, message: string = 'Signal') =>
-      station.emit('output', { stream: 'stdout', text: `${BELL}${String(message)}\n` }),
+    summary: 'Plays a chime and shows a banner, as the rules ask on arrival.',
+    run: ({ station }, message: string = 'Signal') => station.emit('signal', String(message)),
   }),
 };
