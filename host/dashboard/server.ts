@@ -80,7 +80,9 @@ export class DashboardServer {
 
   async close(): Promise<void> {
     this.#server.close();
-    // What was just broadcast reaches the system only on the next tick.
+    // A browser may drop the last update of a stream that is cut off rather than ended.
+    for (const page of this.#pages.keys()) page.end();
+    this.#pages.clear();
     await setImmediate();
     this.#server.closeAllConnections();
   }

@@ -31,7 +31,7 @@ async function serving(use) {
   try {
     await use({ server, address, orders, ask });
   } finally {
-    server.close();
+    await server.close();
   }
 }
 
@@ -83,6 +83,14 @@ test('a page that does not read is cut off instead of filling the memory', () =>
       'close',
     );
     assert.ok(received < 80 * 2 ** 18);
+  }));
+
+test('closing ends the stream properly, after its last update', () =>
+  serving(async ({ server, address }) => {
+    const stream = await fetch(`${address.origin}/events${address.search}`);
+    server.broadcast({ records: [], now: 7 });
+    await server.close();
+    assert.match(await stream.text(), /"now":7}\n\n$/);
   }));
 
 test.run();
