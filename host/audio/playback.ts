@@ -18,7 +18,8 @@ const [SND_NODEFAULT, SND_MEMORY] = [0x2, 0x4];
 async function playOnWindows(wav: Uint8Array): Promise<void> {
   const { default: koffi } = await import('koffi');
   const playSound = koffi.load('winmm.dll').func('int __stdcall PlaySoundW(void *sound, void *module, uint32_t flags)');
-  const played: unknown = await promisify(playSound.async)(wav, null, SND_MEMORY | SND_NODEFAULT);
+  const play = promisify(playSound.async) as (sound: Uint8Array, module: null, flags: number) => Promise<number>;
+  const played = await play(wav, null, SND_MEMORY | SND_NODEFAULT);
   if (!played) throw new Error('Windows found no speakers');
 }
 
