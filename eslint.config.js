@@ -19,7 +19,7 @@ const FLOORS = [
   ['missions', 'parts', 'setup', 'runs'],
   ['station'],
   ['shell', 'dashboard', 'trials'],
-  ['api'],
+  ['api', 'fast-robots'],
   ['cli'],
 ];
 
