@@ -15,6 +15,8 @@ export interface Axis {
   to: number;
   /** Without a label an axis has no ticks. */
   label?: string;
+  /** Stand at 0, 1, 2, … in place of numbers. A name may have several lines. */
+  names?: readonly string[];
 }
 
 export interface Box {
@@ -25,21 +27,30 @@ export interface Box {
 }
 
 /** Round values between `from` and `to`, about `wanted` of them. */
-function ticks({ from, to, label }: Axis, wanted: number): number[] {
+function ticks(axis: Axis, wanted: number): number[] {
+  const { from, to, label, names } = axis;
   if (label === undefined) return [];
+  if (names) return [...names.keys()];
   const rough = (to - from) / wanted;
   const decade = 10 ** Math.floor(Math.log10(rough));
   const step = decade * ([1, 2, 5].find((factor) => factor * decade >= rough) ?? 10);
   const first = Math.ceil(from / step);
-  return Array.from(
-    { length: Math.floor(to / step) - first + 1 },
-    (_, index) => +((first + index) * step).toPrecision(10),
-  );
+  const length = Math.floor(to / step) - first + 1;
+  // A lone 0 gives no scale.
+  if (length < 2 && wanted < 10) return ticks(axis, wanted + 1);
+  return Array.from({ length }, (_, index) => +((first + index) * step).toPrecision(10));
 }
 
 /** How far left of a y axis its label stands, in pixels, to clear the longest tick. */
 export function labelOffset(y: Axis, height: number): number {
   return Math.max(40, ...ticks(y, height / 28).map((at) => 12 + 7 * String(at).length));
+}
+
+const LINE_HEIGHT = 14;
+
+/** The pixels that an x axis's names take beyond their first line. */
+export function namesDepth({ names = [] }: Axis): number {
+  return LINE_HEIGHT * Math.max(0, ...names.map((name) => name.split('\n').length - 1));
 }
 
 /** A pair of axes in an SVG figure. Its methods take points in the axes' units. */
@@ -82,6 +93,12 @@ export class Chart {
     return tag('text', { ...this.#pixel(point), ...style }, text);
   }
 
+  /** Text with a white edge, which stays legible over lines. */
+  label(point: Point, text: string, style: Attributes = {}): Content {
+    const edge = { stroke: 'white', 'stroke-width': 4, 'stroke-linejoin': 'round' };
+    return [this.text(point, text, { ...style, ...edge }), this.text(point, text, style)];
+  }
+
   /** Draws the axes with `marks` clipped to them. */
   draw(...marks: Content[]): Markup {
     const { left, top, width, height } = this.#box;
@@ -98,7 +115,11 @@ export class Chart {
           ],
           { stroke: FAINT },
         ),
-        this.text({ x: at, y: y.from }, String(at), { dy: 16, 'text-anchor': 'middle' }),
+        (x.names?.[at] ?? String(at))
+          .split('\n')
+          .map((line, row) =>
+            this.text({ x: at, y: y.from }, line, { dy: 16 + LINE_HEIGHT * row, 'text-anchor': 'middle' }),
+          ),
       ]),
       ticks(y, height / 28).map((at) => [
         this.line(
@@ -112,7 +133,7 @@ export class Chart {
       ]),
       tag('svg', { ...frame, viewBox: `${left} ${top} ${width} ${height}` }, marks),
       tag('rect', { ...frame, fill: 'none', stroke: INK }),
-      tag('text', { x: left + width / 2, y: top + height + 36, 'text-anchor': 'middle' }, x.label),
+      tag('text', { x: left + width / 2, y: top + height + 36 + namesDepth(x), 'text-anchor': 'middle' }, x.label),
       tag(
         'text',
         {

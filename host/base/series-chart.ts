@@ -1,14 +1,21 @@
 // Whole figures of series. Each series has its own dashes or marker, so that a print in black and white still tells them apart.
 
-import { type Axis, Chart, colour, figure, INK, labelOffset } from './chart.js';
-import type { Point } from './geometry.js';
+import { type Axis, Chart, colour, figure, INK, labelOffset, namesDepth } from './chart.js';
+import { contour, type Grid } from './contours.js';
+import { distance, type Point } from './geometry.js';
 import { type Content, type Markup, tag } from './markup.js';
+import { minBy, quantile } from './numbers.js';
 
 export const SERIES_STYLES = ['line', 'dots', 'steps', 'bars'] as const;
 
+export interface LabelledPoint extends Point {
+  /** Printed beside the point. */
+  label?: string;
+}
+
 export interface Series {
   label: string;
-  points: Point[];
+  points: LabelledPoint[];
   /** A line by default. A step holds its value until the next point, and a bar is centred on its point. */
   style?: (typeof SERIES_STYLES)[number];
 }
@@ -22,6 +29,8 @@ export interface Panel {
   xMarks?: Record<string, number>;
   yMarks?: Record<string, number>;
   isSquare?: boolean;
+  /** Drawn as labelled contour lines, under the series. */
+  contours?: Grid;
 }
 
 const DASHES = [undefined, '7 3', '2 3', '9 3 2 3', '14 4', '9 3 2 3 2 3'];
@@ -35,7 +44,14 @@ const MARKERS = [
   'M0-4l4 4l-4 4l-4-4z',
 ];
 const [WIDTH, RIGHT] = [600, 580];
-const HEIGHT = { alone: 236, stacked: 140, title: 22, legendRow: 18, belowAxes: 50 };
+const HEIGHT = { alone: 236, stacked: 140, compact: 86, title: 22, legendRow: 18, belowAxes: 50, belowTicks: 22 };
+/** More panels than this are drawn lower and closer together, to fit on a page. */
+const MOST_ROOMY_PANELS = 3;
+/** A line of more points than this is drawn thinner, so that a waveform does not fill in. */
+const DENSE = 250;
+const NAMED_BAR = 0.6;
+/** Contours enclose these shares of a map, so they spread over it however steep its edges are. */
+const CONTOUR_SHARES = [0.08, 0.25, 0.5, 0.72, 0.88, 0.96, 0.99];
 /** In pixels: a letter's mean width, and a legend's sample of a series. */
 const [LETTER, SAMPLE] = [6.6, 28];
 
@@ -53,7 +69,13 @@ function looksOf(series: readonly Series[]): Look[] {
   });
 }
 
-function drawSeries(chart: Chart, { points, style }: Series, { stroke, dashes, marker }: Look): Content {
+/** Bars touch, as in a histogram, unless they are given a width. */
+function drawSeries(
+  chart: Chart,
+  { points, style }: Series,
+  { stroke, dashes, marker }: Look,
+  barWidth?: number,
+): Content {
   if (style === 'dots') {
     const fill = marker === MARKERS[0] ? stroke : 'none';
     return tag(
@@ -64,7 +86,7 @@ function drawSeries(chart: Chart, { points, style }: Series, { stroke, dashes, m
   }
   if (style === 'bars') {
     const gaps = points.slice(1).map(({ x }, index) => Math.abs(x - points[index]!.x));
-    const half = (gaps.length > 0 ? gaps.reduce((a, b) => Math.min(a, b)) : 1) / 2;
+    const half = (barWidth ?? (gaps.length > 0 ? gaps.reduce((a, b) => Math.min(a, b)) : 1)) / 2;
     const outline = ({ x, y }: Point): Point[] =>
       [-half, -half, half, half].map((aside, corner) => ({ x: x + aside, y: corner % 3 === 0 ? 0 : y }));
     return points.map((point) => chart.line(outline(point), { stroke, fill: stroke, 'fill-opacity': 0.35 }));
@@ -73,7 +95,36 @@ function drawSeries(chart: Chart, { points, style }: Series, { stroke, dashes, m
     style === 'steps'
       ? points.flatMap((point, index) => [{ ...(points[index - 1] ?? point), x: point.x }, point])
       : points;
-  return chart.line(corners, { stroke, 'stroke-width': 1.5, 'stroke-dasharray': dashes });
+  return chart.line(corners, { stroke, 'stroke-width': points.length > DENSE ? 0.9 : 1.5, 'stroke-dasharray': dashes });
+}
+
+function drawLabels(chart: Chart, { series }: Panel): Content {
+  const place = { dy: -12, 'text-anchor': 'middle' };
+  return series.map(({ points }) => points.map((point) => point.label && chart.label(point, point.label, place)));
+}
+
+function drawContours(chart: Chart, { contours: grid, series }: Panel): Content {
+  if (!grid) return undefined;
+  const values = grid.values.flat().filter(Number.isFinite);
+  const levels = new Set(CONTOUR_SHARES.map((share) => +quantile(values, share).toPrecision(2)));
+  const taken: Point[] = series.flatMap(({ points }) => points);
+  const style = { stroke: '#6b7480' };
+  const drawn = [...levels].map((level) => {
+    const pieces = contour(grid, level);
+    // Each label goes where it is furthest from all else.
+    const clearance = (point: Point): number =>
+      taken.reduce((least, other) => Math.min(least, distance(point, other)), 1e30);
+    const spot = minBy(pieces, ([point]) => -clearance(point))?.[0];
+    if (spot) taken.push(spot);
+    return {
+      lines: pieces.map((piece) => chart.line(piece, style)),
+      label: spot && [
+        chart.dot(spot, 8, { fill: 'white' }),
+        chart.label(spot, String(level), { dy: 4, 'text-anchor': 'middle', 'font-style': 'italic' }),
+      ],
+    };
+  });
+  return [drawn.map(({ lines }) => lines), drawn.map(({ label }) => label)];
 }
 
 /** Wraps into as many rows as it needs. */
@@ -101,10 +152,8 @@ function drawLegend(series: readonly Series[], left: number, top: number): { con
 
 function drawMarks(chart: Chart, { x, y, xMarks = {}, yMarks = {} }: Panel): Content {
   const line = (from: Point, to: Point): Markup => chart.line([from, to], { stroke: INK, 'stroke-dasharray': '4 4' });
-  const label = (at: Point, text: string, dx: number, dy: number): Content => {
-    const place = { dx, dy, 'text-anchor': dx < 0 ? 'end' : 'start' };
-    return [chart.text(at, text, { ...place, stroke: 'white', 'stroke-width': 4 }), chart.text(at, text, place)];
-  };
+  const label = (at: Point, text: string, dx: number, dy: number): Content =>
+    chart.label(at, text, { dx, dy, 'text-anchor': dx < 0 ? 'end' : 'start' });
   return [
     Object.entries(xMarks).map(([text, at], row) => [
       line({ x: at, y: y.from }, { x: at, y: y.to }),
@@ -117,22 +166,34 @@ function drawMarks(chart: Chart, { x, y, xMarks = {}, yMarks = {} }: Panel): Con
   ];
 }
 
+function labelsOf(panel?: Panel): string | undefined {
+  return panel?.series.map(({ label, style }) => `${label} ${style}`).join();
+}
+
 /** Panels under each other. The `note` stands small in the corner. */
 export function plotPanels(panels: readonly Panel[], note?: string): Markup {
-  const usualHeight = panels.length > 1 ? HEIGHT.stacked : HEIGHT.alone;
+  const isCompact = panels.length > MOST_ROOMY_PANELS;
+  const usualHeight = isCompact ? HEIGHT.compact : panels.length > 1 ? HEIGHT.stacked : HEIGHT.alone;
   const left = 20 + Math.max(...panels.map(({ y }) => labelOffset(y, usualHeight)));
   let top = 6;
-  const content = panels.map((panel) => {
-    const { x, y, series, title, isSquare } = panel;
+  const content = panels.map((panel, at) => {
+    const { y, series, title, isSquare } = panel;
+    const sharesAxis = isCompact && JSON.stringify(panel.x) === JSON.stringify(panels[at + 1]?.x);
+    const x = sharesAxis ? { ...panel.x, label: '' } : panel.x;
     const heading = title && tag('text', { x: left, y: top + 16, 'font-size': 14, 'font-weight': 600 }, title);
     if (title) top += HEIGHT.title;
-    const legend = drawLegend(series, left, top);
-    top += Math.max(HEIGHT.legendRow, legend.height) + 4;
+    const repeatsLegend = isCompact && labelsOf(panel) === labelsOf(panels[at - 1]);
+    const legend = drawLegend(repeatsLegend ? [] : series, left, top);
+    top += Math.max(isCompact ? 0 : HEIGHT.legendRow, legend.height) + 4;
     const height = isSquare ? RIGHT - left : usualHeight;
     const [chart, looks] = [new Chart({ left, top, width: RIGHT - left, height }, x, y), looksOf(series)];
-    top += height + HEIGHT.belowAxes;
-    const marks = series.map((each, index) => drawSeries(chart, each, looks[index]!));
-    return [heading, legend.content, chart.draw(marks, drawMarks(chart, panel))];
+    top += height + namesDepth(x) + (sharesAxis ? HEIGHT.belowTicks : HEIGHT.belowAxes);
+    const marks = series.map((each, index) => drawSeries(chart, each, looks[index]!, x.names && NAMED_BAR));
+    return [
+      heading,
+      legend.content,
+      chart.draw(drawContours(chart, panel), marks, drawMarks(chart, panel), drawLabels(chart, panel)),
+    ];
   });
   const corner = note && tag('text', { x: RIGHT, y: top - 3, 'text-anchor': 'end', 'font-style': 'italic' }, note);
   return figure(WIDTH, top + 2, content, corner);

@@ -18,6 +18,7 @@ const options = {
   },
   carrier: flags.wholeFlag('carrier', "In Hz (default: the config's)", 500, 20_000),
   'bit-rate': flags.wholeFlag('bit-rate', "In Hz (default: the config's)", 500, 5000),
+  figures: { type: 'boolean', default: false, describe: 'Draw the correlations, in a new folder under experiments' },
 } as const;
 type Args = InferredOptionTypes<typeof options> & { code: string | undefined };
 
@@ -51,11 +52,19 @@ export const codesCommand: CommandModule<object, Args> = {
     } catch (error) {
       note(`Warning: ${messageOf(error)}`);
     }
-    const judge = new CodeRater(settings, args.against?.map(parseCode));
+    const rivals = args.against?.map(parseCode);
+    const judge = new CodeRater(settings, rivals);
     const ratings =
       args.code === undefined
         ? judge.search(args.count ?? 5, new Random(args.seed ?? 1))
         : [judge.rate(parseCode(args.code))];
+    if (args.figures && ratings[0]) {
+      const { drawCorrelations } = await import('../setup/code-figures.js');
+      const [{ code }, runnerUp] = [ratings[0], ratings[1]?.code];
+      const others = rivals ?? [runnerUp ?? []].flat();
+      note(`The correlations of ${formatCode(code)} are in ${drawCorrelations(judge, code, others)}.`);
+      if (others.length === 0) note('For a cross-correlation too, name a rival with --against CODE.');
+    }
     if (!args.json)
       return print(
         [

@@ -76,7 +76,8 @@ async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
   const { truth } = report;
 
   if (flags.json) print(JSON.stringify(report));
-  else if (truth)
+  // A script that reads a recording has nothing to do with the simulated car.
+  else if (truth && flags.set?.file === undefined)
     note(
       `The simulated car is at ${formatPoint(truth)}, and touched ${truth.touches > 0 ? `something ${plural(truth.touches, 'time')}` : 'nothing'}.`,
     );

@@ -23,7 +23,7 @@ export interface PipelineOptions {
 }
 
 /** What the default settings give. */
-const UNKNOWN_PULSE_SECONDS = 0.0064;
+export const UNKNOWN_PULSE_SECONDS = 0.0064;
 
 /** With fewer, one real pulse in six matched none. */
 const MOST_SHAPES = 6;

@@ -13,6 +13,9 @@ export interface Rating {
   problems: string[];
 }
 
+/** Two sounds' correlation against the lag in seconds. A sound gives 1 with itself at lag 0. */
+export type Correlation = { lag: number; value: number }[];
+
 const RATE = 48_000;
 /** The loudspeaker gives nothing below this, so the drive signal's steady part does not count. */
 const LOW_CUT_HZ = 1000;
@@ -35,8 +38,7 @@ export class CodeRater {
   /** By the worst of the shapes that its pulses take. */
   rate(code: number): Rating {
     const shapes = this.#shapes(code);
-    const samplesPerBit = Math.floor(RATE / this.#timing.bitRate);
-    const sideLobe = Math.max(...shapes.map((sound) => highestCorrelation(sound, sound, samplesPerBit)));
+    const sideLobe = Math.max(...shapes.map((sound) => this.#sideLobe(sound)));
     const crosses = shapes.flatMap((sound) =>
       this.#rivals.flatMap((rival) => [highestCorrelation(sound, rival, 0), highestCorrelation(rival, sound, 0)]),
     );
@@ -60,6 +62,22 @@ export class CodeRater {
       verdict,
       problems,
     };
+  }
+
+  /** The curve behind a rating's `sideLobe`. */
+  autocorrelation(code: number): Correlation {
+    const worst = minBy(this.#shapes(code), (sound) => -this.#sideLobe(sound))!;
+    return correlate(worst, worst);
+  }
+
+  /** The curve behind a rating's `crossCorrelation` with one rival. */
+  crossCorrelation(code: number, rival: number): Correlation {
+    const curves = this.#shapes(code).flatMap((sound) => this.#shapes(rival).map((other) => correlate(sound, other)));
+    return minBy(curves, (curve) => -Math.max(...curve.map(({ value }) => Math.abs(value))))!;
+  }
+
+  #sideLobe(sound: Float32Array): number {
+    return highestCorrelation(sound, sound, Math.floor(RATE / this.#timing.bitRate));
   }
 
   /** Flips one or two bits at a time while that helps, from random starts. The best come first. */
@@ -104,10 +122,19 @@ export class CodeRater {
 /** In dB, of two sounds of unit energy, over delays from `leastLag` on. */
 function highestCorrelation(a: Float32Array, b: Float32Array, leastLag: number): number {
   let highest = 0;
-  for (let lag = leastLag; lag < a.length; lag++) {
-    let sum = 0;
-    for (let index = lag; index < a.length; index++) sum += a[index]! * b[index - lag]!;
-    highest = Math.max(highest, sum * sum);
-  }
+  for (let lag = leastLag; lag < a.length; lag++) highest = Math.max(highest, correlationAt(a, b, lag) ** 2);
   return decibels(highest);
+}
+
+function correlationAt(a: Float32Array, b: Float32Array, lag: number): number {
+  let sum = 0;
+  for (let index = lag; index < a.length; index++) sum += a[index]! * b[index - lag]!;
+  return sum;
+}
+
+function correlate(a: Float32Array, b: Float32Array): Correlation {
+  return Array.from({ length: 2 * a.length - 1 }, (_, index) => {
+    const lag = index - (a.length - 1);
+    return { lag: lag / RATE, value: lag < 0 ? correlationAt(b, a, -lag) : correlationAt(a, b, lag) };
+  });
 }

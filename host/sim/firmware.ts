@@ -17,15 +17,18 @@ export interface Gauges {
 }
 
 const RULE = '*'.repeat(23);
+const POWER_ON: BeaconSettings = { code: 0, carrier: 15_000, bitRate: 5000, repetition: 2500 };
 const SETTINGS = { F: ['carrier', 2], B: ['bitRate', 2], R: ['repetition', 2], C: ['code', 4] } as const;
 
 /** The car's side of the protocol, spelt as a real car does. Like a real car, it has no watchdog. */
 export class Firmware extends Emitter<FirmwareEvents> {
   controls = AT_REST;
   beaconOn = false;
-  readonly beacon: BeaconSettings = { code: 0, carrier: 15_000, bitRate: 5000, repetition: 2500 };
+  readonly beacon: BeaconSettings = { ...POWER_ON };
   /** Settings that this car ignores, as one did until it was reset. */
   stuck: (keyof BeaconSettings)[] = [];
+  /** Whether its carrier gets stuck once it has been changed. */
+  takesOneCarrier = false;
 
   readonly #read: () => Gauges;
   #pending = '';
@@ -39,6 +42,14 @@ export class Firmware extends Emitter<FirmwareEvents> {
     const commands = (this.#pending + Buffer.from(bytes).toString('latin1')).split('\n');
     this.#pending = commands.pop() ?? '';
     for (const command of commands) if (!this.#obey(command)) this.emit('misuse', command);
+  }
+
+  /** As when the car is switched off and on. */
+  reset(): void {
+    Object.assign(this.beacon, POWER_ON);
+    this.stuck = [];
+    this.#control(AT_REST);
+    this.emit('beacon', (this.beaconOn = false));
   }
 
   #obey(command: string): boolean {
@@ -60,6 +71,7 @@ export class Firmware extends Emitter<FirmwareEvents> {
     const [key, bytes] = SETTINGS[letter];
     if (payload.length !== bytes) return false;
     if (!this.stuck.includes(key)) this.beacon[key] = payload.readUIntBE(0, bytes);
+    if (this.takesOneCarrier && this.beacon.carrier !== POWER_ON.carrier) this.stuck = ['carrier'];
     return true;
   }
 

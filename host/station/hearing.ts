@@ -23,6 +23,10 @@ export class Hearing extends Emitter<{ notice: string }> {
   readonly listener: Listener;
   /** The config with the beacon as it really sounds. */
   config: Config;
+  /** The config as it was when each recording was made, by the file's full path. */
+  readonly recorded = new Map<string, Config>();
+  /** While set, the beacon's period is being measured and must not be varied. */
+  keepsPeriod = false;
 
   /** The car, where its beacon is the one that we hear: a recording has its own. */
   readonly #car?: Car;
@@ -63,7 +67,7 @@ export class Hearing extends Emitter<{ notice: string }> {
   /** Call often. While `navigating`, missing fixes are reason enough to try another period. */
   avoidInterference(now: number, navigating: boolean): void {
     const car = this.#car;
-    if (!car?.beaconOn || !car.connected) return this.#interference.restart(now);
+    if (!car?.beaconOn || !car.connected || this.keepsPeriod) return this.#interference.restart(now);
     const repetition = this.#interference.review(
       now,
       car.beacon.repetition / car.beacon.bitRate,

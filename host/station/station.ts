@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { type Clock, every } from '../base/clock.js';
 import { NEUTRAL } from '../base/controls.js';
 import { InputError, JobError, messageOf } from '../base/errors.js';
@@ -129,6 +130,11 @@ export class Station extends Emitter<StationEvents> {
   get hearing(): Hearing {
     if (this.#hearing) return this.#hearing;
     throw new JobError('No microphones are connected. Start kitt with --audio NAME.');
+  }
+
+  /** The settings with which to read a recording: those of its moment, if this station made it. */
+  configFor(file: string): Config {
+    return this.#hearing?.recorded.get(resolve(file)) ?? this.config;
   }
 
   get listener(): Listener {

@@ -1,5 +1,5 @@
 import { mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { refuseArgument } from '../base/arguments.js';
 import { codeOf, fileError } from '../base/errors.js';
 import { writeOutput } from '../base/output-file.js';
@@ -31,6 +31,8 @@ export interface NotebookOptions {
   out?: unknown;
   /** Whether the figures say "simulated". */
   simulated?: unknown;
+  /** The recording that the figures show. They then give its name, and never say "simulated". */
+  file?: unknown;
   [other: string]: unknown;
 }
 
@@ -59,12 +61,13 @@ function newFolder(parent: string, stem: string): string {
   }
 }
 
-export function notebook(experiment: string, { out = 'experiments', simulated }: NotebookOptions = {}): Notebook {
+export function notebook(experiment: string, { out = 'experiments', simulated, file }: NotebookOptions = {}): Notebook {
   if (typeof out !== 'string' || out === '') throw refuseArgument('notebook(): out', "a folder's name in quotes", out);
   const folder = newFolder(out, checkName('notebook()', experiment));
+  const origin = typeof file === 'string' ? basename(file) : simulated === true ? 'simulated' : undefined;
   return {
     folder,
-    path: (file) => join(folder, checkName('path()', file)),
+    path: (name) => join(folder, checkName('path()', name)),
     table(name, rows) {
       if (!Array.isArray(rows) || !rows.every((row) => typeof row === 'object' && row !== null))
         throw refuseArgument('table(): rows', 'a list of objects, such as [{ time: 0, left: 80 }]', rows);
@@ -77,7 +80,7 @@ export function notebook(experiment: string, { out = 'experiments', simulated }:
         checkOptions('figure(): a panel', panel, ['series', ...PANEL_OPTIONS]);
         return panelOf('figure()', panel.series, panel);
       });
-      const svg = plotPanels(drawn, simulated === true ? 'simulated' : undefined).source;
+      const svg = plotPanels(drawn, origin).source;
       showPlot({ title: checkName('figure()', name), svg });
       return writeOutput(join(folder, `${name}.svg`), svg);
     },

@@ -1,14 +1,15 @@
 import { numberIn, refuseArgument } from '../base/arguments.js';
 import type { Axis } from '../base/chart.js';
+import type { Grid } from '../base/contours.js';
 import { InputError } from '../base/errors.js';
 import type { Point } from '../base/geometry.js';
 import { writeOutput } from '../base/output-file.js';
-import { type Panel, plotPanels, type Series, SERIES_STYLES } from '../base/series-chart.js';
+import { type LabelledPoint, type Panel, plotPanels, type Series, SERIES_STYLES } from '../base/series-chart.js';
 import { checkArray, checkOptions, isArray, type Numbers } from './checks.js';
 import { hasScreen, showPlot } from './screens.js';
 
 /** Values against their index, or points. */
-type Values = Numbers | readonly Point[];
+type Values = Numbers | readonly LabelledPoint[];
 /** `{ dots: values }`, `{ steps: values }` or `{ bars: values }` says how to draw them. */
 export type PlotSeries = Values | Partial<Record<NonNullable<Series['style']>, Values>>;
 export type PlotData = Values | readonly PlotSeries[] | Record<string, PlotSeries>;
@@ -29,6 +30,10 @@ export interface PanelOptions {
   yMarks?: Record<string, number>;
   /** Gives both axes the same scale, as on a map. */
   equalAxes?: boolean;
+  /** Texts for x = 0, 1, 2, … in place of numbers. */
+  xNames?: readonly string[];
+  /** Values over the plane, drawn as labelled contour lines. */
+  contours?: Grid;
 }
 
 export interface PlotOptions extends PanelOptions {
@@ -37,7 +42,18 @@ export interface PlotOptions extends PanelOptions {
 }
 
 const TEXTS = ['title', 'xLabel', 'yLabel'] as const;
-export const PANEL_OPTIONS = [...TEXTS, 'rate', 'dots', 'xRange', 'yRange', 'xMarks', 'yMarks', 'equalAxes'];
+export const PANEL_OPTIONS = [
+  ...TEXTS,
+  'rate',
+  'dots',
+  'xRange',
+  'yRange',
+  'xMarks',
+  'yMarks',
+  'equalAxes',
+  'xNames',
+  'contours',
+];
 const MOST_SERIES = 16;
 /** About one for each pixel of the figure's width. */
 const COLUMNS = 600;
@@ -62,7 +78,7 @@ export function plot(data: PlotData, options: PlotOptions = {}): void {
 /** `owner` is the function that errors name. */
 export function panelOf(owner: string, data: PlotData, options: PanelOptions): Panel {
   checkLayout(owner, options);
-  const { title, yLabel = '', rate, dots, xRange, yRange, xMarks, yMarks, equalAxes } = options;
+  const { title, yLabel = '', rate, dots, xRange, yRange, xMarks, yMarks, equalAxes, xNames, contours } = options;
   const step = 1 / numberIn(`${owner}: rate`, rate ?? 1, 1e-9, 1e9);
   let byIndex = true;
   const series = nameSeries(owner, data).map(([label, given]): Series => {
@@ -76,15 +92,18 @@ export function panelOf(owner: string, data: PlotData, options: PanelOptions): P
   const along = (key: keyof Point, marks = {}): number[] => [
     ...series.flatMap(({ points }) => points.map((point) => point[key])),
     ...Object.values<number>(marks),
+    ...(contours?.[key] ?? []),
   ];
   const hasBars = series.some(({ style }) => style === 'bars');
   const fillsWidth = byIndex && series.every(({ style }) => style === 'line');
-  const x = axisFor(xRange ?? along('x', xMarks), xLabel, xRange || fillsWidth ? 0 : hasBars ? 0.1 : 0.03);
+  const x = xNames
+    ? { from: -0.6, to: xNames.length - 0.4, label: options.xLabel ?? '', names: xNames }
+    : axisFor(xRange ?? along('x', xMarks), xLabel, xRange || fillsWidth ? 0 : hasBars ? 0.1 : 0.03);
   const y = axisFor(yRange ?? [...along('y', yMarks), ...(hasBars ? [0] : [])], yLabel, yRange ? 0 : 0.05);
   const span = Math.max(x.to - x.from, y.to - y.from);
   const scaled = (axis: Axis): Axis =>
     equalAxes ? { ...axis, from: (axis.from + axis.to - span) / 2, to: (axis.from + axis.to + span) / 2 } : axis;
-  return { x: scaled(x), y: scaled(y), series, title, xMarks, yMarks, isSquare: equalAxes };
+  return { x: scaled(x), y: scaled(y), series, title, xMarks, yMarks, isSquare: equalAxes, contours };
 }
 
 function checkLayout(owner: string, options: PanelOptions): void {
@@ -101,6 +120,21 @@ function checkLayout(owner: string, options: PanelOptions): void {
     if (typeof marks !== 'object' || isArray(marks) || !Object.values(marks).every(Number.isFinite))
       throw refuseArgument(`${owner}: ${key}`, 'labels with a number each, such as { limit: 30 }', marks);
   }
+  const { xNames, contours } = options;
+  if (xNames !== undefined && !isListOf(xNames, (name) => typeof name === 'string'))
+    throw refuseArgument(`${owner}: xNames`, "a list of texts, such as ['left', 'right']", xNames);
+  if (contours !== undefined && !isGrid(contours))
+    throw refuseArgument(`${owner}: contours`, '{ x, y, values }, with a row of values for each y', contours);
+}
+
+function isListOf(list: unknown, accepts: (item: unknown) => boolean, length?: number): boolean {
+  return Array.isArray(list) && list.length > 0 && list.length === (length ?? list.length) && list.every(accepts);
+}
+
+function isGrid(grid: Grid | null): boolean {
+  if (!grid || !isListOf(grid.x, Number.isFinite) || !isListOf(grid.y, Number.isFinite)) return false;
+  const isRow = (row: unknown): boolean => isListOf(row, (value) => typeof value === 'number', grid.x.length);
+  return isListOf(grid.values, isRow, grid.y.length);
 }
 
 function nameSeries(owner: string, data: unknown): [string, unknown][] {
@@ -114,12 +148,13 @@ function nameSeries(owner: string, data: unknown): [string, unknown][] {
 }
 
 /** Values that are not finite, such as the decibels of 0, are left out. */
-function pointsOf(name: string, values: unknown, step: number): Point[] {
+function pointsOf(name: string, values: unknown, step: number): LabelledPoint[] {
   checkArray(name, values);
-  const pointAt = (index: number): Point => {
-    const value = values[index] as number | Partial<Point> | undefined;
+  const pointAt = (index: number): LabelledPoint => {
+    const value = values[index] as number | Partial<LabelledPoint> | undefined;
     if (typeof value === 'number') return { x: index * step, y: value };
-    if (typeof value?.x === 'number' && typeof value.y === 'number') return { x: value.x, y: value.y };
+    if (typeof value?.x === 'number' && typeof value.y === 'number')
+      return { x: value.x, y: value.y, label: typeof value.label === 'string' ? value.label : undefined };
     throw refuseArgument(`${name}[${index}]`, 'a number or { x, y }', value);
   };
   // A long series keeps the lowest and the highest point of each column, so that no peak is lost.

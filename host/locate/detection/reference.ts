@@ -8,7 +8,7 @@ import { parseName } from '../../formats/recording-name.js';
 import { loadTake, type Recording } from '../../formats/sound.js';
 
 /** Enough for several pulses at the slowest usual repetition. */
-const SEARCH_SECONDS = 10;
+export const SEARCH_SECONDS = 10;
 /** A pulse begins where its slope first reaches this share of the steepest, after this much quiet. */
 const ONSET_SHARE = 0.1;
 const QUIET_SECONDS = 0.012;
@@ -47,11 +47,19 @@ export function loadReference(path: string, rate: number, pulseSeconds?: number,
     throw new InputError(
       `${path} holds no beacon pulse. Record it again, or remove "beacon.reference" from the config.`,
     );
-  return resample(pulse, recording.rate, rate);
+  return resample(pulse.samples, recording.rate, rate);
 }
 
-function cutPulse(recording: Recording, pulseSeconds?: number): Float32Array | undefined {
-  const { sound, steepest } = loudestChannel(recording);
+export interface Cut {
+  samples: Float32Array;
+  /** The channel's index, and that of the first sample in it. */
+  channel: number;
+  start: number;
+}
+
+/** The strongest pulse of the loudest channel, faded out at its end. */
+export function cutPulse(recording: Recording, pulseSeconds?: number): Cut | undefined {
+  const { sound, steepest, channel } = loudestChannel(recording);
   const samples = (seconds: number): number => Math.ceil(seconds * recording.rate);
   const reaches = (index: number, share: number): boolean =>
     Math.abs(sound[index]! - sound[index - 1]!) > share * steepest;
@@ -79,11 +87,12 @@ function cutPulse(recording: Recording, pulseSeconds?: number): Float32Array | u
   const ring = samples(RING_SECONDS);
   const start = Math.max(0, best.onset - samples(LEAD_SECONDS));
   const end = best.onset + best.length + ring;
-  return sound.slice(start, end).map((value, index) => value * Math.min(1, (end - start - index) / ring));
+  const faded = sound.slice(start, end).map((value, index) => value * Math.min(1, (end - start - index) / ring));
+  return { samples: faded, channel, start };
 }
 
 /** By slope, which hum and an offset do not sway. */
-function loudestChannel({ samples, channels }: Recording): { sound: Float32Array; steepest: number } {
+function loudestChannel({ samples, channels }: Recording): { sound: Float32Array; steepest: number; channel: number } {
   let [loudest, steepest] = [0, 0];
   for (let index = channels; index < samples.length; index++) {
     const slope = Math.abs(samples[index]! - samples[index - channels]!);
@@ -94,5 +103,5 @@ function loudestChannel({ samples, channels }: Recording): { sound: Float32Array
     const value = samples[index * channels + loudest]!;
     sound[index] = Number.isFinite(value) ? value : 0;
   }
-  return { sound, steepest };
+  return { sound, steepest, channel: loudest };
 }

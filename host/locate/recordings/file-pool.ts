@@ -3,8 +3,10 @@ import { WorkerPool } from '../../base/worker-pool.js';
 import type { FileJob, Takes, TakesJob } from './file.js';
 import type { Summary } from '../summary.js';
 
+export type FilePool = WorkerPool<FileJob, Summary>;
+
 /** Locates recordings on worker threads, one per core. The caller closes it. */
-export function openFilePool(): WorkerPool<FileJob, Summary> {
+export function openFilePool(): FilePool {
   return new WorkerPool(builtFile('locate/recordings/file-worker.js'));
 }
 

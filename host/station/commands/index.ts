@@ -12,6 +12,7 @@ import { runScript, timingCommands } from './scripts.js';
 import { sensorCommands } from './sensors.js';
 import { setupCommands } from './setup.js';
 import { soundCommands } from './sound.js';
+import { soundLabCommands } from './sound-lab.js';
 import { TOOLBOX_HELP } from './toolbox.js';
 
 const scriptCommands = {
@@ -37,7 +38,7 @@ const scriptCommands = {
 
 const GROUPS: Record<string, Record<string, Help>> = {
   Car: carCommands,
-  Sound: soundCommands,
+  Sound: { ...soundCommands, ...soundLabCommands },
   Driving: { ...drivingCommands, ...sensorCommands },
   'Set-up': setupCommands,
   Scripts: scriptCommands,
@@ -46,6 +47,7 @@ const GROUPS: Record<string, Record<string, Help>> = {
 export const COMMANDS = {
   ...carCommands,
   ...soundCommands,
+  ...soundLabCommands,
   ...drivingCommands,
   ...sensorCommands,
   ...setupCommands,

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { WavWriter } from '../../formats/wav-writer.js';
 import { numberIn, refuseArgument } from '../../base/arguments.js';
 import { type Cancel, sleep, waitFor } from '../../base/clock.js';
@@ -7,7 +8,7 @@ import { BUDGET } from '../../config/limits.js';
 import type { Fix, Pulse } from '../../locate/pulse.js';
 import { microphoneWarnings } from '../../locate/warnings.js';
 import type { Station } from '../station.js';
-import { command } from './command.js';
+import { command, type Context } from './command.js';
 
 const FIX_TIMEOUT = 3;
 const LONGEST_RECORDING = 600;
@@ -26,6 +27,36 @@ export async function freshFix(station: Station, signal: AbortSignal): Promise<F
   );
   if (fix) return fix;
   throw station.hearing.noFix(clock.now());
+}
+
+export async function record(
+  { station, signal }: Context,
+  seconds: number,
+  file: string,
+): Promise<{ file: string; seconds: number; channels: number }> {
+  const { source } = station.listener;
+  const { rate, channels } = source.format;
+  const frames = Math.round(numberIn('seconds', seconds, 0.01, LONGEST_RECORDING) * rate);
+  if (typeof file !== 'string' || file === '')
+    throw refuseArgument('file', "a name in quotes, such as 'field.wav'", file);
+  if (!station.beaconMuted) station.soundBeacon();
+
+  const writer = new WavWriter(file, source.format);
+  station.hearing.recorded.set(resolve(file), station.hearing.config);
+  const fill = (finish: (full: boolean) => void): Cancel =>
+    source.on('block', (block) => {
+      writer.append(block.subarray(0, (frames - writer.frames) * channels));
+      if (writer.frames === frames || writer.failure) finish(true);
+    });
+  const full = await waitFor(station.clock, seconds + FIX_TIMEOUT, fill, signal).finally(() =>
+    station.clock.hold(writer.close()),
+  );
+  if (writer.failure) throw writer.failure;
+  if (!full)
+    throw new JobError(
+      `The sound from ${source.name} stopped; ${file} holds only ${(writer.frames / rate).toFixed(2)} s.`,
+    );
+  return { file, seconds: frames / rate, channels };
 }
 
 export const soundCommands = {
@@ -54,30 +85,7 @@ export const soundCommands = {
     usage: 'record(seconds, file)',
     summary: 'Saves all channels as a WAV file that kitt locate reads.',
     details: 'Switches the beacon on, unless beacon(false) has silenced it. Never overwrites a file.',
-    async run({ station, signal }, seconds: number, file: string) {
-      const { source } = station.listener;
-      const { rate, channels } = source.format;
-      const frames = Math.round(numberIn('seconds', seconds, 0.01, LONGEST_RECORDING) * rate);
-      if (typeof file !== 'string' || file === '')
-        throw refuseArgument('file', "a name in quotes, such as 'field.wav'", file);
-      if (!station.beaconMuted) station.soundBeacon();
-
-      const writer = new WavWriter(file, source.format);
-      const fill = (finish: (full: boolean) => void): Cancel =>
-        source.on('block', (block) => {
-          writer.append(block.subarray(0, (frames - writer.frames) * channels));
-          if (writer.frames === frames || writer.failure) finish(true);
-        });
-      const full = await waitFor(station.clock, seconds + FIX_TIMEOUT, fill, signal).finally(() =>
-        station.clock.hold(writer.close()),
-      );
-      if (writer.failure) throw writer.failure;
-      if (!full)
-        throw new JobError(
-          `The sound from ${source.name} stopped; ${file} holds only ${(writer.frames / rate).toFixed(2)} s.`,
-        );
-      return { file, seconds: frames / rate, channels };
-    },
+    run: record,
     show: ({ file, seconds, channels }) => `saved ${+seconds.toFixed(2)} s of ${channels} channels in ${file}`,
   }),
   latency: command({

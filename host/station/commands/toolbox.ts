@@ -40,12 +40,13 @@ export const TOOLBOX_HELP: Record<keyof Toolbox, Help> = {
     usage: 'plot(series, options?)',
     summary: 'Draws an array, or { name: array }, on the dashboard or into an SVG file.',
     details:
-      'options may hold file, title, xLabel, yLabel, rate, dots, xRange, yRange, xMarks, yMarks and equalAxes. ' +
+      'options may hold file, title, xLabel, yLabel, rate, dots, xRange, yRange, xMarks, yMarks, xNames, contours and equalAxes. ' +
       'A named series may be { dots: array }, { steps: array } or { bars: array }.',
   },
   notebook: {
     usage: 'notebook(name, options?)',
     summary: "Makes a new folder for an experiment's tables and figures.",
-    details: 'It gives table(name, rows), figure(name, ...panels) and path(file). options may hold out and simulated.',
+    details:
+      'It gives table(name, rows), figure(name, ...panels) and path(file). options may hold out, simulated and file.',
   },
 };
