@@ -1,11 +1,15 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { JobError } from '../../base/errors.js';
+import { distance } from '../../base/geometry.js';
 import { minBy } from '../../base/numbers.js';
 import type { Config } from '../../config/schema.js';
 import { filesOfSet } from '../../formats/recording-name.js';
 import { WavWriter } from '../../formats/wav-writer.js';
 import { type Cut, cutPulse, SEARCH_SECONDS } from '../../locate/detection/reference.js';
 import { UNKNOWN_PULSE_SECONDS } from '../../locate/pipeline.js';
-import type { Pulse } from '../../locate/pulse.js';
+import type { Fix } from '../../locate/pulse.js';
 import type { FilePool } from '../../locate/recordings/file-pool.js';
 import type { Sound } from '../../toolbox/sounds.js';
 import { idealPulses, readSound } from './analysis.js';
@@ -33,41 +37,45 @@ const [BEFORE, AFTER] = [0.0005, 0.02];
 const [LEAST_SNR, LEAST_RESEMBLANCE] = [12, 0.7];
 /** Under this many dB, a reference adds noise to every channel estimate. */
 const CLEAN_SNR = 20;
+/** From further away, in cm, the floor's echo is part of the pulse. On a field recording that doubled an error. */
+const FURTHEST = 100;
 /** Unclipped sound touches its peak once or twice. */
 const CLIPPED_SAMPLES = 6;
 
-/** Cuts the cleanest pulse from a recording, saves it as a new WAV file, and tries it on that recording. */
+/** Cuts the pulse that serves best as a reference from a recording, and saves it as a new WAV file. */
 export async function cutReference(pool: FilePool, source: string, file: string, config: Config): Promise<Reference> {
   const sound = readSound(source, { rate: config.audio.rate });
   const { rate, channels } = sound;
-  const locate = async (beacon: Partial<Config['beacon']>): Promise<Pulse[]> => {
+  const locate = async (beacon: Partial<Config['beacon']>): Promise<Fix[]> => {
     const job = { path: filesOfSet(source), config: { ...config, beacon: { ...config.beacon, ...beacon } } };
-    return (await pool.run(job)).pulses.filter(({ ok }) => ok);
+    return (await pool.run(job)).pulses.filter((pulse) => pulse.ok);
   };
   const hasAllMicrophones = config.microphones.every(({ channel }) => channel <= channels.length);
-  // The config may already name the file that is about to be made.
+  // An older reference must not decide what counts as a pulse.
   const fixes = hasAllMicrophones ? await locate({ reference: undefined }) : [];
   const [ideal] = idealPulses(config, rate);
   const seconds = ideal && ideal.length / rate;
   const filtered = channels.map((samples) => highPass(samples, rate));
-  const cut = cutAtFix(sound, filtered, fixes, seconds) ?? cutRepeated(sound, filtered, seconds);
+  // Without the code, only the reference can recognize a pulse.
+  const tried = await tryCuts(cutsAtFixes(sound, filtered, fixes, seconds), rate, async (reference) =>
+    countRecognized(await locate({ code: undefined, reference }), fixes),
+  );
+  const cut = tried?.cut ?? cutRepeated(sound, filtered, seconds);
   if (!cut)
     throw new JobError(
       `${source} holds no clear beacon pulse. Record two pulses or more, with the beacon on and close to a microphone.`,
     );
-
   const { samples, channel, start } = cut;
-  const writer = new WavWriter(file, { rate, channels: 1 });
-  writer.append(samples);
-  await writer.close();
-  if (writer.failure) throw writer.failure;
+  await save(file, samples, rate);
 
-  // Without the code, only the reference can recognize a pulse.
-  const again = fixes.length > 0 ? await locate({ code: undefined, reference: file }) : undefined;
-  const trial = again && { recognized: again.filter((fix) => fix.ok && fix.recognized).length, fixes: fixes.length };
+  const trial = tried && { recognized: tried.recognized, fixes: fixes.length };
   const snr = snrOf(cut, filtered, rate);
   const from = Math.max(0, start - samples.length);
+  const microphone = config.microphones.find((each) => each.channel === channel + 1);
+  const range = microphone && fixes[0] ? distance(microphone, fixes[0]) : 0;
   const doubts = [
+    range > FURTHEST &&
+      `the car stood ${range.toFixed(0)} cm from that microphone, so the reference holds echoes. Record closer if you can.`,
     !trial && `${source} gives no position, so the reference could not be tried. Try it with kitt locate.`,
     trial &&
       2 * trial.recognized < trial.fixes &&
@@ -97,26 +105,61 @@ function isClipped(samples: Float32Array): boolean {
   return samples.filter((sample) => Math.abs(sample) === peak).length >= CLIPPED_SAMPLES;
 }
 
-/** Of all arrivals that led to a fix, the one that stands out most without clipping. */
-function cutAtFix(
-  { channels, rate }: Sound,
-  filtered: Float32Array[],
-  fixes: Pulse[],
-  seconds?: number,
-): Cut | undefined {
+async function save(file: string, samples: Float32Array, rate: number): Promise<void> {
+  const writer = new WavWriter(file, { rate, channels: 1 });
+  writer.append(samples);
+  await writer.close();
+  if (writer.failure) throw writer.failure;
+}
+
+/** The first of the cuts that recognize the most. The loudest is often not among them, since a near echo can colour it. */
+async function tryCuts(
+  cuts: Cut[],
+  rate: number,
+  recognize: (reference: string) => Promise<number>,
+): Promise<{ cut: Cut; recognized: number } | undefined> {
+  const folder = await mkdtemp(join(tmpdir(), 'kitt-reference-'));
+  try {
+    const trials = [];
+    for (const [index, cut] of cuts.entries()) {
+      const path = join(folder, `${index}.wav`);
+      await save(path, cut.samples, rate);
+      trials.push({ cut, recognized: await recognize(path) });
+    }
+    return minBy(trials, ({ recognized }) => -recognized);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+/** How many of the `known` fixes were recognized again, at the same place and without losing a microphone. */
+function countRecognized(found: Fix[], known: Fix[]): number {
+  const used = ({ microphones }: Fix): number => microphones.filter(({ state }) => state === 'used').length;
+  const repeats = (fix: Fix, old: Fix): boolean =>
+    Math.abs(fix.time - old.time) < AFTER && distance(fix, old) < old.sigma && used(fix) >= used(old);
+  return known.filter((old) => found.some((fix) => fix.recognized && repeats(fix, old))).length;
+}
+
+/** For each microphone, the unclipped arrival of a fix that stands out most. The clearest comes first. */
+function cutsAtFixes({ channels, rate }: Sound, filtered: Float32Array[], fixes: Fix[], seconds?: number): Cut[] {
   const length = Math.ceil((BEFORE + (seconds ?? 0) + AFTER) * rate);
-  const candidates = fixes
-    .flatMap(({ microphones }) => microphones.filter(({ state, clipped }) => state === 'used' && !clipped))
-    .map(({ channel, arrival = 0 }) => ({ channel: channel - 1, arrival, from: Math.round((arrival - BEFORE) * rate) }))
-    .filter(({ channel, from }) => from >= 0 && from + length <= channels[channel]!.length);
-  const best = minBy(
-    candidates,
-    ({ channel, arrival }) => -signalToNoise(filtered[channel]!, rate, arrival, seconds ?? UNKNOWN_PULSE_SECONDS),
+  const readings = fixes.flatMap(({ microphones }) =>
+    microphones.filter(({ state, clipped }) => state === 'used' && !clipped),
   );
-  if (!best) return undefined;
-  const samples = channels[best.channel]!.subarray(best.from, best.from + length);
-  const cut = cutPulse({ rate, channels: 1, samples }, seconds);
-  return cut && { ...cut, channel: best.channel, start: best.from + cut.start };
+  const cuts = channels.flatMap((all, channel) => {
+    const whole = readings
+      .flatMap((reading) => (reading.channel === channel + 1 ? reading.arrival! : []))
+      .filter((arrival) => arrival >= BEFORE && arrival * rate + length <= all.length);
+    const best = minBy(
+      whole,
+      (arrival) => -signalToNoise(filtered[channel]!, rate, arrival, seconds ?? UNKNOWN_PULSE_SECONDS),
+    );
+    if (best === undefined) return [];
+    const from = Math.round((best - BEFORE) * rate);
+    const cut = cutPulse({ rate, channels: 1, samples: all.subarray(from, from + length) }, seconds);
+    return cut ? { ...cut, channel, start: from + cut.start } : [];
+  });
+  return cuts.sort((a, b) => snrOf(b, filtered, rate) - snrOf(a, filtered, rate));
 }
 
 /** For a recording of one microphone, or one in which the others hear too little. */
