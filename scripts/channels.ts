@@ -9,7 +9,11 @@ export default async function (kitt: Kitt, args: Task & { file?: string; seconds
   const remedy = 'Put the beacon\'s "code", "carrier" and "bitRate" in kitt.json.';
   if (!deconvolved) throw new InputError(`A channel estimate needs the pulse that the beacon sent. ${remedy}`);
 
-  const { start, step, envelopes } = pulse.responses;
+  const { start, step } = pulse.responses;
+  // Each estimate is scaled to a peak of 1, which would blow up a silent microphone's rounding errors.
+  const envelopes = pulse.responses.envelopes.map((values, index) =>
+    pulse.microphones[index]!.state === 'silent' ? values.fill(0) : values,
+  );
   const arrivals = pulse.microphones.map(({ state, arrival }) => (state === 'used' ? arrival! : Infinity));
   const first = Math.min(...arrivals);
   const milliseconds = (time: number): number => 1000 * (time - first);
@@ -75,7 +79,7 @@ export default async function (kitt: Kitt, args: Task & { file?: string; seconds
       yLabel: '% of full scale',
     },
   );
-  const axes = { xLabel: 'frequency (kHz)', yLabel: 'level (dB, peak = 0)', yRange: [-60, 3] as [number, number] };
+  const axes = { xLabel: 'frequency (kHz)', yLabel: 'level (dB, peak = 0)', yRange: [-80, 3] as [number, number] };
   lab.figure(
     'spectrum',
     { title: 'Spectrum of the ideal pulse', series: against(kilohertz, sentDb), ...axes },

@@ -71,6 +71,8 @@ export default async function (kitt: Kitt, args: Task & { file?: string; truth?:
     `${Math.min(...values).toFixed(1)} to ${Math.max(...values).toFixed(1)} cm`;
   console.log(`Expected error: ${span(cells.map(({ sigma }) => sigma).filter(Number.isFinite))}.`);
   if (found.length > 0)
-    console.log(`Measured error, in ${found.length} of ${measured.length}: ${span(found.map(({ error }) => error))}.`);
+    console.log(
+      `Measured error, in ${found.length} of ${measured.length} recordings: ${span(found.map(({ error }) => error))}.`,
+    );
   console.log(`The results are in ${lab.folder}.`);
 }

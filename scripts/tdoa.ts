@@ -15,7 +15,6 @@ export default async function (kitt: Kitt, args: Task & { file?: string; seconds
   }
   const { microphones, rate, speedOfSound, height, pulse, position, truth, reason } = await kitt.analyse(file);
   if (!pulse) throw new JobError(reason);
-  if (reason) console.warn(`Warning: ${reason}`);
 
   // Both in cm. Without a true position, the expected values are those of the position that was found.
   const place = start ?? truth ?? position;

@@ -195,6 +195,8 @@ export function plotPanels(panels: readonly Panel[], note?: string): Markup {
       chart.draw(drawContours(chart, panel), marks, drawMarks(chart, panel), drawLabels(chart, panel)),
     ];
   });
+  // A long note would run into the axis's label.
+  if (note && note.length > 10) top += 12;
   const corner = note && tag('text', { x: RIGHT, y: top - 3, 'text-anchor': 'end', 'font-style': 'italic' }, note);
   return figure(WIDTH, top + 2, content, corner);
 }

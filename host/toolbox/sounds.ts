@@ -38,6 +38,14 @@ export function readRecording(path: string | readonly string[], options: Recordi
   if (names.some((name) => typeof name !== 'string'))
     throw refuseArgument('readRecording(): path', "a file's name in quotes, or a list of them", path);
   checkOptions('readRecording(): options', options, ['rate', 'channels']);
+  const sound = loadSound(names, options);
+  // No kitt.json is read here, so the warning must name the option instead.
+  const warnings = sound.warnings.map((warning) => warning.replace('"audio.rate"', 'the option "rate" or its default'));
+  return { ...sound, warnings };
+}
+
+/** `readRecording` for callers whose rate comes from `kitt.json`. */
+export function loadSound(names: readonly string[], options: RecordingOptions): Sound {
   const recording = open(names.flatMap(filesOfSet), options);
   try {
     const { takes, warnings } = recording;
@@ -48,9 +56,7 @@ export function readRecording(path: string | readonly string[], options: Recordi
     let frame = 0;
     for (const block of scaledBlocks(take, BLOCK_FRAMES))
       for (let index = 0; index < block.length; frame++) for (const each of channels) each[frame] = block[index++]!;
-    // No kitt.json is read here, so the warning must name the option instead.
-    const reworded = warnings.map((warning) => warning.replace('"audio.rate"', 'the option "rate" or its default'));
-    return { channels, rate: take.rate, warnings: reworded };
+    return { channels, rate: take.rate, warnings };
   } finally {
     recording.close();
   }

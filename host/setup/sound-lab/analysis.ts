@@ -6,7 +6,7 @@ import { knownPulses, UNKNOWN_PULSE_SECONDS } from '../../locate/pipeline.js';
 import { isOurs, type Pulse } from '../../locate/pulse.js';
 import type { FilePool } from '../../locate/recordings/file-pool.js';
 import { NO_PULSE, type Summary } from '../../locate/summary.js';
-import { readRecording, type RecordingOptions, type Sound } from '../../toolbox/sounds.js';
+import { loadSound, type RecordingOptions, type Sound } from '../../toolbox/sounds.js';
 import { truePositions } from '../recordings.js';
 import { highPass, resemblance } from './levels.js';
 
@@ -42,7 +42,7 @@ export interface Analysis {
 
 /** A NaN or an infinity counts as silence, as it does for the localizer. */
 export function readSound(file: string, options: RecordingOptions): Sound {
-  const sound = readRecording(file, options);
+  const sound = loadSound([file], options);
   for (const samples of sound.channels)
     for (let index = 0; index < samples.length; index++) if (!Number.isFinite(samples[index])) samples[index] = 0;
   return sound;
@@ -77,7 +77,8 @@ export async function analyse(pool: FilePool, file: string, given: Config): Prom
     position: summary.ok ? { x: summary.x, y: summary.y, sigma: summary.sigma } : undefined,
     truth: truePositions()(file),
     reason: summary.ok ? undefined : `${file}: ${explain(summary.reason)}`,
-    warnings: summary.warnings,
+    // A pulse to show could pass for a position that was found.
+    warnings: pulse && !summary.ok ? [...summary.warnings, summary.reason] : summary.warnings,
   };
 }
 
