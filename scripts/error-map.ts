@@ -47,6 +47,8 @@ export default async function (kitt: Kitt, args: Task & { file?: string; truth?:
   if (rows.length > 0) lab.table('measured', rows);
 
   const found = measured.flatMap(({ truth, found }) => (found ? { ...found, truth } : []));
+  const isOnCoarseGrid = (index: number): boolean =>
+    (index % expected.x.length) % 3 === 0 && Math.floor(index / expected.x.length) % 3 === 0;
   const marks = {
     microphone: microphones.map(({ x, y }, index) => ({ x, y, label: `M${index + 1}` })),
     'true position, with the measured error (cm)': found.map(({ truth, error }) => ({
@@ -54,8 +56,8 @@ export default async function (kitt: Kitt, args: Task & { file?: string; truth?:
       label: error.toFixed(1),
     })),
     found,
-    refused: measured.filter(({ found }) => !found).map(({ truth }) => truth),
-    'no fix possible': cells.filter(({ sigma }) => Number.isNaN(sigma)),
+    refused: measured.filter(({ found }) => !found).map(({ truth }) => ({ ...truth, label: 'refused' })),
+    'no fix possible': cells.filter(({ sigma }, index) => Number.isNaN(sigma) && isOnCoarseGrid(index)),
   };
   const shown = Object.entries(marks).filter(([, dots]) => dots.length > 0);
   lab.figure('error-map', {
