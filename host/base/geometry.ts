@@ -87,6 +87,14 @@ export function distanceToWall({ from, to }: Wall, point: Point): number {
   return distance(point, { x: from.x + share * dx, y: from.y + share * dy });
 }
 
+/** Infinity where the ray misses it. */
+export function rayToWall(ray: Pose, wall: Wall): number {
+  const [from, to] = [relativeTo(ray, wall.from), relativeTo(ray, wall.to)];
+  if (from.y * to.y > 0 || from.y === to.y) return Infinity;
+  const ahead = from.x + ((to.x - from.x) * from.y) / (from.y - to.y);
+  return ahead >= 0 ? ahead : Infinity;
+}
+
 /** How far a point is inside a field's nearest edge; negative outside it. */
 export function depthInside({ width, length }: { width: number; length: number }, { x, y }: Point): number {
   return Math.min(x, y, width - x, length - y);

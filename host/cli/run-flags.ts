@@ -3,7 +3,7 @@ import { InputError } from '../base/errors.js';
 import type { Spot } from '../station/task.js';
 import * as flags from './flags.js';
 
-function parseSpot(name: string, text: string, withHeading: boolean): Spot {
+export function parseSpot(name: string, text: string, withHeading: boolean): Spot {
   const numbers = flags.splitList(text).map((part) => (part === '' ? NaN : Number(part)));
   const [x = NaN, y = NaN, heading] = numbers;
   if (numbers.every(Number.isFinite) && (numbers.length === 2 || (withHeading && numbers.length === 3))) {

@@ -34,11 +34,17 @@ function expand(name: string): Found[] | undefined {
       .map((path) => ({ path, optional: !/\.wav$/i.test(path) }))
       .filter(({ path, optional }) => !optional || isLargeFile(path));
   }
+  return expandPattern(name)?.map((path) => ({ path }));
+}
+
+/** The files that a pattern such as `*.csv` stands for, which Windows passes on as it is. Undefined if there are none. */
+export function expandPattern(name: string): string[] | undefined {
   const [folder, pattern] = [dirname(name), basename(name)];
   if (existsSync(name) || !/[*?]/.test(pattern) || !existsSync(folder)) return undefined;
   // Teams put positions in brackets, which a pattern would take for a choice of letters.
   const matches = picomatch([pattern, pattern.replace(/[[\](){}]/g, '\\$&')], { nocase: true });
-  return inFolder(folder, (file) => matches(file)).map((path) => ({ path }));
+  const paths = inFolder(folder, (file) => matches(file));
+  return paths.length > 0 ? paths : undefined;
 }
 
 function isLargeFile(path: string): boolean {
@@ -46,7 +52,7 @@ function isLargeFile(path: string): boolean {
   return stats !== undefined && stats.isFile() && stats.size >= FEWEST_BYTES;
 }
 
-/** Opens folders and patterns such as `*.wav`, which Windows passes on as they are. What matches nothing stays, to be reported. */
+/** Opens folders and patterns. What matches nothing stays, to be reported. */
 export function expandRecordings(names: readonly string[], reference?: string): Found[] {
   const referencePath = reference && parseName(reference).path;
   return names.flatMap((name) => {

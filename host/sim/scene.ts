@@ -4,6 +4,7 @@ import {
   distanceToWall,
   type Point,
   type Pose,
+  rayToWall,
   relativeTo,
   shifted,
   type Wall,
@@ -44,13 +45,6 @@ export function outlineOf(car: Pose): Wall[] {
 export function distanceToCar(car: Pose, point: Point): number {
   const { x, y } = relativeTo(car, point);
   return Math.hypot(Math.max(0, Math.abs(x) - BODY.length / 2), Math.max(0, Math.abs(y) - BODY.width / 2));
-}
-
-export function rayToWall(ray: Pose, wall: Wall): number {
-  const [from, to] = [relativeTo(ray, wall.from), relativeTo(ray, wall.to)];
-  if (from.y * to.y > 0 || from.y === to.y) return Infinity;
-  const ahead = from.x + ((to.x - from.x) * from.y) / (from.y - to.y);
-  return ahead >= 0 ? ahead : Infinity;
 }
 
 export function rayToDisc(ray: Pose, disc: Disc): number {

@@ -1,6 +1,6 @@
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
-import { distance, radians } from '#host/base/geometry.js';
+import { distance, radians, rayToWall } from '#host/base/geometry.js';
 import { Random } from '#host/base/random.js';
 import { parseConfig } from '#host/config/load.js';
 import { VARIABLES } from '#host/estimation/car-filter.js';
@@ -11,7 +11,7 @@ import { symmetryOf } from '#host/estimation/on-map/symmetry.js';
 import { ControlLog } from '#host/model/control-log.js';
 import { MotionModel } from '#host/model/motion.js';
 import { RECORDS } from '#host/runs/records.js';
-import { rayToDisc, rayToWall, wallsAround } from '#host/sim/scene.js';
+import { rayToDisc, wallsAround } from '#host/sim/scene.js';
 import { Telemetry } from '#host/station/telemetry.js';
 import { fails, near, nearPoint } from '../support/assert.js';
 import { simulate } from '../support/virtual.js';
