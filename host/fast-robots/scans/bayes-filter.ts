@@ -1,6 +1,6 @@
 // The course's grid Bayes filter (Thrun, Burgard and Fox, Probabilistic Robotics, sections 5.4 and 8.2).
 
-import { bearing, distance, type Pose, wrapAngle } from '../../base/geometry.js';
+import { bearing, distance, type Point, type Pose, wrapAngle } from '../../base/geometry.js';
 import { clamp, sum } from '../../base/numbers.js';
 import type { World } from './world.js';
 
@@ -30,12 +30,13 @@ export class GridBelief {
     this.probabilities = given.map((weight) => weight / total);
   }
 
-  static at(world: World, pose: Pose): GridBelief {
+  /** Sure of one cell, or without a heading of one place. */
+  static at(world: World, pose: Point & Partial<Pose>): GridBelief {
     const uniform = new GridBelief(world);
-    const cell = uniform.cellOf(pose);
+    const isThere = (index: number): boolean => index === uniform.cellOf({ ...uniform.centreOf(index), ...pose });
     return new GridBelief(
       world,
-      uniform.probabilities.map((_, index) => Number(index === cell)),
+      uniform.probabilities.map((_, index) => Number(isThere(index))),
     );
   }
 
