@@ -4,7 +4,7 @@ import { bodyOffset, GHOSTS, halfBeam, sensorOn } from '../car/sensors.js';
 import type { CarProfile } from '../config/car-profile.js';
 import type { KnownMap } from '../config/map-file.js';
 import type { Config, Field } from '../config/schema.js';
-import { type Cluster, Occupancy } from './occupancy.js';
+import { BEHIND_FACE, type Cluster, Occupancy } from './occupancy.js';
 import { Space } from './space.js';
 import { Strangers } from './strangers.js';
 
@@ -12,8 +12,8 @@ export interface Obstacle extends Disc {
   kind: 'obstacle' | 'car';
 }
 
-/** The sensors see only an obstacle's near side. The rest may fill the unexplored ground of this disc behind each echo, in cm. */
-const HIDDEN = { behind: 12, radius: 16 };
+/** The sensors see only an obstacle's near side. The rest may fill the unexplored ground of a disc of this many cm behind each echo. */
+const HIDDEN_RADIUS = 16;
 /** A find is saved as one circle up to this radius; it is at least as deep as a bin, though only its face was seen. */
 const [LARGEST_ROUND, SMALLEST_ROUND] = [45, 18];
 /** From afar a real thing fills the beam's arc. A smaller speck is where two ghosts crossed. */
@@ -164,7 +164,7 @@ export class FieldMap {
     for (const car of this.otherCars()) block(car, () => true);
     for (let index = 0; index < grid.size; index++) {
       if (!occupancy.isOccupied(index)) continue;
-      const rest = { ...shifted(occupancy.echoAt(index), HIDDEN.behind), radius: HIDDEN.radius };
+      const rest = { ...shifted(occupancy.echoAt(index), BEHIND_FACE), radius: HIDDEN_RADIUS };
       block(rest, (other) => !occupancy.isFree(other));
     }
     return blocked;

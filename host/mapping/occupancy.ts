@@ -16,6 +16,9 @@ const SLACK = 7;
 /** An echo far enough to be a ghost counts only once a sensor of each side has had it, or from two distances this far apart. */
 const OTHER_DISTANCE = 45;
 
+/** The middle of an obstacle such as a bin lies this many cm behind the cells that echo. */
+export const BEHIND_FACE = 12;
+
 /** From this many cm the beam is as wide as a bin, and a closer look tells no more. */
 const SHARPEST_RANGE = 100;
 
@@ -163,14 +166,18 @@ export class Occupancy {
       const ranges = cells.map(({ x, y }) => this.#leastRange[grid.indexOf(x, y)]!);
       // The beam widens with the range, so echoes from nearby place it best.
       const weights = ranges.map((range) => 1 / Math.max(range, SHARPEST_RANGE) ** 2);
-      const middle = (axis: keyof Point): number =>
-        sum(cells.map((cell, at) => cell[axis] * weights[at]!)) / sum(weights);
-      const centre = { x: middle('x'), y: middle('y') };
+      const middle = (points: Point[]): Point => {
+        const [x, y] = (['x', 'y'] as const).map(
+          (axis) => sum(points.map((point, at) => point[axis] * weights[at]!)) / sum(weights),
+        );
+        return { x: x!, y: y! };
+      };
+      const face = middle(cells);
       discs.push({
-        ...centre,
+        ...middle(cells.map(({ x, y }) => shifted(this.echoAt(grid.indexOf(x, y)), BEHIND_FACE))),
         cells,
         seenFrom: Math.min(...ranges),
-        radius: Math.max(...cells.map((cell) => distance(cell, centre))) + grid.cell / 2,
+        radius: Math.max(...cells.map((cell) => distance(cell, face))) + grid.cell / 2,
       });
     }
     return discs;

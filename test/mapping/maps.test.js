@@ -66,7 +66,7 @@ test('scan() finds each bin, also one that is behind another', () => {
     { x: 240, y: 350, radius: 18 },
   ];
   const scene = { start: { x: 230, y: 0, heading: Math.PI / 2 }, obstacles: bins };
-  return simulate({ scene, seed: 2 }, async ({ kitt }) => {
+  return simulate({ scene }, async ({ kitt }) => {
     await kitt.place(230, 0, 90);
     const save = join(folderWith(), 'room.json');
     const { obstacles } = await kitt.scan({ save });

@@ -20,7 +20,8 @@ function route(walls: readonly Wall[], places: readonly Point[], from: Point, go
   const nodes = places
     .map((place) => ({ place, room: clearance(walls, place), cost: Infinity, next: -1 }))
     .filter(({ room }) => room > TURNING_ROOM);
-  const nearest = (point: Point): number | undefined => minBy(nodes.keys(), (index) => distance(nodes[index]!.place, point));
+  const nearest = (point: Point): number | undefined =>
+    minBy(nodes.keys(), (index) => distance(nodes[index]!.place, point));
   const [start, end] = [nearest(from), nearest(goal)];
   if (start === undefined || end === undefined) return undefined;
   const open = new FlatQueue<number>();
@@ -54,7 +55,12 @@ function isSafe(walls: readonly Wall[], from: Point, to: Point): boolean {
 }
 
 /** The end of the next straight drive. */
-export function nextStop(walls: readonly Wall[], places: readonly Point[], from: Point, goal: Point): Point | undefined {
+export function nextStop(
+  walls: readonly Wall[],
+  places: readonly Point[],
+  from: Point,
+  goal: Point,
+): Point | undefined {
   const path = route(walls, places, from, goal);
   if (!path) return undefined;
   const shortest = path.find((point) => distance(from, point) >= SHORTEST_HOP) ?? goal;
