@@ -8,6 +8,9 @@ export class JobError extends Error {
   override name = 'JobError';
 }
 
+/** The reason of a halt that the user asked for. Input that was waiting is dropped with it. */
+export class UserStop extends JobError {}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -1,7 +1,8 @@
 import type { Connection } from '../api/connect.js';
 import { ScriptLibrary } from '../loader/library.js';
-import { Cancelled } from '../shell/evaluator.js';
 import { terminalKeyboard } from '../shell/keyboard.js';
+import { stationSubject } from '../shell/station-subject.js';
+import { Cancelled } from '../shell/subject.js';
 import { bindCommands, type Kitt } from '../station/commands/index.js';
 import { connectByFlags, type ConnectFlags } from './connect.js';
 
@@ -13,7 +14,7 @@ export async function withStation<T>(
 ): Promise<T> {
   const connection = await connectByFlags(flags, scripts);
   const { station } = connection;
-  const interrupt = (): void => station.halt(new Cancelled());
+  const interrupt = (): void => station.halt(new Cancelled(stationSubject(station, scripts)));
   process.on('SIGINT', interrupt);
   try {
     return await job(

@@ -12,13 +12,15 @@ export const shellCommand: CommandModule<object, flags.StationFlags & { dashboar
     }),
   async handler(args) {
     // All before connecting: on a slow laptop, loading would let the guard's lease lapse under the first command.
-    const [{ connectByFlags }, { ScriptLibrary }, { shortPath }, { runPrompt }, { runPiped }] = await Promise.all([
-      import('./connect.js'),
-      import('../loader/library.js'),
-      import('../loader/compile.js'),
-      import('../shell/prompt.js'),
-      import('../shell/pipe.js'),
-    ]);
+    const [{ connectByFlags }, { ScriptLibrary }, { shortPath }, { runPrompt }, { runPiped }, { stationSubject }] =
+      await Promise.all([
+        import('./connect.js'),
+        import('../loader/library.js'),
+        import('../loader/compile.js'),
+        import('../shell/prompt.js'),
+        import('../shell/pipe.js'),
+        import('../shell/station-subject.js'),
+      ]);
     const scripts = new ScriptLibrary(args.scripts);
     await scripts.watch();
     const connection = await connectByFlags(args, scripts);
@@ -29,9 +31,9 @@ export const shellCommand: CommandModule<object, flags.StationFlags & { dashboar
     try {
       if (process.stdin.isTTY) {
         note('Try loc(), drive(160, 1.5) or help(). Ctrl-C stops the car; Ctrl-D leaves.');
-        await runPrompt({ station, scripts }, { result: print, failure: ({ message }) => note(message) });
+        await runPrompt(stationSubject(station, scripts), { result: print, failure: ({ message }) => note(message) });
       } else {
-        await runPiped({ station, scripts }, { result: print, failure: reportError });
+        await runPiped(stationSubject(station, scripts), { result: print, failure: reportError });
       }
     } finally {
       await Promise.all([connection.close(), scripts.close()]);

@@ -1,4 +1,4 @@
-import { InputError, JobError, messageOf } from '../base/errors.js';
+import { InputError, JobError, messageOf, UserStop } from '../base/errors.js';
 import type { Config } from '../config/schema.js';
 import type { ScriptLibrary } from '../loader/library.js';
 import { bodyOffset, halfBeam } from '../car/sensors.js';
@@ -7,7 +7,6 @@ import type { Run } from '../runs/reader.js';
 import type { RunRecord } from '../runs/records.js';
 import { BIN_RADIUS } from '../sim/scene.js';
 import { bindCommands } from '../station/commands/index.js';
-import { UserStop } from '../station/station.js';
 import type { Telemetry } from '../station/telemetry.js';
 import { addScreen, type Plot } from '../toolbox/screens.js';
 import type { Order, Welcome } from './messages.js';

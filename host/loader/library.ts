@@ -33,12 +33,12 @@ export class ScriptLibrary extends Emitter<LibraryEvents> {
   #watcher?: FSWatcher;
   #settling?: NodeJS.Timeout;
 
-  constructor(folder?: string) {
+  constructor(folder?: string, bundled = BUNDLED_SCRIPTS) {
     super();
     if (folder !== undefined && !statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
       throw new InputError(`--scripts ${folder} is not a folder. Create it, or check the path.`);
     }
-    this.#folders = [resolve(folder ?? 'scripts'), BUNDLED_SCRIPTS];
+    this.#folders = [resolve(folder ?? 'scripts'), bundled];
   }
 
   /** With `runnable`, without the files that have no default export, such as a team's own parts. */
@@ -55,8 +55,10 @@ export class ScriptLibrary extends Emitter<LibraryEvents> {
     );
     const path = [resolve(name), ...inFolders].find((candidate) => isScript(candidate) && isFile(candidate));
     if (path) return path;
-    const nearest = nearestWord(name, this.names());
-    const remedy = nearest ? `Did you mean "${nearest}"?` : `Give a path, or one of: ${this.names().join(', ')}.`;
+    const names = this.names();
+    const nearest = nearestWord(name, names);
+    const others = names.length > 0 ? `, or one of: ${names.join(', ')}` : '';
+    const remedy = nearest ? `Did you mean "${nearest}"?` : `Give a path${others}.`;
     throw new InputError(`There is no script "${name}" in ${shortPath(this.#folders[0]!)}. ${remedy}`);
   }
 

@@ -43,10 +43,9 @@ function starterFiles(folder: string): Record<string, string> {
     }),
     'scripts/tsconfig.json': asJson({ compilerOptions }),
     ...Object.fromEntries(
-      readdirSync(BUNDLED_SCRIPTS).map((name) => [
-        `scripts/${name}`,
-        readFileSync(join(BUNDLED_SCRIPTS, name), 'utf8'),
-      ]),
+      readdirSync(BUNDLED_SCRIPTS, { withFileTypes: true })
+        .filter((entry) => entry.isFile())
+        .map(({ name }) => [`scripts/${name}`, readFileSync(join(BUNDLED_SCRIPTS, name), 'utf8')]),
     ),
   };
 }

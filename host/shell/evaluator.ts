@@ -5,9 +5,7 @@ import { unlessAborted } from '../base/abort.js';
 import { codeOf, InputError, JobError } from '../base/errors.js';
 import { nearestWord } from '../base/text.js';
 import { strictPromise } from '../loader/strict-promise.js';
-import type { Command, Context } from '../station/commands/command.js';
-import { COMMANDS, HELP, runCommand } from '../station/commands/index.js';
-import { UserStop } from '../station/station.js';
+import type { Keyboard } from '../station/commands/command.js';
 import { TOOLBOX } from '../toolbox/index.js';
 import type { Names } from './awaits.js';
 import { RUNTIME } from './edits.js';
@@ -15,39 +13,36 @@ import { interruptible } from './interruptible.js';
 import { printValue } from './print.js';
 import { results } from './results.js';
 import { mayHoldThread, rewrite } from './rewrite.js';
+import { Cancelled, type Subject } from './subject.js';
 
-const COMMAND_NAMES: ReadonlySet<string> = new Set(Object.keys(COMMANDS));
 const MOST_QUEUED = 1000;
 const LONGEST_LOOP_MS = 2000;
 const REWRITTEN = new RegExp(`${RUNTIME}\\.\\w+\\(\\.\\.\\.\\)`, 'g');
 
-export class Cancelled extends UserStop {
-  constructor() {
-    super('Cancelled; the car is in neutral.');
-  }
-}
-
 /** Runs what is typed at the prompt. Commands are globals, and run one after the other. */
 export class Evaluator {
-  readonly #context: Omit<Context, 'signal'>;
+  readonly #subject: Subject;
   readonly #interruptible: typeof interruptible;
-  readonly #names: Names = { commands: COMMAND_NAMES, functions: new Map() };
+  readonly #keyboard?: Keyboard;
+  readonly #names: Names;
   /** The signal of the input from which the running code stems, however many awaits and timers ago. */
   readonly #origin = new AsyncLocalStorage<AbortSignal>();
   readonly #kitt: Record<string, unknown> = { ...TOOLBOX };
   #queue: Promise<unknown>[] = [];
-  #last?: { definition: Command; result: unknown };
+  #last?: { name: string; result: unknown };
   #loopStart?: number;
   /** Whether Ctrl-C can break into the running code. */
   #breakable = false;
 
-  constructor(context: Omit<Context, 'signal'>, runInterruptibly = interruptible) {
-    this.#context = context;
+  constructor(subject: Subject, runInterruptibly = interruptible, keyboard?: Keyboard) {
+    this.#keyboard = keyboard;
+    this.#subject = subject;
+    this.#names = { commands: new Set(Object.keys(subject.commands)), functions: new Map() };
     this.#interruptible = runInterruptibly;
     const kitt = this.#kitt;
-    for (const [name, definition] of Object.entries(COMMANDS)) {
+    for (const name of this.#names.commands) {
       const call = Object.defineProperty(
-        (...args: unknown[]) => strictPromise(this.#enqueue(definition, args), `${name}()`),
+        (...args: unknown[]) => strictPromise(this.#enqueue(name, args), `${name}()`),
         'name',
         {
           value: name,
@@ -79,8 +74,8 @@ export class Evaluator {
 
   /** Resolves to the text to print, once every command that the input started has ended. */
   async evaluate(source: string): Promise<string | undefined> {
-    const { station } = this.#context;
-    const { signal } = station;
+    const subject = this.#subject;
+    const { signal } = subject;
     this.#last = undefined;
     try {
       const running = this.#origin.run(signal, () => this.#start(source));
@@ -90,14 +85,14 @@ export class Evaluator {
       signal.throwIfAborted();
       return this.#format(value);
     } catch (error) {
-      const failure = explain(error);
-      if (!signal.aborted) station.fail(failure);
+      const failure = explain(error, source, subject);
+      if (!signal.aborted) subject.fail(failure);
       throw failure;
     }
   }
 
   get #signal(): AbortSignal {
-    return this.#origin.getStore() ?? this.#context.station.signal;
+    return this.#origin.getStore() ?? this.#subject.signal;
   }
 
   #start(source: string): Promise<[unknown?] | undefined> {
@@ -109,7 +104,7 @@ export class Evaluator {
       running.catch(() => undefined);
       return running;
     };
-    if (!mayHoldThread(source, COMMAND_NAMES)) return run();
+    if (!mayHoldThread(source, this.#names.commands)) return run();
     this.#breakable = true;
     try {
       return this.#interruptible(run);
@@ -119,14 +114,13 @@ export class Evaluator {
   }
 
   /** For input that was cancelled the promise never settles, so that no `catch` or `finally` in it can drive on. */
-  #enqueue(definition: Command, args: unknown[]): Promise<unknown> {
+  #enqueue(name: string, args: unknown[]): Promise<unknown> {
     const signal = this.#signal;
-    const context = { ...this.#context, signal };
     if (this.#queue.length >= MOST_QUEUED)
       throw new JobError(`${MOST_QUEUED} commands are waiting. In an endless loop, put "await" before each.`);
     const start = async (): Promise<unknown> => {
-      const result = await runCommand(definition, context, args);
-      this.#last = { definition, result };
+      const result = await this.#subject.run(name, args, { signal, keyboard: this.#keyboard });
+      this.#last = { name, result };
       return result;
     };
     // A failure also fails the commands behind it, so they never run. A cancelled command holds up no newer input.
@@ -154,8 +148,10 @@ export class Evaluator {
 
   #format(value: unknown): string | undefined {
     if (value === undefined) return undefined;
-    if (this.#last?.definition.show && Object.is(value, this.#last.result)) return this.#last.definition.show(value);
-    const named = typeof value === 'function' && Object.entries(HELP).find(([name]) => this.#kitt[name] === value)?.[1];
+    const { commands, help } = this.#subject;
+    const last = this.#last && Object.is(value, this.#last.result) ? commands[this.#last.name] : undefined;
+    if (last?.show) return last.show(value);
+    const named = typeof value === 'function' && Object.entries(help).find(([name]) => this.#kitt[name] === value)?.[1];
     return named ? `${named.usage}: ${named.summary}` : printValue(value);
   }
 }
@@ -165,13 +161,15 @@ function resultOf(value: unknown): Promise<unknown> {
   return Array.isArray(value) && value.some(results.isPromise) ? Promise.all(value) : Promise.resolve(value);
 }
 
-function explain(error: unknown): Error {
+function explain(error: unknown, source: string, subject: Subject): Error {
   if (error instanceof InputError || error instanceof JobError) return error;
-  if (codeOf(error) === 'ERR_SCRIPT_EXECUTION_INTERRUPTED') return new Cancelled();
+  if (codeOf(error) === 'ERR_SCRIPT_EXECUTION_INTERRUPTED') return new Cancelled(subject);
+  const advice = error instanceof Error && subject.advise?.(error, source);
+  if (advice) return new InputError(advice);
   if (error instanceof SyntaxError) return new InputError(`Syntax error: ${error.message}`);
   if (!(error instanceof Error)) return new JobError(inspect(error));
   // A TypeError quotes the code as it was rewritten.
   if (!(error instanceof ReferenceError)) return new JobError(String(error).replace(REWRITTEN, '(…)'));
-  const nearest = nearestWord(error.message.split(' ')[0] ?? '', Object.keys(HELP));
+  const nearest = nearestWord(error.message.split(' ')[0] ?? '', Object.keys(subject.help));
   return new InputError(`${error.message}. ${nearest ? `Did you mean ${nearest}()?` : 'help() lists the commands.'}`);
 }

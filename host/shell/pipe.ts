@@ -1,19 +1,19 @@
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { setTimeout } from 'node:timers/promises';
-import type { Context } from '../station/commands/command.js';
 import { Evaluator } from './evaluator.js';
 import { isIncomplete } from './rewrite.js';
 import { Shell, type ShellOutput } from './shell.js';
+import type { Subject } from './subject.js';
 
 const FIRST_LINE_MS = 500;
 
 /** Runs the commands on stdin, one after the other. */
-export async function runPiped(context: Omit<Context, 'signal'>, output: ShellOutput): Promise<void> {
-  const shell = new Shell(context.station, new Evaluator(context), output);
+export async function runPiped(subject: Subject, output: ShellOutput): Promise<void> {
+  const shell = new Shell(subject, new Evaluator(subject), output);
   const lines = createInterface({ input: process.stdin, crlfDelay: Infinity });
   // Simulated time waits for input that is there from the start, or the time it takes to read would change the run.
-  void context.station.clock.hold(
+  void subject.clock.hold(
     Promise.race([once(lines, 'line'), once(lines, 'close'), setTimeout(FIRST_LINE_MS, undefined, { ref: false })]),
   );
   let source = '';
@@ -31,7 +31,7 @@ export async function runPiped(context: Omit<Context, 'signal'>, output: ShellOu
   });
   process.on('SIGINT', () => {
     // With nothing to cancel, Ctrl-C ends the station, as it would any other program in a pipeline.
-    const nothingToCancel = !shell.busy && !context.station.wheel.isDriven;
+    const nothingToCancel = !shell.busy && !subject.isDriven;
     shell.interrupt();
     if (nothingToCancel) lines.close();
   });

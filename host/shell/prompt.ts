@@ -1,30 +1,27 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { Recoverable, start } from 'node:repl';
-import type { Context } from '../station/commands/command.js';
-import { HELP } from '../station/commands/index.js';
 import { Evaluator } from './evaluator.js';
 import { interruptibleByKey } from './interruptible.js';
 import { CLEAR_LINE, terminalKeyboard } from './keyboard.js';
 import { Shell, type ShellOutput } from './shell.js';
+import type { Subject } from './subject.js';
 import { Typing } from './typing.js';
 
-const PROMPT = 'kitt> ';
-
-export function complete(line: string, scriptNames: readonly string[]): [string[], string] {
-  const [, quotedIn, partial] = /\b(run|help)\(\s*['"]([^'"]*)$/.exec(line) ?? [];
+export function complete(line: string, { help, quoted }: Pick<Subject, 'help' | 'quoted'>): [string[], string] {
+  const [, quotedIn, partial] =
+    new RegExp(`\\b(help|${Object.keys(quoted).join('|')})\\(\\s*['"]([^'"]*)$`).exec(line) ?? [];
   const word = partial ?? /[\w$]*$/.exec(line)?.[0] ?? '';
-  const commands = Object.keys(HELP);
-  const choices = quotedIn === 'run' ? scriptNames : quotedIn ? commands : commands.map((name) => `${name}(`);
+  const commands = Object.keys(help);
+  const choices = quotedIn ? (quoted[quotedIn]?.() ?? commands) : commands.map((name) => `${name}(`);
   return [choices.filter((choice) => choice.startsWith(word)), word];
 }
 
 /** The interactive prompt. Resolves when the user leaves. */
-export async function runPrompt(context: Omit<Context, 'signal'>, output: ShellOutput): Promise<void> {
-  const { station, scripts } = context;
+export async function runPrompt(subject: Subject, output: ShellOutput): Promise<void> {
   const redraw = (): void => void (shell.busy || server.displayPrompt(true));
   const keyboard = terminalKeyboard(() => shell.interrupt());
-  const shell: Shell = new Shell(station, new Evaluator({ ...context, keyboard }, interruptibleByKey), {
+  const shell: Shell = new Shell(subject, new Evaluator(subject, interruptibleByKey, keyboard), {
     result: (text) => output.result(text),
     failure(error) {
       process.stdout.write(CLEAR_LINE);
@@ -33,12 +30,12 @@ export async function runPrompt(context: Omit<Context, 'signal'>, output: ShellO
     },
     idle: redraw,
   });
-  const typing = new Typing(station, shell);
+  const typing = new Typing(subject, shell);
 
   const server = start({
-    prompt: PROMPT,
+    prompt: `${subject.name}> `,
     ignoreUndefined: true,
-    completer: (line: string) => complete(line, scripts.names()),
+    completer: (line: string) => complete(line, subject),
     eval(source, _context, _file, done) {
       if (typing.enter(source) === 'incomplete') return done(new Recoverable(new SyntaxError()), undefined);
       done(null, undefined);
@@ -47,13 +44,13 @@ export async function runPrompt(context: Omit<Context, 'signal'>, output: ShellO
     },
   });
   await new Promise((ready) =>
-    server.setupHistory(process.env.KITT_HISTORY ?? join(homedir(), '.kitt_history'), ready),
+    server.setupHistory(process.env.KITT_HISTORY ?? join(homedir(), `.${subject.name}_history`), ready),
   );
-  station.on('notice', () => setImmediate(redraw));
+  subject.onInterjection(() => setImmediate(redraw));
 
   let warned = false;
   const interrupt = (): void => {
-    const hadWork = shell.busy || station.wheel.isDriven || server.line !== '';
+    const hadWork = shell.busy || subject.isDriven || server.line !== '';
     shell.interrupt();
     if (shell.busy) return;
     if (warned && !hadWork) return server.close();
@@ -61,9 +58,8 @@ export async function runPrompt(context: Omit<Context, 'signal'>, output: ShellO
     server.clearBufferedCommand();
     server.write(null, { ctrl: true, name: 'e' });
     server.write(null, { ctrl: true, name: 'u' });
-    process.stdout.write(
-      `${CLEAR_LINE}The car is in neutral.${warned ? ' To leave, press Ctrl-C again or Ctrl-D.' : ''}\n`,
-    );
+    const state = subject.words.halted.replace(/^./, (letter) => letter.toUpperCase());
+    process.stdout.write(`${CLEAR_LINE}${state}.${warned ? ' To leave, press Ctrl-C again or Ctrl-D.' : ''}\n`);
     redraw();
   };
   server.removeAllListeners('SIGINT').on('SIGINT', interrupt);

@@ -1,7 +1,7 @@
 import { EventEmitter, once } from 'node:events';
-import { InputError, JobError, messageOf } from '../base/errors.js';
-import { type Station, UserStop } from '../station/station.js';
-import { Cancelled, type Evaluator } from './evaluator.js';
+import { InputError, JobError, messageOf, UserStop } from '../base/errors.js';
+import type { Evaluator } from './evaluator.js';
+import { Cancelled, type Subject } from './subject.js';
 
 export interface ShellOutput {
   result(text: string): void;
@@ -13,15 +13,15 @@ export interface ShellOutput {
 /** Runs input in order, whether typed, pasted or piped. */
 export class Shell {
   busy = false;
-  readonly #station: Station;
+  readonly #subject: Subject;
   readonly #evaluator: Evaluator;
   readonly #output: ShellOutput;
   readonly #waiting: string[] = [];
   readonly #input = new EventEmitter();
   #ended = false;
 
-  constructor(station: Station, evaluator: Evaluator, output: ShellOutput) {
-    this.#station = station;
+  constructor(subject: Subject, evaluator: Evaluator, output: ShellOutput) {
+    this.#subject = subject;
     this.#evaluator = evaluator;
     this.#output = output;
   }
@@ -38,9 +38,9 @@ export class Shell {
   }
 
   /** Stops the car. Input that was waiting is dropped, or it would set the car off again. */
-  interrupt(reason: UserStop = new Cancelled()): void {
+  interrupt(reason: UserStop = new Cancelled(this.#subject)): void {
     this.#waiting.length = 0;
-    this.#station.halt(reason);
+    this.#subject.halt(reason);
   }
 
   /** Resolves when the input has ended and all of it has run. */
@@ -49,8 +49,8 @@ export class Shell {
       const failure =
         error instanceof InputError
           ? error
-          : new JobError(`Uncaught error, so the car was stopped: ${messageOf(error)}`);
-      this.#station.halt(failure);
+          : new JobError(`Uncaught error, so ${this.#subject.words.stopped}: ${messageOf(error)}`);
+      this.#subject.halt(failure);
       if (!this.busy) this.#output.failure(failure);
     };
     process.on('uncaughtException', onUncaught);
@@ -63,7 +63,7 @@ export class Shell {
   }
 
   async #execute(source: string): Promise<void> {
-    const { signal } = this.#station;
+    const { signal } = this.#subject;
     // The dashboard cancels too, and so does a Ctrl-C that breaks into a loop.
     const dropWaiting = (): void => void (signal.reason instanceof UserStop && this.#waiting.splice(0));
     signal.addEventListener('abort', dropWaiting);

@@ -1,18 +1,19 @@
-import { type Station, UserStop } from '../station/station.js';
+import { UserStop } from '../base/errors.js';
 import { isIncomplete } from './rewrite.js';
 import type { Shell } from './shell.js';
+import type { Subject } from './subject.js';
 
 const STOP = /^\s*(?:await\s+)?(?:kitt\.)?(stop|brake)\s*\(\s*\)/;
 
 /** Hands the lines from a terminal to the shell. One that begins with `stop()` or `brake()` does not wait its turn. */
 export class Typing {
-  readonly #station: Station;
+  readonly #subject: Subject;
   readonly #shell: Shell;
   /** Lines that come in one piece while nothing runs are a pasted program, in which a stop has its place. */
   #pasting = false;
 
-  constructor(station: Station, shell: Shell) {
-    this.#station = station;
+  constructor(subject: Subject, shell: Shell) {
+    this.#subject = subject;
     this.#shell = shell;
   }
 
@@ -28,7 +29,7 @@ export class Typing {
       setImmediate(() => (this.#pasting = false));
     }
     // A bracket that was left open must not swallow a stop.
-    if (stop && (!isPartOfMore || shell.busy || this.#station.wheel.isDriven)) {
+    if (stop && (!isPartOfMore || shell.busy || this.#subject.isDriven)) {
       shell.interrupt(new UserStop(`Cancelled by ${stop}().`));
       shell.submit(isPartOfMore ? `${stop}()` : source);
     } else if (!incomplete) {

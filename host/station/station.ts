@@ -48,9 +48,6 @@ export interface StationEvents {
   signal: string;
 }
 
-/** The reason of a halt that the user asked for. Input that was waiting is dropped with it. */
-export class UserStop extends JobError {}
-
 export class StartFailure extends JobError {
   readonly part: 'link' | 'sound';
 

@@ -4,6 +4,7 @@ import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { complete } from '#host/shell/prompt.js';
 import { mayHoldThread } from '#host/shell/rewrite.js';
+import { HELP } from '#host/station/commands/index.js';
 import { folderWith } from '../support/files.js';
 import { kitt, startKitt } from '../support/kitt.js';
 import { until } from '../support/until.js';
@@ -27,8 +28,9 @@ test('only loops and calls of other functions can hold the thread', () => {
 });
 
 test('tab completes commands and script names', () => {
-  assert.equal(complete('await dri', []), [['drive('], 'dri']);
-  assert.equal(complete("run('chall", ['challenge-a', 'hello']), [['challenge-a'], 'chall']);
+  const subject = { help: HELP, quoted: { run: () => ['challenge-a', 'hello'] } };
+  assert.equal(complete('await dri', subject), [['drive('], 'dri']);
+  assert.equal(complete("run('chall", subject), [['challenge-a'], 'chall']);
 });
 
 test('piped commands run in order on the simulator, which says so', async () => {

@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { ScriptLibrary } from '#host/loader/library.js';
 import { Evaluator } from '#host/shell/evaluator.js';
 import { Shell } from '#host/shell/shell.js';
+import { stationSubject } from '#host/shell/station-subject.js';
 import { Typing } from '#host/shell/typing.js';
 import { simulate } from './virtual.js';
 
@@ -10,12 +11,13 @@ export function atPrompt(options, use) {
   return simulate(options, async (simulation) => {
     const { station, clock } = simulation;
     const printed = [];
-    const evaluator = new Evaluator({ station, scripts: new ScriptLibrary(options.scripts) }, (run) => run());
-    const shell = new Shell(station, evaluator, {
+    const subject = stationSubject(station, new ScriptLibrary(options.scripts));
+    const evaluator = new Evaluator(subject, (run) => run());
+    const shell = new Shell(subject, evaluator, {
       result: (text) => printed.push(text),
       failure: ({ message }) => printed.push(message),
     });
-    const typing = new Typing(station, shell);
+    const typing = new Typing(subject, shell);
     const type = (...lines) => {
       for (const line of lines) typing.enter(`${line}\n`);
       return clock.hold(setImmediate());

@@ -1,6 +1,7 @@
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { complete } from '#host/shell/prompt.js';
+import { HELP } from '#host/station/commands/index.js';
 import { addScreen } from '#host/toolbox/screens.js';
 import { folderWith } from '../support/files.js';
 import { atPrompt } from '../support/prompt.js';
@@ -11,7 +12,7 @@ test('the prompt lists, completes and calls the functions, and lets a variable t
   atPrompt({ deaf: true }, async ({ evaluator }) => {
     assert.match(await evaluator.evaluate('help()'), 'deconvolve(signal, pulse, options?)');
     assert.match(await evaluator.evaluate('help(findPeaks)'), 'minShare');
-    assert.equal(complete('x = decon', []), [['deconvolve('], 'decon']);
+    assert.equal(complete('x = decon', { help: HELP, quoted: {} }), [['deconvolve('], 'decon']);
     assert.is(await evaluator.evaluate('[[1, 2, 3]].map((each) => fft(each).re[0].toFixed(2))[0]'), "'6.00'");
     assert.match(await evaluator.evaluate('fft(Array(500).fill(0))'), '495 more items');
     await evaluator.evaluate('const fft = 3; function plot(n) { return n + fft }');

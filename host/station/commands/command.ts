@@ -26,8 +26,8 @@ export interface Help {
   details?: string;
 }
 
-export interface Command<Args extends unknown[] = never[], Result = unknown> extends Help {
-  run(context: Context, ...args: Args): Result | Promise<Result>;
+export interface Command<Args extends unknown[] = never[], Result = unknown, In = Context> extends Help {
+  run(context: In, ...args: Args): Result | Promise<Result>;
   /** How the prompt prints the result. */
   show?(result: Result): string;
 }
@@ -35,6 +35,16 @@ export interface Command<Args extends unknown[] = never[], Result = unknown> ext
 export function command<Args extends unknown[], Result>(definition: Command<Args, Result>): Command<Args, Result> {
   return definition;
 }
+
+/** Commands as the prompt and scripts call them. */
+export type Bound<Commands> = {
+  [Name in keyof Commands]: Commands[Name] extends Command<infer Args, infer Result, never>
+    ? (...args: Args) => Promise<Result>
+    : never;
+};
+
+/** Every command takes a moment, so that a loop of them can be cancelled and virtual time moves on. */
+export const LEAST_DURATION = 0.001;
 
 /** The longest that a command may be told to last, in seconds. */
 export const LONGEST_WAIT = 86_400;

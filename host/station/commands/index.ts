@@ -1,12 +1,12 @@
 import { inspect } from 'node:util';
 import { unlessAborted } from '../../base/abort.js';
 import { sleep } from '../../base/clock.js';
-import { InputError, messageOf } from '../../base/errors.js';
-import { nearestWord } from '../../base/text.js';
+import { messageOf } from '../../base/errors.js';
 import { Superseded } from '../wheel.js';
 import { carCommands } from './car.js';
-import { type Command, command, type Context, type Help } from './command.js';
+import { type Bound, type Command, command, type Context, type Help, LEAST_DURATION } from './command.js';
 import { drivingCommands } from './driving.js';
+import { explainCommand, listCommands } from './help.js';
 import { partCommands } from './parts.js';
 import { runScript, timingCommands } from './scripts.js';
 import { sensorCommands } from './sensors.js';
@@ -29,8 +29,8 @@ const scriptCommands = {
     summary: 'Lists the commands, or explains one.',
     run: ({ scripts }, topic?: string | { name: string }): string =>
       topic === undefined
-        ? `${listCommands()}\n\nScripts: ${scripts.names({ runnable: true }).join(', ')}`
-        : explain(typeof topic === 'string' ? topic : topic.name),
+        ? `${listCommands(GROUPS)}\n\nScripts: ${scripts.names({ runnable: true }).join(', ')}`
+        : explainCommand(HELP, topic),
     show: (text) => text,
   }),
 };
@@ -56,33 +56,7 @@ export const COMMANDS = {
 export const HELP: Record<string, Help> = { ...COMMANDS, ...TOOLBOX_HELP };
 
 /** The commands, as the prompt and scripts call them. */
-export type Kitt = {
-  [Name in keyof typeof COMMANDS]: (typeof COMMANDS)[Name] extends Command<infer Args, infer Result>
-    ? (...args: Args) => Promise<Result>
-    : never;
-};
-
-function listCommands(): string {
-  const width = Math.max(...Object.values(HELP).map(({ usage }) => usage.length));
-  const lines = Object.entries(GROUPS).flatMap(([group, commands]) => [
-    group,
-    ...Object.values(commands).map(({ usage, summary }) => `  ${usage.padEnd(width)}  ${summary}`),
-  ]);
-  return lines.join('\n');
-}
-
-function explain(topic: string): string {
-  const name = String(topic).replace(/\(.*/, '');
-  const found = Object.entries(HELP).find(([known]) => known === name)?.[1];
-  if (found) return [found.usage, found.summary, found.details].filter(Boolean).join('\n  ');
-  const nearest = nearestWord(name, Object.keys(HELP));
-  throw new InputError(
-    `There is no command "${name}". ${nearest ? `Did you mean ${nearest}()?` : 'help() lists them.'}`,
-  );
-}
-
-/** Every command takes a moment, so that a loop of them can be cancelled and virtual time moves on. */
-const LEAST_DURATION = 0.001;
+export type Kitt = Bound<typeof COMMANDS>;
 
 export async function runCommand(definition: Command, context: Context, args: unknown[]): Promise<unknown> {
   const { station, signal } = context;
