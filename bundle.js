@@ -14,7 +14,7 @@ const bundles = await Promise.all([
     format: 'esm',
     platform: 'node',
     metafile: true,
-    external: ['esbuild', 'serialport', 'chokidar'],
+    external: ['esbuild', 'serialport', 'chokidar', 'yaml'],
     // Its default build loads its own files in a way that cannot be bundled.
     alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
   }),

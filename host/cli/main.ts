@@ -9,6 +9,7 @@ import { devicesCommand } from './devices.js';
 import { initCommand } from './init.js';
 import { locateCommand } from './locate.js';
 import { reportError } from './output.js';
+import { robotCommand } from './robot.js';
 import { runCommand } from './run.js';
 import { exportCommand, replayCommand, reportCommand } from './runs.js';
 import { shellCommand } from './shell.js';
@@ -38,6 +39,7 @@ try {
     .command(reportCommand)
     .command(replayCommand)
     .command(exportCommand)
+    .command(robotCommand)
     .strict()
     .recommendCommands()
     .fail((message: string | null, error: Error) => {

@@ -37,7 +37,7 @@ function parseSetting(text: string): [string, unknown] {
   return [key, parts.length > 1 ? parts.map(Number) : Number(value)];
 }
 
-const settingsFlag: flags.Flag<Record<string, unknown>> = {
+export const settingsFlag: flags.Flag<Record<string, unknown>> = {
   ...flags.textFlag('set', "NAME=VALUE for the script's args; may be repeated"),
   coerce: (value: string | string[]) => Object.fromEntries([value].flat().map(parseSetting)),
 };
