@@ -12,6 +12,7 @@ import { live } from './live.js';
 import { formatRow, isMet, type Section } from './measure.js';
 import { planner } from './planner.js';
 import { realTime } from './real-time.js';
+import { robot } from './robot.js';
 import { safety } from './safety.js';
 import { scaling } from './scaling.js';
 import { simulator } from './simulator.js';
@@ -34,7 +35,7 @@ const USUAL = {
   'start-up': startUp,
 };
 /** These take minutes each, and run when named, or with --all. */
-const SLOW = { live, safety, simulator, calibration, 'real-time': realTime };
+const SLOW = { live, safety, simulator, calibration, 'real-time': realTime, robot };
 const SECTIONS: Record<string, Section> = { ...USUAL, ...SLOW };
 
 const { values, positionals } = parseArgs({

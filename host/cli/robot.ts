@@ -1,5 +1,6 @@
 import type { CommandModule } from 'yargs';
 import { robotOptions, type RobotFlags, robotRunOptions, type RobotRunFlags } from './robot-flags.js';
+import { locateCommand, mapCommand } from './robot-scans.js';
 
 const promptCommand: CommandModule<object, RobotFlags> = {
   command: '$0',
@@ -25,7 +26,9 @@ export const robotCommand: CommandModule = {
     yargs
       // One line for each subcommand.
       .command(promptCommand)
-      .command(runCommand),
+      .command(runCommand)
+      .command(locateCommand)
+      .command(mapCommand),
   // yargs runs a subcommand's handler instead, and the prompt is the default one.
   handler: () => undefined,
 };

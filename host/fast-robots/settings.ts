@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { parseOrExplain } from '../config/explain.js';
@@ -13,9 +14,38 @@ const call = z.union(
   'must be a command, such as "STOP", or one with its arguments, such as ["SET_VEL", 0, 0]',
 );
 
+const seconds = z.number().positive().max(600);
+const column = z.union([z.string(), z.int().positive().transform(String)]).optional();
+const holds = (...names: string[]): [(move: { send: unknown[] }) => boolean, string] => [
+  ({ send }) => send.some((each) => names.includes(String(each))),
+  `needs ${names.map((name) => `"${name}"`).join(' or ')} among the arguments of "send"`,
+];
+
 const schema = z.strictObject({
   version: z.literal(1, 'must be 1, which is all that this kitt reads').default(1),
   stop: call.optional(),
+  scan: z
+    .strictObject({
+      send: call,
+      seconds: seconds.default(60),
+      silence: seconds.default(5),
+      count: z.int().positive().optional(),
+      angle: column,
+      distance: column,
+      clockwise: z.boolean().default(false),
+      endsAt: z.number().positive().optional(),
+    })
+    .optional(),
+  turn: z
+    .strictObject({ send: call, seconds: seconds.default(3), clockwise: z.boolean().default(false) })
+    .refine(...holds('{degrees}'))
+    .optional(),
+  drive: z
+    .strictObject({ send: call, seconds: seconds.default(3), speed: z.number().positive().optional() })
+    .refine(...holds('{mm}', '{cm}', '{ms}'))
+    .refine(({ send, speed }) => speed || !send.includes('{ms}'), 'needs "speed" in cm/s, to work out "{ms}"')
+    .optional(),
+  world: z.string().min(1).optional(),
 });
 
 /** What the course's own files do not say about a student's robot. */
@@ -26,5 +56,6 @@ export function parseSettings(value: unknown, source = SETTINGS_NAME): Settings 
 }
 
 export function readSettings(path: string): Settings {
-  return parseSettings(existsSync(path) ? readJson(path) : {}, path);
+  const settings = parseSettings(existsSync(path) ? readJson(path) : {}, path);
+  return { ...settings, world: settings.world && resolve(dirname(path), settings.world) };
 }

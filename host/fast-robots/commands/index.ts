@@ -7,6 +7,7 @@ import { TOOLBOX_HELP } from '../../station/commands/toolbox.js';
 import { collectCommand } from './collect.js';
 import { command, type RobotCommand, type RobotContext } from './command.js';
 import { linkTestCommand } from './link-test.js';
+import { navigateCommands } from './navigate.js';
 import { runScript } from './run.js';
 import { talkCommands } from './talk.js';
 
@@ -14,6 +15,7 @@ export const COMMANDS = {
   ...talkCommands,
   collect: collectCommand,
   linkTest: linkTestCommand,
+  ...navigateCommands,
   run: command({
     usage: 'run(name, args?)',
     summary: 'Runs a script, by name or path, as last saved. The robot is stopped when it ends.',

@@ -15,7 +15,7 @@ export interface BurstOptions {
 
 export type BurstEnd = 'marker' | 'echo' | 'count' | 'silence' | 'limit';
 
-const USUAL_END = /^\W*(done|end)\W*$/i;
+export const USUAL_END = /^\W*(done|end)\W*$/i;
 /** No digits, so that it can never pass for a row. */
 const ECHO_TEXT = 'end-of-log';
 /** More than the board's memory holds. A board that streams for ever gets here. */

@@ -11,6 +11,8 @@ export interface Move {
   secondTurn: number;
 }
 
+export const NO_MOVE: Move = { firstTurn: 0, translation: 0, secondTurn: 0 };
+
 /** Cells with less than this share of the likeliest one's probability are not moved. */
 const NEGLIGIBLE = 1e-4;
 /** The chance that the robot was carried off, or slipped, so that a clear scan can overrule the odometry. */

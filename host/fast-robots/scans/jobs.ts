@@ -7,7 +7,7 @@ import { mean, round } from '../../base/numbers.js';
 import { writeOutput } from '../../base/output-file.js';
 import { notebook } from '../../toolbox/notebook.js';
 import { alignScans, hitsOf, type PlacedScan, TRUSTED_RANGE } from './align.js';
-import { GridBelief, type Move } from './bayes-filter.js';
+import { GridBelief, type Move, NO_MOVE } from './bayes-filter.js';
 import { drawLocated, drawMap } from './figures.js';
 import { placesIn } from './lattice.js';
 import { locateScan } from './locate.js';
@@ -64,9 +64,7 @@ export function locateFile(
     throw new InputError('--moved says how the robot went on from a pose. Give that pose with --from.');
   const world = worldFile === undefined ? COURSE_WORLD : readWorld(worldFile);
   const scan = readScan(path, layout);
-  const prior = from
-    ? GridBelief.at(world, from).predict(move ?? { firstTurn: 0, translation: 0, secondTurn: 0 })
-    : new GridBelief(world);
+  const prior = from ? GridBelief.at(world, from).predict(move ?? NO_MOVE) : new GridBelief(world);
   const places = placesIn(world);
   if (places.length === 0)
     throw new InputError(`${worldFile} leaves the robot no floor. Check that its lengths are in metres.`);

@@ -70,7 +70,13 @@ function steadiness({ values }: Column): number {
   return Math.abs(mean(known.slice(1).map((value, index) => Math.sign(value - known[index]!))));
 }
 
-function chooseColumn(name: string, columns: Column[], kind: keyof typeof HEADERS, chosen?: string): Column {
+function chooseColumn(
+  name: string,
+  columns: Column[],
+  kind: keyof typeof HEADERS,
+  chosen: string | undefined,
+  setting: string,
+): Column {
   const byName = ({ header }: Column): boolean =>
     header !== undefined &&
     (chosen === undefined
@@ -83,7 +89,7 @@ function chooseColumn(name: string, columns: Column[], kind: keyof typeof HEADER
   const all = columns.map(({ header }, index) => (header ? `${index + 1} "${header}"` : index + 1)).join(', ');
   const problem =
     chosen === undefined ? `it is unclear which column holds the ${kind}` : `there is no column "${chosen}"`;
-  throw new InputError(`${name}: ${problem}. Choose with --${kind}, from ${all}.`);
+  throw new InputError(`${name}: ${problem}. Choose with ${setting}, from ${all}.`);
 }
 
 /** In radians or cm. */
@@ -95,21 +101,31 @@ function inUnits(name: string, { header = '', values }: Column, kind: keyof type
   return values.map((value) => (value === undefined ? undefined : factor * value));
 }
 
-/** A lone column holds distances at even steps over one turn, as the course has it. */
-export function scanFrom(name: string, columns: Column[], { angle, distance, clockwise }: ScanLayout): Reading[] {
+/** A lone column holds distances at even steps over one turn, as the course has it. `setting` names what chooses a column. */
+export function readingsIn(
+  name: string,
+  columns: Column[],
+  layout: ScanLayout,
+  setting: (key: string) => string,
+): Reading[] {
+  const { clockwise } = layout;
+  const values = (kind: keyof typeof HEADERS): Column['values'] =>
+    inUnits(name, chooseColumn(name, columns, kind, layout[kind], setting(kind)), kind);
   if (columns.length === 0) throw new InputError(`${name} holds no numbers. Check that it is a scan.`);
   const isBare = columns.length === 1;
-  const distances = inUnits(name, isBare ? columns[0]! : chooseColumn(name, columns, 'distance', distance), 'distance');
+  const distances = isBare ? inUnits(name, columns[0]!, 'distance') : values('distance');
   const angles = isBare
     ? distances.map((_, index) => wrapAngle((2 * Math.PI * index) / distances.length))
-    : inUnits(name, chooseColumn(name, columns, 'angle', angle), 'angle');
-  const readings = angles.flatMap((each, index) => {
+    : values('angle');
+  return angles.flatMap((each, index) => {
     const reading = { angle: clockwise ? -each! : each!, distance: distances[index]! };
     return each !== undefined && Number.isFinite(each) && reading.distance > 0 ? reading : [];
   });
-  return tidyScan(name, readings);
 }
 
 export function readScan(path: string, layout: ScanLayout): Reading[] {
-  return scanFrom(path, readColumns(path), layout);
+  return tidyScan(
+    path,
+    readingsIn(path, readColumns(path), layout, (key) => `--${key}`),
+  );
 }

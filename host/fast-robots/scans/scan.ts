@@ -15,12 +15,16 @@ const [FEWEST_READINGS, MOST_READINGS] = [6, 54];
 /** Readings within this angle are of one direction. A distance that repeats within the larger one was not renewed. */
 const [SAME_DIRECTION, STALE_WITHIN] = [radians(4), radians(10)];
 
-/** From readings in the order of the turn to one for each direction, with angles that count on past a whole turn. */
-export function tidyScan(name: string, raw: readonly Reading[]): Reading[] {
+/** With angles that count on past a whole turn, whether or not the gyro's did. */
+export function unwrapped(raw: readonly Reading[]): Reading[] {
   let turned = raw[0]?.angle ?? 0;
-  const unwrapped = raw.map(({ angle, distance }) => ({ angle: (turned += wrapAngle(angle - turned)), distance }));
-  const readings = unwrapped.filter(({ angle, distance }, index) => {
-    const before = unwrapped[index - 1];
+  return raw.map(({ angle, distance }) => ({ angle: (turned += wrapAngle(angle - turned)), distance }));
+}
+
+/** From readings in the order of the turn to one for each direction, by rising angle. */
+export function tidyScan(name: string, raw: readonly Reading[]): Reading[] {
+  const readings = unwrapped(raw).filter(({ angle, distance }, index, all) => {
+    const before = all[index - 1];
     const isStale = before?.distance === distance && Math.abs(angle - before.angle) < STALE_WITHIN;
     return distance > 0 && distance < LONGEST_RANGE && !isStale;
   });

@@ -3,7 +3,7 @@
 import { InputError, JobError } from '../../base/errors.js';
 import { bearing, distance, formatPoint, type Point, type Pose, wrapAngle } from '../../base/geometry.js';
 import { clamp } from '../../base/numbers.js';
-import { GridBelief, type Move } from '../scans/bayes-filter.js';
+import { GridBelief, type Move, NO_MOVE } from '../scans/bayes-filter.js';
 import { type Place, placesIn } from '../scans/lattice.js';
 import { type Located, locateScan } from '../scans/locate.js';
 import type { Reading } from '../scans/scan.js';
@@ -41,10 +41,15 @@ export class Navigator {
     this.#belief = new GridBelief(world);
   }
 
-  /** Says where the robot stands. With no place, it may be anywhere. */
-  restart(place?: Point): void {
-    this.#belief = place ? GridBelief.at(this.#world, place) : new GridBelief(this.#world);
-    this.#move = place && { firstTurn: 0, translation: 0, secondTurn: 0 };
+  /** Says about where the robot stands. */
+  restart(place: Point): void {
+    this.#belief = GridBelief.at(this.#world, place);
+    this.#move = NO_MOVE;
+    this.#pose = undefined;
+  }
+
+  /** The next drive begins with a scan. */
+  doubtPose(): void {
     this.#pose = undefined;
   }
 
