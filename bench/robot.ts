@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { distance } from '#host/base/geometry.js';
 import { median, quantile } from '#host/base/numbers.js';
-import { locateFile } from '#host/fast-robots/scans/jobs.js';
+import { locateFile } from '#host/fast-robots/scans/locate-file.js';
 import { driveWaypoints, realScans, SCANS } from '../test/support/robot.js';
 import { type Row, type Section, skipped } from './measure.js';
 

@@ -44,8 +44,9 @@ export const locateCommand: CommandModule<object, InferredOptionTypes<typeof loc
   command: 'locate <scan>',
   describe: 'Find the pose from one turn of distance readings',
   builder: (yargs) => yargs.positional('scan', { type: 'string', demandOption: true }).options(locateOptions),
-  async handler({ scan, angle, distance, clockwise, world, from, moved, plot, json }) {
-    const { locateFile } = await import('../fast-robots/scans/jobs.js');
+  async handler({ scan, angle, distance, clockwise, world: file, from, moved, plot, json }) {
+    const { locateFile } = await import('../fast-robots/scans/locate-file.js');
+    const world = file === undefined ? undefined : (await import('../fast-robots/scans/world-file.js')).readWorld(file);
     const options = { angle, distance, clockwise, world, from, move: moved, plot: plot ?? (!json || undefined) };
     const result = locateFile(scan, options);
     if (!result.ok) raiseExitCode(EXIT_FAILED);
@@ -79,7 +80,7 @@ export const mapCommand: CommandModule<object, InferredOptionTypes<typeof mapOpt
     yargs.positional('scans', { type: 'string', array: true, demandOption: true }).options(mapOptions),
   async handler({ scans, angle, distance, clockwise, at, out, json }) {
     const [{ mapFiles }, { expandPattern }] = await Promise.all([
-      import('../fast-robots/scans/jobs.js'),
+      import('../fast-robots/scans/map-files.js'),
       import('../setup/recordings.js'),
     ]);
     const result = mapFiles(

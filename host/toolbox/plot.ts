@@ -57,6 +57,8 @@ export const PANEL_OPTIONS = [
 const MOST_SERIES = 16;
 /** About one for each pixel of the figure's width. */
 const COLUMNS = 600;
+/** As a share of the y axis. */
+const ROW_OF_LABELS = 0.12;
 const MOST_POINTS = 5000;
 
 /** Draws one series, a list of them or `{ name: series }`, on the dashboard or into an SVG file. */
@@ -100,6 +102,8 @@ export function panelOf(owner: string, data: PlotData, options: PanelOptions): P
     ? { from: -0.6, to: xNames.length - 0.4, label: options.xLabel ?? '', names: xNames }
     : axisFor(xRange ?? along('x', xMarks), xLabel, xRange || fillsWidth ? 0 : hasBars ? 0.1 : 0.03);
   const y = axisFor(yRange ?? [...along('y', yMarks), ...(hasBars ? [0] : [])], yLabel, yRange ? 0 : 0.05);
+  // The labels of upright marks stand above the series.
+  if (!yRange) y.to += ROW_OF_LABELS * (y.to - y.from) * Math.min(2, Object.keys(xMarks ?? {}).length);
   const span = Math.max(x.to - x.from, y.to - y.from);
   const scaled = (axis: Axis): Axis =>
     equalAxes ? { ...axis, from: (axis.from + axis.to - span) / 2, to: (axis.from + axis.to + span) / 2 } : axis;

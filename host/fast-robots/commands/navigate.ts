@@ -1,7 +1,8 @@
 import { numberIn } from '../../base/arguments.js';
 import { distance, formatPoint, type Point, type Pose, wrapAngle } from '../../base/geometry.js';
 import type { Robot } from '../robot.js';
-import { COURSE_WORLD, readWorld } from '../scans/world.js';
+import { readWorld } from '../scans/world-file.js';
+import { COURSE_WORLD } from '../scans/world.js';
 import { moverOf } from '../waypoints/mover.js';
 import { Navigator } from '../waypoints/navigator.js';
 import { command } from './command.js';

@@ -10,7 +10,9 @@ const RAYS = Math.round((2 * Math.PI) / RAY_STEP);
 /** In cm: a pose may lie this far from the nearest place. */
 const BLUR = 3;
 /** Neighbouring scales move a scan's ends by this many rays. */
-const SCALE_STEP_RAYS = 2;
+const SCALE_STEP_RAYS = 3;
+/** Of a longer scan, only so many readings are tried on the lattice. The fit that follows uses all. */
+const MOST_READINGS = 26;
 /** Where the even-odd rule finds less floor than this share, the walls enclose nothing, and any place may be meant. */
 const LEAST_FLOOR = 0.15;
 
@@ -53,10 +55,15 @@ function densitiesOf({ distance }: Reading): Float32Array {
   );
 }
 
-export function fitPlaces(places: readonly Place[], scan: readonly Reading[]): PlaceFit[] {
+function addRow(totals: Float32Array, rows: Float32Array, at: number): void {
+  for (let ray = 0; ray < totals.length; ray++) totals[ray]! += rows[at + ray]!;
+}
+
+export function fitPlaces(places: readonly Place[], readings: readonly Reading[]): PlaceFit[] {
+  const scan = readings.filter((_, index) => index % Math.ceil(readings.length / MOST_READINGS) === 0);
   const [first, last] = [scan[0]!.angle, scan.at(-1)!.angle];
   const middle = (first + last) / 2;
-  const step = Math.min(0.1, (SCALE_STEP_RAYS * RAY_STEP) / (last - middle));
+  const step = Math.min(0.06, (SCALE_STEP_RAYS * RAY_STEP) / (last - middle));
   const below = Math.round((1 - SCALE.lowest) / step);
   const scales = Array.from(
     { length: below + 1 + (SCALE.highest - 1) / step },
@@ -89,7 +96,7 @@ export function fitPlaces(places: readonly Place[], scan: readonly Reading[]): P
     offsets.forEach((rows, index) => {
       const prior = logPriorOfScale(scales[index]!);
       totals.fill(0);
-      for (const at of rows) for (let ray = 0; ray < RAYS; ray++) totals[ray]! += logs[at + ray]!;
+      for (const at of rows) addRow(totals, logs, at);
       for (let ray = 0; ray < RAYS; ray++) {
         const score = weight * totals[ray]! + prior;
         if (score <= scores[ray]!) continue;

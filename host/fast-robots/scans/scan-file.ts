@@ -6,6 +6,7 @@ import { mean } from '../../base/numbers.js';
 import { readTextFile } from '../../base/text.js';
 import { spreadLists } from '../../formats/python-lists.js';
 import { type Line, parseNumber, readLines, splitHeader, startsAsNumber, unitFactor } from '../../formats/table.js';
+import { type LogTable, toTable } from '../link/log-table.js';
 import { type Reading, tidyScan } from './scan.js';
 
 /** A column is named by its header, or by its number from 1. */
@@ -32,14 +33,14 @@ const UNITS = {
 };
 /** Without a unit, angles that span less than four turns in radians are radians, and distances under this are metres. */
 const [MOST_RADIANS, MOST_METRES] = [8 * Math.PI, 10];
+/** A log line such as `Yaw: 20|ToF: 812`. */
+const LABELLED = /^[^[(]*[a-z)]\s*[:=]\s*-?\d/i;
 const MOST_BYTES = 20 * 2 ** 20;
 
 /** A list of pairs, such as `points = [(529, 0.35), (504, 0.70)]`, as the rows of a table. */
-function pairsIn(path: string): Line[] | undefined {
+function pairsIn(texts: readonly string[]): Line[] | undefined {
   const pair = /[([]\s*([-+.\de]+)\s*,\s*([-+.\de]+)\s*[)\]]/gi;
-  for (const [index, text] of readTextFile(path, MOST_BYTES)
-    .split(/\r\n?|\n/)
-    .entries()) {
+  for (const [index, text] of texts.entries()) {
     const pairs = [...text.matchAll(pair)];
     if (pairs.length > 2)
       return pairs.map(([, first = '', second = '']) => ({ line: index + 1, cells: [first, second] }));
@@ -47,9 +48,22 @@ function pairsIn(path: string): Line[] | undefined {
   return undefined;
 }
 
+/** Of a board's log lines. A column that the board did not name has no header. */
+export function columnsOf({ columns, rows }: LogTable): Column[] {
+  return columns.map((column) => ({
+    header: /^(column\d+|time)$/.test(column) ? undefined : column,
+    values: rows.map((row) => (typeof row[column] === 'number' ? row[column] : undefined)),
+  }));
+}
+
 function readColumns(path: string): Column[] {
-  const lines = pairsIn(path) ?? spreadLists(path, readLines(path, 2)).lines;
-  const isData = ({ cells }: Line): boolean => 2 * cells.filter(startsAsNumber).length >= cells.filter(Boolean).length;
+  const texts = readTextFile(path, MOST_BYTES)
+    .split(/\r\n?|\n/)
+    .filter((text) => text.trim() !== '');
+  if (2 * texts.filter((text) => LABELLED.test(text)).length > texts.length) return columnsOf(toTable(texts));
+  const lines = pairsIn(texts) ?? spreadLists(path, readLines(path, 2)).lines;
+  const isData = ({ cells }: Line): boolean =>
+    cells.some(startsAsNumber) && 2 * cells.filter(startsAsNumber).length >= cells.filter(Boolean).length;
   const rows = lines.filter(isData);
   const header = lines.slice(0, lines.indexOf(rows[0]!)).findLast(({ cells }) => cells.length >= rows[0]!.cells.length);
   const usesCommas = rows.some(({ cells }) => cells.some((cell) => cell.includes(',')));

@@ -7,7 +7,7 @@ import { collect } from '../commands/collect.js';
 import { USUAL_END } from '../link/burst.js';
 import { encodeCommand } from '../link/protocol.js';
 import type { Robot } from '../robot.js';
-import { readingsIn } from '../scans/scan-file.js';
+import { columnsOf, readingsIn } from '../scans/scan-file.js';
 import { tidyScan, unwrapped } from '../scans/scan.js';
 import { SETTINGS_NAME, type Settings } from '../settings.js';
 import type { Mover } from './navigator.js';
@@ -44,14 +44,8 @@ export function moverOf(robot: Robot, signal: AbortSignal): Mover {
     async scan() {
       const [name, ...args] = scan.send;
       const options = { timeout: scan.seconds, silence: scan.silence, count: scan.count, save: false };
-      const { rows, columns, time } = await collect({ robot, signal }, name, args, options);
+      const table = columnsOf(await collect({ robot, signal }, name, args, options));
       await robot.stop();
-      const table = columns
-        .filter((column) => column !== time || scan.angle !== undefined || columns.length <= 2)
-        .map((column) => ({
-          header: /^(column\d+|time)$/.test(column) ? undefined : column,
-          values: rows.map((row) => (typeof row[column] === 'number' ? row[column] : undefined)),
-        }));
       const source = `The answer to ${name}`;
       const raw = unwrapped(readingsIn(source, table, scan, (key) => `"${key}" under "scan" in ${SETTINGS_NAME}`));
       const start = raw[0] && Math.abs(raw[0].angle) > FIRST_STEP ? raw[0].angle : 0;

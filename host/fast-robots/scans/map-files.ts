@@ -1,35 +1,17 @@
-// What `kitt robot locate` and `kitt robot map` do with their files.
-
 import { basename } from 'node:path';
 import { InputError, JobError } from '../../base/errors.js';
-import { type Point, type Pose, type Wall, wrapAngle } from '../../base/geometry.js';
+import type { Point, Pose, Wall } from '../../base/geometry.js';
 import { mean, round } from '../../base/numbers.js';
 import { writeOutput } from '../../base/output-file.js';
 import { notebook } from '../../toolbox/notebook.js';
 import { alignScans, hitsOf, type PlacedScan, TRUSTED_RANGE } from './align.js';
-import { GridBelief, type Move, NO_MOVE } from './bayes-filter.js';
-import { drawLocated, drawMap } from './figures.js';
-import { placesIn } from './lattice.js';
-import { locateScan } from './locate.js';
+import { drawMap } from './figures.js';
+import { shown, type ShownPose } from './locate-file.js';
 import { readScan, type ScanLayout } from './scan-file.js';
-import { expectedOf, type ScanPose } from './sensor-model.js';
+import { expectedOf } from './sensor-model.js';
 import { findWalls } from './walls.js';
-import { COURSE_WORLD, FOOT, readWorld, worldOf, worldYaml } from './world.js';
-
-/** In cm, and degrees from −180 to 180 as the course has them. */
-export interface ShownPose extends Point {
-  heading: number;
-  gyroScale: number;
-}
-
-export interface LocateResult extends ShownPose {
-  ok: boolean;
-  sigma: number;
-  reason?: string;
-  /** Every pose worth giving, the likeliest first. */
-  candidates: (ShownPose & { sigma: number; probability: number })[];
-  figure?: string;
-}
+import { worldYaml } from './world-file.js';
+import { FOOT, worldOf } from './world.js';
 
 /** As in `scan_(5,-3).csv` or `5_-3_01.txt`, in feet. */
 const PLACE_IN_NAME = [
@@ -39,51 +21,6 @@ const PLACE_IN_NAME = [
 
 /** A scan is misplaced if this share of its readings ends this many cm behind a wall. */
 const THROUGH_WALLS = { share: 0.2, cm: 30 };
-
-function shown({ x, y, heading, scale }: ScanPose): ShownPose {
-  return {
-    x: round(x, 1),
-    y: round(y, 1),
-    heading: round((180 * wrapAngle(heading)) / Math.PI),
-    gyroScale: round(scale, 2),
-  };
-}
-
-/** With `plot: true` the figure goes into a new folder. */
-export function locateFile(
-  path: string,
-  {
-    world: worldFile,
-    from,
-    move,
-    plot,
-    ...layout
-  }: ScanLayout & { world?: string; from?: Pose; move?: Move; plot?: string | true },
-): LocateResult {
-  if (move && !from)
-    throw new InputError('--moved says how the robot went on from a pose. Give that pose with --from.');
-  const world = worldFile === undefined ? COURSE_WORLD : readWorld(worldFile);
-  const scan = readScan(path, layout);
-  const prior = from ? GridBelief.at(world, from).predict(move ?? NO_MOVE) : new GridBelief(world);
-  const places = placesIn(world);
-  if (places.length === 0)
-    throw new InputError(`${worldFile} leaves the robot no floor. Check that its lengths are in metres.`);
-  const located = locateScan(places, scan, prior, { mayBeMirrored: true });
-  const candidates = located.candidates.map((each) => ({
-    ...shown(each),
-    sigma: round(each.sigma, 1),
-    probability: round(each.probability, 2),
-  }));
-  const [best] = located.candidates;
-  return {
-    ok: !located.doubt,
-    ...shown(best),
-    sigma: round(best.sigma, 1),
-    reason: located.doubt && `The pose is unsure: ${located.doubt}.`,
-    candidates,
-    figure: plot && writeOutput(plot === true ? notebook('locate').path('pose.svg') : plot, drawLocated(located, scan)),
-  };
-}
 
 function poseInName(path: string): Pose {
   const [, x, y] = PLACE_IN_NAME.map((pattern) => pattern.exec(basename(path))).find(Boolean) ?? [];
