@@ -88,10 +88,11 @@ export function motorForSpeed(
   const effect = (motor: number): number => direction * model.acceleration(state, motor, direction);
   if (current - speed > BRAKE_FROM_EXCESS && current + 1.5 * CONTROL_PERIOD * effect(brakes) > 0) return brakes;
   const seconds = speed > current ? Math.max(speedTime, heldFor) : speedTime;
+  // For a strong car, neutral can be nearer to a gentle start than its least throttle is, and it would never set off.
+  const motors = (direction > 0 ? FORWARD : BACKWARD).filter((motor) => motor !== NEUTRAL || current > STANDING);
   return (
-    minBy(direction > 0 ? FORWARD : BACKWARD, (motor) =>
-      Math.abs(effect(motor) - Math.min(MOST_ACCELERATION, (speed - current) / seconds)),
-    ) ?? NEUTRAL
+    minBy(motors, (motor) => Math.abs(effect(motor) - Math.min(MOST_ACCELERATION, (speed - current) / seconds))) ??
+    NEUTRAL
   );
 }
 

@@ -20,4 +20,10 @@ test('after a stall of the link, a throttle that is held for a second stays unde
   assert.ok(speedGainedInASecond(Infinity) > 60, 'a good link allows a brisk throttle');
 });
 
+test('a strong car that stands gets throttle, however gently it is asked to set off', () => {
+  const strong = { ...state, speed: 0, gain: 1.15, boost: 24, reverseGain: 1.36, rolling: 10 };
+  const motors = [1, -1].map((direction) => motorForSpeed(model, strong, direction, 11, tuneForLink(tuning, 0, 5)));
+  assert.equal(motors, [156, 144]);
+});
+
 test.run();
