@@ -23,8 +23,10 @@ export interface Step<State> {
   noise: (before: State, after: State) => Partial<Record<keyof State, number>>;
 }
 
-/** An extended Kalman filter over named variables, of which x and y are measured. Derivatives are taken numerically. */
-export class Kalman<State extends Point & Record<keyof State, number>> {
+type Located<State> = Point & Record<keyof State, number>;
+
+/** An extended Kalman filter over named variables. A position is measured as x and y. Derivatives are taken numerically. */
+export class Kalman<State extends Record<keyof State, number>> {
   state: State;
   readonly #variables: Record<keyof State, Variable>;
   readonly #names: (keyof State)[];
@@ -96,7 +98,7 @@ export class Kalman<State extends Point & Record<keyof State, number>> {
   }
 
   /** The squared Mahalanobis distance of a measurement from the estimate. */
-  normalizedInnovation(measured: Point, noise: Covariance): number {
+  normalizedInnovation<Own extends Located<Own>>(this: Kalman<Own>, measured: Point, noise: Covariance): number {
     const xx = this.covariance('x', 'x') + noise[0];
     const xy = this.covariance('x', 'y') + noise[1];
     const yy = this.covariance('y', 'y') + noise[2];
@@ -105,11 +107,11 @@ export class Kalman<State extends Point & Record<keyof State, number>> {
   }
 
   /** Takes in a position as two measurements with independent errors: x, and y less the part that goes with x. */
-  update(measured: Point, [xx, xy, yy]: Covariance): void {
+  update<Own extends Located<Own>>(this: Kalman<Own>, measured: Point, [xx, xy, yy]: Covariance): void {
     const share = xy / xx;
-    this.correct({ x: 1 } as Jacobian<State>, measured.x - this.state.x, xx);
+    this.correct({ x: 1 } as Jacobian<Own>, measured.x - this.state.x, xx);
     const innovation = measured.y - this.state.y - share * (measured.x - this.state.x);
-    this.correct({ x: -share, y: 1 } as Jacobian<State>, innovation, yy - share * xy);
+    this.correct({ x: -share, y: 1 } as Jacobian<Own>, innovation, yy - share * xy);
   }
 
   /** Takes in one number that `expect` predicts from the state, unless its squared Mahalanobis distance is over `gate`. */
