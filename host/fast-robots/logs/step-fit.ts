@@ -1,0 +1,230 @@
+// Fits the course's model m·v′ = u − d·v to the distances of a step response, and judges whether the run shows a final speed.
+
+import { fit } from '../../base/fit.js';
+import { mean, median, minBy, quantile } from '../../base/numbers.js';
+import { speedAt, travelled } from '../../setup/wall-fit.js';
+import { longestStretch } from './read-log.js';
+import type { StepRow } from './step-log.js';
+
+export interface Reading {
+  time: number;
+  distance: number;
+}
+
+/** In mm and s. The car stands `gap` from the wall, and sets off at `from`. */
+export type Rise = Record<'gap' | 'from' | 'finalSpeed' | 'timeConstant', number>;
+
+export interface StepFit {
+  /** The input during the step, if the log has it. */
+  pwm?: number;
+  /** The readings that were fitted. */
+  used: Reading[];
+  /** Their root mean square distance from the curve, and the curve's last speed. Only if the curve explains them. */
+  curve?: { noise: number; speedReached: number };
+  /** Either the rise with its standard deviations, or why there is none. */
+  result?: { rise: Rise; deviations: Rise };
+  reason?: string;
+}
+
+const [LEAST_READINGS, LEAST_TRAVEL] = [8, 200];
+/** In seconds. Over this long, the sensor's noise adds little to a speed. */
+const SPEED_SPAN = 0.3;
+/** The drive ends where the speed last reaches this share of its highest. */
+const STILL_DRIVING = 0.85;
+/** Beyond this share of it, the final speed is more seen than extrapolated. */
+const LEAST_SHARE = 0.8;
+/** The largest relative standard deviations of a result. */
+const MOST_DEVIATION = { finalSpeed: 0.05, timeConstant: 0.2 };
+/** Scatter averages out over this many readings, and the error of a curve with the wrong shape does not. */
+const AVERAGED = 5;
+/** In mm: the sensor's noise at long range, and a misfit that any real car shows. */
+const [SCATTER, ALLOWED_DRIFT] = [30, 15];
+const NO_DRIVE = `The run is too short to give a final speed: it lacks ${LEAST_READINGS} readings over ${LEAST_TRAVEL} mm towards the wall at one input. Drive straight at a wall with a constant PWM, and check the distance's unit.`;
+
+const rms = (values: readonly number[]): number => Math.sqrt(mean(values.map((value) => value ** 2)));
+
+export function distanceAt(rise: Rise, time: number): number {
+  return rise.gap - travelled(rise, Math.max(0, time - rise.from));
+}
+
+export function readingsOf(rows: readonly StepRow[]): Reading[] {
+  return rows.flatMap(({ time, distance }) => (distance === undefined ? [] : { time, distance }));
+}
+
+/** A running median, which leaves a falling curve as it is and removes spikes. */
+function despiked(readings: readonly Reading[]): Reading[] {
+  return readings.map(({ time }, index) => {
+    const reach = Math.min(2, index, readings.length - 1 - index);
+    return { time, distance: median(readings.slice(index - reach, index + reach + 1).map(({ distance }) => distance)) };
+  });
+}
+
+function travelOf(readings: readonly Reading[]): number {
+  const distances = despiked(readings)
+    .slice(1, -1)
+    .map(({ distance }) => distance);
+  return readings.length < LEAST_READINGS ? 0 : distances[0]! - quantile(distances, 0);
+}
+
+/** The speed towards the wall from each reading to the first that is `span` later. */
+export function speedsOver(readings: readonly Reading[], span: number): { from: number; to: number; speed: number }[] {
+  let next = 0;
+  return readings.flatMap(({ time, distance }) => {
+    while (next < readings.length && readings[next]!.time <= time + span) next++;
+    const later = readings[next];
+    return later ? { from: time, to: later.time, speed: (distance - later.distance) / (later.time - time) } : [];
+  });
+}
+
+/** The longest drive at one input other than 0, and the wait before it. */
+function findStep(rows: readonly StepRow[]): { rows: StepRow[]; pwm?: number } {
+  if (!rows.some((row) => row.pwm)) return { rows: [...rows] };
+  const [from, to] = longestStretch(
+    rows.length,
+    (row) => rows[row]!.pwm !== rows[row - 1]!.pwm,
+    (first, end) => (rows[first]!.pwm ? travelOf(readingsOf(rows.slice(first, end))) : -Infinity),
+  );
+  const { pwm } = rows[from]!;
+  const start = rows.slice(0, from).findLastIndex((row) => row.pwm !== 0) + 1;
+  return { rows: rows.slice(start, to), pwm };
+}
+
+/** Cuts off the crash or the braking, which would pass for a speed that has settled. */
+function whileDriving(readings: readonly Reading[]): Reading[] {
+  const smooth = despiked(readings);
+  // A sensor that reads nonsense after the crash must not set the highest speed.
+  const closest = minBy(smooth.slice(1), ({ distance }) => distance);
+  const speeds = speedsOver(
+    smooth.filter(({ time }) => closest && time <= closest.time),
+    SPEED_SPAN,
+  );
+  const highest = quantile(
+    speeds.map(({ speed }) => speed).filter((speed) => speed > 0),
+    0.9,
+  );
+  const last = speeds.findLast(({ speed }) => speed >= STILL_DRIVING * highest);
+  if (!last) return [];
+  const end = last.to === readings.at(-1)!.time ? last.to : (last.from + last.to) / 2;
+  return readings.filter(({ time }) => time < end);
+}
+
+/** A short run fixes the first acceleration but not the final speed, so the search is over that and the rate 1/τ. */
+function fitRise(readings: readonly Reading[]): Rise {
+  const smooth = despiked(readings);
+  const [gap, end] = [Math.max(smooth[1]!.distance, smooth[2]!.distance), smooth.at(-2)!];
+  const travel = Math.max(gap - end.distance, LEAST_TRAVEL);
+  const moving = smooth.findLast(({ distance }) => distance >= gap - 0.05 * travel)!.time;
+  const duration = 1.2 * Math.max(end.time - moving, SPEED_SPAN);
+  const acceleration = (4 * travel) / duration ** 2;
+  const unknowns = {
+    gap: { guess: gap, scale: 20 },
+    from: { guess: end.time - duration, scale: 0.05 },
+    acceleration: { guess: acceleration, scale: acceleration / 20, lowest: 1 },
+    rate: { guess: 2.5 / duration, scale: 0.1 / duration, lowest: 0.01, highest: 50 },
+  };
+  const riseOf = ({ gap, from, acceleration, rate }: Record<keyof typeof unknowns, number>): Rise => ({
+    gap,
+    from,
+    finalSpeed: acceleration / rate,
+    timeConstant: 1 / rate,
+  });
+  return riseOf(fit(unknowns, (values) => misfits(readings, riseOf(values), SCATTER), 200).values);
+}
+
+function misfits(readings: readonly Reading[], rise: Rise, noise = 1): number[] {
+  return readings.map(({ time, distance }) => (distance - distanceAt(rise, time)) / noise);
+}
+
+/** When the motor stopped, if a curve that ends in coasting fits better than `rise` by two standard deviations. */
+function coastingFrom(readings: readonly Reading[], rise: Rise): number | undefined {
+  const end = readings.at(-1)!.time;
+  const unknowns = {
+    gap: { guess: rise.gap, scale: 20 },
+    from: { guess: rise.from, scale: 0.05 },
+    finalSpeed: { guess: rise.finalSpeed, scale: rise.finalSpeed / 10 },
+    timeConstant: { guess: rise.timeConstant, scale: rise.timeConstant / 10, lowest: 0.01 },
+    until: { guess: end - SPEED_SPAN, scale: 0.05, highest: end },
+  };
+  // The model is linear, so stopping the motor adds an opposite step.
+  const misfitsOf = (values: Rise & { until: number }): number[] =>
+    readings.map(
+      ({ time, distance }) =>
+        (distance - distanceAt(values, time) - travelled(values, Math.max(0, time - values.until))) / SCATTER,
+    );
+  const { values } = fit(unknowns, misfitsOf, 100);
+  const gain = (rms(misfits(readings, rise, SCATTER)) / rms(misfitsOf(values))) ** 2 - 1;
+  return gain * readings.length > 4 ? values.until : undefined;
+}
+
+function deviationsOf(readings: readonly Reading[], rise: Rise, noise: number): Rise {
+  const unknowns = {
+    gap: { guess: rise.gap, scale: 10 },
+    from: { guess: rise.from, scale: 0.01 },
+    finalSpeed: { guess: rise.finalSpeed, scale: rise.finalSpeed / 100 },
+    timeConstant: { guess: rise.timeConstant, scale: rise.timeConstant / 100 },
+  };
+  return fit(unknowns, (values) => misfits(readings, values, noise), 1).deviations;
+}
+
+export function fitStep(log: readonly StepRow[]): StepFit {
+  const { rows, pwm } = findStep(log);
+  let drive = whileDriving(readingsOf(rows));
+  const travel = travelOf(drive);
+  if (travel < LEAST_TRAVEL) return { pwm, used: [], reason: NO_DRIVE };
+
+  let [used, rise] = [drive, fitRise(despiked(drive).slice(1, -1))];
+  for (let round = 0; round < 3; round++) {
+    const sizes = misfits(drive, rise).map(Math.abs);
+    const limit = Math.max(3 * SCATTER, 6 * median(sizes));
+    const kept = drive.filter((_, index) => sizes[index]! <= limit);
+    if (kept.length >= LEAST_READINGS) used = kept;
+    rise = fitRise(used);
+  }
+
+  // A coasting car slows so gently that its first half second passes for a steady speed.
+  const until = pwm === undefined ? coastingFrom(used, rise) : undefined;
+  if (until !== undefined) {
+    [drive, used] = [drive.filter(({ time }) => time <= until), used.filter(({ time }) => time <= until)];
+    if (used.length < LEAST_READINGS) return { used: [], reason: NO_DRIVE };
+    rise = fitRise(used);
+  }
+
+  // Only the moving car counts, since any fit explains a standing one.
+  const isMoving = ({ time }: Reading): boolean => time > rise.from;
+  const moving = used.filter(isMoving);
+  const residuals = misfits(moving, rise);
+  const noise = rms(residuals);
+  const scatter = rms(residuals.slice(1).map((value, index) => value - residuals[index]!)) / Math.SQRT2;
+  const drift = rms(residuals.slice(AVERAGED - 1).map((_, index) => mean(residuals.slice(index, index + AVERAGED))));
+  const isExplained =
+    moving.length >= Math.max(AVERAGED, 0.75 * drive.filter(isMoving).length) &&
+    drift <= Math.max(ALLOWED_DRIFT, 0.8 * scatter) &&
+    noise <= Math.max(SCATTER, 0.04 * travel);
+  if (!isExplained) {
+    const reason = `A step response does not explain the readings, which miss it by ${rms(misfits(drive, rise)).toFixed(0)} mm. Keep the PWM constant and the car straight, and start within the sensor's range.`;
+    return { pwm, used, reason };
+  }
+
+  const duration = used.at(-1)!.time - rise.from;
+  const curve = { noise, speedReached: speedAt(rise, duration) };
+  // A curve can pass through a few readings by luck, so two with the sensor's full scatter are counted in.
+  const likelyNoise = Math.sqrt((moving.length * noise ** 2 + 2 * SCATTER ** 2) / (moving.length - 1));
+  const deviations = deviationsOf(used, rise, Math.max(likelyNoise, drift * Math.sqrt(AVERAGED)));
+  const isSure = (name: keyof typeof MOST_DEVIATION): boolean => deviations[name] <= MOST_DEVIATION[name] * rise[name];
+  const refuse = (reason: string): StepFit => ({ pwm, used, curve, reason });
+  const lately = `${curve.speedReached.toFixed(0)} mm/s after ${duration.toFixed(1)} s`;
+  if (curve.speedReached < LEAST_SHARE * rise.finalSpeed)
+    return refuse(
+      `The run is too short to give a final speed: the car is still speeding up, at ${lately}. Start farther from the wall, or use a lower PWM.`,
+    );
+  if (!isSure('finalSpeed'))
+    return refuse(
+      `The run is too short to give a final speed: at ${lately}, the readings do not show that it has settled. Start farther from the wall, or use a lower PWM.`,
+    );
+  const rising = moving.filter(({ time }) => time < rise.from + 3 * rise.timeConstant);
+  if (rising.length < 3 || used[0]!.time > rise.from + rise.timeConstant || !isSure('timeConstant'))
+    return refuse(
+      'Too few readings show the car gathering speed to give a rise time. Start the log before the step, and read the sensor more often.',
+    );
+  return { pwm, used, curve, result: { rise, deviations } };
+}
