@@ -6,6 +6,7 @@ export { openStation, type Kitt, type Station, type StationOptions } from './api
 export { InputError, JobError } from './base/errors.js';
 export { loadConfig, parseConfig } from './config/load.js';
 export type { Config } from './config/schema.js';
+export type { RobotCommands } from './fast-robots/commands/index.js';
 export type { Fix, Pulse, Refusal } from './locate/pulse.js';
 export type { Summary } from './locate/summary.js';
 export type {

@@ -1,3 +1,4 @@
+import { childController } from '../base/abort.js';
 import { type Cancel, type Clock, sleep, waitFor } from '../base/clock.js';
 import { InputError, JobError, messageOf } from '../base/errors.js';
 import { Emitter } from '../base/events.js';
@@ -43,6 +44,8 @@ export class Robot extends Emitter<RobotEvents> {
   /** The board's latest lines, oldest first. */
   readonly received: string[] = [];
   readonly #parts: RobotParts;
+  /** The commands that the board has yet to confirm. */
+  readonly #unconfirmed = new Set<AbortController>();
   #epoch = new AbortController();
   #motors: 'unknown' | 'commanded' | 'stopped' = 'unknown';
   #stopping = Promise.resolve(true);
@@ -98,7 +101,14 @@ export class Robot extends Emitter<RobotEvents> {
     const text = encodeCommand(this.profile.types, name, args);
     signal.throwIfAborted();
     this.#motors = 'commanded';
-    await this.link.write(text, signal, seconds);
+    const sending = childController(signal);
+    this.#unconfirmed.add(sending);
+    try {
+      await this.link.write(text, sending.signal, seconds);
+    } finally {
+      this.#unconfirmed.delete(sending);
+      sending.abort();
+    }
     if (this.#listeners === 0) this.#lastStray = this.clock.now();
   }
 
@@ -156,6 +166,8 @@ export class Robot extends Emitter<RobotEvents> {
     if (!settings.stop) return Promise.resolve(true);
     const [name, ...args] = settings.stop;
     this.#motors = 'stopped';
+    // The stop overtakes commands that are waiting, and they would set the robot off again.
+    for (const sending of this.#unconfirmed) sending.abort(new JobError('The stop command came first.'));
     const stopping: Promise<boolean> = this.link.writeUrgently(encodeCommand(types, name, args)).then(
       () => {
         // A stop may have a reply too.

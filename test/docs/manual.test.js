@@ -11,6 +11,7 @@ import { fileSchema } from '#host/config/schema.js';
 import { toSettings } from '#host/config/settings.js';
 import * as speedRules from '#host/control/speed-rules.js';
 import { VARIABLES } from '#host/estimation/car-filter.js';
+import { COMMANDS as ROBOT_COMMANDS } from '#host/fast-robots/commands/index.js';
 import { RECORDS } from '#host/runs/records.js';
 import { COMMANDS } from '#host/station/commands/index.js';
 import { fileWith, folderWith, wavBytes } from '../support/files.js';
@@ -81,20 +82,40 @@ test("the core's example prints what it says, and draws its figure", async () =>
 });
 
 test('the reference has exactly the commands of the prompt, with their arguments', () => {
-  const listed = rows('docs/commands.md').flatMap(([{ code }]) => code.filter((usage) => /^\w+\(/.test(usage)));
-  assert.equal(sorted(listed), sorted(Object.values(COMMANDS).map(({ usage }) => usage)));
+  for (const [page, commands] of [
+    ['docs/commands.md', COMMANDS],
+    ['docs/fast-robots.md', ROBOT_COMMANDS],
+  ]) {
+    const listed = rows(page).flatMap(([{ code }]) => code.filter((usage) => /^\w+\(/.test(usage)));
+    assert.equal(sorted(listed), sorted(Object.values(commands).map(({ usage }) => usage)));
+  }
+});
+
+test("the Fast Robots page's prompt prints what it shows, and its script runs", async () => {
+  const lines = blocks('docs/fast-robots.md', '')[0].trim().split('\n');
+  const input = [...lines.flatMap((line) => all(/^robot> (.*)/g, line)), "void run('mine', { pwm: 80 })"].join('\n');
+  const cwd = folderWith({ 'scripts/mine.ts': blocks('docs/fast-robots.md', 'ts')[0] });
+  const { code, stdout, stderr } = await kitt(['robot', '--fast'], { cwd, input });
+  assert.is(code, 0, stderr);
+  assert.is(stdout.replaceAll('\\', '/').trim(), lines.filter((line) => !line.startsWith('robot>')).join('\n'));
 });
 
 test('the docs have every subcommand and flag, and none that does not exist', async () => {
   const help = async (...args) => (await kitt([...args, '--help'])).stdout;
   const subcommands = all(/^ {2}kitt (\w+)/gm, await help());
-  const helps = await Promise.all([help(), ...subcommands.map((name) => help(name))]);
-  const ofNpmAndPip = ['allow-git', 'ignore-scripts', 'upgrade'];
+  const ofRobot = all(/^ {2}kitt robot (\w+)/gm, await help('robot'));
+  const helps = await Promise.all([
+    help(),
+    ...subcommands.map((name) => help(name)),
+    ...ofRobot.map((name) => help('robot', name)),
+  ]);
+  const ofNpmAndPip = ['allow-git', 'ignore-scripts', 'include', 'upgrade'];
   const flagsIn = (text) =>
     sorted(all(/(?<![\w-])--(?:no-)?([a-z][a-z-]*)/g, text)).filter(
       (flag) => !['help', 'version', 'all', ...ofNpmAndPip].includes(flag),
     );
-  const reference = read('docs/commands.md') + read('docs/setup.md');
+  const reference = read('docs/commands.md') + read('docs/setup.md') + read('docs/fast-robots.md');
+  assert.equal(sorted(all(/(?:^|`)kitt robot ([a-z]+)/gm, reference)), sorted(ofRobot));
   assert.equal(sorted(all(/(?:^|`)kitt ([a-z]+)/gm, reference)), sorted(subcommands));
   assert.equal(flagsIn(reference), flagsIn(helps.join()));
   assert.equal(flagsIn(PAGES.map(read).join()), flagsIn(reference));

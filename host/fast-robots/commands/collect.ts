@@ -103,11 +103,11 @@ export async function collect(
 
 function describeGaps({ gaps, time, rows }: LogTable): string[] {
   if (time === undefined) return rows.length > 0 ? ['No column looks like a time, so gaps cannot be found.'] : [];
-  if (gaps.length === 0) return ['No gaps.'];
+  if (gaps.length === 0) return [`No gaps in ${time}.`];
   const first = gaps.slice(0, MOST_SHOWN).map(({ from, to }) => `${from} to ${to}`);
   const missing = plural(sum(gaps.map((gap) => gap.missing)), 'line');
   return [
-    `${plural(gaps.length, 'gap')}, with room for about ${missing}: ${first.join(', ')}${gaps.length > MOST_SHOWN ? ', …' : '.'}`,
+    `${plural(gaps.length, 'gap')} in ${time}, with room for about ${missing}: ${first.join(', ')}${gaps.length > MOST_SHOWN ? ', …' : '.'}`,
     'Either the board paused, or lines were lost. Against losses, let the sketch wait 10 ms after each line.',
   ];
 }

@@ -32,6 +32,7 @@ export async function runScript(
     prepare: () => (isRecord && robot.simulated ? { ...args, simulated: true } : args),
     write: (stream, text) => robot.emit('output', { stream, text }),
     // A script that thinks hard between two commands may go on, but the robot must not drive on unwatched.
+    // Simulated time stands still meanwhile.
     onHang: () => {
       if (!robot.isDriven || robot.simulated) return;
       void robot.stop();

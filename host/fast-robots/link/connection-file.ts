@@ -32,13 +32,15 @@ export function normalAddress(text = ''): string | undefined {
 }
 
 export function readConnectionFile(path: string): ConnectionFile {
+  // Text that is pasted from the course's pages may hold no-break spaces.
+  const text = readTextFile(path, MOST_BYTES).replace(/\r\n?/g, '\n').replaceAll('\u00a0', ' ');
   // The failsafe schema leaves every value as text, also one that has only digits. As in Python, the last of a key counts.
-  const text = readTextFile(path, MOST_BYTES).replace(/\r\n?/g, '\n');
   const document = parseDocument(text, { schema: 'failsafe', uniqueKeys: false, logLevel: 'error' });
   const [error] = document.errors;
+  const line = error?.linePos?.[0].line ?? 1;
   if (error)
     throw new InputError(
-      `${path} is not valid YAML at line ${error.linePos?.[0].line ?? 1}. Check the quotes, the space after the colon, and that it is indented with spaces.`,
+      `${path} is not valid YAML at line ${line}: "${text.split('\n')[line - 1]?.trim().slice(0, 40)}". Check the quotes, the space after the colon, and that it is indented with spaces.`,
     );
   const fail = (problem: string): Error =>
     new InputError(`${path}: ${problem} Compare it with the course's connection.yaml.`);

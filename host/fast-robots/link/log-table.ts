@@ -62,15 +62,16 @@ export function numbersIn(rows: readonly Row[], column: string): number[] {
 
 const stepsBack = (values: readonly number[]): number => values.filter((value, at) => value < values[at - 1]!).length;
 
-/** By its label. Or else the rising column that starts highest, since a board has been on for a while. */
+/** The rising column that starts highest, since a board has been on for a while. A label alone may mislead: T is also a temperature. */
 function findTime(rows: readonly Row[], columns: readonly string[], unlabelled: readonly string[]): string | undefined {
-  const labelled = columns.find((column) => TIME_LABEL.test(column) && numbersIn(rows, column).length > 0);
-  const rising = unlabelled.flatMap((column) => {
-    const values = withoutTrailing(numbersIn(rows, column), (value) => value === 0);
-    const rises = values.some((value) => value > values[0]!) && stepsBack(values) <= MOST_STEPS_BACK * values.length;
-    return rises && values.length > 2 && values[0]! >= 0 ? { column, start: values[0]! } : [];
-  });
-  return labelled ?? minBy(rising, ({ start }) => -start)?.column;
+  const labelled = columns.filter((column) => TIME_LABEL.test(column) && numbersIn(rows, column).length > 0);
+  const likeliest = (candidates: readonly string[]): string | undefined =>
+    minBy(candidates, (column) => {
+      const values = withoutTrailing(numbersIn(rows, column), (value) => value === 0);
+      const rises = values.some((value) => value > values[0]!) && stepsBack(values) <= MOST_STEPS_BACK * values.length;
+      return rises && values.length > 2 && values[0]! >= 0 ? -values[0]! : Infinity;
+    });
+  return likeliest(labelled) ?? likeliest(unlabelled) ?? labelled[0];
 }
 
 /** Turns a burst of log lines into rows. */
@@ -96,9 +97,16 @@ export function toTable(lines: readonly string[], options: TableOptions = {}): L
         record.fields.map((field, at) => [names.get(record.keys[at]!)!, valueOf(field, options.thousandths)]),
       ),
     );
-  const unlabelled = [...names.values()].filter((name) => /^column\d+$/.test(name));
+  const unlabelled = keys.filter((key) => /^column\d+$/.test(key)).map((key) => names.get(key)!);
   let time = options.time ?? findTime(toRows(), [...names.values()], unlabelled);
-  if (time !== undefined && options.time === undefined && unlabelled.includes(time)) names.set(time, (time = 'time'));
+  if (
+    time !== undefined &&
+    options.time === undefined &&
+    unlabelled.includes(time) &&
+    names.get(time) === time &&
+    !keys.includes('time')
+  )
+    names.set(time, (time = 'time'));
   const columns = [...names.values()];
 
   const warnings: string[] = [];

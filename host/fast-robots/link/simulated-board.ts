@@ -21,6 +21,7 @@ export class SimulatedBoard implements Radio {
   readonly #sketch: Sketch = {};
   #listener?: ChannelListener;
   #reachableFrom = 0;
+  #hangsUntil = 0;
   #lastArrival = 0;
   #lastLine = '';
   /** The board has room for one command, so while it is busy a newer one replaces it. */
@@ -66,6 +67,11 @@ export class SimulatedBoard implements Radio {
     listener?.onLost();
   }
 
+  /** Confirms nothing for a while, like a sketch that is stuck in delay(). */
+  hang(seconds: number): void {
+    this.#hangsUntil = this.clock.now() + seconds;
+  }
+
   scan(onBoard: (board: Board) => void): Cancel {
     return every(this.clock, ADVERTISING_INTERVAL, () => {
       if (!this.#listener && this.clock.now() >= this.#reachableFrom) onBoard(BOARD);
@@ -76,7 +82,7 @@ export class SimulatedBoard implements Radio {
     await sleep(this.clock, this.#delay());
     this.#listener = listener;
     const travel = async (): Promise<void> => {
-      await sleep(this.clock, this.#delay());
+      await sleep(this.clock, Math.max(this.#delay(), this.#hangsUntil - this.clock.now()));
       if (this.#listener !== listener) throw new Error('disconnected');
     };
     return {
