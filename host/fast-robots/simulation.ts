@@ -1,3 +1,4 @@
+import { every } from '../base/clock.js';
 import { Random } from '../base/random.js';
 import { VirtualClock } from '../base/virtual-clock.js';
 import { SimulatedBoard } from './link/simulated-board.js';
@@ -12,6 +13,9 @@ export interface Simulation {
   close(): Promise<boolean>;
 }
 
+/** A paced clock moves only from timer to timer, and never reaches one that is over a quarter of a second ahead. */
+const TICK = 0.05;
+
 /** A robot on virtual time, connected. `board.learn()` gives it more commands. */
 export async function simulateRobot({ seed = 1, fast = false } = {}): Promise<Simulation> {
   const clock = new VirtualClock({ paced: !fast });
@@ -21,6 +25,7 @@ export async function simulateRobot({ seed = 1, fast = false } = {}): Promise<Si
   const characteristics = ['RX_STRING', 'RX_FLOAT'];
   const profile = (): Profile => ({ types: board.types, settings, characteristics });
   const robot = new Robot({ radio: board, clock, simulated: true, profile });
+  if (!fast) every(clock, TICK, () => undefined);
   clock.start();
   await robot.link.open();
   return { robot, board, close: () => robot.close().finally(() => clock.stop()) };

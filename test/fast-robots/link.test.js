@@ -2,6 +2,7 @@
 
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { sleep } from '#host/base/clock.js';
@@ -157,6 +158,15 @@ test('a script runs as last saved, is stopped when it ends or fails, and never r
     },
     { 'scripts/go.js': `export default async (robot, args) => { await robot.send('GO'); return args; }` },
   ));
+
+test('in real time too, a long wait ends', async () => {
+  const { robot, close } = await simulateRobot();
+  const start = performance.now();
+  const waited = sleep(robot.clock, 0.5).then(() => performance.now() - start);
+  const milliseconds = await Promise.race([waited, delay(10_000, NaN, { ref: false })]);
+  assert.ok(milliseconds > 200, `it took ${milliseconds} ms`);
+  await close();
+});
 
 test("the board's commands complete inside quotes", () =>
   withRobot(({ robot, scripts }) => {

@@ -60,7 +60,7 @@ async function loadNoble(): Promise<Noble> {
 }
 
 async function powerOn(noble: Noble, clock: Clock): Promise<void> {
-  const [{ log }, ours] = [console, process.listeners('SIGINT')];
+  const [log, ours] = [console.log.bind(console), process.listeners('SIGINT')];
   // The library prints advice of its own on stdout, which is for results.
   console.log = () => undefined;
   let state = 'unknown';
