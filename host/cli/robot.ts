@@ -1,5 +1,6 @@
 import type { CommandModule } from 'yargs';
 import { robotOptions, type RobotFlags, robotRunOptions, type RobotRunFlags } from './robot-flags.js';
+import { imuCommand, stepCommand } from './robot-logs.js';
 import { locateCommand, mapCommand } from './robot-scans.js';
 
 const promptCommand: CommandModule<object, RobotFlags> = {
@@ -28,7 +29,9 @@ export const robotCommand: CommandModule = {
       .command(promptCommand)
       .command(runCommand)
       .command(locateCommand)
-      .command(mapCommand),
+      .command(mapCommand)
+      .command(imuCommand)
+      .command(stepCommand),
   // yargs runs a subcommand's handler instead, and the prompt is the default one.
   handler: () => undefined,
 };

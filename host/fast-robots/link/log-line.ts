@@ -4,12 +4,14 @@ export interface Field {
   /** As the board printed it. */
   text: string;
   isNumber: boolean;
+  /** As in `812 mm`. */
+  unit?: string;
 }
 
 /** Arduino prints nan, inf and ovf for floats that it cannot show. */
 const DIGITS = String.raw`[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf|ovf)`;
-const UNIT = String.raw`[mµu]?s|[mc]?m|mg|deg|dps|°?[CF]|°|%`;
-const NUMBER = new RegExp(`^(${DIGITS})(?:${UNIT})?$`, 'i');
+const UNIT = String.raw`[mµu]?s|[mc]?m|m?g|deg|dps|°?[CF]|°|%`;
+const NUMBER = new RegExp(`^(${DIGITS})(${UNIT})?$`, 'i');
 const LONE_UNIT = new RegExp(`^(?:${UNIT})$`);
 /** A comma in the brackets of a label, as in "Speed (mm/s, raw):", splits nothing. */
 const SEPARATOR = /[|;\t]|,(?![^()]*\)\s*[:=])/;
@@ -20,7 +22,7 @@ function parsePart(part: string): Field[] {
   let words: string[] = [];
   let label: string | undefined;
   for (const [, word = '', colon] of part.matchAll(/([^\s:=]+)\s*([:=])?/g)) {
-    const [, digits] = NUMBER.exec(word.replace(/^[[(]|[\])]$/g, '')) ?? [];
+    const [, digits, unit] = NUMBER.exec(word.replace(/^[[(]|[\])]$/g, '').replace('−', '-')) ?? [];
     // The 1 of "Sensor 1: 450" belongs to the label.
     if (digits && !(colon && words.length > 0)) {
       fields.push({
@@ -30,6 +32,7 @@ function parsePart(part: string): Field[] {
           .replace(/^(at|and) /i, ''),
         text: digits,
         isNumber: true,
+        ...(unit && { unit }),
       });
       [words, label] = [[], undefined];
     } else if (colon) {
@@ -37,7 +40,9 @@ function parsePart(part: string): Field[] {
       if (label !== undefined && words.length > 0) fields.push({ label, text: words.join(' '), isNumber: false });
       label = label === undefined ? [...words, word].join(' ') : words.length > 0 ? word : `${label} ${word}`;
       words = [];
-    } else if (!(LONE_UNIT.test(word) && fields.at(-1)?.isNumber && label === undefined && words.length === 0)) {
+    } else if (LONE_UNIT.test(word) && fields.at(-1)?.isNumber && label === undefined && words.length === 0) {
+      fields.at(-1)!.unit = word;
+    } else {
       words.push(word);
     }
   }
@@ -45,6 +50,11 @@ function parsePart(part: string): Field[] {
   if (words.length > 0 || fields.length === 0)
     fields.push({ label: label ?? '', text: words.join(' '), isNumber: false });
   return fields;
+}
+
+/** Whether the line has a value such as `Yaw: 20`. */
+export function isLabelled(line: string): boolean {
+  return /(?<![\w:])[a-z][^:=,;|\t]{0,40}[:=]\s*[-+−]?\.?\d/i.test(line);
 }
 
 /** Reads a line in any of the forms that students' sketches print, such as `81234|41.5` and `Time: 81234, Temp (F): 71.2`. */

@@ -4,6 +4,7 @@ import { InputError } from '../../base/errors.js';
 import { median, minBy } from '../../base/numbers.js';
 import { readTextFile } from '../../base/text.js';
 import { type Line, MOST_ROWS, readLines, refuseSpareCells, startsAsNumber } from '../../formats/table.js';
+import { isLabelled, parseLogLine } from '../link/log-line.js';
 
 export interface Cells {
   /** Empty without a header. */
@@ -18,18 +19,12 @@ const MOST_BYTES = 20 * 2 ** 20;
 const MONITOR_STAMP = /^\d\d:\d\d:\d\d[.:]\d+ ->\s*/;
 /** As SparkFun's example prints it: `Acc (mg) [ 1, 2, 3 ]`. */
 const VECTOR = /([a-z]{1,20}) ?(\(\w+\)) ?\[([^,\]]{1,20}),([^,\]]{1,20}),([^,\]]{1,20})\]/gi;
-const LABEL = String.raw`(?<![\w:])(?<label>[a-z][^:=,;|\t]{0,40})[:=]\s*`;
-const NUMBER = String.raw`(?<value>[-+−]?\d*\.?\d+(?:e[-+]?\d+)?)`;
-const UNIT = String.raw` ?(?<unit>[mc]?m|[muµ]?s|m?g|dps)\b(?!\s*[:=])`;
-const HAS_LABEL = new RegExp(LABEL + NUMBER, 'i');
-const FIELD = new RegExp(`(?:${LABEL})?${NUMBER}(?:${UNIT})?`, 'gi');
 
 function fieldsOf(text: string): Map<string, string> {
   const fields = new Map<string, string>();
-  for (const { groups } of text.matchAll(FIELD)) {
-    const { label = '', value, unit } = groups!;
-    const name = label.trim() + (unit ? ` (${unit})` : '');
-    fields.set(name && !fields.has(name) ? name : `column ${fields.size + 1}`, value!);
+  for (const { label, text: value, isNumber, unit } of parseLogLine(text)) {
+    const name = label + (unit ? ` (${unit})` : '');
+    if (isNumber) fields.set(name && !fields.has(name) ? name : `column ${fields.size + 1}`, value);
   }
   return fields;
 }
@@ -39,7 +34,7 @@ function namedCells(lines: readonly string[]): Cells {
   const records: { line: number; fields: Map<string, string> }[] = [];
   const counts = new Map<string, number>();
   for (const [index, text] of lines.entries()) {
-    if (!HAS_LABEL.test(text)) continue;
+    if (!isLabelled(text)) continue;
     const [fields, last] = [fieldsOf(text), records.at(-1)?.fields];
     for (const name of fields.keys()) counts.set(name, (counts.get(name) ?? 0) + 1);
     if (!last || [...fields.keys()].some((name) => last.has(name))) records.push({ line: index + 1, fields });
@@ -89,6 +84,6 @@ export function readCells(path: string, isKnown: (label: string) => boolean): Ce
       .replace(/^#.*|["']/g, '')
       .replace(VECTOR, '|$1X$2:$3|$1Y$2:$4|$1Z$2:$5|'),
   );
-  const count = (pattern: RegExp): number => lines.filter((text) => pattern.test(text)).length;
-  return count(HAS_LABEL) > count(/\d/) / 2 ? namedCells(lines) : tableCells(path, isKnown);
+  const withDigits = lines.filter((text) => /\d/.test(text));
+  return 2 * lines.filter(isLabelled).length > withDigits.length ? namedCells(lines) : tableCells(path, isKnown);
 }

@@ -6,6 +6,7 @@ import { mean } from '../../base/numbers.js';
 import { readTextFile } from '../../base/text.js';
 import { spreadLists } from '../../formats/python-lists.js';
 import { type Line, parseNumber, readLines, splitHeader, startsAsNumber, unitFactor } from '../../formats/table.js';
+import { isLabelled } from '../link/log-line.js';
 import { type LogTable, toTable } from '../link/log-table.js';
 import { type Reading, tidyScan } from './scan.js';
 
@@ -33,8 +34,6 @@ const UNITS = {
 };
 /** Without a unit, angles that span less than four turns in radians are radians, and distances under this are metres. */
 const [MOST_RADIANS, MOST_METRES] = [8 * Math.PI, 10];
-/** A log line such as `Yaw: 20|ToF: 812`. */
-const LABELLED = /^[^[(]*[a-z)]\s*[:=]\s*-?\d/i;
 const MOST_BYTES = 20 * 2 ** 20;
 
 /** A list of pairs, such as `points = [(529, 0.35), (504, 0.70)]`, as the rows of a table. */
@@ -60,7 +59,7 @@ function readColumns(path: string): Column[] {
   const texts = readTextFile(path, MOST_BYTES)
     .split(/\r\n?|\n/)
     .filter((text) => text.trim() !== '');
-  if (2 * texts.filter((text) => LABELLED.test(text)).length > texts.length) return columnsOf(toTable(texts));
+  if (2 * texts.filter(isLabelled).length > texts.length) return columnsOf(toTable(texts));
   const lines = pairsIn(texts) ?? spreadLists(path, readLines(path, 2)).lines;
   const isData = ({ cells }: Line): boolean =>
     cells.some(startsAsNumber) && 2 * cells.filter(startsAsNumber).length >= cells.filter(Boolean).length;
