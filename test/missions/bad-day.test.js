@@ -78,7 +78,16 @@ test('a car whose true straight is off is not taken for a mirrored one', () => {
 
 test('nor is one whose first fix was 20 cm off', () => {
   const check = new SteeringCheck(17);
-  const fixes = [[-15, 310], [2, 297], [7, 296], [14, 294], [21, 292], [29, 289], [33, 288], [37, 284]];
+  const fixes = [
+    [-15, 310],
+    [2, 297],
+    [7, 296],
+    [14, 294],
+    [21, 292],
+    [29, 289],
+    [33, 288],
+    [37, 284],
+  ];
   for (const [index, [x, y]] of fixes.entries())
     assert.is(check.add({ x, y, time: index / 10, curvature: -0.009, direction: 1 }), undefined);
 });
