@@ -24,6 +24,7 @@ export function robotSubject(robot: Robot, scripts: ScriptLibrary): Subject {
       return { halted: state, stopped: state };
     },
     commands: COMMANDS,
+    isReserved: () => true,
     help: HELP,
     quoted: {
       send: names,

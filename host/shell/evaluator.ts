@@ -37,10 +37,11 @@ export class Evaluator {
   constructor(subject: Subject, runInterruptibly = interruptible, keyboard?: Keyboard) {
     this.#keyboard = keyboard;
     this.#subject = subject;
-    this.#names = { commands: new Set(Object.keys(subject.commands)), functions: new Map() };
+    const commands = new Set(Object.keys(subject.commands));
+    this.#names = { commands, functions: new Map() };
     this.#interruptible = runInterruptibly;
     const kitt = this.#kitt;
-    for (const name of this.#names.commands) {
+    for (const name of commands) {
       const call = Object.defineProperty(
         (...args: unknown[]) => strictPromise(this.#enqueue(name, args), `${name}()`),
         'name',
@@ -48,10 +49,12 @@ export class Evaluator {
           value: name,
         },
       );
-      const refuse = (): never => {
-        throw new InputError(`"${name}" is a command. Choose another name.`);
+      const set = (value: unknown): void => {
+        if (subject.isReserved(name)) throw new InputError(`"${name}" is a command. Choose another name.`);
+        commands.delete(name);
+        Object.defineProperty(globalThis, name, { value, writable: true });
       };
-      Object.defineProperty(globalThis, name, { get: () => call, set: refuse, configurable: true });
+      Object.defineProperty(globalThis, name, { get: () => call, set, configurable: true });
       kitt[name] = call;
     }
     // A timer from the prompt ends with its input, or it could set the car off again.
@@ -68,7 +71,7 @@ export class Evaluator {
       setTimeout: cancellable(setTimeout),
       setInterval: cancellable(setInterval),
     };
-    // Unlike a command's name, that of a function on arrays may be taken for a variable.
+    // The name of a function on arrays may always be taken for a variable.
     Object.assign(globalThis, TOOLBOX, { kitt, [RUNTIME]: runtime });
   }
 

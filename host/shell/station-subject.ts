@@ -3,6 +3,14 @@ import { COMMANDS, HELP, runCommand } from '../station/commands/index.js';
 import type { Station } from '../station/station.js';
 import type { Subject } from './subject.js';
 
+/** Users' input may already have a variable with the name of any command that came later than these. */
+const RESERVED = new Set(
+  `drive steer stop brake beacon status dist battery version ping wasd loc record latency place pose predict
+  plan goto face tune approach scan locateBy obstacles check spectrum survey calibrate run wait signal help`.split(
+    /\s+/,
+  ),
+);
+
 /** KITT's station, as the prompt sees it. */
 export function stationSubject(station: Station, scripts: ScriptLibrary): Subject {
   return {
@@ -16,6 +24,7 @@ export function stationSubject(station: Station, scripts: ScriptLibrary): Subjec
     },
     words: { halted: 'the car is in neutral', stopped: 'the car was stopped' },
     commands: COMMANDS,
+    isReserved: (name) => RESERVED.has(name),
     help: HELP,
     quoted: { run: () => scripts.names() },
     run: (name, args, caller) =>

@@ -13,6 +13,8 @@ export interface Subject {
   /** Parts of sentences: how things stand after a halt, and what an error led to. */
   readonly words: { halted: string; stopped: string };
   readonly commands: Record<string, Pick<Command, 'show'>>;
+  /** Whether no variable may take this command's name. */
+  isReserved(name: string): boolean;
   /** All that can be called. */
   readonly help: Record<string, Help>;
   /** For each command whose first argument is a name in quotes, the names that complete there. */

@@ -9,6 +9,7 @@ import { loadConfig } from '#host/config/load.js';
 import { loadMap } from '#host/config/map-file.js';
 import { toSettings } from '#host/config/settings.js';
 import { readRun } from '#host/runs/reader.js';
+import * as today from '#host/station/commands/index.js';
 import { nearPoint } from '../support/assert.js';
 import { folderWith } from '../support/files.js';
 import { kitt, startKitt } from '../support/kitt.js';
@@ -105,6 +106,13 @@ test('its flags, JSON keys and exit codes are still there', async () => {
   hasKeys(await printed('devices'), 'cards ports');
   assert.is((await kitt(['locate', 'missing.wav'])).code, 2);
   assert.is((await kitt(['--fast'], { input: 'drive(200)' })).code, 2);
+});
+
+test('input may still name its variables as commands are now named', async () => {
+  const added = Object.keys(today.COMMANDS).filter((name) => !COMMANDS.split(' ').includes(name));
+  const input = added.map((name) => `const ${name} = (n) => n + 1\n[1].map((n) => ${name}(n) * 2)[0]\n`).join('');
+  const { code, stdout, stderr } = await kitt(['--fast'], { input });
+  assert.equal([code, stdout], [0, '4\n'.repeat(added.length)], stderr);
 });
 
 test.run();
