@@ -25,11 +25,12 @@ const FLOORS = [
 
 const floorRules = FLOORS.flatMap((folders, floor) =>
   folders.map((folder) => {
-    const notBelow = FLOORS.slice(floor)
-      .flat()
-      .filter((other) => other !== folder);
+    // The package holds shell/ only inside the command's bundle, where the library cannot reach it.
+    const notBelow = [...FLOORS.slice(floor).flat(), ...(folder === 'api' ? ['shell'] : [])].filter(
+      (other) => other !== folder,
+    );
     const forbidden = `^(\\.\\.\\u002F)+(${notBelow.join('|') || folder})\\u002F|^#host`;
-    const message = `${folder}/ may import only from floors below its own; see docs/architecture.md.`;
+    const message = `${folder}/ may not import that folder; see the floors in docs/architecture.md.`;
     return {
       files: [`host/${folder}/**/*.ts`],
       rules: {

@@ -2,7 +2,7 @@
 
 import { stripVTControlCharacters } from 'node:util';
 import { Speaker } from '../audio/speaker.js';
-import { CLEAR_LINE } from '../shell/keyboard.js';
+import { CLEAR_LINE } from '../base/text.js';
 import type { Station } from '../station/station.js';
 
 const BELL = '\x07';

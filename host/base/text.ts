@@ -3,6 +3,8 @@ import { readFileSync, statSync } from 'node:fs';
 import { closest, distance } from 'fastest-levenshtein';
 import { fileError, InputError } from './errors.js';
 
+export const CLEAR_LINE = '\r\x1b[K';
+
 export function readWholeFile(path: string, mostBytes: number): Buffer {
   let bytes: Buffer | undefined;
   try {

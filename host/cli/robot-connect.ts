@@ -1,9 +1,9 @@
 import { constants } from 'node:os';
 import { InputError } from '../base/errors.js';
+import { CLEAR_LINE } from '../base/text.js';
 import { connectOwnRobot, hasOwnRobot } from '../fast-robots/own-robot.js';
 import type { Robot } from '../fast-robots/robot.js';
 import { simulateRobot } from '../fast-robots/simulation.js';
-import { CLEAR_LINE } from '../shell/keyboard.js';
 import { EXIT_FAILED, note, raiseExitCode } from './output.js';
 import type { RobotFlags } from './robot-flags.js';
 

@@ -1,7 +1,6 @@
 import { emitKeypressEvents, type Key } from 'node:readline';
+import { CLEAR_LINE } from '../base/text.js';
 import type { Keyboard } from '../station/commands/command.js';
-
-export const CLEAR_LINE = '\r\x1b[K';
 
 /** Takes the keys away from the prompt, if there is one, for as long as a command wants them. */
 export function terminalKeyboard(onInterrupt: () => void): Keyboard | undefined {

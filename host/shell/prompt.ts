@@ -1,9 +1,10 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { Recoverable, start } from 'node:repl';
+import { CLEAR_LINE } from '../base/text.js';
 import { Evaluator } from './evaluator.js';
 import { interruptibleByKey } from './interruptible.js';
-import { CLEAR_LINE, terminalKeyboard } from './keyboard.js';
+import { terminalKeyboard } from './keyboard.js';
 import { Shell, type ShellOutput } from './shell.js';
 import type { Subject } from './subject.js';
 import { Typing } from './typing.js';
