@@ -55,25 +55,32 @@ export function bearing(from: Point, to: Point): number {
 
 /** The pose that lies `ahead` and to the `left` of another. */
 export function shifted({ x, y, heading }: Pose, ahead: number, left = 0): Pose {
-  const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
+  const cos = Math.cos(heading);
+  const sin = Math.sin(heading);
   return { x: x + ahead * cos - left * sin, y: y + ahead * sin + left * cos, heading };
 }
 
 /** A point as seen from a pose: x ahead, y to the left. */
 export function relativeTo(pose: Pose, point: Point): Point {
-  const [cos, sin, dx, dy] = [Math.cos(pose.heading), Math.sin(pose.heading), point.x - pose.x, point.y - pose.y];
+  const cos = Math.cos(pose.heading);
+  const sin = Math.sin(pose.heading);
+  const dx = point.x - pose.x;
+  const dy = point.y - pose.y;
   return { x: dx * cos + dy * sin, y: dy * cos - dx * sin };
 }
 
-/** Where an arc ends. Its length is negative in reverse, and its curvature positive to the left. */
-export function alongArc({ x, y, heading }: Pose, length: number, curvature: number): Pose {
+/**
+ * Where an arc of the rear axle ends. Its length is negative in reverse, and its curvature positive to the left.
+ * Both poses are those of the point `ahead` of the axle.
+ */
+export function alongArc({ x, y, heading }: Pose, length: number, curvature: number, ahead = 0): Pose {
   const half = (length * curvature) / 2;
-  const chord = Math.abs(half) < 1e-9 ? length : (length * Math.sin(half)) / half;
-  return {
-    x: x + chord * Math.cos(heading + half),
-    y: y + chord * Math.sin(heading + half),
-    heading: heading + 2 * half,
-  };
+  const halfSin = Math.sin(half);
+  const chord = Math.abs(half) < 1e-9 ? length : (length * halfSin) / half;
+  const swing = 2 * ahead * halfSin;
+  const cos = Math.cos(heading + half);
+  const sin = Math.sin(heading + half);
+  return { x: x + chord * cos - swing * sin, y: y + chord * sin + swing * cos, heading: heading + 2 * half };
 }
 
 export interface Wall {

@@ -10,6 +10,8 @@ export interface Variable {
   deviation: number;
   /** The step by which derivatives are taken. */
   differenceStep: number;
+  /** No step changes it, though a step's noise may. Constants come after all other variables. */
+  isConstant?: boolean;
   lowest?: number;
   highest?: number;
 }
@@ -25,28 +27,49 @@ export interface Step<State> {
 
 type Located<State> = Point & Record<keyof State, number>;
 
+/** What all copies of a filter have in common. */
+interface Layout<State> {
+  names: (keyof State)[];
+  variables: Required<Variable>[];
+  /** How many variables a step can change. */
+  changing: number;
+  /** Room for P·Fᵀ, F·P·Fᵀ and P·Hᵀ. */
+  scratch: Record<'half' | 'whole' | 'shared', number[]>;
+}
+
+function layoutOf<State>(variables: Record<keyof State, Variable>): Layout<State> {
+  const names = Object.keys(variables) as (keyof State)[];
+  const changing = names.filter((name) => !variables[name].isConstant).length;
+  const room = (length: number): number[] => Array.from({ length }, () => NaN);
+  return {
+    names,
+    variables: names.map((name) => ({ isConstant: false, lowest: -Infinity, highest: Infinity, ...variables[name] })),
+    changing,
+    scratch: { half: room(names.length * changing), whole: room(changing ** 2), shared: room(names.length) },
+  };
+}
+
 /** An extended Kalman filter over named variables. A position is measured as x and y. Derivatives are taken numerically. */
 export class Kalman<State extends Record<keyof State, number>> {
   state: State;
-  readonly #variables: Record<keyof State, Variable>;
+  readonly #layout: Layout<State>;
   readonly #names: (keyof State)[];
   /** Row after row. */
   readonly #covariance: number[];
-  /** As large, and shared with all copies. */
-  readonly #scratch: number[];
 
-  constructor(state: State, variables: Record<keyof State, Variable>, original?: Kalman<State>) {
+  /** Starts from the variables' deviations, or from what another filter knows. */
+  constructor(state: State, start: Record<keyof State, Variable> | Kalman<State>) {
     this.state = state;
-    this.#variables = variables;
-    const names = (this.#names = original ? original.#names : (Object.keys(variables) as (keyof State)[]));
-    this.#covariance = original
-      ? original.#covariance.slice()
-      : names.flatMap((row) => names.map((column) => (row === column ? variables[row].deviation ** 2 : 0)));
-    this.#scratch = original ? original.#scratch : this.#covariance.slice();
+    const { names, variables } = (this.#layout = start instanceof Kalman ? start.#layout : layoutOf(start));
+    this.#names = names;
+    this.#covariance =
+      start instanceof Kalman
+        ? start.#covariance.slice()
+        : variables.flatMap(({ deviation }, row) => names.map((_, column) => (row === column ? deviation ** 2 : 0)));
   }
 
   copy(): Kalman<State> {
-    return new Kalman(this.state, this.#variables, this);
+    return new Kalman<State>(this.state, this);
   }
 
   covariance(a: keyof State, b: keyof State): number {
@@ -66,34 +89,43 @@ export class Kalman<State extends Record<keyof State, number>> {
     this.#covariance[index * (size + 1)] = deviation ** 2;
   }
 
-  /** The derivatives of `move` at the present state, as Fᵀ: a row for each cause. `after` is what `move` makes of that state. */
+  /**
+   * The derivatives of `move` at the present state, as Fᵀ: a row for each cause, and a column for each variable that is no
+   * constant. `after` is what `move` makes of that state.
+   */
   jacobianOf(move: Step<State>['move'], after: State): number[] {
-    const [before, names] = [this.state, this.#names];
-    const unperturbed = names.map((name) => after[name]);
+    const [before, { names, variables, changing }] = [this.state, this.#layout];
     const jacobian: number[] = [];
     const probe: Record<keyof State, number> = { ...before };
-    for (const cause of names) {
-      const { differenceStep } = this.#variables[cause];
+    names.forEach((cause, index) => {
+      const { differenceStep } = variables[index]!;
       probe[cause] += differenceStep;
       const perturbed = move(probe as State);
       probe[cause] = before[cause];
-      for (let effect = 0; effect < names.length; effect++)
-        jacobian.push((perturbed[names[effect]!] - unperturbed[effect]!) / differenceStep);
-    }
+      for (let effect = 0; effect < changing; effect++)
+        jacobian.push((perturbed[names[effect]!] - after[names[effect]!]) / differenceStep);
+    });
     return jacobian;
   }
 
   /** A caller that knows the step's `jacobian` already spares a run of the model for each variable. */
   predict({ move, noise }: Step<State>, jacobian?: readonly number[]): void {
     const before = this.state;
-    const names = this.#names;
+    const covariance = this.#covariance;
+    const { names, changing, scratch } = this.#layout;
     const size = names.length;
     const after = move(before);
     jacobian ??= this.jacobianOf(move, after);
-    // F·P·Fᵀ + Q
-    transposeTimes(transposeTimes(this.#covariance, jacobian, size, this.#scratch), jacobian, size, this.#covariance);
+    // F·P·Fᵀ + Q. The rows of F for the constants are those of the identity, so they need no multiplying.
+    const half = transposeTimes(covariance, jacobian, size, scratch.half);
+    const whole = transposeTimes(half, jacobian, size, scratch.whole);
+    for (let row = 0; row < size; row++) {
+      const product = row < changing ? whole : half;
+      for (let column = 0; column < changing; column++)
+        covariance[row * size + column] = covariance[column * size + row] = product[row * changing + column]!;
+    }
     const added = noise(before, after);
-    for (const name in added) this.#covariance[names.indexOf(name) * (size + 1)]! += added[name]!;
+    for (const name in added) covariance[names.indexOf(name) * (size + 1)]! += added[name]!;
     this.state = after;
   }
 
@@ -118,8 +150,8 @@ export class Kalman<State extends Record<keyof State, number>> {
   observe(measured: number, variance: number, expect: (state: State) => number, gate: number): boolean {
     const expected = expect(this.state);
     const jacobian: Jacobian<State> = {};
-    for (const name of this.#names) {
-      const { differenceStep } = this.#variables[name];
+    for (const [index, name] of this.#names.entries()) {
+      const { differenceStep } = this.#layout.variables[index]!;
       jacobian[name] =
         (expect({ ...this.state, [name]: this.state[name] + differenceStep }) - expected) / differenceStep;
     }
@@ -137,11 +169,12 @@ export class Kalman<State extends Record<keyof State, number>> {
 
   /** Takes in a measurement that was `innovation` higher than expected. */
   correct(jacobian: Jacobian<State>, innovation: number, variance: number): void {
-    const names = this.#names;
+    const { names, variables, scratch } = this.#layout;
     const size = names.length;
     const covariance = this.#covariance;
     const total = this.varianceAlong(jacobian) + variance;
-    const shared = new Array<number>(size).fill(0);
+    const { shared } = scratch;
+    for (let column = 0; column < size; column++) shared[column] = 0;
     for (const name in jacobian) {
       const row = names.indexOf(name) * size;
       const slope = jacobian[name]!;
@@ -152,7 +185,7 @@ export class Kalman<State extends Record<keyof State, number>> {
       const name = names[row]!;
       const gain = shared[row]! / total;
       if (gain === 0) continue;
-      const { lowest = -Infinity, highest = Infinity } = this.#variables[name];
+      const { lowest, highest } = variables[row]!;
       state[name] = clamp(state[name] + gain * innovation, lowest, highest);
       for (let column = 0; column < size; column++) covariance[row * size + column]! -= gain * shared[column]!;
     }

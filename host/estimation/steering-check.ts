@@ -1,7 +1,7 @@
 // Does the car turn the way it is steered? A Procrustes fit of the steered curve to the fixes, which needs no heading.
 
-import { alongArc, distance, type Point, type Pose, shifted } from '../base/geometry.js';
-import { mean, sum } from '../base/numbers.js';
+import { alongArc, distance, type Point, type Pose } from '../base/geometry.js';
+import { mean } from '../base/numbers.js';
 
 export type SteeringFault = 'opposes' | 'ignores';
 
@@ -30,14 +30,20 @@ const STRAIGHT = { fits: 2.3, curve: 7 };
 
 /** The root of the mean squared distance that is left once one shape is moved and turned onto the other. */
 export function procrustesError(shape: readonly Point[], target: readonly Point[]): number {
-  const [a, b] = [shape, target].map((points) => {
-    const [x, y] = [mean(points.map((point) => point.x)), mean(points.map((point) => point.y))];
-    return points.map((point) => ({ x: point.x - x, y: point.y - y }));
-  }) as [Point[], Point[]];
-  const dot = sum(a.map(({ x, y }, index) => x * b[index]!.x + y * b[index]!.y));
-  const cross = sum(a.map(({ x, y }, index) => x * b[index]!.y - y * b[index]!.x));
-  const squares = sum([...a, ...b].map(({ x, y }) => x * x + y * y));
-  return Math.sqrt(Math.max(0, squares - 2 * Math.hypot(dot, cross)) / a.length);
+  const centreOf = (points: readonly Point[]): Point => ({
+    x: mean(points.map(({ x }) => x)),
+    y: mean(points.map(({ y }) => y)),
+  });
+  const [from, to] = [centreOf(shape), centreOf(target)];
+  let [dot, cross, squares] = [0, 0, 0];
+  shape.forEach(({ x, y }, index) => {
+    const a = { x: x - from.x, y: y - from.y };
+    const b = { x: target[index]!.x - to.x, y: target[index]!.y - to.y };
+    dot += a.x * b.x + a.y * b.y;
+    cross += a.x * b.y - a.y * b.x;
+    squares += a.x ** 2 + a.y ** 2 + b.x ** 2 + b.y ** 2;
+  });
+  return Math.sqrt(Math.max(0, squares - 2 * Math.hypot(dot, cross)) / shape.length);
 }
 
 /** How badly each account of the steering fits a path, in cm. */
@@ -103,12 +109,11 @@ export class SteeringCheck {
 
   /** The beacon's path if the car turned `gain` times as much as it was told to. */
   #steeredPath(path: readonly SteeredFix[], gain: number, trim: number): Point[] {
-    let axle: Pose = { x: 0, y: 0, heading: 0 };
+    let beacon: Pose = { x: 0, y: 0, heading: 0 };
     return path.map((fix, index) => {
       const before = path[index - 1] ?? fix;
       const curvature = gain * ((before.curvature + fix.curvature) / 2 + trim);
-      axle = alongArc(axle, fix.direction * distance(before, fix), curvature);
-      return shifted(axle, this.#beaconOffset);
+      return (beacon = alongArc(beacon, fix.direction * distance(before, fix), curvature, this.#beaconOffset));
     });
   }
 }

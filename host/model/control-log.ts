@@ -1,6 +1,6 @@
 import { AT_REST, type Controls } from '../base/controls.js';
 import type { Point } from '../base/geometry.js';
-import type { CarState, MotionModel } from './motion.js';
+import { type CarState, copyOf, type MotionModel } from './motion.js';
 
 const LONGEST_STEP = 0.025;
 
@@ -36,12 +36,10 @@ export class ControlLog {
 
   /** A copy of `state`, moved on from one time to a later one. */
   play(model: MotionModel, state: CarState, from: number, to: number): CarState {
-    const moved = { ...state };
+    const moved = copyOf(state);
     const entries = this.#entries;
-    let index = Math.max(
-      0,
-      entries.findLastIndex(({ time }) => time + state.deadTime <= from),
-    );
+    let index = entries.length - 1;
+    while (index > 0 && entries[index]!.time + state.deadTime > from) index--;
     for (let time = from; time < to;) {
       const change = (entries[index + 1]?.time ?? Infinity) + state.deadTime;
       const end = Math.min(to, change, time + LONGEST_STEP);

@@ -29,6 +29,29 @@ export interface Traits {
 
 export type CarState = Motion & Traits;
 
+/** Several times as fast as spreading, and a filter copies its state for every variable at every step. */
+export function copyOf(state: CarState): CarState {
+  const { x, y, heading, speed, curvature, gain, boost, reverseGain, response } = state;
+  const { rolling, braking, reverseBraking, straight, steeringGain, deadTime } = state;
+  return {
+    x,
+    y,
+    heading,
+    speed,
+    curvature,
+    gain,
+    boost,
+    reverseGain,
+    response,
+    rolling,
+    braking,
+    reverseBraking,
+    straight,
+    steeringGain,
+    deadTime,
+  };
+}
+
 /** Under this speed in cm/s a car counts as standing. */
 export const STANDING = 5;
 
@@ -46,6 +69,8 @@ export class MotionModel {
   readonly #speeds: Table;
   readonly #curvatures: Table;
   readonly #steerings: Table;
+  /** Around straight ahead. */
+  readonly #curvaturePerStep: number;
 
   constructor(profile: CarProfile) {
     this.profile = profile;
@@ -55,6 +80,8 @@ export class MotionModel {
     const turning = profile.radii.map(([command, radius]) => [command, Math.sign(command - NEUTRAL) / radius] as const);
     this.#curvatures = [...turning, [profile.straight, 0] as const].sort(byCommand);
     this.#steerings = this.#curvatures.map(([command, curvature]) => [curvature, command] as const).sort(byCommand);
+    this.#curvaturePerStep =
+      (interpolate(this.#curvatures, profile.straight + 5) - interpolate(this.#curvatures, profile.straight - 5)) / 10;
     this.lock = Math.min(-this.#curvatures[0]![1], this.#curvatures.at(-1)![1]);
   }
 
@@ -86,9 +113,8 @@ export class MotionModel {
   }
 
   curvatureFor(traits: Traits, steering: number): number {
-    const { straight } = this.profile;
-    const slope = (interpolate(this.#curvatures, straight + 5) - interpolate(this.#curvatures, straight - 5)) / 10;
-    return traits.steeringGain * (interpolate(this.#curvatures, steering) - slope * (traits.straight - straight));
+    const trim = this.#curvaturePerStep * (traits.straight - this.profile.straight);
+    return traits.steeringGain * (interpolate(this.#curvatures, steering) - trim);
   }
 
   /** The inverse of `curvatureFor`, within the servo's range. */
@@ -129,7 +155,7 @@ export class MotionModel {
       (this.curvatureFor(state, steering) - before) * -Math.expm1((-3 * seconds) / this.profile.servoTime);
     const length = this.#roll(state, motor, seconds);
     if (length === 0) return;
-    const { x, y, heading } = this.beacon(alongArc(this.axle(state), length, (before + state.curvature) / 2));
+    const { x, y, heading } = alongArc(state, length, (before + state.curvature) / 2, this.profile.beaconOffset);
     state.x = x;
     state.y = y;
     state.heading = heading;

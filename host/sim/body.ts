@@ -1,6 +1,6 @@
 import type { Clock } from '../base/clock.js';
 import { AT_REST, type Controls, FULL_FORWARD, FULL_LEFT, FULL_RIGHT, NEUTRAL } from '../base/controls.js';
-import { alongArc, type Pose, shifted } from '../base/geometry.js';
+import { alongArc, type Pose } from '../base/geometry.js';
 import { clamp, interpolate } from '../base/numbers.js';
 import type { Solids } from './scene.js';
 import { BODY, type TrueCar } from './true-car.js';
@@ -20,10 +20,6 @@ const LOSS_PER_VOLT = 0.1;
 const MOST_DRAINED = 3;
 /** Contacts closer together than this many seconds are one touch. */
 const SAME_TOUCH = 1;
-
-function rolled(beacon: Pose, length: number, curvature: number): Pose {
-  return shifted(alongArc(shifted(beacon, -BODY.beaconOffset), length, curvature), BODY.beaconOffset);
-}
 
 const throttleOf = (motor: number): number => Math.abs(motor - NEUTRAL) / (FULL_FORWARD - NEUTRAL);
 
@@ -79,7 +75,9 @@ export class Body {
   after(seconds: number): BodyState {
     this.#catchUp();
     const { speed, curvature } = this.#state;
-    return { ...rolled(this.#state, speed * (this.#clock.now() - this.#time + seconds), curvature), speed, curvature };
+    const length = speed * (this.#clock.now() - this.#time + seconds);
+    const { x, y, heading } = alongArc(this.#state, length, curvature, BODY.beaconOffset);
+    return { x, y, heading, speed, curvature };
   }
 
   get volts(): number {
@@ -118,7 +116,7 @@ export class Body {
     const before = this.#state;
     const speed = this.#nextSpeed(before.speed, lock, seconds);
     if (speed === 0 && before.speed === 0) return;
-    const { x, y, heading } = rolled(before, ((before.speed + speed) / 2) * seconds, curvature);
+    const { x, y, heading } = alongArc(before, ((before.speed + speed) / 2) * seconds, curvature, BODY.beaconOffset);
     this.#state = { x, y, heading, speed, curvature };
     if (!this.#solids.touch(this.#state)) return;
     this.#state = { ...before, speed: 0 };

@@ -81,17 +81,18 @@ export class Beam {
     const left = (from.y - this.#y) * this.#cos - (from.x - this.#x) * this.#sin;
     const runAhead = (to.x - from.x) * this.#cos + (to.y - from.y) * this.#sin;
     const runLeft = (to.y - from.y) * this.#cos - (to.x - from.x) * this.#sin;
+    // How far the wall's ends lie inside the wedge's right edge, and inside its left edge.
+    const fromRight = ahead * this.#slope + left;
+    const toRight = fromRight + runAhead * this.#slope + runLeft;
+    const fromLeft = ahead * this.#slope - left;
+    const toLeft = fromLeft + runAhead * this.#slope - runLeft;
+    if ((fromRight < 0 && toRight < 0) || (fromLeft < 0 && toLeft < 0)) return Infinity;
     let first = 0;
     let last = 1;
-    for (let side = -1; side <= 1; side += 2) {
-      const inside = ahead * this.#slope + side * left;
-      const change = runAhead * this.#slope + side * runLeft;
-      if (inside >= 0 && inside + change >= 0) continue;
-      if (inside < 0 && inside + change < 0) return Infinity;
-      const crossing = -inside / change;
-      if (change > 0 && crossing > first) first = crossing;
-      if (change < 0 && crossing < last) last = crossing;
-    }
+    if (fromRight < 0) first = fromRight / (fromRight - toRight);
+    else if (toRight < 0) last = fromRight / (fromRight - toRight);
+    if (fromLeft < 0) first = Math.max(first, fromLeft / (fromLeft - toLeft));
+    else if (toLeft < 0) last = Math.min(last, fromLeft / (fromLeft - toLeft));
     if (first > last) return Infinity;
     const foot = -(ahead * runAhead + left * runLeft) / (runAhead * runAhead + runLeft * runLeft);
     const share = foot < first ? first : foot > last ? last : foot;

@@ -1,5 +1,5 @@
 import { type Point, type Pose, radians } from '../../base/geometry.js';
-import { halfBeam, type Side, SIDES } from '../../car/sensors.js';
+import { halfBeam, LONGEST_ECHO, type Side, SIDES } from '../../car/sensors.js';
 import type { CarProfile } from '../../config/car-profile.js';
 import type { Field } from '../../config/schema.js';
 import { Beam, beamOf, type Surface } from './beam.js';
@@ -51,8 +51,9 @@ export function* firstGuesses(
   const allRound = headings
     .filter((_, turn) => turn % 4 === 0)
     .map((heading) => new Beam(halfBeam(car)).turnTo(heading));
+  const isGap = (beam: Beam): boolean => surfaces.every((surface) => beam.rangeTo(surface) >= LONGEST_ECHO);
   const isEnclosed = ({ x, y }: Point): boolean =>
-    allRound.filter((beam) => !beam.moveTo(x, y).firstOf(surfaces).surface).length <= MOST_GAPS;
+    allRound.filter((beam) => isGap(beam.moveTo(x, y))).length <= MOST_GAPS;
 
   const misfitAt = ({ x, y }: Point, turn: number): number => {
     let misfit = 0;

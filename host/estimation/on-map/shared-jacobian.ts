@@ -7,13 +7,15 @@ import type { Step } from '../kalman.js';
 
 /** In cm/s. */
 const SAME_SPEED = 3;
-/** x and y come first. */
-const SIZE = Object.keys(VARIABLES).length;
+/** Of a row of the Jacobian. x and y come first. */
+const WIDTH = Object.values(VARIABLES).filter(({ isConstant }) => !isConstant).length;
 
 /** For a car whose heading differs by `angle`, each cause moves it as far, in a direction turned by that angle. */
 function turned(jacobian: readonly number[], angle: number): number[] {
-  const [result, cos, sin] = [jacobian.slice(), Math.cos(angle), Math.sin(angle)];
-  for (let row = 2 * SIZE; row < jacobian.length; row += SIZE) {
+  const result = jacobian.slice();
+  const cos = Math.cos(angle);
+  const sin = Math.sin(angle);
+  for (let row = 2 * WIDTH; row < jacobian.length; row += WIDTH) {
     result[row] = cos * jacobian[row]! - sin * jacobian[row + 1]!;
     result[row + 1] = sin * jacobian[row]! + cos * jacobian[row + 1]!;
   }

@@ -36,10 +36,13 @@ const CORNERS = [1, -1]
     ]),
   )
   .map((corner) => scaled(corner, 1 / Math.hypot(1, GOLDEN)));
+const CENTRE: Vector = [0, 0, 0];
+const INNER = CORNERS.map((corner) => scaled(corner, 1.4));
+const OUTER = CORNERS.map((corner) => scaled(corner, 2.7));
 const SAMPLES = [
-  { at: [0, 0, 0] as Vector, weight: 0.14 },
-  ...CORNERS.map((corner) => ({ at: scaled(corner, 1.4), weight: 0.62 / CORNERS.length })),
-  ...CORNERS.map((corner) => ({ at: scaled(corner, 2.7), weight: 0.24 / CORNERS.length })),
+  { at: CENTRE, weight: 0.14 },
+  ...INNER.map((at) => ({ at, weight: 0.62 / CORNERS.length })),
+  ...OUTER.map((at) => ({ at, weight: 0.24 / CORNERS.length })),
 ];
 
 function scaled([a, b, c]: Vector, factor: number): Vector {
@@ -64,16 +67,25 @@ export function sightings(filter: CarFilter, surfaces: readonly Surface[], beam:
   const search = new Beam(widened, { x: beam.mount.x - setBack, y: beam.mount.y }).from(state);
   const nearby = surfaces.filter((surface) => search.rangeTo(surface) < Infinity);
 
+  const poseAt = ({ 0: a, 1: b, 2: c }: Vector): Pose => ({
+    x: state.x + xx * a,
+    y: state.y + yx * a + yy * b,
+    heading: state.heading + hx * a + hy * b + hh * c,
+  });
+  const seenAt = (at: Vector): Surface | undefined => beam.from(poseAt(at)).firstOf(nearby).surface;
+  const central = seenAt(CENTRE);
+  const outer = OUTER.map(seenAt);
+  // A sample sees what the two on either side of it agree on.
+  const inner = INNER.map((at, index) => (outer[index] === central ? central : seenAt(at)));
+  const seen = [central, ...inner, ...outer];
+
   const groups: { surface?: Surface; from: Pose; chance: number; total: Vector }[] = [];
-  for (const { at, weight } of SAMPLES) {
-    const { 0: a, 1: b, 2: c } = at;
-    const x = state.x + xx * a;
-    const y = state.y + yx * a + yy * b;
-    const heading = state.heading + hx * a + hy * b + hh * c;
-    const { surface } = beam.turnTo(heading).moveTo(x, y).firstOf(nearby);
+  for (let sample = 0; sample < SAMPLES.length; sample++) {
+    const { at, weight } = SAMPLES[sample]!;
+    const surface = seen[sample];
     let index = 0;
     while (index < groups.length && groups[index]!.surface !== surface) index++;
-    if (index === groups.length) groups.push({ surface, from: { x, y, heading }, chance: 0, total: [0, 0, 0] });
+    if (index === groups.length) groups.push({ surface, from: poseAt(at), chance: 0, total: [0, 0, 0] });
     const group = groups[index]!;
     group.chance += weight;
     for (let axis = 0; axis < 3; axis++) group.total[axis]! += weight * at[axis]!;
