@@ -6,6 +6,7 @@ import type { Controller, Order, Situation } from './controller.js';
 import { brakingDistance, motorForSpeed, steeringToFollow } from './follower.js';
 import { raceControls } from './racer.js';
 import {
+  CREEP,
   LEAST_GAP,
   outlookOn,
   slowBesideUnseen,
@@ -101,16 +102,17 @@ export class PathFollower implements Controller {
     const [chassis, sigma, { goal }] = [this.#chassis, this.#surroundings.poseSigma(), situation];
     const outlook = outlookOn(situation, this.#surroundings.space(), tuning);
     const { lead, direction } = outlook;
-    return Math.min(
+    const allowed = Math.min(
       slowForStop(remaining - lead, tuning),
       slowForCurve(outlook),
       goal.emptyField && direction > 0 ? Infinity : slowForUnseenGround(outlook),
       slowForNarrows(outlook),
       slowForEdge(outlook),
-      goal.wary ? slowBesideUnseen(outlook) : Infinity,
       slowForSilentSensor(direction > 0 ? readingAge(chassis) - 1.5 * chassis.car.excessDelay : 0, tuning),
       slowForOldFix(fixAge(chassis), tuning),
       sigma === undefined ? Infinity : slowForVaguePose(sigma, tuning),
     );
+    // This rule is costly, and never asks for less than a creep.
+    return goal.wary && allowed > CREEP + 1 ? Math.min(allowed, slowBesideUnseen(outlook)) : allowed;
   }
 }

@@ -22,6 +22,15 @@ export class Frame {
     return this;
   }
 
+  /** Takes the pose of another frame, and keeps its own aim. */
+  copy({ x, y, cos, sin }: Frame): this {
+    this.x = x;
+    this.y = y;
+    this.cos = cos;
+    this.sin = sin;
+    return this;
+  }
+
   /** Makes each `step` do what `alongArc` does with these. */
   aim(length: number, curvature: number): void {
     const half = (length * curvature) / 2;

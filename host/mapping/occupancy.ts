@@ -1,4 +1,4 @@
-import { type Disc, distance, type Point, type Pose, radians, relativeTo, shifted } from '../base/geometry.js';
+import { type Disc, distance, type Point, type Pose, radians, shifted } from '../base/geometry.js';
 import { sum } from '../base/numbers.js';
 import { GHOSTS, type Side } from '../car/sensors.js';
 import type { Field } from '../config/schema.js';
@@ -110,7 +110,10 @@ export class Occupancy {
     const [cos, sin, { cell }] = [Math.cos(sensor.heading), Math.sin(sensor.heading), this.grid];
     const { echo: echoSlope, free: freeSlope } = this.#slopes;
     const arc: number[] = [];
-    this.grid.around([sensor, shifted(sensor, reach)], reach * echoSlope + SEEN_BESIDE, (index, x, y) => {
+    const ends = [0, reach + 1.5 * cell].flatMap((ahead) =>
+      [1, -1].map((side) => shifted(sensor, ahead, side * (ahead * echoSlope + SEEN_BESIDE))),
+    );
+    this.grid.around(ends, 0, (index, x, y) => {
       const ahead = (x - sensor.x) * cos + (y - sensor.y) * sin;
       const aside = Math.abs((y - sensor.y) * cos - (x - sensor.x) * sin);
       if (ahead < 0 || aside > ahead * echoSlope + SEEN_BESIDE) return;
@@ -145,9 +148,11 @@ export class Occupancy {
 
   /** Where the car stands, nothing else does. */
   addFootprint(centre: Pose, length: number, width: number): void {
+    const [cos, sin] = [Math.cos(centre.heading), Math.sin(centre.heading)];
     this.grid.around([centre], Math.hypot(length, width) / 2 + CELL, (index, x, y) => {
-      const offset = relativeTo(centre, { x, y });
-      const inside = Math.min(length / 2 - Math.abs(offset.x), width / 2 - Math.abs(offset.y));
+      const ahead = (x - centre.x) * cos + (y - centre.y) * sin;
+      const aside = (y - centre.y) * cos - (x - centre.x) * sin;
+      const inside = Math.min(length / 2 - Math.abs(ahead), width / 2 - Math.abs(aside));
       if (inside > -CELL / 2) this.#sweep(index);
       if (inside >= CELL) this.#shift(index, -Infinity);
     });

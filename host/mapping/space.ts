@@ -30,6 +30,8 @@ export class Space {
   /** To the nearest obstacle; negative inside one. */
   readonly #distances: Float32Array;
   readonly #outline: Point[];
+  /** How much nearer to an obstacle the outline can be than the middle, with the error of the grid's distances. */
+  readonly #reach: number;
   readonly #frame = new Frame();
   #worstCase?: { sweptCells: number; space: Space };
 
@@ -41,6 +43,7 @@ export class Space {
     this.#occupancy = occupancy;
     this.#grid = grid;
     this.#distances = this.isEmpty ? grid.distancesTo(blocked, 1) : signedDistances(grid, blocked);
+    this.#reach = (1.08 * Math.hypot(car.length, car.width)) / 2 + Math.SQRT2 * grid.cell;
     const steps = Array.from({ length: POINTS_PER_SIDE }, (_, step) => (2 * step) / POINTS_PER_SIDE - 1);
     this.#outline = steps
       .flatMap(
@@ -68,9 +71,9 @@ export class Space {
   /** Up to what is `enough`. The less that is, the more often one look at the car's middle settles it. */
   clearanceAt({ x, y, cos, sin }: Frame, enough = AMPLE): number {
     if (this.isEmpty) return enough;
-    const { wheelbase, length, width } = this.car;
+    const { wheelbase, width } = this.car;
     const fromMiddle = this.distanceAt(x + (cos * wheelbase) / 2, y + (sin * wheelbase) / 2);
-    if (fromMiddle > enough + (length + width) / 2) return enough;
+    if (fromMiddle > enough + this.#reach) return enough;
     // The middle counts too, or an obstacle smaller than the car could lie wholly inside the outline.
     let least = Math.min(enough, fromMiddle - width / 2);
     for (let index = 0, outline = this.#outline; index < outline.length; index++) {

@@ -50,39 +50,44 @@ export class Moves {
     if (isCornered) this.#sense *= -1;
     if (isCornered || this.#progress.turned > CORNERED.turned) this.#progress = { since: now, turned: 0 };
 
+    const moves = MOVES.filter(({ direction }) => direction < 0 || !isBlocked);
+    const risks = this.#risksOf(moves);
     const costOf = (move: Move): number =>
-      COST.risk * this.#riskOf(move) +
+      COST.risk * risks[moves.indexOf(move)]! +
       (1 - move.turn * this.#sense) +
       (last && move.direction !== last.direction ? COST.cusp : 0) +
       (move.direction < 0 ? COST.reversing : 0);
     this.#chosenAt = now;
-    return (this.#move = minBy(
-      MOVES.filter(({ direction }) => direction < 0 || !isBlocked),
-      costOf,
-    )!);
+    return (this.#move = minBy(moves, costOf)!);
   }
 
-  /** The probability that the move runs into the map or off the field, with near misses counting in part. */
-  #riskOf({ direction, turn }: Move): number {
+  /** The probability that each move runs into the map or off the field, with near misses counting in part. */
+  #risksOf(moves: readonly Move[]): number[] {
     const [{ space }, { model }] = [this.#navigation.map, this.#navigation.tracker];
-    const [axle, { beaconOffset }] = [new Frame(), model.profile];
-    const roomUpTo = (enough: number): number => {
+    const { beaconOffset } = model.profile;
+    const roomUpTo = (axle: Frame, enough: number): number => {
       const beacon = { x: axle.x + beaconOffset * axle.cos, y: axle.y + beaconOffset * axle.sin };
       return Math.min(space.clearanceAt(axle, Math.min(AMPLE, enough)), space.inside(beacon) + ROOM / 2);
     };
-    axle.aim(direction * TESTED_EVERY, direction * turn * model.lock);
-    let risk = 0;
+    const start = new Frame();
+    const tries = moves.map(({ direction, turn }) => {
+      const axle = new Frame();
+      axle.aim(direction * TESTED_EVERY, direction * turn * model.lock);
+      return { axle, risk: 0 };
+    });
     for (const { filter, weight } of this.#localizer.particles) {
       const wanted = ROOM + Math.sqrt(filter.covariance('x', 'x') + filter.covariance('y', 'y')) / 2;
-      axle.moveTo(model.axle(filter.state));
-      const now = roomUpTo(wanted);
-      let least = now;
-      for (let test = 0; test < TESTS; test++) {
-        axle.step();
-        least = roomUpTo(least);
+      const now = roomUpTo(start.moveTo(model.axle(filter.state)), wanted);
+      for (const each of tries) {
+        const axle = each.axle.copy(start);
+        let least = now;
+        for (let test = 0; test < TESTS; test++) {
+          axle.step();
+          least = roomUpTo(axle, least);
+        }
+        each.risk += weight * Math.min(1, (now - least) / wanted) ** 2;
       }
-      risk += weight * Math.min(1, (now - least) / wanted) ** 2;
     }
-    return risk;
+    return tries.map(({ risk }) => risk);
   }
 }

@@ -49,7 +49,7 @@ const HEURISTIC_WEIGHT = 1.4;
 /** How long the search goes on for a better path, and for any. */
 const [EXPANSIONS_TO_IMPROVE, MOST_EXPANSIONS] = [120, 30_000];
 /** A wary car has other places to look at, so it gives up on one sooner. */
-const MOST_WARY_EXPANSIONS = 6000;
+const MOST_WARY_EXPANSIONS = 2500;
 const EXPANSIONS_PER_SLICE = 5;
 /** Only the most promising analytic expansions of a node are checked against the map. */
 const [ANALYTIC_AT_START, ANALYTIC_PER_NODE] = [40, 4];
@@ -92,7 +92,7 @@ export function* planPath({
   const walker = new Frame();
   /** Undefined where these arcs reverse further over unseen ground than a turn needs. */
   const blindAfter = ({ pose, blind }: Node, arcs: Arc[], ends: boolean): Blind | undefined => {
-    if (limits.mayReverseBlind) return blind;
+    if (limits.mayReverseBlind || (blind.last === 0 && arcs.every(({ length }) => length > 0))) return blind;
     let { total, straight, last } = blind;
     walker.moveTo(pose);
     for (const arc of arcs) {
@@ -169,11 +169,15 @@ function detours(space: Space, grid: Grid, goal: Point, limits: Limits): Float32
   open.push(grid.indexOf(goal.x, goal.y), 0);
   distances[open.peek()!] = 0;
   for (let index; (index = open.pop()) !== undefined;) {
-    const [centre, reached] = [grid.centre(index), distances[index]!];
+    const centre = grid.centre(index);
+    const reached = distances[index]!;
     for (let neighbour = 0; neighbour < 9; neighbour++) {
-      const [dx, dy] = [(neighbour % 3) - 1, Math.floor(neighbour / 3) - 1];
-      const [x, y] = [centre.x + dx * grid.cell, centre.y + dy * grid.cell];
-      const [next, length] = [grid.indexOf(x, y), Math.fround(reached + grid.cell * (dx && dy ? Math.SQRT2 : 1))];
+      const dx = (neighbour % 3) - 1;
+      const dy = Math.floor(neighbour / 3) - 1;
+      const x = centre.x + dx * grid.cell;
+      const y = centre.y + dy * grid.cell;
+      const next = grid.indexOf(x, y);
+      const length = Math.fround(reached + grid.cell * (dx && dy ? Math.SQRT2 : 1));
       if (next < 0 || length >= distances[next]! || !passable(x, y)) continue;
       distances[next] = length;
       open.push(next, length);
