@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { minBy } from '../base/numbers.js';
-import { readTextFile } from '../base/text.js';
+import { readTextFile, SPREADSHEET_ERROR } from '../base/text.js';
 import { NoSoundError } from './sound.js';
 import { checkSize, type Contents, FEWEST_FRAMES, fromTracks, MOST_TRACKS, noSound, type Track } from './tracks.js';
 
@@ -15,6 +15,8 @@ interface Line {
   number: number;
   text: string;
 }
+
+const isComment = ({ text }: Line): boolean => /^\s*[#%]/.test(text) && !SPREADSHEET_ERROR.test(text);
 
 /** Samples as text, with a column or a row per microphone. Python's brackets may stand around them. */
 export function readSampleText(path: string): Contents {
@@ -88,8 +90,8 @@ class SampleTable {
     return this.#cells(this.#typical).length >= FEWEST_FRAMES ? this.#byRow() : this.#byColumn();
   }
 
-  #cells({ text }: Line): string[] {
-    const bare = text.replace(/^\s*[#%]|[[\]]/g, '');
+  #cells(line: Line): string[] {
+    const bare = (isComment(line) ? line.text.trimStart().slice(1) : line.text).replace(/[[\]]/g, '');
     const cells = (typeof this.#delimiter === 'string' ? bare : bare.trim()).split(this.#delimiter, MOST_LINES + 1);
     if (cells.length > MOST_LINES)
       throw new InputError(
@@ -159,7 +161,6 @@ class SampleTable {
     const places = Array.from({ length: width }, (_, place) => place).filter(
       (place) => probes.filter((cells) => isSample(cells[place])).length > probes.length / 2,
     );
-    const isComment = ({ text }: Line): boolean => /^\s*[#%]/.test(text);
     const isWhole = (line: Line): boolean => {
       const cells = this.#cells(line);
       return !isComment(line) && places.every((place) => isSample(cells[place])) && cells.some(isNumber);

@@ -2,7 +2,7 @@
 
 import Papa from 'papaparse';
 import { InputError } from '../base/errors.js';
-import { readTextFile } from '../base/text.js';
+import { readTextFile, SPREADSHEET_ERROR } from '../base/text.js';
 
 /** What a value in each unit is multiplied by. */
 export type Units = Record<string, number>;
@@ -92,7 +92,7 @@ export function readLines(path: string, least: number): Line[] {
     .reduce((best, each) => (each[1] > best[1] ? each : best));
   const lines = parse(delimiter)
     .map((cells, index) => ({ line: index + 1, cells: cells.map((cell) => cell.trim()) }))
-    .filter(({ cells }) => cells.some(Boolean) && !cells[0]!.startsWith('#'));
+    .filter(({ cells }) => cells.some(Boolean) && (!cells[0]!.startsWith('#') || SPREADSHEET_ERROR.test(cells[0]!)));
   if (lines.length === 0) throw new InputError(`${path} is empty. Check that it is the file you meant.`);
   return lines;
 }

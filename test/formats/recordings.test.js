@@ -88,6 +88,7 @@ test('text that would be misread is refused at its line', async () => {
     () => open('a.csv', asText(frames.with(40, [1, 2, '3 V', 4, 5]))),
     /line 41: "3 V" is not a plain number/,
   );
+  await fails(() => open('a.csv', asText(frames.with(40, ['#VALUE!', 2, 3, 4, 5]))), /line 41: "#VALUE!" is not/);
   await fails(() => open('a.csv', asText(frames.with(40, [1, 2, 4, 5]))), /line 41: there are 4 cells, and 5/);
   await fails(() => open('a.csv', asText(tracks.with(2, tracks[2].slice(9)))), /line 3: there are 291 cells/);
   const grouped = heard.map((track) => track.map((value) => (8 * value).toLocaleString('nl')));
