@@ -1,4 +1,4 @@
-// Installs the build for Windows Node under Wine, and uses it. It needs Wine and the npm registry, so it is no part of `npm test`.
+// Installs the build for Windows Node under Wine, and uses it. It needs Wine and downloads, so it is no part of `npm test`.
 
 import { constants, mkdirSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { Socket } from 'node:net';
