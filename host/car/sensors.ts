@@ -6,8 +6,8 @@ import type { CarProfile } from '../config/car-profile.js';
 export type Side = 'left' | 'right';
 
 export const SIDES: readonly Side[] = ['left', 'right'];
-/** The sensors sit this far behind the bumper and beside the centre line, and report this many seconds late. */
-export const SENSORS = { behindBumper: 8, aside: 17, lag: 0.045 };
+/** The sensors sit this far behind the bumper and beside the centre line, report this many seconds late, and renew this often. */
+export const SENSORS = { behindBumper: 8, aside: 17, lag: 0.045, renewal: 0.2 };
 /** Readings in cm: too long below the first, never beyond the second, and the third for no echo. */
 export const [READS_LONG_BELOW, LONGEST_ECHO, OUT_OF_RANGE] = [25, 713, 999];
 /** Ghost echoes lie in this band, in cm, and are always nearer than the real echo. */

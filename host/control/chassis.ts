@@ -36,17 +36,17 @@ export function fixAge({ tracker, clock }: Chassis): number {
   return Math.max(clock.now() - tracker.lastFixTime, tracker.lastFixGap);
 }
 
-/** The seconds since the older of the two sensors' readings. */
-export function readingAge({ car, clock }: Chassis): number {
-  return clock.now() - Math.min(...SIDES.map((side) => car.ranges.latest[side]?.time ?? -Infinity));
+/** The seconds since the older of these sensors' readings. */
+export function readingAge({ car, clock }: Chassis, sides = SIDES): number {
+  return clock.now() - Math.min(...sides.map((side) => car.ranges.latest[side]?.time ?? -Infinity));
 }
 
 /** A ghost's echo looks up to 45 cm nearer than it was read, since the car has driven on. */
 export const NEAREST_GHOST_GAP = GHOSTS.nearest - 45;
 
 /** The bumper's distance to the nearest echo, allowing for the driving since. */
-export function gapAhead({ car, clock }: Chassis, speed: number): number {
-  const gaps = SIDES.flatMap((side) => {
+export function gapAhead({ car, clock }: Chassis, speed: number, sides = SIDES): number {
+  const gaps = sides.flatMap((side) => {
     const range = car.ranges.latest[side];
     const age = clock.now() - (range?.time ?? -Infinity);
     return range && age < 1 + car.excessDelay

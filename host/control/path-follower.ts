@@ -4,7 +4,7 @@ import type { Space } from '../mapping/space.js';
 import { type Chassis, CONTROL_PERIOD, fixAge, gapAhead, readingAge } from './chassis.js';
 import type { Controller, Order, Situation } from './controller.js';
 import { brakingDistance, motorForSpeed, steeringToFollow } from './follower.js';
-import { raceControls } from './racer.js';
+import { gapInRace, raceControls } from './racer.js';
 import {
   CREEP,
   LEAST_GAP,
@@ -58,7 +58,9 @@ export class PathFollower implements Controller {
     const { state, leg, isLastLeg, goal } = situation;
     const { model } = tracker;
     const speed = leg.direction * state.speed;
-    const gap = leg.direction > 0 ? gapAhead(this.#chassis, speed) : Infinity;
+    const [races, space] = [goal.race && this.#surroundings.mayRace(), this.#surroundings.space()];
+    const gap =
+      leg.direction < 0 ? Infinity : races ? gapInRace(this.#chassis, space, speed) : gapAhead(this.#chassis, speed);
     const remaining = this.#remaining(situation);
     if (gap - speed * tracker.commandDelay < LEAST_GAP && remaining > 3) return 'too-close';
     // Stopping short of a cusp does no harm, so there the brakes are taken to be weak.
@@ -67,14 +69,7 @@ export class PathFollower implements Controller {
     if (untilBraking < CONTROL_PERIOD) return { brakeIn: Math.max(0, untilBraking) };
 
     const usual = this.#surroundings.tuning;
-    if (goal.race && this.#surroundings.mayRace())
-      return raceControls(
-        this.#chassis,
-        { space: this.#surroundings.space(), tuning: usual },
-        situation,
-        remaining,
-        gap,
-      );
+    if (races) return raceControls(this.#chassis, { space, tuning: usual }, situation, remaining, gap);
     const tuning = tuneForLink(usual, 2 * tracker.linkDelay, clock.now() - tracker.lastStallEnd);
     const allowed = Math.min(
       this.#allowedSpeed(situation, remaining, tuning),

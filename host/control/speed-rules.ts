@@ -4,6 +4,7 @@ import { shifted } from '../base/geometry.js';
 import { interpolate } from '../base/numbers.js';
 import type { Tuning } from '../config/tuning.js';
 import { looksAhead } from '../car/sensors.js';
+import { stoppableSpeed } from '../model/pace.js';
 import type { Waypoint } from '../model/path.js';
 import { AMPLE, type Space } from '../mapping/space.js';
 import type { Situation } from './controller.js';
@@ -49,11 +50,6 @@ export function outlookOn({ state, leg, progress }: Situation, space: Space, tun
   const { points, direction } = leg;
   const lead = Math.max(0, direction * state.speed) * tuning.speedTime;
   return { points: points.slice(progress.index), lead, along: progress.along + lead, direction, space, tuning };
-}
-
-/** The speed at which a car stops within `room`, if it brakes after `reaction` seconds. */
-export function stoppableSpeed(room: number, reaction: number, braking: number): number {
-  return braking * (Math.sqrt(reaction ** 2 + (2 * Math.max(0, room)) / braking) - reaction);
 }
 
 /** The speed from which the car can slow to each point's own limit by the time that it gets there. */

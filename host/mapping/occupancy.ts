@@ -75,10 +75,10 @@ export class Occupancy {
     return { ...this.grid.centre(index), heading: this.#bearing[index]! };
   }
 
-  /** Ground beyond the grid counts as seen. */
-  isSeen({ x, y }: Point): boolean {
+  /** Ground beyond the grid counts as seen. With `byCore`, the edge of a beam does not count. */
+  isSeen({ x, y }: Point, byCore = false): boolean {
     const index = this.grid.indexOf(x, y);
-    return index < 0 || this.#seen[index] !== 0;
+    return index < 0 || this.#seen[index]! >= (byCore ? SWEPT : GLIMPSED);
   }
 
   /** 1 where neither the core of a beam nor the car has been. */

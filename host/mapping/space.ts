@@ -110,6 +110,16 @@ export class Space {
     return depthInside(this.field, point);
   }
 
+  /**
+   * Whether a bin could stand here without having given an echo; it would reach into the cells around.
+   * With `inDoubt`, only the core of a beam counts, as the heading may have been a few degrees off.
+   */
+  mayHideBin({ x, y }: Point, inDoubt = false): boolean {
+    const { cell } = this.#grid;
+    const isSeen = (dx: number, dy: number): boolean => this.#occupancy.isSeen({ x: x + dx, y: y + dy }, inDoubt);
+    return !(isSeen(cell, 0) || isSeen(-cell, 0) || isSeen(0, cell) || isSeen(0, -cell));
+  }
+
   /** Whether the sensors or the car itself have covered the ground at its leading end. */
   isSeen(pose: Pose, direction: number): boolean {
     return this.isSeenAt(this.#frame.moveTo(pose), direction);

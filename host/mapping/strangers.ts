@@ -9,6 +9,8 @@ interface Source extends Point {
 const SAME_PLACE = 15;
 const LONGEST_PERIOD = 2.5;
 const LEAST_PULSES = 2;
+/** Two cars cannot stand this close together, so the place that is heard less often comes from an echo. */
+const SAME_CAR = 42;
 const MOST_SOURCES = 32;
 
 /** Other cars, by where their beacons sound. */
@@ -18,7 +20,10 @@ export class Strangers {
   #sources: Source[] = [];
 
   get cars(): Point[] {
-    return this.#sources.filter(({ pulses }) => pulses >= LEAST_PULSES).map(({ x, y }) => ({ x, y }));
+    const steady = this.#sources.filter(({ pulses }) => pulses >= LEAST_PULSES);
+    return steady
+      .filter((source) => !steady.some((other) => other.pulses > source.pulses && distance(other, source) < SAME_CAR))
+      .map(({ x, y }) => ({ x, y }));
   }
 
   clear(): void {
@@ -27,7 +32,7 @@ export class Strangers {
   }
 
   hear({ x, y }: Point, time: number): void {
-    const before = this.cars.length;
+    const before = this.cars;
     const isRecent = ({ lastHeard }: Source): boolean => time - lastHeard < LONGEST_PERIOD;
     this.#sources = this.#sources
       .filter((source) => source.pulses >= LEAST_PULSES || isRecent(source))
@@ -41,6 +46,8 @@ export class Strangers {
     source.y += (y - source.y) / Math.min(source.pulses, 10);
     // A car that falls silent is remembered, until a steady beacon elsewhere shows that it has moved.
     if (source.pulses > 2 * LEAST_PULSES) this.#sources = this.#sources.filter(isRecent);
-    if (this.cars.length !== before) this.version++;
+    const { cars } = this;
+    if (cars.length !== before.length || cars.some((car, at) => distance(car, before[at]!) > SAME_PLACE))
+      this.version++;
   }
 }

@@ -1,6 +1,6 @@
 import { sleep } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
-import { degrees, distance, formatPoint, wrapAngle } from '../base/geometry.js';
+import { degrees, distance, formatPoint, shifted, wrapAngle } from '../base/geometry.js';
 import type { CarState } from '../model/motion.js';
 import { brake, brakeOnce, needsBraking } from '../control/brake.js';
 import { CONTROL_PERIOD, gapAhead, linkTrouble, whenCommandLands } from '../control/chassis.js';
@@ -18,9 +18,11 @@ const PATIENCE_IF_JAMMED = 20;
 const LONGEST_JOURNEY = 120;
 /** In radians, where the heading is all that counts. */
 const FACING_TOLERANCE = 0.06;
-const MOST_CORRECTIONS = 4;
+const [MOST_CORRECTIONS, MOST_LOOKS] = [4, 3];
 /** The room in cm that finding the heading needs ahead. */
 const PROBE_ROOM = 45;
+/** In seconds: each sensor renews within this. */
+const LONGEST_LOOK = 0.3;
 /** Long enough for most ghost echoes to end. */
 const SECOND_THOUGHTS = { times: 4, pause: 0.5 };
 
@@ -35,13 +37,16 @@ export async function driveTo(navigation: Navigation, goal: Goal, signal: AbortS
   checkGoal(navigation.map.space, goal);
   try {
     let ending: Ending | undefined;
+    let from: CarState | undefined;
     for (let arrivals = 0; clock.now() < deadline; arrivals += Number(ending === 'arrived')) {
       await regainControl(navigation, ending !== undefined, signal);
+      if (goal.race && !goal.emptyField && !ending) await lookAhead(navigation, signal);
       const state = whenCommandLands(navigation);
       const miss = missOf(state, goal, tuning.tolerance);
       if (!miss) return state;
 
-      const aim = arrivals > 0 ? { ...goal, within: goal.within && Infinity } : goal;
+      from ??= state;
+      const aim = { ...goal, from, ...(arrivals > 0 && { within: goal.within && Infinity }) };
       const plan =
         arrivals <= MOST_CORRECTIONS && (await planStanding(navigation, aim, ending === 'too-close', signal));
       if (!plan && arrivals === 0) throw noWay(goal);
@@ -60,6 +65,13 @@ export async function driveTo(navigation: Navigation, goal: Goal, signal: AbortS
     if (!signal.aborted) await brake(navigation, signal, { eager: true });
     throw error;
   }
+}
+
+/** Waits until both sensors have put the ground ahead on the map, which a racing line depends on. */
+async function lookAhead({ clock, map, tracker }: Navigation, signal: AbortSignal): Promise<void> {
+  const isSeen = (): boolean => map.space.isSeen(tracker.model.axle(shifted(tracker.at(clock.now()), PROBE_ROOM)), 1);
+  for (const end = clock.now() + LONGEST_LOOK; !isSeen() && clock.now() < end;)
+    await sleep(clock, CONTROL_PERIOD, signal);
 }
 
 /** In words; undefined within the tolerance. */
@@ -102,7 +114,7 @@ async function planStanding(
 export async function regainControl(navigation: Navigation, hasDriven: boolean, signal: AbortSignal): Promise<void> {
   const { car, clock, tracker, positioning } = navigation;
   const isReady = (): boolean => !linkTrouble(navigation) && tracker.hasFreshFix(clock.now()) && !tracker.inDoubt;
-  for (let probes = 0; ; probes++) {
+  for (let probes = 0, looks = 0; ;) {
     // Another command may have left the motor running.
     if (!isReady()) await brake(navigation, signal);
     for (
@@ -122,8 +134,10 @@ export async function regainControl(navigation: Navigation, hasDriven: boolean, 
     if (distrust) throw distrust;
     // A car that has stood all along needs no second look.
     if (hasDriven || needsBraking(navigation)) await brake(navigation, signal);
+    // If the fixes ended meanwhile, the car may have rolled on unseen.
+    if (hasDriven && !isReady() && looks++ < MOST_LOOKS) continue;
     if (tracker.knows === 'pose') return;
-    if (probes > 2) throw new JobError("The car's heading cannot be found. Give it with place(x, y, degrees).");
+    if (probes++ > 2) throw new JobError("The car's heading cannot be found. Give it with place(x, y, degrees).");
     await findHeading(navigation, signal);
   }
 }

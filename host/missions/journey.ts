@@ -32,20 +32,20 @@ export class Journey {
   async drive(): Promise<Ending> {
     const route = this.#route;
     let ending: Ending | undefined;
-    while (!ending && route.legs.length > 0) ending = await this.#driveLeg().finally(() => route.nextLeg());
+    for (let isFirst = true; !ending && route.legs.length > 0; isFirst = false)
+      ending = await this.#driveLeg(isFirst || !this.#goal.race).finally(() => route.nextLeg());
     const isBlocked = ending === 'too-close' || ending === 'needs-plan';
-    await brake(this.#navigation, this.#signal, { firm: isBlocked, eager: isBlocked });
+    await brake(this.#navigation, this.#signal, { firm: isBlocked, eager: isBlocked || this.#goal.race });
     if (route.failure) throw route.failure.error;
     return ending ?? 'arrived';
   }
 
-  /** Resolves to undefined where the leg was driven to its end. */
-  async #driveLeg(): Promise<Ending | undefined> {
+  /** Resolves to undefined where the leg was driven to its end. With `steersFirst`, the wheels get a moment to turn before the car sets off. */
+  async #driveLeg(steersFirst: boolean): Promise<Ending | undefined> {
     const [navigation, route, signal] = [this.#navigation, this.#route, this.#signal];
     const { car, clock, tracker, positioning, controller } = navigation;
     const stall = new StallWatch(clock);
-    // The wheels need a moment to turn before the car sets off.
-    const setOff = clock.now() + tracker.model.profile.servoTime / 2;
+    const setOff = clock.now() + (steersFirst ? tracker.model.profile.servoTime / 2 : 0);
     for (;;) {
       if (isBlind(navigation, positioning)) return 'blind';
       if (route.stranded || route.failure) return 'needs-plan';

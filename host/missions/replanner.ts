@@ -6,6 +6,8 @@ import type { Navigation } from './navigation.js';
 
 const OFF_PATH = { offset: 14, heading: 0.5 };
 const REPLAN_PERIOD = 0.3;
+/** With fewer cm of a leg left, a path that still works is kept: when the map has changed, and when it has not. */
+const LEAST_LEFT = { changed: 30, stale: 120 };
 /** A path that still works gives way only to one this much cheaper, or the car would dither between two. */
 const WORTH_CHANGING = { careful: 35, racing: 15 };
 
@@ -45,14 +47,17 @@ export class Replanner {
     this.index = this.#nextReplan = 0;
   }
 
-  reconsider({ state, leg, progress, goal }: Situation): void {
+  reconsider({ state, leg, progress, isLastLeg, goal }: Situation): void {
     const { map, clock, tracker, planner, controller } = this.#navigation;
     const astray =
       controller.isExact &&
       (Math.abs(progress.offset) > OFF_PATH.offset || Math.abs(progress.headingError) > OFF_PATH.heading);
-    if (this.#searching || (!astray && map.version === this.#mapVersion)) return;
-    const blocked = this.#route.costToGo(this.legs, this.index) === Infinity;
-    if (!blocked && (clock.now() < this.#nextReplan || (!astray && leg.length - progress.along < 30))) return;
+    const isStale = this.#route.isProvisional && isLastLeg && leg.direction > 0 && clock.now() >= this.#nextReplan;
+    const hasRoom =
+      leg.length - progress.along >= (map.version === this.#mapVersion ? LEAST_LEFT.stale : LEAST_LEFT.changed);
+    if (this.#searching || !(astray || map.version !== this.#mapVersion || (isStale && hasRoom))) return;
+    const blocked = this.#route.costToGo(this.legs, this.index, state) === Infinity;
+    if (!blocked && (clock.now() < this.#nextReplan || (!astray && !hasRoom))) return;
 
     this.#mapVersion = map.version;
     this.#nextReplan = clock.now() + REPLAN_PERIOD;
@@ -65,7 +70,8 @@ export class Replanner {
       if (blocked || astray) this.#progress.setBack(blocked ? 'blocked' : 'astray');
       else if (
         route &&
-        route.cost < this.#route.costToGo(this.legs, this.index) - WORTH_CHANGING[goal.race ? 'racing' : 'careful']
+        route.cost <
+          this.#route.costToGo(this.legs, this.index, state) - WORTH_CHANGING[goal.race ? 'racing' : 'careful']
       )
         this.#progress.restart();
       else return;
@@ -83,7 +89,7 @@ export class Replanner {
 
   #adopt(route: Route): void {
     this.#route = route;
-    this.legs = toLegs(route.start, route.arcs, route.sketch);
+    this.legs = toLegs(route.start, route.arcs, route);
     this.index = 0;
     this.#navigation.onPlan(route);
   }

@@ -14,7 +14,8 @@ import {
   NEAREST_GHOST_GAP,
   whenCommandLands,
 } from '../control/chassis.js';
-import { stoppableSpeed, SURE_BRAKING } from '../control/speed-rules.js';
+import { SURE_BRAKING } from '../control/speed-rules.js';
+import { stoppableSpeed } from '../model/pace.js';
 import { StallWatch } from '../control/watch.js';
 import type { WallTracker } from '../estimation/wall-tracker.js';
 import { STANDING } from '../model/motion.js';

@@ -41,6 +41,8 @@ export interface Goal extends Point {
   emptyField?: boolean;
   /** Time counts, and the last centimetres do not. */
   race?: boolean;
+  /** The beacon's pose when the drive began. */
+  from?: Pose;
   /** The user has vouched for the ground behind the car. */
   mayReverseBlind?: boolean;
   /** In cm, where the usual tolerance is not needed or cannot be had. That of the heading grows with it. */
@@ -59,19 +61,29 @@ export function endOf(start: Pose, arcs: readonly Arc[]): Pose {
   return arcs.reduce((pose, { length, curvature }) => alongArc(pose, length, curvature), start);
 }
 
-export function toLegs(start: Pose, arcs: readonly Arc[], sketch?: Path['sketch']): Leg[] {
+export function toLegs(
+  start: Pose,
+  arcs: readonly Arc[],
+  { sketch, spacing = SPACING }: Pick<Path, 'sketch'> & { spacing?: number } = {},
+): Leg[] {
   const legs: Leg[] = [];
-  let pose: Pose = { x: start.x, y: start.y, heading: start.heading };
+  let pose = start;
   for (const { length, curvature } of arcs.filter((arc) => Math.abs(arc.length) > 1e-6)) {
     const direction = Math.sign(length);
     if (legs.at(-1)?.direction !== direction)
-      legs.push({ direction, points: [{ ...pose, curvature, along: 0 }], length: 0, sketch: sketch?.[legs.length] });
+      legs.push({
+        direction,
+        points: [{ x: pose.x, y: pose.y, heading: pose.heading, curvature, along: 0 }],
+        length: 0,
+        sketch: sketch?.[legs.length],
+      });
     const leg = legs.at(-1)!;
-    const steps = Math.ceil(Math.abs(length) / SPACING);
+    const steps = Math.ceil(Math.abs(length) / spacing);
     for (let step = 0; step < steps; step++) {
       pose = alongArc(pose, length / steps, curvature);
       leg.length += Math.abs(length) / steps;
-      leg.points.push({ ...pose, curvature, along: leg.length });
+      // Several times as fast as spreading.
+      leg.points.push({ x: pose.x, y: pose.y, heading: pose.heading, curvature, along: leg.length });
     }
   }
   return legs;

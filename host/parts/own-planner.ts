@@ -64,7 +64,7 @@ export class OwnPlanner implements Planner {
     if (outside) throw part.blame(`gave a path that leaves the field at ${formatPoint(outside)}`);
     if (distance(points.at(-1)!, goal) > LARGEST_MISS)
       throw part.blame(`gave a path that ends at ${formatPoint(points.at(-1)!)}, not at the goal ${formatPoint(goal)}`);
-    const path = trace(model.axle(state), points, turningOf(model, state, this.#tuning, true));
+    const path = trace(model.axle(state), points, turningOf(model, state, this.#tuning, 1));
     const legs = path ? toLegs(path.start, path.arcs) : [];
     const swing = legs
       .flatMap((leg) => leg.points.map((point) => model.beacon(point)))

@@ -1,5 +1,5 @@
 import { distance, type Point, type Pose, relativeTo, shifted, wrapAngle } from '../base/geometry.js';
-import { clamp } from '../base/numbers.js';
+import { clamp, minBy } from '../base/numbers.js';
 import { type Arc, endOf, type Goal, lengthOf } from '../model/path.js';
 import { reedsShepp } from './reeds-shepp.js';
 
@@ -13,6 +13,8 @@ export interface Turning {
 export const HEADING_TOLERANCE = 0.12;
 /** A path with a final heading ends on a straight this long, on which the car settles. Parking gets a longer one. */
 const [RUN_IN, PARKING_RUN_IN] = [15, 45];
+/** In radians, and as a factor of the straight line. A half circle is just within both. */
+const [MOST_TURN, MOST_DETOUR] = [4, 1.6];
 
 /** Closed-form paths from a pose of the rear axle to the goal, blind to obstacles. */
 export function analyticExpansions(from: Pose, goal: Goal, turning: Turning): Arc[][] {
@@ -68,6 +70,20 @@ function turnsAndStraights(from: Pose, goal: Point, { radius, beaconOffset }: Tu
     }
   }
   return paths;
+}
+
+/** The shortest such path that neither reverses nor goes most of the way round. */
+export function shortestForward(from: Pose, goal: Point, turning: Turning): Arc[] | undefined {
+  const isPlain = ({ length, curvature }: Arc): boolean => length >= 0 && Math.abs(length * curvature) < MOST_TURN;
+  return minBy(
+    turnsAndStraights(from, goal, turning).filter((arcs) => arcs.every(isPlain)),
+    lengthOf,
+  );
+}
+
+/** Whether a path to a goal that is `beeline` cm away gets there without a loop. */
+export function isDirect(arcs: readonly Arc[], beeline: number): boolean {
+  return lengthOf(arcs) < MOST_DETOUR * beeline;
 }
 
 /** The one arc that takes the beacon closest to the goal, if that is close enough. It spares a manoeuvre for the last centimetres. */

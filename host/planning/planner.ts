@@ -14,8 +14,10 @@ export interface PlanRequest {
 
 export interface Route extends Path {
   cost: number;
+  /** It depends on the ground that has been seen and on what is known of the car, so a later search may find a better one. */
+  isProvisional?: boolean;
   /** What is left of it from this point of the first of these legs, on today's map. Infinity if it is blocked. */
-  costToGo(legs: readonly Leg[], index: number): number;
+  costToGo(legs: readonly Leg[], index: number, state: CarState): number;
 }
 
 /** Finds paths: the station's own search, or a team's planner. */

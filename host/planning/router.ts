@@ -1,18 +1,24 @@
 import { setImmediate } from 'node:timers/promises';
 import { type Clock, sleep } from '../base/clock.js';
+import { distance } from '../base/geometry.js';
 import type { Tuning } from '../config/tuning.js';
 import type { Space } from '../mapping/space.js';
 import { type CarState, type MotionModel, STANDING } from '../model/motion.js';
 import { arcsFrom } from '../model/path.js';
-import type { Turning } from './analytic-expansions.js';
-import { costOf, eased } from './costs.js';
+import { isDirect, type Turning } from './analytic-expansions.js';
+import { costOf, eased, limitsFor } from './costs.js';
 import { type Plan, planPath } from './hybrid-a-star.js';
 import type { Planner, PlanRequest, Route } from './planner.js';
+import { type Race, raceCost } from './race-costs.js';
+import { racingLine } from './racing-line.js';
+import { suspectsFor } from './suspects.js';
 
 /** Paths turn this much wider than the car can, which leaves the follower steering to correct with. */
-const RADIUS_RESERVE = 1.12;
+const RADIUS_RESERVE = { roomy: 1.12, racing: 1.04, squeezed: 1 };
+/** A racing line keeps this share of the margin, and a race may end this many cm beside its goal to spare a manoeuvre. */
+const [RACE_MARGIN_SHARE, RACE_SHORTFALL] = [0.6, 8];
 /** In a race, a tighter path must be this much cheaper: most of a cusp. */
-const WORTH_SQUEEZING = 80;
+const WORTH_SQUEEZING = 60;
 /** Sound and replies are let through after every slice. Every few, time moves on too, also on the simulator. */
 const PAUSE = { seconds: 0.001, every: 5 };
 
@@ -20,28 +26,52 @@ export function turningOf(
   model: MotionModel,
   { steeringGain }: CarState,
   { tolerance }: Tuning,
-  squeeze = false,
+  reserve = RADIUS_RESERVE.roomy,
 ): Turning {
-  const radius = (squeeze ? 1 : RADIUS_RESERVE) / model.lock / Math.min(1, steeringGain);
+  const radius = reserve / model.lock / Math.min(1, steeringGain);
   return { radius, beaconOffset: model.profile.beaconOffset, tolerance: 0.7 * tolerance };
 }
 
-/**
- * A search with room to spare. A tighter one follows for a standing car with no other way, and in a race where it may save
- * a reversal. Yields between slices of work.
- */
+/** Yields between slices of work. With `isWary`, a race keeps the room of a careful drive. */
 export function* search(
   space: Space,
   tuning: Tuning,
-  { model, state, goal, mustBackOff }: PlanRequest,
+  request: PlanRequest,
+  isWary = false,
 ): Generator<void, Plan | undefined> {
-  const direction = Math.abs(state.speed) > STANDING ? Math.sign(state.speed) : 0;
-  const problem = { space, start: model.axle(state), direction, goal, mustBackOff, margin: tuning.margin };
-  const roomy = yield* planPath({ ...problem, turning: turningOf(model, state, tuning) });
+  const { model, state, mustBackOff } = request;
+  const goal = { ...request.goal, race: request.goal.race && !isWary };
+  const [start, direction] = [model.axle(state), Math.abs(state.speed) > STANDING ? Math.sign(state.speed) : 0];
+  const turning = (reserve: number): Turning => ({
+    ...turningOf(model, state, tuning, reserve),
+    ...(goal.race && goal.heading === undefined && { tolerance: RACE_SHORTFALL }),
+  });
+  const problem = { space, start, direction, goal, mustBackOff, margin: tuning.margin };
+  const race = request.goal.race ? raceOf(space, tuning, request) : undefined;
+  const priced = (plan?: Plan): Plan | undefined =>
+    plan && race ? { ...plan, cost: raceCost(race, plan.limits, start, plan.arcs) } : plan;
+
+  let line: Plan | undefined;
+  if (race && goal.heading === undefined && !goal.reverse && !mustBackOff && direction >= 0) {
+    const limits = limitsFor(space, start, goal, (isWary ? 1 : RACE_MARGIN_SHARE) * tuning.margin, false);
+    line = yield* racingLine(race, limits, goal, turning(RADIUS_RESERVE[isWary ? 'roomy' : 'racing']));
+    if (line && isDirect(line.arcs, distance(start, goal))) return line;
+    // A loop sweeps much unseen ground, so there must be an obstacle to go round.
+    if (space.isEmpty && race.suspects.length === 0) line = undefined;
+  }
+  const roomy = priced(yield* planPath({ ...problem, turning: turning(RADIUS_RESERVE.roomy) }));
+  const best = line && line.cost < (roomy?.cost ?? Infinity) ? line : roomy;
+
+  // A tighter search is for a standing car with no other way, and for a race where it may save a reversal.
   const mayPay = goal.race && !space.isEmpty && (roomy?.arcs.some(({ length }) => length < 0) ?? true);
-  if (!mayPay && (roomy || direction !== 0)) return roomy;
-  const tight = yield* planPath({ ...problem, turning: turningOf(model, state, tuning, true), squeeze: true });
-  return tight && tight.cost + WORTH_SQUEEZING < (roomy?.cost ?? Infinity) ? tight : roomy;
+  if (!mayPay && (best || direction !== 0)) return best;
+  const tight = priced(yield* planPath({ ...problem, turning: turning(RADIUS_RESERVE.squeezed), squeeze: true }));
+  return tight && tight.cost + WORTH_SQUEEZING < (best?.cost ?? Infinity) ? tight : best;
+}
+
+function raceOf(space: Space, tuning: Tuning, { model, state, goal }: PlanRequest): Race {
+  const suspects = suspectsFor(space, goal, turningOf(model, state, tuning));
+  return { model, state, space, suspects, blindSpeed: tuning.blindSpeed, emptyField: goal.emptyField };
 }
 
 /** The station's own planner. It pauses often, so that the control loop keeps running. */
@@ -71,23 +101,26 @@ export class Router implements Planner {
   async plan(request: PlanRequest, signal: AbortSignal): Promise<Route | undefined> {
     const [clock, slices]: [Clock, number[]] = [this.#clock, []];
     let sliceStart = performance.now();
-    const goal = { ...request.goal, race: request.goal.race && this.#mayRace() };
-    const searching = search(this.#map.space, this.#tuning, { ...request, goal });
+    const searching = search(this.#map.space, this.#tuning, request, request.goal.race && !this.#mayRace());
     for (;;) {
       const slice = searching.next();
       slices.push(performance.now() - sliceStart);
       if (slice.done) {
         this.#onSearch(slices);
-        return slice.value && this.#asRoute(slice.value);
+        return slice.value && this.#asRoute(slice.value, request);
       }
       await (slices.length % PAUSE.every === 0 ? sleep(clock, PAUSE.seconds, signal) : clock.hold(setImmediate()));
       sliceStart = performance.now();
     }
   }
 
-  #asRoute({ limits, ...plan }: Plan): Route {
-    const costToGo: Route['costToGo'] = (legs, index) =>
-      costOf(this.#map.space, eased(limits), legs[0]!.points[index]!, arcsFrom(legs, index), legs[0]!.direction);
-    return { ...plan, costToGo };
+  #asRoute({ limits, ...plan }: Plan, request: PlanRequest): Route {
+    const costToGo: Route['costToGo'] = (legs, index, state) => {
+      const [{ space }, from, arcs] = [this.#map, legs[0]!.points[index]!, arcsFrom(legs, index)];
+      return request.goal.race
+        ? raceCost(raceOf(space, this.#tuning, { ...request, state }), eased(limits), from, arcs)
+        : costOf(space, eased(limits), from, arcs, legs[0]!.direction);
+    };
+    return { ...plan, costToGo, isProvisional: request.goal.race };
   }
 }

@@ -1,9 +1,7 @@
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { every } from '#host/base/clock.js';
-import { parseConfig } from '#host/config/load.js';
-import { sightOnArc } from '#host/control/race-rules.js';
-import { near, nearPoint } from '../support/assert.js';
+import { nearPoint } from '../support/assert.js';
 import { simulate } from '../support/virtual.js';
 
 const test = suite('racing');
@@ -39,7 +37,10 @@ test('the weakest and the strongest brakes both stop it at the target', async ()
 test('with a calibrated profile it trusts strong brakes, and is quicker', async () => {
   const seconds = async (profile) => {
     const options = { car: { braking: 650 }, settings: { car: { braking: 650, ...profile } } };
-    return (await drive({ race: true, emptyField: true }, options)).seconds;
+    let total = 0;
+    for (const seed of [1, 2, 3])
+      total += (await drive({ race: true, emptyField: true }, { ...options, seed })).seconds;
+    return total;
   };
   const [known, unknown] = [await seconds({ battery: 18.5 }), await seconds({})];
   assert.ok(known < unknown, `${known} s against ${unknown} s`);
@@ -81,12 +82,33 @@ for (const [trouble, reason, before] of [
   });
 }
 
-test('the tighter the turn, the later a bin on it comes into the beam', () => {
-  const { car } = parseConfig({});
-  const [straight, wide, tight] = [0, 1 / 250, 1 / 85].map((curvature) => sightOnArc(car, curvature));
-  near(straight, 157, 1);
-  assert.ok(tight > 10 && tight < 35 && wide > 2 * tight && wide < straight, `${wide} and ${tight} cm`);
-  assert.is(sightOnArc(car, -1 / 85), tight);
+test('a bin that a first tight turn would find too late is passed without reversing', async () => {
+  for (const bin of [
+    { x: 290, y: 95 },
+    { x: 305, y: 110 },
+  ]) {
+    const scene = { obstacles: [{ ...bin, radius: 15 }] };
+    const { states, touches, seconds } = await drive({ race: true }, { scene, target: { x: 430, y: 250 } });
+    assert.is(touches, 0);
+    assert.ok(seconds < 5 && states.every(({ speed }) => speed > -20), `${seconds} s`);
+  }
+});
+
+test('nor does it graze a bin that stands beside the shortest path, inside the turn', async () => {
+  for (const bin of [
+    { x: 315, y: 75 },
+    { x: 330, y: 90 },
+  ]) {
+    const scene = { obstacles: [{ ...bin, radius: 15 }] };
+    assert.is((await drive({ race: true }, { scene, target: { x: 430, y: 200 } })).touches, 0);
+  }
+});
+
+test('a known obstacle is passed without slowing down for its echo', async () => {
+  const scene = { obstacles: [{ x: 230, y: 200, radius: 15 }] };
+  const { states, touches } = await drive({ race: true }, { scene });
+  const slowest = Math.min(...states.filter(({ y }) => y > 100 && y < 300).map(({ speed }) => speed));
+  assert.ok(touches === 0 && slowest > 80, `${slowest} cm/s`);
 });
 
 test.run();

@@ -166,6 +166,22 @@ test('goto() succeeds only within the tolerance, and otherwise names the miss', 
   });
 });
 
+test('one fix in a spell without any does not confirm an arrival', () =>
+  simulate({}, async ({ kitt, world, clock }) => {
+    await kitt.place(230, 0, 90);
+    let outSince;
+    world.dropsPulse = () => {
+      if (outSince === undefined && world.body.state.y > 297) {
+        outSince = clock.now();
+        clock.after(1.7, () => world.body.carryTo({ x: 230, y: 325, heading: UP }));
+      }
+      const seconds = clock.now() - outSince;
+      return seconds < 4 && !(seconds > 1.45 && seconds < 1.55);
+    };
+    await kitt.goto(230, 300);
+    nearPoint(world.body.state, { x: 230, y: 300 }, 10);
+  }));
+
 test('approach() keeps to the top speed', () => {
   const scene = { walls: [{ from: { x: -500, y: 500 }, to: { x: 900, y: 500 } }] };
   return simulate({ deaf: true, scene, settings: { tuning: { topSpeed: 50 } } }, async ({ kitt, world, clock }) => {

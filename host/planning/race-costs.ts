@@ -1,0 +1,101 @@
+// What a path costs in a race: its time by a speed profile, and the time that an unknown obstacle is expected to add.
+
+import { FULL_FORWARD, FULL_REVERSE } from '../base/controls.js';
+import type { Pose } from '../base/geometry.js';
+import { HidingPlaces } from '../mapping/sight.js';
+import type { Space } from '../mapping/space.js';
+import { type CarState, copyOf, type MotionModel } from '../model/motion.js';
+import { LEAST_STOPPING, RACE_CORNERING, SENSOR_DELAY, speedForSight } from '../model/pace.js';
+import { type Arc, type Leg, lengthOf, toLegs } from '../model/path.js';
+import { baseCost, costOf, isPlainlyBlocked, type Limits } from './costs.js';
+import { setbackOn, type Suspect } from './suspects.js';
+
+/** What the cost depends on besides the path. */
+export interface Race {
+  model: MotionModel;
+  state: CarState;
+  space: Space;
+  suspects: readonly Suspect[];
+  /** In reverse over unseen ground. */
+  blindSpeed: number;
+  emptyField?: boolean;
+}
+
+/** Costs are in cm, and a second is worth this many. No car covers twice as many in one. */
+const CM_PER_SECOND = 100;
+/** Paths are timed at points this many cm apart. */
+const TIMED_EVERY = 10;
+/** The wheels need this long to turn at a cusp. */
+const CUSP_SECONDS = 0.3;
+/** In cm/s². */
+const PLANNED_BRAKING = 280;
+
+/** At each point of a leg. A look from one point limits the speed until its reading has come in. */
+function limitsOverUnseenGround({ space, state, blindSpeed, emptyField }: Race, { direction, points }: Leg): number[] {
+  if (emptyField || direction < 0)
+    return points.map((point) => (emptyField || space.isSeen(point, direction) ? Infinity : blindSpeed));
+  const hidden = new HidingPlaces(space, points);
+  const limits = points.map(() => Infinity);
+  for (let from = 0; from < points.length; from++) {
+    const limit = speedForSight(hidden.sightFrom(points[from]!), state.deadTime, LEAST_STOPPING);
+    if (limit === Infinity) continue;
+    const until = points[from]!.along + SENSOR_DELAY * limit;
+    for (let at = from; at < points.length && points[at]!.along < until; at++)
+      limits[at] = Math.min(limits[at]!, limit);
+  }
+  return limits;
+}
+
+/** The speed at each point: a backward pass brakes in time for every limit, and a forward pass gives full throttle. */
+function speedProfile(race: Race, leg: Leg, firstSpeed: number): number[] {
+  const { direction, points } = leg;
+  const speeds = limitsOverUnseenGround(race, leg);
+  speeds[points.length - 1] = 0;
+  for (let at = points.length - 2; at >= 0; at--) {
+    const step = points[at + 1]!.along - points[at]!.along;
+    const [inCurve, braking] = [RACE_CORNERING / Math.abs(points[at]!.curvature), 2 * PLANNED_BRAKING * step];
+    speeds[at] = Math.min(speeds[at]!, Math.sqrt(Math.min(inCurve, speeds[at + 1]! ** 2 + braking)));
+  }
+
+  const car = copyOf(race.state);
+  speeds[0] = firstSpeed;
+  for (let at = 1; at < points.length; at++) {
+    car.speed = direction * speeds[at - 1]!;
+    car.curvature = points[at]!.curvature;
+    const push = direction * race.model.acceleration(car, direction > 0 ? FULL_FORWARD : FULL_REVERSE, direction);
+    const step = points[at]!.along - points[at - 1]!.along;
+    speeds[at] = Math.min(speeds[at]!, Math.sqrt(Math.max(1, car.speed ** 2 + 2 * push * step)));
+  }
+  return speeds;
+}
+
+function expectedSeconds(race: Race, legs: readonly Leg[], toBeat: number): number {
+  let seconds = 0;
+  for (const [index, leg] of legs.entries()) {
+    const { points, direction } = leg;
+    const firstSpeed = index === 0 ? direction * race.state.speed : 0;
+    const speeds = speedProfile(race, leg, Math.max(0, firstSpeed));
+    seconds += index === 0 ? Math.max(0, -firstSpeed) / PLANNED_BRAKING : CUSP_SECONDS;
+    for (let at = 1; at < points.length; at++) {
+      const step = points[at]!.along - points[at - 1]!.along;
+      // A leg of one step starts and ends standing.
+      seconds += (2 * step) / Math.max(speeds[at - 1]! + speeds[at]!, Math.sqrt(PLANNED_BRAKING * step));
+    }
+    if (direction < 0 || race.suspects.length === 0 || seconds >= toBeat) continue;
+    const setbackBy = setbackOn(race.space.car, points, speeds);
+    for (const suspect of race.suspects) if (seconds < toBeat) seconds += suspect.chance * setbackBy(suspect);
+  }
+  return seconds;
+}
+
+/** Infinity where the limits are broken. Past `toBeat`, the cost is only known to be that high. */
+export function raceCost(race: Race, limits: Limits, start: Pose, arcs: readonly Arc[], toBeat = Infinity): number {
+  const { space } = race;
+  if (lengthOf(arcs) / 2 >= toBeat || isPlainlyBlocked(space, limits, start, arcs)) return Infinity;
+  // Length and unseen ground count through the time. What is left of the usual cost is that of obstacles and edges.
+  const risk =
+    costOf(space, { ...limits, emptyField: true, mayReverseBlind: true }, start, arcs, 0) - baseCost(arcs, 0);
+  if (risk + lengthOf(arcs) / 2 >= toBeat) return Infinity;
+  const legs = toLegs(start, arcs, { spacing: TIMED_EVERY });
+  return risk + CM_PER_SECOND * expectedSeconds(race, legs, (toBeat - risk) / CM_PER_SECOND);
+}

@@ -1,0 +1,44 @@
+import { suite } from 'uvu';
+import * as assert from 'uvu/assert';
+import { parseConfig } from '#host/config/load.js';
+import { FieldMap } from '#host/mapping/map.js';
+import { HidingPlaces } from '#host/mapping/sight.js';
+import { toLegs } from '#host/model/path.js';
+import { near } from '../support/assert.js';
+
+const test = suite('what may hide on a path');
+const AXLE = { x: 100, y: 230, heading: 0 };
+const BEACON = { ...AXLE, x: AXLE.x + 17 };
+const pathOf = (curvature) => toLegs(AXLE, [{ length: 280, curvature }])[0].points;
+
+test('the tighter the turn, the later a bin on it comes into a beam', () => {
+  const { space } = new FieldMap(parseConfig({}));
+  const [straight, wide, left, right] = [0, 1 / 250, 1 / 85, -1 / 85]
+    .map(pathOf)
+    .map((points) => new HidingPlaces(space, points).sightFrom(points[0]));
+  near(straight, 157, 4);
+  assert.ok(left > 10 && left < 25 && wide > 3 * left && wide < straight, `${wide} and ${left} cm`);
+  assert.is(right, left);
+});
+
+test('a reading clears the path only as far as its echo', () => {
+  const map = new FieldMap(parseConfig({}));
+  const room = () => new HidingPlaces(map.space, pathOf(0)).nearest.along;
+  near(room(), 0, 4);
+  for (const side of ['left', 'right']) map.addRange({ side, distance: 200, time: 0 }, BEACON);
+  // The sensors sit 8 cm behind the bumper, and a bin's centre lies 15 cm behind its face.
+  near(room(), 200 - 8 - 15, 6);
+});
+
+test('a second place close beside another car is taken for its echo', () => {
+  const carsAfter = (second) => {
+    const map = new FieldMap(parseConfig({}));
+    for (let pulse = 0; pulse < 12; pulse++)
+      map.addForeignSound(pulse % 3 === 2 ? second : { x: 200, y: 200 }, pulse / 10);
+    return map.otherCars().map(({ x }) => x);
+  };
+  assert.equal(carsAfter({ x: 235, y: 200 }), [200]);
+  assert.equal(carsAfter({ x: 300, y: 200 }), [200, 300]);
+});
+
+test.run();
