@@ -1,5 +1,6 @@
 /** Zero crossings of the kernel to either side. */
 export const LOBES = 8;
+const MOST_FRACTIONS = 64;
 
 /** A Hann-windowed sinc for offsets within `LOBES`. */
 export function kernel(offset: number): number {
@@ -13,12 +14,24 @@ export function resample(samples: Float32Array, fromRate: number, toRate: number
   if (fromRate === toRate) return samples;
   const step = fromRate / toRate;
   const stretch = Math.max(1, step);
-  return Float32Array.from({ length: Math.ceil(samples.length / step) }, (_, index) => {
+  const reach = Math.ceil(LOBES * stretch);
+  // Rates in a simple ratio meet the same few fractions of a sample again and again, and the kernel is costly.
+  const weightsByFraction = new Map<number, Float64Array>();
+  const weightsFor = (fraction: number): Float64Array => {
+    let weights = weightsByFraction.get(fraction);
+    if (weights) return weights;
+    weights = new Float64Array(2 * reach + 1);
+    for (let tap = -reach; tap <= reach; tap++) weights[tap + reach] = kernel((tap - fraction) / stretch);
+    if (weightsByFraction.size < MOST_FRACTIONS) weightsByFraction.set(fraction, weights);
+    return weights;
+  };
+  return new Float32Array(Math.ceil(samples.length / step)).map((_, index) => {
     const centre = index * step;
+    const [weights, firstTap] = [weightsFor(centre % 1), Math.floor(centre) - reach];
     const last = Math.min(samples.length - 1, Math.floor(centre + LOBES * stretch));
     let total = 0;
     for (let source = Math.max(0, Math.ceil(centre - LOBES * stretch)); source <= last; source++) {
-      total += samples[source]! * kernel((source - centre) / stretch);
+      total += samples[source]! * weights[source - firstTap]!;
     }
     return total / stretch;
   });
