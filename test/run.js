@@ -1,17 +1,20 @@
-// Runs each test file in a process of its own, several at once. An argument picks the files whose path contains it.
+// Runs the test files in a few processes at once. An argument picks the files whose path contains it.
 
-import { execFile } from 'node:child_process';
+import { fork } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+import { availableParallelism, constants, setPriority } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 
 /** Started last, these would leave the other cores idle. */
-const LONG = /trials|on-map|hard-cases|manual|survey|tutorial/;
+const LONG = /trials|manual|survey|tutorial|own-parts|promises|sound-lab|setup\/start/;
+/** Long sums that heed no clock. They take only the processor time that the real-time files leave. */
+const PATIENT = /on-map|hard-cases/;
 const GIVE_UP_MS = 600_000;
+const END_MARK = '-- end of the test file --';
 
 const folder = fileURLToPath(new URL('.', import.meta.url));
-/** A station that is kept waiting rightly stops the car, so such files never share the machine with those that compute. */
+/** A station that is kept waiting rightly stops the car, so such files run first. */
 const runsInRealTime = (file) => /support\/(wired|browser)/.test(readFileSync(join(folder, file), 'utf8'));
 const files = readdirSync(folder, { recursive: true })
   .map((file) => file.replaceAll('\\', '/'))
@@ -19,42 +22,69 @@ const files = readdirSync(folder, { recursive: true })
   .sort((a, b) => LONG.test(b) - LONG.test(a) || a.localeCompare(b));
 const totals = { passed: 0, failed: 0, skipped: 0 };
 
-async function run(file) {
-  const options = {
-    env: { ...process.env, NO_COLOR: '1', KITT_SILENT: '1' },
-    timeout: GIVE_UP_MS,
-    maxBuffer: Infinity,
-  };
-  const [error, output] = await new Promise((resolve) => {
-    execFile(process.execPath, [join(folder, file)], options, (failure, stdout, stderr) =>
-      resolve([failure, stdout + stderr]),
-    );
+function startLane(isPatient) {
+  // The tests talk to loopback only, and reading extra certificates would slow every start of Node.
+  const env = { ...process.env, NO_COLOR: '1', KITT_SILENT: '1', NODE_EXTRA_CA_CERTS: undefined };
+  const lane = fork(join(folder, 'lane.js'), { env, stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
+  if (isPatient) setPriority(lane.pid, constants.priority.PRIORITY_LOW);
+  return lane;
+}
+
+/** Resolves to what the file printed, and whether it ended the lane, as a failure does. */
+function runIn(lane, file) {
+  return new Promise((resolve) => {
+    let output = '';
+    const streams = [lane.stdout, lane.stderr];
+    const timer = setTimeout(() => lane.kill('SIGKILL'), GIVE_UP_MS);
+    const finish = (ended) => {
+      clearTimeout(timer);
+      lane.removeAllListeners('close');
+      streams.forEach((stream) => stream.off('data', collect));
+      resolve({ output, ended });
+    };
+    const collect = (text) => (output += text).includes(END_MARK) && finish(false);
+    streams.forEach((stream) => stream.setEncoding('utf8').on('data', collect));
+    lane.on('close', () => finish(true));
+    lane.send({ url: pathToFileURL(join(folder, file)).href, endMark: END_MARK });
   });
+}
+
+/** Counts and prints a file's result, and says whether it passed. */
+function report(file, { output, ended }) {
   const [total, passed, skipped] = ['Total', 'Passed', 'Skipped'].map((label) =>
     Number(new RegExp(`${label}: +(\\d+)`).exec(output)?.[1] ?? 0),
   );
-  // uvu prints no totals if a test leaves a promise hanging, and still exits with 0.
-  const failed = Math.max(total - passed, error || total + skipped === 0 ? 1 : 0);
+  // uvu prints no totals if a test leaves a promise hanging.
+  const failed = Math.max(total - passed, ended || total + skipped === 0 ? 1 : 0);
   console.log(
     failed > 0
       ? `FAIL ${file}\n${output}`
       : [`ok   ${file} (${passed})`, ...(output.match(/skipped ".*/g) ?? [])].join('\n     '),
   );
   Object.entries({ passed, failed, skipped }).forEach(([key, count]) => (totals[key] += count));
+  return failed === 0;
 }
 
-async function runAll(waiting, atOnce) {
+async function runAll(waiting, atOnce, { isPatient = false } = {}) {
   const work = async () => {
-    while (waiting.length > 0) await run(waiting.shift());
+    while (waiting.length > 0) {
+      const lane = startLane(isPatient);
+      let passed = true;
+      // What a failed file leaves behind is not handed on to the next.
+      while (passed && waiting.length > 0) {
+        const file = waiting.shift();
+        passed = report(file, await runIn(lane, file));
+      }
+      if (lane.connected) lane.disconnect();
+    }
   };
   await Promise.all(Array.from({ length: atOnce }, work));
 }
 
 const cores = Math.min(8, availableParallelism());
-await runAll(files.filter(runsInRealTime), cores);
-await runAll(
-  files.filter((file) => !runsInRealTime(file)),
-  cores + 1,
-);
+const [realTime, patient] = [files.filter(runsInRealTime), files.filter((file) => PATIENT.test(file))];
+const others = files.filter((file) => !realTime.includes(file) && !patient.includes(file));
+await Promise.all([runAll(realTime, cores), runAll(patient, 1, { isPatient: true })]);
+await runAll(others, cores + 1);
 console.log(`\n${totals.passed} passed, ${totals.failed} failed, ${totals.skipped} skipped`);
 process.exitCode = totals.failed > 0 || totals.passed === 0 ? 1 : 0;
