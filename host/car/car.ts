@@ -108,7 +108,7 @@ export class Car extends Emitter<CarEvents> {
     await connectPatiently(this.#link, this.#clock, () => this.#greet(), notify, this.#closing.signal);
     this.#closing.signal.addEventListener(
       'abort',
-      every(this.#clock, REPEAT_PERIOD, () => this.#repeatStop()),
+      every(this.#clock, REPEAT_PERIOD, () => this.#repeatUnanswered()),
     );
     this.#watch().catch((error: unknown) => {
       if (!this.#closing.signal.aborted) throw error;
@@ -209,10 +209,11 @@ export class Car extends Emitter<CarEvents> {
     this.#send(encodeBeaconSwitch(this.beaconOn));
   }
 
-  #repeatStop(): void {
+  #repeatUnanswered(): void {
     // A poll may be under way when the stop is sent, so its confirmation can take two round trips.
     const patience = this.#wasSilent ? -Infinity : LONGEST_USUAL_SILENCE + 2 * this.excessDelay;
     if (this.#confirmation.isOverdue(this.#clock.now(), patience)) this.#send(STOP);
+    if (this.#wasSilent && this.connected) this.#requests.knock();
   }
 
   #requireLink(): void {

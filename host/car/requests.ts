@@ -63,6 +63,11 @@ export class Requests {
     return answer;
   }
 
+  /** Asks for a sign of life without waiting for a time-out, since a gap may have swallowed the request that is under way. */
+  knock(): void {
+    this.#request('battery');
+  }
+
   receive(reply: Reply): void {
     const index = this.#unanswered.findIndex(({ kind }) => kind === reply.kind);
     if (index < 0) return;
@@ -96,11 +101,15 @@ export class Requests {
   }
 
   #exchange(kind: Query): Promise<Reply | undefined> {
-    this.#unanswered.push({ kind, sent: this.#clock.now() });
     const reply = waitFor<Reply>(this.#clock, TIMEOUT + this.excess, (deliver) =>
       this.#events.on('answered', (answer) => answer.kind === kind && deliver(answer)),
     );
-    this.#send(kind);
+    this.#request(kind);
     return reply;
+  }
+
+  #request(kind: Query): void {
+    this.#unanswered.push({ kind, sent: this.#clock.now() });
+    this.#send(kind);
   }
 }

@@ -29,6 +29,16 @@ test('a stop that is lost in a gap of any length arrives as soon as the gap ends
     });
 });
 
+test('the end of a gap is noticed at once, so that the car can be braked', async () => {
+  for (const seconds of [0.3, 0.5, 0.7, 0.9])
+    await simulate({ deaf: true }, async ({ kitt, world, station, clock }) => {
+      world.link.lose(seconds);
+      const end = clock.now() + seconds;
+      await kitt.wait(seconds + 0.17);
+      assert.ok(station.car.lastHeard > end, `after ${seconds} s`);
+    });
+});
+
 test('other commands that are lost are sent again', () =>
   simulate({ deaf: true }, async ({ kitt, world: { link, firmware } }) => {
     link.lose(0.3);
