@@ -21,6 +21,8 @@ const NARROWS = [
   [10, 135],
   [AMPLE, 190],
 ] as const;
+/** Once a fix is overdue, the car may be drifting sideways unseen at this many cm/s. */
+const DRIFT = { afterSeconds: 0.2, speed: 30 };
 
 export function raceToStop(remaining: number, { tuning }: Outlook): number {
   return Math.sqrt(ROLLING ** 2 + 2 * tuning.deceleration * Math.max(0, remaining));
@@ -50,10 +52,11 @@ export function raceOverUnseenGround(outlook: Outlook, braking: number, { comman
   );
 }
 
-export function raceThroughNarrows(outlook: Outlook): number {
+export function raceThroughNarrows(outlook: Outlook, fixAge: number): number {
+  const drift = DRIFT.speed * Math.max(0, fixAge - DRIFT.afterSeconds);
   return toMeet(outlook, (point) => {
     const clearance = outlook.space.clearance(point);
-    return clearance < AMPLE ? interpolate(NARROWS, clearance) : Infinity;
+    return clearance < AMPLE ? interpolate(NARROWS, clearance - drift) : Infinity;
   });
 }
 

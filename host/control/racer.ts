@@ -70,7 +70,7 @@ export function raceControls(
     forObstacles,
     raceToStop(remaining - outlook.lead, outlook),
     slowForCurve(outlook),
-    raceThroughNarrows(outlook),
+    raceThroughNarrows(outlook, fixAge(chassis)),
     raceTowardsEdge(outlook, stopping),
     slowForOldFix(fixAge(chassis), tuning),
   );
