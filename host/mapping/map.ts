@@ -18,8 +18,6 @@ const HIDDEN_RADIUS = 16;
 const [LARGEST_ROUND, SMALLEST_ROUND] = [45, 18];
 /** From afar a real thing fills the beam's arc. A smaller speck is where two ghosts crossed. */
 const FEWEST_DISTANT_CELLS = 10;
-/** In cm. A car's corner may lie right on its circle, so that leaves nothing for the errors of its fix and of the grid. */
-const CAR_PLACE_ERROR = 3;
 /** A sound this close to our own beacon is a damaged pulse of our own. */
 const OWN_SOUND = 45;
 
@@ -163,7 +161,8 @@ export class FieldMap {
       grid.around([disc], disc.radius, (index, x, y) => {
         if ((x - disc.x) ** 2 + (y - disc.y) ** 2 <= disc.radius ** 2 && admits(index)) blocked[index] = 1;
       });
-    for (const car of this.otherCars()) block({ ...car, radius: car.radius + CAR_PLACE_ERROR }, () => true);
+    // A car's corner may lie right on its circle, so that takes every cell that it may cross.
+    for (const car of this.otherCars()) block({ ...car, radius: car.radius + grid.cell * Math.SQRT1_2 }, () => true);
     for (let index = 0; index < grid.size; index++) {
       if (!occupancy.isOccupied(index)) continue;
       const rest = { ...shifted(occupancy.echoAt(index), BEHIND_FACE), radius: HIDDEN_RADIUS };

@@ -11,7 +11,7 @@ import type { Goal } from '../model/path.js';
 import { HEADING_TOLERANCE } from '../planning/analytic-expansions.js';
 import { checkGoal, noWay, type Route, Unreachable } from '../planning/planner.js';
 import { type Navigation, PATIENCE } from './navigation.js';
-import { CREEP } from '../control/speed-rules.js';
+import { CREEP, LEAST_GAP } from '../control/speed-rules.js';
 
 /** Changing the beacon's period takes a while to help. */
 const PATIENCE_IF_JAMMED = 20;
@@ -21,6 +21,7 @@ const FACING_TOLERANCE = 0.06;
 const [MOST_CORRECTIONS, MOST_LOOKS] = [4, 3];
 /** The room in cm that finding the heading needs ahead. */
 const PROBE_ROOM = 45;
+const ROOM_TO_SWERVE = 1.5 * LEAST_GAP;
 /** In seconds: each sensor renews within this. */
 const LONGEST_LOOK = 0.3;
 /** Long enough for most ghost echoes to end. */
@@ -91,14 +92,16 @@ function missOf(state: CarState, goal: Goal, tolerance: number): string | undefi
 async function planStanding(
   navigation: Navigation,
   goal: Goal,
-  mustBackOff: boolean,
+  wasTooClose: boolean,
   signal: AbortSignal,
 ): Promise<Route | undefined> {
+  const { planner, tracker } = navigation;
+  const search = (mustBackOff: boolean): Promise<Route | undefined> =>
+    planner.plan({ model: tracker.model, state: whenCommandLands(navigation), goal, mustBackOff }, signal);
   for (let attempt = 0; ; attempt++) {
-    const plan = await navigation.planner.plan(
-      { model: navigation.tracker.model, state: whenCommandLands(navigation), goal, mustBackOff },
-      signal,
-    );
+    let plan = await search(wasTooClose);
+    // On the edge there is no room to back off, but a car that has stopped well short needs none.
+    if (!plan && wasTooClose && gapAhead(navigation, 0) > ROOM_TO_SWERVE) plan = await search(false);
     if (plan) return plan;
     const { version } = navigation.map;
     if (attempt === 0 && !goal.wary) navigation.map.occupancy.forgetDistant();

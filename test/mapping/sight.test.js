@@ -41,4 +41,12 @@ test('a second place close beside another car is taken for its echo', () => {
   assert.equal(carsAfter({ x: 300, y: 200 }), [200, 300]);
 });
 
+test('the map leaves no room at the corner of another car, whichever way that faces', () => {
+  const [map, place] = [new FieldMap(parseConfig({})), { x: 201, y: 198 }];
+  for (const time of [0, 0.1]) map.addForeignSound(place, time);
+  const reach = Math.hypot(52, 42) / 2;
+  for (let angle = 0; angle < 2 * Math.PI; angle += 0.05)
+    assert.ok(map.space.distanceAt(place.x + reach * Math.cos(angle), place.y + reach * Math.sin(angle)) <= 0);
+});
+
 test.run();

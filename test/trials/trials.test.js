@@ -42,11 +42,16 @@ test('--race is scored against the least possible time, and comes near it', asyn
   assert.ok(passed === 4 && missCm.max <= 20 && pace.ratio.median > 1 && pace.ratio.median < 1.4, stdout);
 });
 
-test('a racing car that swerves late for a bin stops before it touches', async () => {
-  const script = await new ScriptLibrary().load('challenge-c');
-  const { fault } = await pool.run({ script, config, seed: 700087, race: true });
-  assert.is(fault, undefined);
-});
+for (const [name, challenge, seed] of [
+  ['that swerves late for a bin stops before it touches', 'c', 700087],
+  ['slows down beside another car when fixes stay away', 'd', 10856],
+  ['that has stopped short of another car drives on, though the edge leaves no room to back off', 'd', 10936],
+]) {
+  test(`a racing car ${name}`, async () => {
+    const script = await new ScriptLibrary().load(`challenge-${challenge}`);
+    assert.is((await pool.run({ script, config, seed, race: true })).fault, undefined);
+  });
+}
 
 test('a tour on a map is scored by its misses, and by the error of its pose', async () => {
   const total = JSON.parse((await kitt(['trials', 'tour', '--runs', '1', '--seed', '7000', '--json'])).stdout);
