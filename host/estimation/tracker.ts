@@ -7,6 +7,7 @@ import { COMMON_ERROR } from '../locate/multilateration/solver.js';
 import { ControlLog } from '../model/control-log.js';
 import { type CarState, MotionModel, type Traits } from '../model/motion.js';
 import { type CarFilter, processNoise, VARIABLES } from './car-filter.js';
+import { HeadingCheck } from './heading-check.js';
 import { Jitter } from './jitter.js';
 import { type Covariance, Kalman, type Step } from './kalman.js';
 
@@ -59,6 +60,7 @@ export class Tracker {
 
   readonly #log = new ControlLog();
   readonly #jitter = new Jitter();
+  readonly #headingCheck = new HeadingCheck();
   #filter: CarFilter;
   /** The filter stands at the last pulse; everything later is predicted from the log. */
   #time: number;
@@ -126,6 +128,7 @@ export class Tracker {
   command(time: number, controls: Controls): void {
     this.catchUp(time);
     this.#log.add(time + this.linkDelay, controls);
+    this.#headingCheck.command(time + this.linkDelay, controls.motor);
     this.motorOffAt = controls.motor === NEUTRAL ? Math.min(this.motorOffAt, time + this.linkDelay) : Infinity;
   }
 
@@ -197,6 +200,7 @@ export class Tracker {
     else if (this.#filter.normalizedInnovation(fix, noise) <= GATE) this.#filter.update(fix, noise);
     else if (!this.#recover(fix)) return false;
     this.#rejected = [];
+    this.#checkHeading(fix);
     this.#noteMeasured(fix);
     return true;
   }
@@ -277,6 +281,19 @@ export class Tracker {
     }
   }
 
+  #checkHeading(fix: Fix): void {
+    if (this.knows !== 'pose' || fix.time < this.#commandsDoubtedUntil) return this.#headingCheck.restart();
+    const { state } = this.#filter;
+    const speed = this.#headingCheck.add(fix, state, this.#log.at(fix.time - state.deadTime).motor, state.deadTime);
+    if (speed !== undefined) this.#forgetHeading(fix, speed);
+  }
+
+  #forgetHeading(fix: Fix, speed: number): void {
+    this.#filter.reset('speed', speed, 20);
+    this.#anchor = undefined;
+    this.#seekHeading(fix);
+  }
+
   #recover(fix: Fix): boolean {
     const last = this.#rejected.at(-1);
     const follows = last && distance(last, fix) <= 10 + TOP_SPEED * (fix.time - last.time);
@@ -292,9 +309,9 @@ export class Tracker {
     const again = fix.time - this.#recoveredAt < RELAPSE;
     this.#recoveredAt = fix.time;
     if (again || distance(state, fix) > CARRIED) {
-      this.#filter.reset('speed', (Math.sign(state.speed) * Math.hypot(dx, dy)) / seconds, 20);
-      this.#anchor = undefined;
-      this.#seekHeading(fix);
+      // After a gap in the link the heading is a better guide to the car's direction than the commands, which it may have missed.
+      const direction = Math.sign(fix.time - this.lastStallEnd < RELAPSE ? speed : state.speed);
+      this.#forgetHeading(fix, (direction * Math.hypot(dx, dy)) / seconds);
       return true;
     }
     this.#moveTo(fix, fix.sigma / 2);

@@ -109,6 +109,31 @@ test('a car that rolls on through a lost link is braked as soon as the link is b
     near(braked - back, 0, 0.1);
   }));
 
+test('a car that faces the other way than was said does not take its throttle for its brakes', async () => {
+  for (const seed of [1, 16])
+    await simulate({ seed }, async ({ kitt, world, clock }) => {
+      await kitt.place(230, 230, 90);
+      world.body.carryTo({ x: 230, y: 230, heading: -UP });
+      let least = Infinity;
+      every(clock, 0.05, () => (least = Math.min(least, depthInside({ width: 460, length: 460 }, world.body.state))));
+      await kitt.goto(200, 400);
+      assert.ok(least > 0, `${least} cm inside the field`);
+    });
+});
+
+test('a gap in the link that spoils the speed does not turn the heading round', () =>
+  simulate({}, async ({ kitt, world, station: { tracker }, clock }) => {
+    await kitt.place(230, 0, 90);
+    await kitt.beacon(true);
+    await kitt.drive(165, 1.2);
+    // As after brakes that never arrived: the estimate rolls backwards, well behind the car.
+    tracker.place(clock.now(), shifted(world.body.state, -100), -70);
+    tracker.linkStalled(clock.now(), clock.now());
+    await kitt.wait(1);
+    assert.is(tracker.knows, 'pose');
+    near(wrapAngle(tracker.at(clock.now()).heading - world.body.state.heading), 0, 0.5);
+  }));
+
 test('off the axis, a mirrored field is named before the car moves', () =>
   simulate({ before: mirrored, scene: { start: { x: 60, y: 0, heading: UP } } }, async ({ kitt, motors }) => {
     await kitt.place(60, 0, 90);
