@@ -19,6 +19,8 @@ const LONGEST_JOURNEY = 120;
 /** In radians, where the heading is all that counts. */
 const FACING_TOLERANCE = 0.06;
 const [MOST_CORRECTIONS, MOST_LOOKS] = [4, 3];
+/** A race that is stopped this often is wedged beside something, and only a careful drive creeps out. */
+const MOST_CLOSE_CALLS = 2;
 /** The room in cm that finding the heading needs ahead. */
 const PROBE_ROOM = 45;
 const ROOM_TO_SWERVE = 1.5 * LEAST_GAP;
@@ -39,6 +41,7 @@ export async function driveTo(navigation: Navigation, goal: Goal, signal: AbortS
   try {
     let ending: Ending | undefined;
     let from: CarState | undefined;
+    let closeCalls = 0;
     for (let arrivals = 0; clock.now() < deadline; arrivals += Number(ending === 'arrived')) {
       await regainControl(navigation, ending !== undefined, signal);
       if (goal.race && !goal.emptyField && !ending) await lookAhead(navigation, signal);
@@ -47,7 +50,8 @@ export async function driveTo(navigation: Navigation, goal: Goal, signal: AbortS
       if (!miss) return state;
 
       from ??= state;
-      const aim = { ...goal, from, ...(arrivals > 0 && { within: goal.within && Infinity }) };
+      const race = goal.race && closeCalls < MOST_CLOSE_CALLS;
+      const aim = { ...goal, from, race, ...(arrivals > 0 && { within: goal.within && Infinity }) };
       const plan =
         arrivals <= MOST_CORRECTIONS && (await planStanding(navigation, aim, ending === 'too-close', signal));
       if (!plan && arrivals === 0) throw noWay(goal);
@@ -56,6 +60,7 @@ export async function driveTo(navigation: Navigation, goal: Goal, signal: AbortS
           `The car stands ${miss}, and cannot correct that. Choose a place with more room, or allow more with tune({ tolerance }).`,
         );
       ending = await new Journey(navigation, aim, plan, progress, signal).drive();
+      if (ending === 'too-close') closeCalls++;
       if (ending === 'arrived') progress.restart();
       else if (ending !== 'needs-plan') progress.setBack(ending === 'blind' ? 'blind' : 'blocked');
     }

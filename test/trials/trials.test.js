@@ -44,6 +44,7 @@ test('--race is scored against the least possible time, and comes near it', asyn
 
 for (const [name, challenge, seed] of [
   ['that swerves late for a bin stops before it touches', 'c', 700087],
+  ['that is wedged beside a bin creeps out', 'c', 1400061],
   ['slows down beside another car when fixes stay away', 'd', 10856],
   ['that has stopped short of another car drives on, though the edge leaves no room to back off', 'd', 10936],
 ]) {
