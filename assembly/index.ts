@@ -1,5 +1,6 @@
 // What the host calls; host/dsp/core.ts holds the matching types.
 
+export { castBeams } from './beams';
 export { chamfer } from './chamfer';
 export { deconvolve, designInverse, planInverse } from './deconvolve';
 export { findRise, findTrigger, loudestFrames, openIntake, recentSamples, takeSamples } from './intake';

@@ -1,6 +1,5 @@
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
 import { Matrix, pseudoInverse } from 'ml-matrix';
-import { transposeTimes } from './matrix.js';
 
 export interface Unknown {
   guess: number;
@@ -41,9 +40,8 @@ export function fit<Name extends string>(
 
   const best = residuals(valuesAt(steps));
   const perturbed = steps.map((step, index) => residuals(valuesAt(steps.with(index, step + DIFFERENCE_STEP))));
-  const jacobian = best.flatMap((value, row) => perturbed.map((column) => (column[row]! - value) / DIFFERENCE_STEP));
-  const normal = transposeTimes(jacobian, jacobian, best.length);
-  const covariance = pseudoInverse(Matrix.from1DArray(steps.length, steps.length, normal));
+  const jacobian = best.map((value, row) => perturbed.map((column) => (column[row]! - value) / DIFFERENCE_STEP));
+  const covariance = pseudoInverse(new Matrix(jacobian).gram());
   return {
     values: valuesAt(steps),
     deviations: named(({ scale }, index) => scale * Math.sqrt(covariance.get(index, index))),

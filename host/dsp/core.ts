@@ -63,6 +63,19 @@ export interface Kernels {
     distances: Pointer,
   ): void;
 
+  castBeams(
+    poses: Pointer,
+    count: number,
+    ahead: number,
+    left: number,
+    halfAngle: number,
+    reach: number,
+    surfaces: Pointer,
+    surfaceCount: number,
+    ranges: Pointer,
+    firsts: Pointer,
+  ): void;
+
   planSearch(microphones: Pointer, count: number, left: number, bottom: number, right: number, top: number): Pointer;
   placeMicrophones(search: Pointer): void;
   solve(search: Pointer, ranges: Pointer, used: number, result: Pointer): void;

@@ -1,6 +1,6 @@
 import { distance } from '../base/geometry.js';
 import type { CarState } from '../model/motion.js';
-import type { Kalman, Variable } from './kalman.js';
+import { Kalman, type Packing, type Variable } from './kalman.js';
 
 export type CarFilter = Kalman<CarState>;
 
@@ -22,6 +22,48 @@ export const VARIABLES: Record<keyof CarState, Variable> = {
   steeringGain: { deviation: 0.1, differenceStep: 0.01, isConstant: true, lowest: 0.6, highest: 1.5 },
   deadTime: { deviation: 0.035, differenceStep: 0.005, isConstant: true, lowest: 0.01, highest: 0.35 },
 };
+
+/** Written out, since hundreds of particles are corrected at every reading and going by names is several times as slow. */
+const PACKING: Packing<CarState> = {
+  pack: (car) => [
+    car.x,
+    car.y,
+    car.heading,
+    car.speed,
+    car.curvature,
+    car.gain,
+    car.boost,
+    car.reverseGain,
+    car.response,
+    car.rolling,
+    car.braking,
+    car.reverseBraking,
+    car.straight,
+    car.steeringGain,
+    car.deadTime,
+  ],
+  unpack: (vector) => ({
+    x: vector[0]!,
+    y: vector[1]!,
+    heading: vector[2]!,
+    speed: vector[3]!,
+    curvature: vector[4]!,
+    gain: vector[5]!,
+    boost: vector[6]!,
+    reverseGain: vector[7]!,
+    response: vector[8]!,
+    rolling: vector[9]!,
+    braking: vector[10]!,
+    reverseBraking: vector[11]!,
+    straight: vector[12]!,
+    steeringGain: vector[13]!,
+    deadTime: vector[14]!,
+  }),
+};
+
+export function carFilter(state: CarState): CarFilter {
+  return new Kalman(state, VARIABLES, PACKING);
+}
 
 /** What the model leaves out, as variance added over one step. It grows with the driving; a standing car drifts little. */
 export function processNoise(

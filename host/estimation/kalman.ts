@@ -1,6 +1,6 @@
 import type { Point } from '../base/geometry.js';
-import { transposeTimes } from '../base/matrix.js';
 import { clamp } from '../base/numbers.js';
+import { CovarianceMatrix } from './covariance.js';
 
 /** xx, xy and yy. */
 export type Covariance = readonly [number, number, number];
@@ -27,25 +27,32 @@ export interface Step<State> {
 
 type Located<State> = Point & Record<keyof State, number>;
 
+/** Turns a state into a vector in the order of its variables, and back. */
+export interface Packing<State> {
+  pack: (state: State) => number[];
+  unpack: (vector: readonly number[]) => State;
+}
+
 /** What all copies of a filter have in common. */
-interface Layout<State> {
+interface Layout<State> extends Packing<State> {
   names: (keyof State)[];
   variables: Required<Variable>[];
   /** How many variables a step can change. */
   changing: number;
-  /** Room for P·Fᵀ, F·P·Fᵀ and P·Hᵀ. */
-  scratch: Record<'half' | 'whole' | 'shared', number[]>;
+  /** Room for P·Hᵀ. */
+  shared: Float64Array;
 }
 
-function layoutOf<State>(variables: Record<keyof State, Variable>): Layout<State> {
+function layoutOf<State>(variables: Record<keyof State, Variable>, packing?: Packing<State>): Layout<State> {
   const names = Object.keys(variables) as (keyof State)[];
-  const changing = names.filter((name) => !variables[name].isConstant).length;
-  const room = (length: number): number[] => Array.from({ length }, () => NaN);
   return {
     names,
     variables: names.map((name) => ({ isConstant: false, lowest: -Infinity, highest: Infinity, ...variables[name] })),
-    changing,
-    scratch: { half: room(names.length * changing), whole: room(changing ** 2), shared: room(names.length) },
+    changing: names.filter((name) => !variables[name].isConstant).length,
+    shared: new Float64Array(names.length),
+    pack: (state) => names.map((name) => state[name] as number),
+    unpack: (vector) => Object.fromEntries(names.map((name, index) => [name, vector[index]])) as State,
+    ...packing,
   };
 }
 
@@ -54,18 +61,17 @@ export class Kalman<State extends Record<keyof State, number>> {
   state: State;
   readonly #layout: Layout<State>;
   readonly #names: (keyof State)[];
-  /** Row after row. */
-  readonly #covariance: number[];
+  readonly #covariance: CovarianceMatrix;
 
-  /** Starts from the variables' deviations, or from what another filter knows. */
-  constructor(state: State, start: Record<keyof State, Variable> | Kalman<State>) {
+  /** Starts from the variables' deviations, or from what another filter knows. A `packing` only makes it faster. */
+  constructor(state: State, start: Record<keyof State, Variable> | Kalman<State>, packing?: Packing<State>) {
     this.state = state;
-    const { names, variables } = (this.#layout = start instanceof Kalman ? start.#layout : layoutOf(start));
+    const { names, variables } = (this.#layout = start instanceof Kalman ? start.#layout : layoutOf(start, packing));
     this.#names = names;
     this.#covariance =
       start instanceof Kalman
-        ? start.#covariance.slice()
-        : variables.flatMap(({ deviation }, row) => names.map((_, column) => (row === column ? deviation ** 2 : 0)));
+        ? start.#covariance.copy()
+        : CovarianceMatrix.diagonal(variables.map(({ deviation }) => deviation ** 2));
   }
 
   copy(): Kalman<State> {
@@ -73,7 +79,7 @@ export class Kalman<State extends Record<keyof State, number>> {
   }
 
   covariance(a: keyof State, b: keyof State): number {
-    return this.#covariance[this.#names.indexOf(a) * this.#names.length + this.#names.indexOf(b)]!;
+    return this.#covariance.get(this.#indexOf(a), this.#indexOf(b));
   }
 
   deviation(name: keyof State): number {
@@ -82,11 +88,10 @@ export class Kalman<State extends Record<keyof State, number>> {
 
   /** Forgets all that was known about one variable. */
   reset(name: keyof State, value: State[keyof State], deviation: number): void {
-    const [index, size] = [this.#names.indexOf(name), this.#names.length];
-    this.state = { ...this.state, [name]: value };
-    for (let other = 0; other < size; other++)
-      this.#covariance[index * size + other] = this.#covariance[other * size + index] = 0;
-    this.#covariance[index * (size + 1)] = deviation ** 2;
+    const index = this.#indexOf(name);
+    const { pack, unpack } = this.#layout;
+    this.state = unpack(pack(this.state).with(index, value));
+    this.#names.forEach((_, other) => this.#covariance.set(index, other, other === index ? deviation ** 2 : 0));
   }
 
   /**
@@ -94,16 +99,13 @@ export class Kalman<State extends Record<keyof State, number>> {
    * constant. `after` is what `move` makes of that state.
    */
   jacobianOf(move: Step<State>['move'], after: State): number[] {
-    const [before, { names, variables, changing }] = [this.state, this.#layout];
+    const { variables, changing, pack, unpack } = this.#layout;
+    const [before, expected] = [pack(this.state), pack(after)];
     const jacobian: number[] = [];
-    const probe: Record<keyof State, number> = { ...before };
-    names.forEach((cause, index) => {
-      const { differenceStep } = variables[index]!;
-      probe[cause] += differenceStep;
-      const perturbed = move(probe as State);
-      probe[cause] = before[cause];
+    variables.forEach(({ differenceStep }, cause) => {
+      const perturbed = pack(move(unpack(before.with(cause, before[cause]! + differenceStep))));
       for (let effect = 0; effect < changing; effect++)
-        jacobian.push((perturbed[names[effect]!] - after[names[effect]!]) / differenceStep);
+        jacobian.push((perturbed[effect]! - expected[effect]!) / differenceStep);
     });
     return jacobian;
   }
@@ -111,21 +113,13 @@ export class Kalman<State extends Record<keyof State, number>> {
   /** A caller that knows the step's `jacobian` already spares a run of the model for each variable. */
   predict({ move, noise }: Step<State>, jacobian?: readonly number[]): void {
     const before = this.state;
-    const covariance = this.#covariance;
-    const { names, changing, scratch } = this.#layout;
-    const size = names.length;
     const after = move(before);
-    jacobian ??= this.jacobianOf(move, after);
-    // F·P·Fᵀ + Q. The rows of F for the constants are those of the identity, so they need no multiplying.
-    const half = transposeTimes(covariance, jacobian, size, scratch.half);
-    const whole = transposeTimes(half, jacobian, size, scratch.whole);
-    for (let row = 0; row < size; row++) {
-      const product = row < changing ? whole : half;
-      for (let column = 0; column < changing; column++)
-        covariance[row * size + column] = covariance[column * size + row] = product[row * changing + column]!;
-    }
+    this.#covariance.transform(jacobian ?? this.jacobianOf(move, after));
     const added = noise(before, after);
-    for (const name in added) covariance[names.indexOf(name) * (size + 1)]! += added[name]!;
+    for (const name in added) {
+      const index = this.#indexOf(name);
+      this.#covariance.set(index, index, this.#covariance.get(index, index) + added[name]!);
+    }
     this.state = after;
   }
 
@@ -163,32 +157,35 @@ export class Kalman<State extends Record<keyof State, number>> {
   /** The variance that the estimate's own uncertainty gives to a measurement. */
   varianceAlong(jacobian: Jacobian<State>): number {
     let total = 0;
-    for (const a in jacobian) for (const b in jacobian) total += jacobian[a]! * jacobian[b]! * this.covariance(a, b);
+    for (const a in jacobian) {
+      const row = this.#indexOf(a);
+      for (const b in jacobian) total += jacobian[a]! * jacobian[b]! * this.#covariance.get(row, this.#indexOf(b));
+    }
     return total;
   }
 
   /** Takes in a measurement that was `innovation` higher than expected. */
   correct(jacobian: Jacobian<State>, innovation: number, variance: number): void {
-    const { names, variables, scratch } = this.#layout;
-    const size = names.length;
-    const covariance = this.#covariance;
-    const total = this.varianceAlong(jacobian) + variance;
-    const { shared } = scratch;
-    for (let column = 0; column < size; column++) shared[column] = 0;
-    for (const name in jacobian) {
-      const row = names.indexOf(name) * size;
-      const slope = jacobian[name]!;
-      for (let column = 0; column < size; column++) shared[column]! += slope * covariance[row + column]!;
-    }
-    const state: Record<keyof State, number> = { ...this.state };
-    for (let row = 0; row < size; row++) {
-      const name = names[row]!;
+    const { variables, shared, pack, unpack } = this.#layout;
+    for (let row = 0; row < shared.length; row++) shared[row] = 0;
+    for (const name in jacobian) this.#covariance.addRowTo(shared, this.#indexOf(name), jacobian[name]!);
+    let total = variance;
+    for (const name in jacobian) total += jacobian[name]! * shared[this.#indexOf(name)]!;
+    const vector = pack(this.state);
+    for (let row = 0; row < vector.length; row++) {
       const gain = shared[row]! / total;
-      if (gain === 0) continue;
       const { lowest, highest } = variables[row]!;
-      state[name] = clamp(state[name] + gain * innovation, lowest, highest);
-      for (let column = 0; column < size; column++) covariance[row * size + column]! -= gain * shared[column]!;
+      if (gain !== 0) vector[row] = clamp(vector[row]! + gain * innovation, lowest, highest);
     }
-    this.state = state as State;
+    this.state = unpack(vector);
+    this.#covariance.subtractOuterProduct(shared, total);
+  }
+
+  /** The compiler inlines this loop, which it does not do for `indexOf`. */
+  #indexOf(name: keyof State): number {
+    const names = this.#names;
+    let index = 0;
+    while (index < names.length && names[index] !== name) index++;
+    return index;
   }
 }

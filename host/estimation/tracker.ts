@@ -6,10 +6,10 @@ import type { Fix } from '../locate/pulse.js';
 import { COMMON_ERROR } from '../locate/multilateration/solver.js';
 import { ControlLog } from '../model/control-log.js';
 import { type CarState, MotionModel, type Traits } from '../model/motion.js';
-import { type CarFilter, processNoise, VARIABLES } from './car-filter.js';
+import { type CarFilter, carFilter, processNoise, VARIABLES } from './car-filter.js';
 import { HeadingCheck } from './heading-check.js';
 import { Jitter } from './jitter.js';
-import { type Covariance, Kalman, type Step } from './kalman.js';
+import type { Covariance, Step } from './kalman.js';
 
 /** Most of a fix's covariance is an error that repeats from pulse to pulse; this share is what scatters. */
 const SCATTER_SHARE = 0.25;
@@ -73,7 +73,7 @@ export class Tracker {
   constructor(model: MotionModel, time = 0) {
     this.#time = time;
     this.model = model;
-    this.#filter = new Kalman(model.atRest({ x: 0, y: 0, heading: 0 }), VARIABLES);
+    this.#filter = carFilter(model.atRest({ x: 0, y: 0, heading: 0 }));
     // Only calibrate() notes the battery.
     if (model.profile.battery !== undefined)
       this.#filter.reset('braking', model.profile.braking, CALIBRATED_BRAKES * VARIABLES.braking.deviation);

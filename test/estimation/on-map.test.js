@@ -1,17 +1,16 @@
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
-import { distance, radians, rayToWall } from '#host/base/geometry.js';
+import { distance, radians, relativeTo, shifted } from '#host/base/geometry.js';
 import { Random } from '#host/base/random.js';
 import { parseConfig } from '#host/config/load.js';
-import { VARIABLES } from '#host/estimation/car-filter.js';
-import { Kalman } from '#host/estimation/kalman.js';
-import { Beam } from '#host/estimation/on-map/beam.js';
+import { carFilter, VARIABLES } from '#host/estimation/car-filter.js';
+import { echoesOf } from '#host/estimation/on-map/beam.js';
 import { predictTogether } from '#host/estimation/on-map/shared-jacobian.js';
 import { symmetryOf } from '#host/estimation/on-map/symmetry.js';
 import { ControlLog } from '#host/model/control-log.js';
 import { MotionModel } from '#host/model/motion.js';
 import { RECORDS } from '#host/runs/records.js';
-import { rayToDisc, wallsAround } from '#host/sim/scene.js';
+import { wallsAround } from '#host/sim/scene.js';
 import { Telemetry } from '#host/station/telemetry.js';
 import { fails, near, nearPoint } from '../support/assert.js';
 import { simulate } from '../support/virtual.js';
@@ -37,31 +36,49 @@ function inArena({ walls = ARENA, mapped = walls, obstacles, start = { x: 250, y
   });
 }
 
-test('a beam echoes from the nearest point that a dense fan of rays finds', () => {
+test('a beam echoes from the nearest point of a surface that lies in it, for any number of poses and surfaces', () => {
   const random = new Random(1);
   const point = () => ({ x: random.between(-200, 200), y: random.between(-200, 200) });
-  let hits = 0;
-  for (let count = 0; count < 400; count++) {
-    const sensor = { x: 0, y: -250, heading: random.between(1, 2) };
-    const surface = count % 2 ? { from: point(), to: point() } : { ...point(), radius: 25 };
-    const fan = Array.from({ length: 801 }, (_, ray) => ({
-      ...sensor,
-      heading: sensor.heading + radians(ray / 50 - 8),
+  const beam = { halfAngle: radians(8), mount: { x: 30, y: -10 } };
+  const along = ({ from, to, x, y, radius }, share) =>
+    radius
+      ? shifted({ x, y, heading: 2 * Math.PI * share }, radius)
+      : { x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y) };
+  const byPoints = (pose, surface) => {
+    const sensor = shifted(pose, 30, -10);
+    const seen = Array.from({ length: 1001 }, (_, index) => relativeTo(sensor, along(surface, index / 1000)));
+    return Math.min(
+      ...seen.filter(({ x, y }) => Math.abs(y) <= x * Math.tan(radians(8))).map(({ x, y }) => Math.hypot(x, y)),
+    );
+  };
+  const counts = { hits: 0, misses: 0 };
+  for (let round = 0; round < 70; round++) {
+    const poses = Array.from({ length: 1 + (round % 9) }, () => ({
+      x: point().x / 4,
+      y: -280,
+      heading: random.between(1, 2),
     }));
-    const expected = Math.min(...fan.map((ray) => (count % 2 ? rayToWall : rayToDisc)(ray, surface)));
-    const range = new Beam((8 * Math.PI) / 180).from(sensor).rangeTo(surface);
-    if (expected === Infinity) assert.is(range, Infinity);
-    else near(range, expected, 2);
-    hits += expected < Infinity;
+    const surfaces = Array.from({ length: round % 5 }, (_, index) =>
+      (round + index) % 2 ? { from: point(), to: point() } : { ...point(), radius: 25 },
+    );
+    const { ranges, firsts } = echoesOf(beam, Float32Array.from(poses.flatMap(Object.values)), surfaces);
+    poses.forEach((pose, index) => {
+      const each = surfaces.map((surface) => byPoints(pose, surface));
+      const expected = Math.min(...each);
+      counts[expected < Infinity ? 'hits' : 'misses']++;
+      if (expected === Infinity) return assert.equal([ranges[index], firsts[index]], [Infinity, -1]);
+      near(ranges[index], expected, 0.6);
+      near(each[firsts[index]], expected, 0.6);
+    });
   }
-  assert.ok(hits > 100);
+  assert.ok(counts.hits > 100 && counts.misses > 100, JSON.stringify(counts));
 });
 
 test('filters that share a Jacobian move as they would each with its own', () => {
   const [model, log] = [new MotionModel(parseConfig({}).car), new ControlLog()];
   log.add(-1, { motor: 157, steering: 190 });
   const together = [30, 31, -20, 29, 0].map((speed, index) => {
-    const filter = new Kalman({ ...model.atRest({ x: 50 * index, y: 90, heading: 1.3 * index }), speed }, VARIABLES);
+    const filter = carFilter({ ...model.atRest({ x: 50 * index, y: 90, heading: 1.3 * index }), speed });
     filter.reset('heading', 1.3 * index, 0.1);
     return filter;
   });

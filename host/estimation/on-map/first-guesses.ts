@@ -1,8 +1,8 @@
 import { type Point, type Pose, radians } from '../../base/geometry.js';
-import { halfBeam, LONGEST_ECHO, type Side, SIDES } from '../../car/sensors.js';
+import { halfBeam, type Side } from '../../car/sensors.js';
 import type { CarProfile } from '../../config/car-profile.js';
 import type { Field } from '../../config/schema.js';
-import { Beam, beamOf, type Surface } from './beam.js';
+import { type Beam, beamOf, echoesOf, type Surface } from './beam.js';
 
 /** The lattice that is tried, in cm and radians, and how many of its points a side may have. */
 const LATTICE = { position: 8, heading: radians(4), mostPerSide: 80 };
@@ -22,6 +22,21 @@ export interface Guess {
   spread: { position: number; heading: number };
 }
 
+function rangesAround(
+  beam: Beam,
+  { x, y }: Point,
+  headings: readonly number[],
+  surfaces: readonly Surface[],
+): Float32Array {
+  const poses = new Float32Array(3 * headings.length);
+  headings.forEach((heading, turn) => {
+    poses[3 * turn] = x;
+    poses[3 * turn + 1] = y;
+    poses[3 * turn + 2] = heading;
+  });
+  return echoesOf(beam, poses, surfaces).ranges.slice(0, headings.length);
+}
+
 /**
  * Every pose from which a standing car would read these ranges, likeliest first. Yields between slices of work.
  * Only places that the map encloses are tried, since anything may echo from beyond it. Undefined if there are none.
@@ -34,7 +49,7 @@ export function* firstGuesses(
   const { field, car } = space;
   const step = Math.max(LATTICE.position, Math.max(field.width, field.length) / LATTICE.mostPerSide);
   const spread = { position: (CELL * step) / 2, heading: (CELL * LATTICE.heading) / 2 };
-  const cells = new Map<string, Guess & { fit: number }>();
+  const cells = new Map<number, Guess & { fit: number }>();
   const misfitOf = (expected: number, range: number): number =>
     expected === range
       ? 0
@@ -45,36 +60,30 @@ export function* firstGuesses(
     { length: Math.round((2 * Math.PI) / LATTICE.heading) },
     (_, turn) => turn * LATTICE.heading,
   );
-  const sensorsAt = headings.map((heading) =>
-    SIDES.map((side) => ({ beam: beamOf(car, side).turnTo(heading), range: ranges[side] })),
-  );
-  const allRound = headings
-    .filter((_, turn) => turn % 4 === 0)
-    .map((heading) => new Beam(halfBeam(car)).turnTo(heading));
-  const isGap = (beam: Beam): boolean => surfaces.every((surface) => beam.rangeTo(surface) >= LONGEST_ECHO);
-  const isEnclosed = ({ x, y }: Point): boolean =>
-    allRound.filter((beam) => isGap(beam.moveTo(x, y))).length <= MOST_GAPS;
-
-  const misfitAt = ({ x, y }: Point, turn: number): number => {
-    let misfit = 0;
-    for (const { beam, range } of sensorsAt[turn]!)
-      if (misfit < WORST_FIT ** 2) misfit += misfitOf(beam.moveTo(x, y).firstOf(surfaces).range, range);
-    return misfit;
-  };
+  const [left, right] = [beamOf(car, 'left'), beamOf(car, 'right')];
+  const fromBeacon = { halfAngle: halfBeam(car), mount: { x: 0, y: 0 } };
+  const allRound = headings.filter((_, turn) => turn % 4 === 0);
+  const isEnclosed = (x: number, y: number): boolean =>
+    rangesAround(fromBeacon, { x, y }, allRound, surfaces).filter((range) => range === Infinity).length <= MOST_GAPS;
+  const cellOf = (index: number): number => Math.floor(index / CELL);
 
   let enclosed = false;
   for (let column = 0; (column + 0.5) * step < field.width; column++) {
     for (let row = 0; (row + 0.5) * step < field.length; row++) {
-      const place = { x: (column + 0.5) * step, y: (row + 0.5) * step };
-      if (space.distanceAt(place.x, place.y) < car.width / 2 - step || !isEnclosed(place)) continue;
+      const [x, y] = [(column + 0.5) * step, (row + 0.5) * step];
+      if (space.distanceAt(x, y) < car.width / 2 - step || !isEnclosed(x, y)) continue;
       enclosed = true;
+      const lefts = rangesAround(left, { x, y }, headings, surfaces);
+      const rights = rangesAround(right, { x, y }, headings, surfaces);
       for (let turn = 0; turn < headings.length; turn++) {
-        const misfit = misfitAt(place, turn);
-        if (misfit >= WORST_FIT ** 2) continue;
-        const pose = { x: place.x, y: place.y, heading: headings[turn]! };
-        const [key, fit] = [[column, row, turn].map((index) => Math.floor(index / CELL)).join(), Math.exp(-misfit / 2)];
+        const misfit = misfitOf(lefts[turn]!, ranges.left) + misfitOf(rights[turn]!, ranges.right);
+        if (!(misfit < WORST_FIT ** 2)) continue;
+        const [pose, fit] = [{ x, y, heading: headings[turn]! }, Math.exp(-misfit / 2)];
+        const key = (cellOf(column) * LATTICE.mostPerSide + cellOf(row)) * headings.length + cellOf(turn);
         const cell = cells.get(key) ?? { pose, fit, weight: 0, spread };
-        cells.set(key, { ...cell, ...(fit > cell.fit && { pose, fit }), weight: cell.weight + fit });
+        if (fit > cell.fit) Object.assign(cell, { pose, fit });
+        cell.weight += fit;
+        cells.set(key, cell);
       }
     }
     yield;

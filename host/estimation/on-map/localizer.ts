@@ -112,7 +112,8 @@ export class MapLocalizer {
     if (this.particles.length === 0 || time < this.#time) return true;
     this.#advance(time);
     const [{ surfaces }, beam] = [this, beamOf(this.#tracker.model.profile, range.side)];
-    const children = this.particles.flatMap((particle) => branch(particle, range, surfaces, beam));
+    const children: Particle[] = [];
+    for (const particle of this.particles) children.push(...branch(particle, range, surfaces, beam));
     this.#keep(children);
     return ['map', 'ghost'].includes(this.particles[0]!.source);
   }

@@ -2,8 +2,8 @@ import { type Pose, radians, wrapAngle } from '../../base/geometry.js';
 import type { Range } from '../../car/ranges.js';
 import { GHOSTS, LONGEST_ECHO, mayBeGhost, READS_LONG_BELOW, type Side } from '../../car/sensors.js';
 import type { CarFilter } from '../car-filter.js';
-import type { Beam, Surface } from './beam.js';
-import { type Sighting, sightings } from './sightings.js';
+import { type Beam, echoesOf, type Surface } from './beam.js';
+import { narrow, type Sighting, sightings, type Spread, spreadOf } from './sightings.js';
 
 /** One account of what each reading came from, with a Kalman filter for the pose and the traits that follow from it. */
 export interface Particle {
@@ -44,22 +44,33 @@ function normal(offset: number, variance: number): number {
   return Math.exp(-(offset ** 2) / (2 * variance)) / Math.sqrt(2 * Math.PI * variance);
 }
 
-function asEcho(filter: CarFilter, sighting: Sighting, range: number, beam: Beam): Account {
-  const { surface, from, chance } = sighting;
+const probes = new Float32Array(9);
+
+/** How the range to a surface changes with the pose. Where a step loses sight of the surface, not at all. */
+function slopesOf(beam: Beam, surface: Surface, { x, y, heading }: Pose, range: number): Pose {
+  const { position: shift, heading: turn } = DIFFERENCE_STEP;
+  for (let at = 0; at < probes.length; at += 3) {
+    probes[at] = x;
+    probes[at + 1] = y;
+    probes[at + 2] = heading;
+  }
+  probes[0]! += shift;
+  probes[4]! += shift;
+  probes[8]! += turn;
+  const { ranges } = echoesOf(beam, probes, [surface]);
+  const slope = (probe: number, step: number): number =>
+    ranges[probe]! < Infinity ? (ranges[probe]! - range) / step : 0;
+  return { x: slope(0, shift), y: slope(1, shift), heading: slope(2, turn) };
+}
+
+function asEcho(filter: CarFilter, spread: Spread, sighting: Sighting, range: number, beam: Beam): Account {
+  const { surface, from, range: base, chance } = sighting;
   if (!surface) return { source: 'beyond', density: chance / LONGEST_ECHO };
   if (range === Infinity) return { source: 'map', density: 0 };
-  const base = beam.from(from).rangeTo(surface);
-  const slope = (moved: Beam, differenceStep: number): number => {
-    const perturbed = moved.rangeTo(surface);
-    return perturbed < Infinity ? (perturbed - base) / differenceStep : 0;
-  };
-  const jacobian = {
-    x: slope(beam.moveTo(from.x + DIFFERENCE_STEP.position, from.y), DIFFERENCE_STEP.position),
-    y: slope(beam.moveTo(from.x, from.y + DIFFERENCE_STEP.position), DIFFERENCE_STEP.position),
-    heading: slope(beam.turnTo(from.heading + DIFFERENCE_STEP.heading).moveTo(from.x, from.y), DIFFERENCE_STEP.heading),
-  };
-  const innovation = ({ x, y, heading }: Pose): number =>
-    range - base - jacobian.x * (x - from.x) - jacobian.y * (y - from.y) - jacobian.heading * (heading - from.heading);
+  const { x, y, heading } = from;
+  const jacobian = slopesOf(beam, surface, from, base);
+  const innovation = (pose: Pose): number =>
+    range - base - jacobian.x * (pose.x - x) - jacobian.y * (pose.y - y) - jacobian.heading * (pose.heading - heading);
   const { speed, curvature } = filter.state;
   const noise =
     (range <= READS_LONG_BELOW ? ERROR.close : ERROR.map) ** 2 * (jacobian.x ** 2 + jacobian.y ** 2 || 1) +
@@ -72,7 +83,7 @@ function asEcho(filter: CarFilter, sighting: Sighting, range: number, beam: Beam
     source: 'map',
     density: chance * normal(innovation(filter.state), filter.varianceAlong(jacobian) + noise),
     apply(child) {
-      sighting.narrow(child);
+      narrow(child, spread, sighting);
       child.correct(jacobian, innovation(child.state), noise);
     },
   };
@@ -86,40 +97,35 @@ export function branch(
   beam: Beam,
 ): Particle[] {
   const { filter, ghosts } = particle;
-  const seen = sightings(filter, surfaces, beam);
-  const echoes = seen.map((sighting) => asEcho(filter, sighting, range, beam));
+  const spread = spreadOf(filter);
+  const seen = sightings(filter.state, spread, surfaces, beam);
+  const accounts = seen.map((sighting) => asEcho(filter, spread, sighting, range, beam));
 
   // A ghost shows only where the real echo is further off.
-  const hiding = seen.reduce(
-    (total, { surface, from, chance }) => total + (!surface || beam.from(from).rangeTo(surface) > range ? chance : 0),
-    0,
-  );
+  const hiding = seen.reduce((total, each) => total + (each.range > range ? each.chance : 0), 0);
   const [last, anywhere] = [ghosts[side], 1 / (GHOSTS.furthest - GHOSTS.nearest)];
   const ghostly =
     last === undefined
       ? GHOST.begins * anywhere
       : (GHOST.lasts * (normal(range - last, GHOST.wander ** 2) + anywhere)) / 2;
   const [asGhost, unknown] = [mayBeGhost(range) ? hiding * ghostly : 0, UNKNOWN_CHANCE / LONGEST_ECHO];
-  const accounts: Account[] = [
-    ...echoes,
-    { source: asGhost > unknown ? 'ghost' : 'unknown', density: asGhost + unknown },
-  ];
+  accounts.push({ source: asGhost > unknown ? 'ghost' : 'unknown', density: asGhost + unknown });
 
   const total = accounts.reduce((sum, { density }) => sum + density, 0);
+  const weight = (particle.weight * Math.min(total, GOOD_ENOUGH) ** TEMPERING) / total;
   return accounts
     .filter(({ density }) => density > NEGLIGIBLE * total)
     .map(({ source, density, apply }, index, all) => {
       const child = index < all.length - 1 ? filter.copy() : filter;
       apply?.(child);
       const ghost = source === 'ghost' ? range : undefined;
+      const isNews = source === 'map' || source === 'unknown';
       return {
         filter: child,
-        weight: (particle.weight * Math.min(total, GOOD_ENOUGH) ** TEMPERING * density) / total,
+        weight: weight * density,
         ghosts: side === 'left' ? { left: ghost, right: ghosts.right } : { left: ghosts.left, right: ghost },
         source,
-        misfit:
-          particle.misfit +
-          MISFIT_RATE * { map: -particle.misfit, unknown: 1 - particle.misfit, ghost: 0, beyond: 0 }[source],
+        misfit: particle.misfit + (isNews ? MISFIT_RATE * (Number(source === 'unknown') - particle.misfit) : 0),
         contradictions: particle.contradictions + Number(source === 'unknown'),
       };
     });
