@@ -1,23 +1,30 @@
-// Bundles the compiled command, which then starts faster, and the dashboard's page. Adds PortAudio and the licences.
+// Bundles the command and its largest threads, which then start faster, and the dashboard's page. Adds PortAudio and the licences.
 
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { build } from 'esbuild';
 import { includePortAudio } from './portaudio.js';
 
 rmSync('dist/bundle', { recursive: true, force: true });
-const bundles = await Promise.all([
+const forNode = (entry) =>
   build({
-    entryPoints: ['dist/cli/main.js'],
+    entryPoints: [`dist/${entry}`],
     outdir: 'dist/bundle',
+    chunkNames: `${basename(entry, '.js')}-[name]-[hash]`,
     bundle: true,
     splitting: true,
     format: 'esm',
     platform: 'node',
     metafile: true,
     external: ['esbuild', 'serialport', 'chokidar', 'yaml'],
-    // Its default build loads its own files in a way that cannot be bundled.
-    alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
-  }),
+    alias: {
+      // Its default build loads its own files in a way that cannot be bundled.
+      'jsonc-parser': 'jsonc-parser/lib/esm/main.js',
+      'string-width': './dist/cli/plain-width.js',
+    },
+  });
+const bundles = await Promise.all([
+  ...['cli/main.js', 'trials/trial-worker.js', 'locate/streaming/stream-worker.js'].map(forNode),
   build({
     entryPoints: ['main.ts', 'style.css', 'index.html'].map((name) => `host/dashboard/page/${name}`),
     outdir: 'dist/page',

@@ -1,8 +1,6 @@
-/** Zeroed memory on a cache line. Nothing is ever freed: the host allocates once per instance. */
+/** Memory on a cache line. The host allocates once per instance and nothing is ever freed, so it is new and holds zeros. */
 export function allocate(bytes: i32): usize {
-  const start = (heap.alloc(<usize>bytes + 64) + 63) & ~(<usize>63);
-  memory.fill(start, 0, bytes);
-  return start;
+  return (heap.alloc(<usize>bytes + 64) + 63) & ~(<usize>63);
 }
 
 export function at(floats: usize, index: i32): usize {

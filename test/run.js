@@ -7,9 +7,9 @@ import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 
 /** Started last, these would leave the other cores idle. */
-const LONG = /trials|manual|survey|tutorial|own-parts|promises|sound-lab|setup\/start/;
+const LONG = /hard-cases|trials|manual|survey|tutorial|own-parts|promises|sound-lab|setup\/start/;
 /** Long sums that heed no clock. They take only the processor time that the real-time files leave. */
-const PATIENT = /on-map|hard-cases/;
+const PATIENT = /hard-cases|on-map|locate\/pipeline|scans|waypoints|planner|wall-log|wall-speed|model\/motion/;
 const GIVE_UP_MS = 600_000;
 const END_MARK = '-- end of the test file --';
 
@@ -84,7 +84,8 @@ async function runAll(waiting, atOnce, { isPatient = false } = {}) {
 const cores = Math.min(8, availableParallelism());
 const [realTime, patient] = [files.filter(runsInRealTime), files.filter((file) => PATIENT.test(file))];
 const others = files.filter((file) => !realTime.includes(file) && !patient.includes(file));
-await Promise.all([runAll(realTime, cores), runAll(patient, 1, { isPatient: true })]);
-await runAll(others, cores + 1);
+const inTheGaps = runAll(patient, cores, { isPatient: true });
+await runAll(realTime, cores);
+await Promise.all([inTheGaps, runAll([...others, ...patient.splice(0)], cores + 1)]);
 console.log(`\n${totals.passed} passed, ${totals.failed} failed, ${totals.skipped} skipped`);
 process.exitCode = totals.failed > 0 || totals.passed === 0 ? 1 : 0;

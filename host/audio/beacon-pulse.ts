@@ -61,17 +61,19 @@ export function synthesizePulse(
   const onesBefore = Array.from({ length: CODE_BITS + 1 }, (_, bit) => onesIn(code % 2 ** bit));
   const cyclesAt = (bit: number, share: number): number =>
     phase + ((onesBefore[bit]! + ((code >>> bit) & 1) * share) * carrier) / bitRate;
-  const levelAt = (cycles: number): number => Number(cycles % 1 < 0.5);
-  const timeHigh = (cycles: number): number => Math.floor(cycles) / 2 + Math.min(cycles % 1, 0.5);
+  const fractionOf = (value: number): number => value - Math.trunc(value);
+  const levelAt = (cycles: number): number => Number(fractionOf(cycles) < 0.5);
+  const timeHigh = (cycles: number): number => Math.floor(cycles) / 2 + Math.min(fractionOf(cycles), 0.5);
   const [before, after] = [levelAt(phase), levelAt(cyclesAt(endBit, 0))];
   const [step, length] = [carrier / fineRate, Math.ceil(((endBit - firstBit) / bitRate) * fineRate)];
-  const fine = Float32Array.from({ length }, (_, index) => {
+  const fine = new Float32Array(length);
+  for (let index = 0; index < length; index++) {
     const bits = firstBit + (index * bitRate) / fineRate;
-    const cycles = cyclesAt(Math.floor(bits), bits % 1);
+    const cycles = cyclesAt(Math.floor(bits), fractionOf(bits));
     const level = (code >>> bits) & 1 ? (timeHigh(cycles + step) - timeHigh(cycles)) / step : levelAt(cycles);
     // A steady level makes no sound. Taking it out along a slope adds no edge at either end.
-    return level - before - ((after - before) * index) / length;
-  });
+    fine[index] = level - before - ((after - before) * index) / length;
+  }
   return resample(fine, fineRate, rate);
 }
 

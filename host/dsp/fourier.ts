@@ -34,7 +34,11 @@ export class Fourier {
   /** Swapping the real and imaginary parts before and after turns the forward transform into the inverse one. */
   inverse({ re, im }: Record<keyof Complex, ArrayLike<number>>): Complex {
     const swapped = this.forward(im, re);
-    return { re: swapped.im.map((value) => value / re.length), im: swapped.re.map((value) => value / re.length) };
+    for (let index = 0, { length } = re; index < length; index++) {
+      swapped.re[index]! /= length;
+      swapped.im[index]! /= length;
+    }
+    return { re: swapped.im, im: swapped.re };
   }
 
   /** Of a real signal, padded with zeros to `size`, a power of two from `sizeFor`. */
@@ -45,9 +49,16 @@ export class Fourier {
   /** The size of the analytic signal that has this spectrum's positive frequencies. */
   envelope({ re, im }: Complex): Float32Array {
     const half = re.length / 2;
-    const positive = (value: number, bin: number): number => (bin > half ? 0 : bin % half === 0 ? value : 2 * value);
-    const signal = this.inverse({ re: re.map(positive), im: im.map(positive) });
-    return signal.re.map((value, index) => Math.sqrt(value ** 2 + signal.im[index]! ** 2));
+    const positive = zeros(re.length);
+    for (let bin = 0; bin <= half; bin++) {
+      const weight = bin === 0 || bin === half ? 1 : 2;
+      positive.re[bin] = weight * re[bin]!;
+      positive.im[bin] = weight * im[bin]!;
+    }
+    const { re: sizes, im: quadrature } = this.inverse(positive);
+    for (let index = 0; index < sizes.length; index++)
+      sizes[index] = Math.sqrt(sizes[index]! ** 2 + quadrature[index]! ** 2);
+    return sizes;
   }
 
   /** The envelope of r[lag] = Σ signal[n + lag]·pattern[n], for lags from 0. The envelope ignores the carrier's phase. */
@@ -95,9 +106,10 @@ function zeros(length: number): Complex {
 export function multiply(a: Record<keyof Complex, ArrayLike<number>>, b: Complex, { conjugate = false } = {}): Complex {
   const [product, sign] = [zeros(b.re.length), conjugate ? -1 : 1];
   for (let index = 0; index < b.re.length; index++) {
-    const [aRe, aIm, bRe, bIm] = [a.re[index]!, a.im[index] ?? 0, b.re[index]!, sign * b.im[index]!];
-    product.re[index] = aRe * bRe - aIm * bIm;
-    product.im[index] = aRe * bIm + aIm * bRe;
+    const aIm = a.im[index] ?? 0;
+    const bIm = sign * b.im[index]!;
+    product.re[index] = a.re[index]! * b.re[index]! - aIm * bIm;
+    product.im[index] = a.re[index]! * bIm + aIm * b.re[index]!;
   }
   return product;
 }

@@ -25,14 +25,17 @@ export function resample(samples: Float32Array, fromRate: number, toRate: number
     if (weightsByFraction.size < MOST_FRACTIONS) weightsByFraction.set(fraction, weights);
     return weights;
   };
-  return new Float32Array(Math.ceil(samples.length / step)).map((_, index) => {
+  const result = new Float32Array(Math.ceil(samples.length / step));
+  for (let index = 0; index < result.length; index++) {
     const centre = index * step;
-    const [weights, firstTap] = [weightsFor(centre % 1), Math.floor(centre) - reach];
+    const weights = weightsFor(centre - Math.floor(centre));
+    const firstTap = Math.floor(centre) - reach;
     const last = Math.min(samples.length - 1, Math.floor(centre + LOBES * stretch));
     let total = 0;
     for (let source = Math.max(0, Math.ceil(centre - LOBES * stretch)); source <= last; source++) {
       total += samples[source]! * weights[source - firstTap]!;
     }
-    return total / stretch;
-  });
+    result[index] = total / stretch;
+  }
+  return result;
 }

@@ -35,7 +35,7 @@ export async function runTrials(
   runs: number,
   onProgress?: (share: number) => void,
 ): Promise<TrialResult[]> {
-  const pool = new WorkerPool<TrialJob, TrialResult>(new URL('../trials/trial-worker.js', import.meta.url));
+  const pool = new WorkerPool<TrialJob, TrialResult>(new URL('../bundle/trial-worker.js', import.meta.url));
   let done = 0;
   const run = (index: number): Promise<TrialResult> =>
     pool.run({ ...job, seed: (job.seed + index) % 2 ** 32 }).finally(() => onProgress?.(++done / runs));

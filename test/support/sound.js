@@ -9,9 +9,8 @@ const FINE = 8;
 export function silence(config, seconds, { rate = 48_000, noise = 1e-4, seed = 1 } = {}) {
   const { channels } = config.audio;
   const random = new Random(seed);
-  const samples = Float32Array.from({ length: Math.round(seconds * rate) * channels }, () =>
-    random.between(-noise, noise),
-  );
+  const samples = new Float32Array(Math.round(seconds * rate) * channels);
+  for (let index = 0; index < samples.length; index++) samples[index] = random.between(-noise, noise);
   return { rate, channels, samples };
 }
 
@@ -62,10 +61,9 @@ export function clap(rate, seed) {
 
 export function mapChannel(recording, channel, change) {
   const { samples, channels } = recording;
-  return {
-    ...recording,
-    samples: samples.map((value, index) => (index % channels === channel - 1 ? change(value) : value)),
-  };
+  const changed = samples.slice();
+  for (let index = channel - 1; index < changed.length; index += channels) changed[index] = change(changed[index]);
+  return { ...recording, samples: changed };
 }
 
 export function pulsesIn(recording, config, options) {

@@ -15,7 +15,7 @@ import { kitt } from '../support/kitt.js';
 const test = suite('trials');
 const config = parseConfig({});
 /** One thread for all samples, which is then compiled only once. */
-const pool = new WorkerPool(new URL(import.meta.resolve('#host/trials/trial-worker.js')), 1);
+const pool = new WorkerPool(new URL(import.meta.resolve('#host/bundle/trial-worker.js')), 1);
 test.after(() => pool.close());
 
 for (const [script, mostSeconds, faults = false] of [

@@ -10,6 +10,14 @@ export interface Demodulated {
   energy: number;
 }
 
+function copyEntry(source: Float64Array, from: number, target: Float64Array, to: number): void {
+  target[to] = source[from]!;
+  target[to + 1] = source[from + 1]!;
+  target[to + 2] = source[from + 2]!;
+  target[to + 3] = source[from + 3]!;
+  target[to + 4] = source[from + 4]!;
+}
+
 /** The sound, turned back by the carrier's phase and summed up to each sample, so that any bit's sum takes one step. */
 export class Baseband {
   readonly #re: Float64Array;
@@ -52,7 +60,9 @@ export class Baseband {
   }
 
   #readFrom(start: number, samplesPerBit: number, turns: Float64Array): Demodulated {
-    const [beam, children, last] = [this.#beam.fill(0), this.#children, this.#re.length - 1];
+    const beam = this.#beam.fill(0);
+    const children = this.#children;
+    const last = this.#re.length - 1;
     for (let bit = 0, survivors = 1; bit < CODE_BITS; bit++) {
       const from = Math.min(last, Math.round(start + bit * samplesPerBit));
       const to = Math.min(last, Math.round(start + (bit + 1) * samplesPerBit));
@@ -60,23 +70,30 @@ export class Baseband {
       const bitIm = this.#im[to]! - this.#im[from]!;
       let count = 0;
       for (let at = 0; at < 5 * survivors; at += 5) {
-        const ones = beam[at + 1]! + 1;
+        const ones = (beam[at + 1]! + 1) | 0;
         const cos = turns[2 * (bit + 1 - ones)]!;
         const sin = turns[2 * (bit + 1 - ones) + 1]!;
         const re = beam[at + 2]! + bitRe * cos - bitIm * sin;
         const im = beam[at + 3]! + bitRe * sin + bitIm * cos;
-        children[count++] = beam[at]! + 2 ** bit;
+        children[count++] = beam[at]! + ((1 << bit) >>> 0);
         children[count++] = ones;
         children[count++] = re;
         children[count++] = im;
         children[count++] = (re * re + im * im) / ones;
-        if (bit > 0) for (let field = 0; field < 5; field++) children[count++] = beam[at + field]!;
+        if (bit === 0) continue;
+        copyEntry(beam, at, children, count);
+        count += 5;
       }
-      survivors = Math.min(BEAM_WIDTH, count / 5);
+      survivors = Math.min(BEAM_WIDTH, (count / 5) | 0);
       for (let at = 0; at < 5 * survivors; at += 5) {
         let top = 0;
-        for (let child = 5; child < count; child += 5) if (children[child + 4]! > children[top + 4]!) top = child;
-        for (let field = 0; field < 5; field++) beam[at + field] = children[top + field]!;
+        for (let child = 5, most = children[4]!; child < count; child += 5) {
+          const energy = children[child + 4]!;
+          if (energy <= most) continue;
+          most = energy;
+          top = child;
+        }
+        copyEntry(children, top, beam, at);
         children[top + 4] = -1;
       }
     }

@@ -101,7 +101,8 @@ export function spectralMisfit(
 /** The mean over `reach` values to either side. */
 function smoothed(values: Float64Array, reach: number): Float64Array {
   let total = 0;
-  const sums = Float64Array.from([0, ...values], (value) => (total += value));
+  const sums = new Float64Array(values.length + 1);
+  values.forEach((value, index) => (sums[index + 1] = total += value));
   return values.map((_, index) => {
     const [from, to] = [Math.max(0, index - reach), Math.min(values.length, index + reach + 1)];
     return (sums[to]! - sums[from]!) / (to - from);
@@ -119,14 +120,29 @@ export function whiten(sound: Float32Array, fitted: number): Float32Array {
   return rest;
 }
 
+/** Skips the pattern's zeros, which are most of a pulse's steps, and takes four lags at a time. */
 function correlate(sound: Float32Array, pattern: Float32Array, lags: number): Float64Array {
-  const sums = new Float64Array(lags);
-  for (let at = 0; at < pattern.length; at++) {
-    const value = pattern[at]!;
-    if (value === 0) continue;
-    for (let lag = 0, end = Math.min(lags, sound.length - at); lag < end; lag++) sums[lag]! += value * sound[at + lag]!;
+  const places: number[] = [];
+  for (let at = 0; at < pattern.length; at++) if (pattern[at] !== 0) places.push(at);
+  const padded = sound.length < pattern.length + lags + 3 ? new Float32Array(pattern.length + lags + 3) : sound;
+  if (padded !== sound) padded.set(sound);
+  const sums = new Float64Array(lags + 3);
+  for (let lag = 0; lag < lags; lag += 4) {
+    let [first, second, third, fourth] = [0, 0, 0, 0];
+    for (let index = 0; index < places.length; index++) {
+      const at = places[index]!;
+      const value = pattern[at]!;
+      first += value * padded[at + lag]!;
+      second += value * padded[at + lag + 1]!;
+      third += value * padded[at + lag + 2]!;
+      fourth += value * padded[at + lag + 3]!;
+    }
+    sums[lag] = first;
+    sums[lag + 1] = second;
+    sums[lag + 2] = third;
+    sums[lag + 3] = fourth;
   }
-  return sums;
+  return sums.subarray(0, lags);
 }
 
 /** Levinson's recursion on an autocorrelation, whose Toeplitz matrix is R. `explained` is Σ cᵀ·R⁻¹·c over the `crosses`. */
@@ -145,7 +161,8 @@ function levinson(
   for (let order = 0; order < auto.length; order++) {
     const reflection = order === 0 ? 0 : -dot(auto, order) / error;
     for (let low = 0, high = order; low <= high; low++, high--) {
-      const [a, b] = [predictor[low]!, predictor[high]!];
+      const a = predictor[low]!;
+      const b = predictor[high]!;
       predictor[low] = a + reflection * b;
       predictor[high] = b + reflection * a;
     }

@@ -35,7 +35,7 @@ function openWorker(config: Config, format: StreamFormat, quietSeconds: number):
   const perSecond = format.rate * format.channels;
   const ring = new SampleRing(nextPowerOfTwo(RING_SECONDS * perSecond));
   const workerData: StreamJob = { config, format, memory: ring.memory, quietSamples: quietSeconds * perSecond };
-  const worker = startThread(builtFile('locate/streaming/stream-worker.js'), workerData);
+  const worker = startThread(builtFile('bundle/stream-worker.js'), workerData);
   const waiting: { end: number; resolve: (pulses: Pulse[]) => void; reject: (error: Error) => void }[] = [];
   const found: Pulse[] = [];
   let [written, done] = [0, -1];
