@@ -56,9 +56,16 @@ function volts(text: string | undefined): number {
   return value > 1000 ? value / 1000 : value;
 }
 
+/** `matchAll` would copy the pattern for every reply. */
+function lastMatch(expression: RegExp, text: string): RegExpExecArray | undefined {
+  let last: RegExpExecArray | undefined;
+  for (let match; (match = expression.exec(text));) last = match;
+  return last;
+}
+
 /** Reads the last whole reply in `text`, whatever noise lies around it. Undefined for a damaged one. */
 function parseReply(text: string): Reply | undefined {
-  const [status, distances, battery] = [STATUS, DISTANCES, BATTERY].map((each) => [...text.matchAll(each)].at(-1));
+  const [status, distances, battery] = [STATUS, DISTANCES, BATTERY].map((each) => lastMatch(each, text));
   const last = Math.max(...[status, distances, battery].map((match) => match?.index ?? -1));
   if (distances?.index === last)
     return { kind: 'distances', text, value: { left: number(distances[1]), right: number(distances[2]) } };

@@ -1,7 +1,7 @@
-/** Where each entry is stored, row after row, and room for the products. Matrices of one size share it. */
+/** Where each entry is stored, row after row, and room for the products. Copies share it. Typed arrays were slower. */
 interface Shape {
-  slots: Int32Array;
-  half: Float64Array;
+  slots: number[];
+  half: number[];
 }
 
 /** A covariance matrix, with the two things that a Kalman filter does to it. Only its lower triangle is stored. */
@@ -20,9 +20,9 @@ export class CovarianceMatrix {
     const size = variances.length;
     const slotOf = (row: number, column: number): number =>
       row < column ? slotOf(column, row) : (row * (row + 1)) / 2 + column;
-    const slots = Int32Array.from({ length: size ** 2 }, (_, index) => slotOf(Math.floor(index / size), index % size));
+    const slots = Array.from({ length: size ** 2 }, (_, index) => slotOf(Math.floor(index / size), index % size));
     const entries = variances.flatMap((variance, row) => [...new Array<number>(row).fill(0), variance]);
-    return new CovarianceMatrix(size, { slots, half: new Float64Array(size ** 2) }, entries);
+    return new CovarianceMatrix(size, { slots, half: slots.map(() => NaN) }, entries);
   }
 
   copy(): CovarianceMatrix {
@@ -38,7 +38,7 @@ export class CovarianceMatrix {
   }
 
   /** Adds a multiple of one row to `total`. */
-  addRowTo(total: Float64Array, row: number, factor: number, offset = 0): void {
+  addRowTo(total: number[], row: number, factor: number, offset = 0): void {
     const size = this.#size;
     const entries = this.#entries;
     const { slots } = this.#shape;
@@ -47,7 +47,7 @@ export class CovarianceMatrix {
   }
 
   /** P − v·vᵀ / divisor. */
-  subtractOuterProduct(vector: Float64Array, divisor: number): void {
+  subtractOuterProduct(vector: readonly number[], divisor: number): void {
     const size = this.#size;
     const entries = this.#entries;
     for (let row = 0, slot = 0; row < size; row++) {

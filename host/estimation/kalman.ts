@@ -40,7 +40,7 @@ interface Layout<State> extends Packing<State> {
   /** How many variables a step can change. */
   changing: number;
   /** Room for P·Hᵀ. */
-  shared: Float64Array;
+  shared: number[];
 }
 
 function layoutOf<State>(variables: Record<keyof State, Variable>, packing?: Packing<State>): Layout<State> {
@@ -49,7 +49,7 @@ function layoutOf<State>(variables: Record<keyof State, Variable>, packing?: Pac
     names,
     variables: names.map((name) => ({ isConstant: false, lowest: -Infinity, highest: Infinity, ...variables[name] })),
     changing: names.filter((name) => !variables[name].isConstant).length,
-    shared: new Float64Array(names.length),
+    shared: names.map(() => NaN),
     pack: (state) => names.map((name) => state[name] as number),
     unpack: (vector) => Object.fromEntries(names.map((name, index) => [name, vector[index]])) as State,
     ...packing,

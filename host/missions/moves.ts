@@ -19,6 +19,8 @@ const MOVES = [1, -1].flatMap((direction) => [1, 0, -1].map((turn): Move => ({ d
 const [TESTED_EVERY, TESTS, ROOM] = [10, 4, 12];
 /** Against a cost of 1 for going straight, and 2 for turning back. */
 const COST = { risk: 60, cusp: 1.3, reversing: 0.2 };
+/** The lightest particles, which are many, are left out of the risk while together they weigh less than this. */
+const NEGLIGIBLE = 0.001;
 const RECONSIDER_PERIOD = 0.2;
 /** A car that has turned less than this many radians in this many seconds is cornered, and tries the other way round. */
 const CORNERED = { turned: 0.5, seconds: 8 };
@@ -75,7 +77,10 @@ export class Moves {
       axle.aim(direction * TESTED_EVERY, direction * turn * model.lock);
       return { axle, risk: 0 };
     });
+    let untried = 1;
     for (const { filter, weight } of this.#localizer.particles) {
+      if (untried < NEGLIGIBLE) break;
+      untried -= weight;
       const wanted = ROOM + Math.sqrt(filter.covariance('x', 'x') + filter.covariance('y', 'y')) / 2;
       const now = roomUpTo(start.moveTo(model.axle(filter.state)), wanted);
       for (const each of tries) {

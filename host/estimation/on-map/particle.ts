@@ -151,11 +151,9 @@ export function outlineOf({ filter }: Particle): Outline {
 /** Whether two particles differ by less than their own uncertainty, so that one can stand for both. */
 export function isAlike(a: Outline, b: Outline): boolean {
   if (Math.abs(a.x - b.x) > 20 || Math.abs(a.y - b.y) > 20) return false;
-  return (
-    (a.x - b.x) ** 2 / Math.min(a.xVariance, b.xVariance) +
-      (a.y - b.y) ** 2 / Math.min(a.yVariance, b.yVariance) +
-      wrapAngle(a.heading - b.heading) ** 2 / Math.min(a.headingVariance, b.headingVariance) +
-      (a.speed - b.speed) ** 2 / Math.min(a.speedVariance, b.speedVariance) <
-    1
-  );
+  const apart =
+    (a.x - b.x) ** 2 / Math.min(a.xVariance, b.xVariance) + (a.y - b.y) ** 2 / Math.min(a.yVariance, b.yVariance);
+  if (apart >= 1) return false;
+  const turned = wrapAngle(a.heading - b.heading) ** 2 / Math.min(a.headingVariance, b.headingVariance);
+  return apart + turned + (a.speed - b.speed) ** 2 / Math.min(a.speedVariance, b.speedVariance) < 1;
 }
