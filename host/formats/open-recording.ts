@@ -13,11 +13,5 @@ export function openRecording(names: readonly string[], options: ReadOptions): O
   if (others.length === 0 && parseName(name).path === name && kindOf(name) === 'wav') return openWav(name);
   // The other readers load only now, so that they do not slow the start of a run on WAV files.
   const saved = createRequire(import.meta.url)('../formats/saved-recording.js') as typeof Saved;
-  try {
-    return saved.readSavedRecording(names, options);
-  } catch (error) {
-    // The bundled command has an InputError of its own, which those readers do not share.
-    const isForeign = error instanceof Error && error.name === 'InputError' && !(error instanceof InputError);
-    throw isForeign ? new InputError(error.message) : error;
-  }
+  return saved.readSavedRecording(names, options);
 }

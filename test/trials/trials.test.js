@@ -79,6 +79,17 @@ test('a run is the same alone as after others, also where the script keeps varia
   assert.equal(await pool.run(job), alone);
 });
 
+test('a script tells what a command throws by the error classes of the package', async () => {
+  const folder = folderWith({
+    'catches.js': `import { InputError, JobError } from 'kitt-station';
+      export default (kitt) => kitt.goto(9999, 9999).catch((error) => {
+        throw new Error([error instanceof InputError, error instanceof JobError].join());
+      });`,
+  });
+  const script = await new ScriptLibrary(folder).load('catches');
+  assert.is((await pool.run({ script, config, faults: false, seed: 7 })).reason, 'true,false');
+});
+
 test('scenes follow the rules', () => {
   const random = new Random(1);
   const trials = Array.from({ length: 100 }, () => drawTrial('C', config, random));
