@@ -113,8 +113,9 @@ export class CodeRater {
       const sound = new Float32Array(Math.ceil(((CODE_BITS + 2) * RATE) / settings.bitRate));
       for (let index = 0, last = 0; index < sound.length; index++)
         sound[index] = last = pole * (last + (steps[index] ?? 0));
-      const size = Math.hypot(...sound);
-      return sound.map((value) => value / size);
+      const size = Math.sqrt(correlationAt(sound, sound, 0));
+      for (let index = 0; index < sound.length; index++) sound[index]! /= size;
+      return sound;
     });
   }
 }

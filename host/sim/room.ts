@@ -111,6 +111,22 @@ export class Room extends Emitter<SourceEvents> implements SoundSource {
   }
 }
 
+/** The voices' syllables and the hum are the same in every room, and their sines took most of the time to draw one. */
+const wavesByLength = new Map<number, Record<'syllables' | 'hum', Float64Array>>();
+
+function wavesOf(length: number): Record<'syllables' | 'hum', Float64Array> {
+  if (!wavesByLength.has(length)) {
+    const [syllables, hum] = [new Float64Array(length), new Float64Array(length)];
+    for (let index = 0; index < length; index++) {
+      const turn = (2 * Math.PI * index) / length;
+      syllables[index] = Math.sin(2 * turn) ** 2;
+      hum[index] = HUM * Math.sin(50 * NOISE_SECONDS * turn);
+    }
+    wavesByLength.set(length, { syllables, hum });
+  }
+  return wavesByLength.get(length)!;
+}
+
 /** A loop of hiss, mains hum, and the rumble of voices in syllables. It is stored twice over, so that any stretch is in one piece. */
 function backgroundNoise(rate: number, random: Random): Float32Array {
   const length = Math.round(NOISE_SECONDS * rate);
@@ -120,13 +136,12 @@ function backgroundNoise(rate: number, random: Random): Float32Array {
     number,
     number,
   ];
+  const { syllables, hum } = wavesOf(length);
   let [low, lower] = [0, 0];
   for (let index = 0; index < length; index++) {
-    const turn = (2 * Math.PI * index) / length;
-    low += smoothing * ((random.next() - 0.5) * Math.sin(2 * turn) ** 2 * 8 - low);
+    low += smoothing * ((random.next() - 0.5) * syllables[index]! * 8 - low);
     lower += smoothing * (low - lower);
-    noise[index] = noise[length + index] =
-      hiss * (random.next() - 0.5) + HUM * Math.sin(50 * NOISE_SECONDS * turn) + voices * lower;
+    noise[index] = noise[length + index] = hiss * (random.next() - 0.5) + hum[index]! + voices * lower;
   }
   return noise;
 }
