@@ -32,6 +32,10 @@ export function median(values: readonly number[]): number {
   return quantile(values, 0.5);
 }
 
+export function energyOf(samples: Float32Array): number {
+  return samples.reduce((total, sample) => total + sample ** 2, 0);
+}
+
 export function decibels(powerRatio: number): number {
   return 10 * Math.log10(Math.max(powerRatio, 1e-20));
 }

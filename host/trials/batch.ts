@@ -1,3 +1,4 @@
+import { builtFile } from '../base/child.js';
 import { mean, median, quantile, round, sum } from '../base/numbers.js';
 import { WorkerPool } from '../base/worker-pool.js';
 import { type Cost, costOf } from '../parts/cost.js';
@@ -35,7 +36,7 @@ export async function runTrials(
   runs: number,
   onProgress?: (share: number) => void,
 ): Promise<TrialResult[]> {
-  const pool = new WorkerPool<TrialJob, TrialResult>(new URL('../bundle/trial-worker.js', import.meta.url));
+  const pool = new WorkerPool<TrialJob, TrialResult>(builtFile('bundle/trial-worker.js'));
   let done = 0;
   const run = (index: number): Promise<TrialResult> =>
     pool.run({ ...job, seed: (job.seed + index) % 2 ** 32 }).finally(() => onProgress?.(++done / runs));

@@ -1,7 +1,7 @@
 // Least squares: how much of each microphone's sound is a given pulse through some short filter.
 
 import { distinctPhases, type PulseSettings, pulseSteps } from '../../audio/beacon-pulse.js';
-import { minBy } from '../../base/numbers.js';
+import { energyOf, minBy } from '../../base/numbers.js';
 import { type Fourier, sizeFor } from '../../dsp/fourier.js';
 
 /** The loudspeaker and the echoes off the car and the floor make a pulse this much longer. */
@@ -35,7 +35,7 @@ export class PulseFit {
         energy += match[index]! ** 2 - (match[index - taps + 8] ?? 0) ** 2;
         if (energy > most) [start, most] = [Math.max(0, index - taps + 4), energy];
       }
-      const size = Math.sqrt(correlate(sound, sound, 1)[0]!) || 1;
+      const size = Math.sqrt(energyOf(sound)) || 1;
       return sound.subarray(start).map((value) => value / size);
     });
   }
@@ -72,10 +72,7 @@ export function spectralMisfit(
   const meanPower = (signals: readonly Float32Array[]): Float64Array => {
     const power = new Float64Array(end! - first!);
     for (const signal of signals) {
-      const [{ re, im }, energy] = [
-        fourier.spectrum(signal.subarray(0, size), size),
-        correlate(signal, signal, 1)[0]! + 1e-30,
-      ];
+      const [{ re, im }, energy] = [fourier.spectrum(signal.subarray(0, size), size), energyOf(signal) + 1e-30];
       power.forEach((_, bin) => (power[bin]! += (re[first! + bin]! ** 2 + im[first! + bin]! ** 2) / energy));
     }
     return power;

@@ -1,4 +1,4 @@
-import { decibels } from '../../base/numbers.js';
+import { decibels, energyOf } from '../../base/numbers.js';
 import { crossCorrelate } from '../../toolbox/transforms.js';
 
 /** The beacon gives nothing below this, and the room gives hum. */
@@ -12,23 +12,19 @@ export function highPass(samples: Float32Array, rate: number): Float32Array {
   return samples.map((sample, index) => (last = pole * (last + sample - (samples[index - 1] ?? sample))));
 }
 
-function energy(samples: Float32Array): number {
-  return samples.reduce((total, sample) => total + sample ** 2, 0);
-}
-
 /** A pulse's power over that just before it, in dB. So the echoes of the last pulse count as noise. NaN at the very start. */
 export function signalToNoise(filtered: Float32Array, rate: number, arrival: number, seconds: number): number {
   const power = (from: number, to: number): number => {
     const stretch = filtered.subarray(Math.max(0, from * rate), Math.max(0, to * rate));
-    return energy(stretch) / stretch.length;
+    return energyOf(stretch) / stretch.length;
   };
   return decibels(power(arrival, arrival + seconds)) - decibels(power(arrival - NOISE.from, arrival - NOISE.to));
 }
 
 /** For each place in `sound`, how much the stretch from there on resembles `pulse`, from 0 to 1. */
 export function resemblance(sound: Float32Array, pulse: Float32Array): Float32Array {
-  const own = energy(pulse);
-  let stretch = energy(sound.subarray(0, pulse.length));
+  const own = energyOf(pulse);
+  let stretch = energyOf(sound.subarray(0, pulse.length));
   return crossCorrelate(sound, pulse)
     .subarray(pulse.length - 1)
     .map((product, index) => {
