@@ -1,7 +1,7 @@
 // The chamfer distance transform (Borgefors, 1986): one pass down a grid and one back up, over 3 × 3 neighbours.
 
 import { at } from './memory';
-import { add, laneIndices, lastLane, mul } from './vector';
+import { add, laneIndices, lastLane, mul, sub } from './vector';
 
 /** The distance to what is nowhere. */
 const FAR: f32 = 1e4;
@@ -58,6 +58,28 @@ export function chamfer(
       carried = v128.shuffle<f32>(least, least, 0, 0, 0, 0);
     }
     memory.copy(at(distances, row * columns), at(first, row * stride), columns * 4);
+  }
+}
+
+/** Turns `distances` to the marked cells, and `depths` to the others, into distances to their edge: negative inside. */
+export function signDistances(distances: usize, depths: usize, count: i32, cell: f32): void {
+  const half = f32x4.splat(cell / 2);
+  for (let index = 0; index < count; index += 4) {
+    const distance = v128.load(at(distances, index));
+    const inside = sub(half, v128.load(at(depths, index)));
+    v128.store(at(distances, index), v128.bitselect(inside, sub(distance, half), f32x4.lt(distance, half)));
+  }
+}
+
+/** Writes to `marks` 1 where the distance is under `limit`, and elsewhere the byte of `otherwise`. Goes 16 cells at a time. */
+export function markNear(distances: usize, count: i32, limit: f32, otherwise: usize, marks: usize): void {
+  const limits = f32x4.splat(limit);
+  for (let index = 0; index < count; index += 16, distances += 64) {
+    const isNear = i8x16.narrow_i16x8_s(
+      i16x8.narrow_i32x4_s(f32x4.lt(v128.load(distances), limits), f32x4.lt(v128.load(distances, 16), limits)),
+      i16x8.narrow_i32x4_s(f32x4.lt(v128.load(distances, 32), limits), f32x4.lt(v128.load(distances, 48), limits)),
+    );
+    v128.store(marks + <usize>index, v128.bitselect(i8x16.splat(1), v128.load(otherwise + <usize>index), isNear));
   }
 }
 

@@ -1,7 +1,7 @@
 // What the host calls; host/dsp/core.ts holds the matching types.
 
 export { castBeams } from './beams';
-export { chamfer } from './chamfer';
+export { chamfer, markNear, signDistances } from './chamfer';
 export { deconvolve, designInverse, planInverse } from './deconvolve';
 export { findRise, findTrigger, loudestFrames, openIntake, recentSamples, takeSamples } from './intake';
 export { compareRipple, expectRipple, planLikeness } from './likeness';

@@ -13,36 +13,32 @@ export function mixInto(mix: usize, sound: usize, count: i32, gain: f32): void {
 
 /** As `mixInto`, with the sound read at `first`, `first + step` and so on, by linear interpolation. */
 export function mixStretched(mix: usize, sound: usize, count: i32, gain: f32, first: f64, step: f64): void {
+  const stride = <i32>nearest(step),
+    drift = step - stride;
   const gains = f32x4.splat(gain),
-    steps = mul(f32x4.splat(<f32>step), f32x4(0, 1, 2, 3));
-  let index = 0;
-  for (; index + 4 <= count; index += 4) {
-    // Counted from a whole sample nearby, the places keep their fractions in f32.
+    drifts = f32x4.splat(<f32>drift);
+  for (let index = 0; index < count;) {
     const place = first + index * step,
-      whole = floor(place);
-    const places = add(f32x4.splat(<f32>(place - whole)), steps),
-      below = f32x4.floor(places);
-    const offsets = i32x4.trunc_sat_f32x4_s(below),
-      base = at(sound, <i32>whole);
-    const low = v128.load64_lane(
-        at(base, i32x4.extract_lane(offsets, 1)),
-        v128.load64_zero(at(base, i32x4.extract_lane(offsets, 0))),
-        1,
-      ),
-      high = v128.load64_lane(
-        at(base, i32x4.extract_lane(offsets, 3)),
-        v128.load64_zero(at(base, i32x4.extract_lane(offsets, 2))),
-        1,
-      );
-    const left = evenLanes(low, high);
-    const value = add(left, mul(sub(places, below), sub(oddLanes(low, high), left)));
-    v128.store(at(mix, index), add(v128.load(at(mix, index)), mul(gains, value)));
-  }
-  for (; index < count; index++) {
-    const place = first + index * step,
-      below = <i32>place;
-    const left = get(sound, below);
-    put(mix, index, get(mix, index) + gain * (left + <f32>(place - below) * (get(sound, below + 1) - left)));
+      below = <i32>place,
+      fraction = place - below;
+    // Until the fraction drifts past a sample, the pairs to read lie a whole stride apart.
+    const run = (<i32>min<f64>(count - index, (drift < 0 ? fraction : 1 - fraction) / abs(drift))) & ~3;
+    let from = at(sound, below);
+    if (run === 0) {
+      const left = get(from, 0);
+      put(mix, index, get(mix, index) + gain * (left + <f32>fraction * (get(from, 1) - left)));
+      index++;
+    }
+    const start = f32x4.splat(<f32>fraction);
+    let steps = f32x4(0, 1, 2, 3);
+    for (const end = index + run; index < end; index += 4, from = at(from, 4 * stride)) {
+      const low = v128.load64_lane(at(from, stride), v128.load64_zero(from), 1),
+        high = v128.load64_lane(at(from, 3 * stride), v128.load64_zero(at(from, 2 * stride)), 1);
+      const left = evenLanes(low, high);
+      const value = add(left, mul(add(start, mul(steps, drifts)), sub(oddLanes(low, high), left)));
+      v128.store(at(mix, index), add(v128.load(at(mix, index)), mul(gains, value)));
+      steps = add(steps, f32x4.splat(4));
+    }
   }
 }
 

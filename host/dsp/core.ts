@@ -62,6 +62,8 @@ export interface Kernels {
     work: Pointer,
     distances: Pointer,
   ): void;
+  signDistances(distances: Pointer, depths: Pointer, count: number, cell: number): void;
+  markNear(distances: Pointer, count: number, limit: number, otherwise: Pointer, marks: Pointer): void;
 
   castBeams(
     poses: Pointer,

@@ -1,6 +1,6 @@
 import { depthInside, type Point } from '../base/geometry.js';
 import type { Field } from '../config/schema.js';
-import { chamfer } from '../dsp/chamfer.js';
+import type { Frame } from './frame.js';
 
 /** The car overhangs the edge, so the map does too. */
 const BORDER = 60;
@@ -13,7 +13,7 @@ export class Grid {
   readonly rows: number;
   readonly size: number;
   readonly #field: Field;
-  #onField?: Uint8Array;
+  #offField?: Uint8Array;
 
   constructor(field: Field, cell: number) {
     const { width, length } = (this.#field = field);
@@ -23,10 +23,10 @@ export class Grid {
     this.size = this.columns * this.rows;
   }
 
-  /** 1 for the cells whose centres lie inside the field. */
-  get onField(): Uint8Array {
-    return (this.#onField ??= new Uint8Array(this.size).map((_, index) =>
-      Number(depthInside(this.#field, this.centre(index)) > 0),
+  /** 1 for the cells whose centres lie outside the field. */
+  get offField(): Uint8Array {
+    return (this.#offField ??= new Uint8Array(this.size).map((_, index) =>
+      Number(depthInside(this.#field, this.centre(index)) <= 0),
     ));
   }
 
@@ -36,6 +36,22 @@ export class Grid {
     const row = (y + BORDER) / this.cell;
     const isInside = column >= 0 && row >= 0 && column < this.columns && row < this.rows;
     return isInside ? (row | 0) * this.columns + (column | 0) : -1;
+  }
+
+  /** The least of the `values` under a shape that lies in this frame. Its points are pairs of ahead and left, in cells. */
+  leastUnder(shape: Float64Array, { x, y, cos, sin }: Frame, values: Float32Array): number {
+    const { columns, rows, cell } = this;
+    const originColumn = (x + BORDER) / cell;
+    const originRow = (y + BORDER) / cell;
+    let least = Infinity;
+    for (let index = 0; index < shape.length; index += 2) {
+      const column = originColumn + shape[index]! * cos - shape[index + 1]! * sin;
+      const row = originRow + shape[index]! * sin + shape[index + 1]! * cos;
+      if (column < 0 || row < 0 || column >= columns || row >= rows) continue;
+      const value = values[(row | 0) * columns + (column | 0)]!;
+      if (value < least) least = value;
+    }
+    return least;
   }
 
   centre(index: number): Point {
@@ -64,10 +80,5 @@ export class Grid {
         visit(row * this.columns + column, (column + 0.5) * this.cell - BORDER, (row + 0.5) * this.cell - BORDER);
       }
     }
-  }
-
-  /** For each cell, the distance to the nearest one that `marks` holds `mark` for. */
-  distancesTo(marks: Uint8Array, mark: number): Float32Array {
-    return chamfer(marks, mark, this.columns, this.cell);
   }
 }

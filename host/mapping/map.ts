@@ -147,8 +147,9 @@ export class FieldMap {
 
   /** Sound tells nothing of a car's heading, so it may reach half its diagonal in any direction. */
   otherCars(): Disc[] {
-    return this.#strangers.cars.map((place) => ({
-      ...place,
+    return this.#strangers.cars.map(({ x, y }) => ({
+      x,
+      y,
       radius: Math.hypot(this.#car.length, this.#car.width) / 2,
     }));
   }
@@ -165,8 +166,8 @@ export class FieldMap {
     for (const car of this.otherCars()) block({ ...car, radius: car.radius + grid.cell * Math.SQRT1_2 }, () => true);
     for (let index = 0; index < grid.size; index++) {
       if (!occupancy.isOccupied(index)) continue;
-      const rest = { ...shifted(occupancy.echoAt(index), BEHIND_FACE), radius: HIDDEN_RADIUS };
-      block(rest, (other) => !occupancy.isFree(other));
+      const { x, y } = shifted(occupancy.echoAt(index), BEHIND_FACE);
+      block({ x, y, radius: HIDDEN_RADIUS }, (other) => !occupancy.isFree(other));
     }
     return blocked;
   }

@@ -2,6 +2,7 @@ import { type Disc, distance, type Point, type Pose, radians, shifted } from '..
 import { sum } from '../base/numbers.js';
 import { GHOSTS, type Side } from '../car/sensors.js';
 import type { Field } from '../config/schema.js';
+import { opening } from '../dsp/chamfer.js';
 import { Grid } from './grid.js';
 
 const CELL = 5;
@@ -72,7 +73,8 @@ export class Occupancy {
 
   /** A cell's centre, facing away from the sensor that last had an echo there. */
   echoAt(index: number): Pose {
-    return { ...this.grid.centre(index), heading: this.#bearing[index]! };
+    const { x, y } = this.grid.centre(index);
+    return { x, y, heading: this.#bearing[index]! };
   }
 
   /** Ground beyond the grid counts as seen. With `byCore`, the edge of a beam does not count. */
@@ -81,12 +83,9 @@ export class Occupancy {
     return index < 0 || this.#seen[index]! >= (byCore ? SWEPT : GLIMPSED);
   }
 
-  /** 1 where neither the core of a beam nor the car has been. */
-  unswept(): Uint8Array {
-    const seen = this.#seen;
-    const unswept = new Uint8Array(seen.length);
-    for (let index = 0; index < seen.length; index++) if (seen[index] !== SWEPT) unswept[index] = 1;
-    return unswept;
+  /** 1 for the ground that an obstacle of this radius could cover, where neither the core of a beam nor the car has been. */
+  hidingPlaces(radius: number): Uint8Array {
+    return opening(this.grid, this.#seen, SWEPT, radius, this.grid.offField);
   }
 
   clear(): void {
@@ -179,8 +178,8 @@ export class Occupancy {
       };
       const face = middle(cells);
       discs.push({
-        ...middle(cells.map(({ x, y }) => shifted(this.echoAt(grid.indexOf(x, y)), BEHIND_FACE))),
         cells,
+        ...middle(cells.map(({ x, y }) => shifted(this.echoAt(grid.indexOf(x, y)), BEHIND_FACE))),
         seenFrom: Math.min(...ranges),
         radius: Math.max(...cells.map((cell) => distance(cell, face))) + grid.cell / 2,
       });

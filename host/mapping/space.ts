@@ -1,6 +1,7 @@
 import { depthInside, type Point, type Pose } from '../base/geometry.js';
 import type { CarProfile } from '../config/car-profile.js';
 import type { Field } from '../config/schema.js';
+import { signedChamfer } from '../dsp/chamfer.js';
 import { Frame } from './frame.js';
 import type { Grid } from './grid.js';
 import type { Occupancy } from './occupancy.js';
@@ -12,12 +13,15 @@ const SMALLEST_OBSTACLE = 11;
 /** The outline is tested at its corners and at points this many to a side between them. */
 const POINTS_PER_SIDE = 4;
 
-/** From the edges of the blocked cells, not from their centres. */
-function signedDistances(grid: Grid, blocked: Uint8Array): Float32Array {
-  const [distances, depths, half] = [grid.distancesTo(blocked, 1), grid.distancesTo(blocked, 0), grid.cell / 2];
-  for (let index = 0; index < distances.length; index++)
-    distances[index] = blocked[index] === 0 ? distances[index]! - half : half - depths[index]!;
-  return distances;
+function outlineOf({ wheelbase, length, width }: CarProfile, cell: number): Float64Array {
+  const outline = new Float64Array(8 * POINTS_PER_SIDE);
+  for (let step = 0; step < POINTS_PER_SIDE; step++) {
+    const along = (2 * step) / POINTS_PER_SIDE - 1;
+    [along, 1, 1, -along, -along, -1, -1, along].forEach((share, index) => {
+      outline[8 * step + index] = (index % 2 === 0 ? wheelbase + share * length : share * width) / 2 / cell;
+    });
+  }
+  return outline;
 }
 
 /** How much room the car has at any pose. Poses are the rear axle's. */
@@ -29,7 +33,8 @@ export class Space {
   readonly #grid: Grid;
   /** To the nearest obstacle; negative inside one. */
   readonly #distances: Float32Array;
-  readonly #outline: Point[];
+  /** Ahead of the axle and to the left by turns, in cells. */
+  readonly #outline: Float64Array;
   /** How much nearer to an obstacle the outline can be than the middle, with the error of the grid's distances. */
   readonly #reach: number;
   readonly #frame = new Frame();
@@ -42,20 +47,9 @@ export class Space {
     this.isEmpty = !blocked.includes(1);
     this.#occupancy = occupancy;
     this.#grid = grid;
-    this.#distances = this.isEmpty ? grid.distancesTo(blocked, 1) : signedDistances(grid, blocked);
+    this.#distances = signedChamfer(grid, blocked);
     this.#reach = (1.08 * Math.hypot(car.length, car.width)) / 2 + Math.SQRT2 * grid.cell;
-    const steps = Array.from({ length: POINTS_PER_SIDE }, (_, step) => (2 * step) / POINTS_PER_SIDE - 1);
-    this.#outline = steps
-      .flatMap(
-        (along) =>
-          [
-            [along, 1],
-            [1, -along],
-            [-along, -1],
-            [-1, along],
-          ] as const,
-      )
-      .map(([ahead, left]) => ({ x: (car.wheelbase + ahead * car.length) / 2, y: (left * car.width) / 2 }));
+    this.#outline = outlineOf(car, grid.cell);
   }
 
   distanceAt(x: number, y: number): number {
@@ -69,40 +63,24 @@ export class Space {
   }
 
   /** Up to what is `enough`. The less that is, the more often one look at the car's middle settles it. */
-  clearanceAt({ x, y, cos, sin }: Frame, enough = AMPLE): number {
+  clearanceAt(frame: Frame, enough = AMPLE): number {
     if (this.isEmpty) return enough;
+    const { x, y, cos, sin } = frame;
     const { wheelbase, width } = this.car;
     const fromMiddle = this.distanceAt(x + (cos * wheelbase) / 2, y + (sin * wheelbase) / 2);
     if (fromMiddle > enough + this.#reach) return enough;
     // The middle counts too, or an obstacle smaller than the car could lie wholly inside the outline.
-    let least = Math.min(enough, fromMiddle - width / 2);
-    for (let index = 0, outline = this.#outline; index < outline.length; index++) {
-      const point = outline[index]!;
-      const room = this.distanceAt(x + point.x * cos - point.y * sin, y + point.x * sin + point.y * cos);
-      if (room < least) least = room;
-    }
-    return least;
+    return Math.min(enough, fromMiddle - width / 2, this.#grid.leastUnder(this.#outline, frame, this.#distances));
   }
 
   /** The room that is left if all unseen ground that could hide an obstacle does. */
   get ifUnseenIsBlocked(): Space {
     const { sweptCells } = this.#occupancy;
-    if (this.#worstCase?.sweptCells !== sweptCells)
-      this.#worstCase = { sweptCells, space: new Space(this.field, this.car, this.#occupancy, this.#hidingPlaces()) };
+    if (this.#worstCase?.sweptCells !== sweptCells) {
+      const blocked = this.#occupancy.hidingPlaces(SMALLEST_OBSTACLE);
+      this.#worstCase = { sweptCells, space: new Space(this.field, this.car, this.#occupancy, blocked) };
+    }
     return this.#worstCase.space;
-  }
-
-  /** A morphological opening: the unseen ground that discs of an obstacle's size can cover. */
-  #hidingPlaces(): Uint8Array {
-    const grid = this.#grid;
-    const centres = new Uint8Array(grid.size);
-    const depths = grid.distancesTo(this.#occupancy.unswept(), 0);
-    const { onField } = grid;
-    for (let index = 0; index < depths.length; index++)
-      if (depths[index]! >= SMALLEST_OBSTACLE) centres[index] = onField[index]!;
-    const away = grid.distancesTo(centres, 1);
-    for (let index = 0; index < away.length; index++) if (away[index]! < SMALLEST_OBSTACLE) centres[index] = 1;
-    return centres;
   }
 
   /** How far a point is inside the field's edge. */

@@ -5,6 +5,7 @@ import { distance, type Point, relativeTo } from '../base/geometry.js';
 import { clamp } from '../base/numbers.js';
 import { GHOSTS } from '../car/sensors.js';
 import { brake } from '../control/brake.js';
+import { chamfer } from '../dsp/chamfer.js';
 import { driveTo } from './goto.js';
 import { Unreachable } from '../planning/planner.js';
 import type { Navigation } from './navigation.js';
@@ -29,10 +30,10 @@ function nextHidingPlace({ map, tracker, clock }: Navigation, tried: readonly Po
   const hidden = new Uint8Array(grid.size);
   for (let index = 0; index < grid.size; index++) {
     const cell = grid.centre(index);
-    if (grid.onField[index] && !occupancy.isSeen(cell) && space.distanceAt(cell.x, cell.y) > INSIDE_OBSTACLE)
+    if (!grid.offField[index] && !occupancy.isSeen(cell) && space.distanceAt(cell.x, cell.y) > INSIDE_OBSTACLE)
       hidden[index] = 1;
   }
-  const depths = grid.distancesTo(hidden, 0);
+  const depths = chamfer(grid, hidden, 0);
   const car = tracker.at(clock.now());
   let best: Point | undefined;
   for (let index = 0, lowest = Infinity; index < grid.size; index++) {
@@ -70,7 +71,7 @@ async function tryToReach(
   const leg = childController(signal);
   const stopWatching = every(navigation.clock, 0.2, () => isDone() && leg.abort());
   try {
-    await driveTo(navigation, { ...goal, wary: true, tolerance: ROUGH_TOLERANCE }, leg.signal);
+    await driveTo(navigation, { wary: true, tolerance: ROUGH_TOLERANCE, ...goal }, leg.signal);
     return true;
   } catch (error) {
     if (signal.aborted || !(leg.signal.aborted || error instanceof Unreachable)) throw error;
@@ -84,8 +85,11 @@ async function tryToReach(
 
 function seenShare({ map: { occupancy } }: Navigation): number {
   const { grid } = occupancy;
-  const seen = grid.onField.filter((onField, index) => onField && occupancy.isSeen(grid.centre(index)));
-  return seen.length / grid.onField.filter(Boolean).length;
+  const [seen, all] = [
+    grid.offField.filter((offField, index) => !offField && occupancy.isSeen(grid.centre(index))),
+    grid.offField.filter((offField) => !offField),
+  ];
+  return seen.length / all.length;
 }
 
 /** Drives towards unseen ground until the sensors have swept it, and again, until no patch is left that could hide an obstacle. */

@@ -4,7 +4,7 @@ import { synthesizePulse } from '#host/audio/beacon-pulse.js';
 import { sum } from '#host/base/numbers.js';
 import { Random } from '#host/base/random.js';
 import { Core } from '#host/dsp/core.js';
-import { chamfer } from '#host/dsp/chamfer.js';
+import { chamfer, opening, signedChamfer } from '#host/dsp/chamfer.js';
 import { Mixer } from '#host/dsp/mixer.js';
 import { allNear, near, nearPoint } from '../support/assert.js';
 import { plainKernels } from '../support/plain/kernels.js';
@@ -278,28 +278,50 @@ test('the search finds any position from exact ranges, and ignores unused microp
   }
 });
 
+const GRIDS = [
+  [1, 1],
+  [1, 9],
+  [7, 1],
+  [13, 6],
+  [16, 11],
+  [30, 41],
+  [5, 3],
+].map(([columns, rows]) => ({ columns, rows, cell: 5 }));
+
+const marksOn = ({ columns, rows }, mark, chance) =>
+  Uint8Array.from({ length: columns * rows }, () => (random.chance(chance) ? mark : 0));
+
+function plainChamfer({ columns, cell }, marks, mark) {
+  const steps = (a, b) => {
+    const [dx, dy] = [Math.abs((a % columns) - (b % columns)), Math.abs(((a / columns) | 0) - ((b / columns) | 0))];
+    return Math.max(dx, dy) + (Math.SQRT2 - 1) * Math.min(dx, dy);
+  };
+  const marked = range(0, marks.length).filter((index) => marks[index] === mark);
+  return range(0, marks.length).map((index) => Math.min(1e4, ...marked.map((other) => cell * steps(index, other))));
+}
+
 test('the chamfer distance is that of the shortest way in straight and diagonal steps, on grids of any shape', () => {
-  for (const [columns, rows] of [
-    [1, 1],
-    [1, 9],
-    [7, 1],
-    [13, 6],
-    [16, 11],
-    [30, 41],
-    [5, 3],
-  ]) {
-    const marks = Uint8Array.from({ length: columns * rows }, () => (random.chance(0.03) ? 2 : 0));
-    const steps = (a, b) => {
-      const [dx, dy] = [(a % columns) - (b % columns), Math.floor(a / columns) - Math.floor(b / columns)].map(Math.abs);
-      return Math.max(dx, dy) + (Math.SQRT2 - 1) * Math.min(dx, dy);
-    };
-    for (const mark of [0, 1, 2]) {
-      const marked = range(0, marks.length).filter((index) => marks[index] === mark);
-      const expected = range(0, marks.length).map((index) =>
-        Math.min(1e4, ...marked.map((other) => 5 * steps(index, other))),
-      );
-      allNear(chamfer(marks, mark, columns, 5), expected, 1e-3);
-    }
+  for (const grid of GRIDS) {
+    const marks = marksOn(grid, 2, 0.03);
+    for (const mark of [0, 1, 2]) allNear(chamfer(grid, marks, mark), plainChamfer(grid, marks, mark), 1e-3);
+  }
+});
+
+test('the signed distance goes to the edge of the marked cells, and is negative inside them', () => {
+  for (const [index, grid] of GRIDS.entries()) {
+    const marks = marksOn(grid, 1, index % 2 === 0 ? 0.8 : 0.1);
+    const [outside, inside] = [1, 0].map((mark) => plainChamfer(grid, marks, mark));
+    const expected = outside.map((distance, at) => (marks[at] ? 2.5 - inside[at] : distance - 2.5));
+    allNear(signedChamfer(grid, marks), expected, 1e-3);
+  }
+});
+
+test('an opening keeps the cells that a disc can cover without a marked cell or a barred centre', () => {
+  for (const grid of GRIDS) {
+    const [marks, barred] = [marksOn(grid, 2, 0.08), marksOn(grid, 1, 0.4)];
+    const centres = plainChamfer(grid, marks, 2).map((depth, index) => Number(depth >= 11 && !barred[index]));
+    const expected = plainChamfer(grid, centres, 1).map((away) => Number(away < 11));
+    allNear(opening(grid, marks, 2, 11, barred), expected, 0);
   }
 });
 
@@ -309,6 +331,8 @@ test('the mixer adds plain and stretched sounds across the end of its ring, and 
     [50, 4.03],
     [61, 1],
     [59, 3.97],
+    [60, 1.04],
+    [62, 0.985],
   ]) {
     const [sound, hiss, block] = [
       Float32Array.from(noise(length)),
