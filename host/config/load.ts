@@ -16,7 +16,7 @@ export function parseConfig(settings: unknown, source = 'the default config'): C
   const config = parseOrExplain(configSchema, settings, fail);
   const problem = layoutProblem(config.field, config.microphones);
   if (problem) throw fail(problem);
-  return { ...config, source };
+  return { source, ...config };
 }
 
 /** Reads the named file, or else `kitt.json` in the working folder, or else gives the defaults. */

@@ -88,6 +88,8 @@ export class SteeringCheck {
     }
     if (this.#path.push(fix) < FEWEST_FIXES) return undefined;
 
+    // With the mirror disproven only dead steering is left to find, and a bend rules that out.
+    if (evidence.earlier === -Infinity && this.#errorIf(this.#path, 0) >= STRAIGHT.fits) return undefined;
     const errors = this.#errorsOf(this.#path);
     const { steered, straight, mirrored } = errors;
     if (straight < STRAIGHT.fits && steered > STRAIGHT.curve && straight < mirrored) return 'ignores';
@@ -102,9 +104,11 @@ export class SteeringCheck {
   }
 
   #errorsOf(path: readonly SteeredFix[]): Errors {
-    const errorIf = (gain: number): number =>
-      Math.min(...TRIMS.map((trim) => procrustesError(this.#steeredPath(path, gain, trim), path)));
-    return { steered: errorIf(1), straight: errorIf(0), mirrored: errorIf(-1) };
+    return { steered: this.#errorIf(path, 1), straight: this.#errorIf(path, 0), mirrored: this.#errorIf(path, -1) };
+  }
+
+  #errorIf(path: readonly SteeredFix[], gain: number): number {
+    return Math.min(...TRIMS.map((trim) => procrustesError(this.#steeredPath(path, gain, trim), path)));
   }
 
   /** The beacon's path if the car turned `gain` times as much as it was told to. */

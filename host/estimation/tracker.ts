@@ -210,7 +210,7 @@ export class Tracker {
     this.#advance(time);
     if (!this.#filter.observe(range, variance, expect, GATE)) return false;
     const { state } = this.#filter;
-    this.#noteMeasured({ ...shifted(state, expect(state) - range), time });
+    this.#noteMeasured({ time, ...shifted(state, expect(state) - range) });
     return true;
   }
 

@@ -51,7 +51,7 @@ export async function driveTo(navigation: Navigation, goal: Goal, signal: AbortS
 
       from ??= state;
       const race = goal.race && closeCalls < MOST_CLOSE_CALLS;
-      const aim = { ...goal, from, race, ...(arrivals > 0 && { within: goal.within && Infinity }) };
+      const aim = { from, ...goal, race, ...(arrivals > 0 && { within: goal.within && Infinity }) };
       const plan =
         arrivals <= MOST_CORRECTIONS && (await planStanding(navigation, aim, ending === 'too-close', signal));
       if (!plan && arrivals === 0) throw noWay(goal);

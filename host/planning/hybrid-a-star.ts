@@ -5,7 +5,7 @@ import { alongArc, distance, type Point, type Pose, shifted, wrapAngle } from '.
 import { baseCost, blindReversing, costOf, isPlainlyBlocked, type Limits, limitsFor } from './costs.js';
 import { Frame } from '../mapping/frame.js';
 import { Grid } from '../mapping/grid.js';
-import type { Arc, Goal, Path } from '../model/path.js';
+import { type Arc, endOf, type Goal, type Path } from '../model/path.js';
 import { analyticExpansions, type Turning } from './analytic-expansions.js';
 import type { Space } from '../mapping/space.js';
 
@@ -53,12 +53,15 @@ const MOST_WARY_EXPANSIONS = 2500;
 const EXPANSIONS_PER_SLICE = 5;
 /** Only the most promising analytic expansions of a node are checked against the map. */
 const [ANALYTIC_AT_START, ANALYTIC_PER_NODE] = [40, 4];
+/** A wary search that has long found nothing visits poses close to earlier ones, so only some get analytic expansions. */
+const FRUITLESS = { after: 40, analyticEvery: 4 };
 
 /**
  * How far the car may reverse over unseen ground: through this many radians, to turn and then drive on forwards, and
  * otherwise only this many cm, to correct a miss.
  */
 const BLIND = { turn: 0.55 * Math.PI, otherwise: 25 };
+const LAST_STEPS: Arc = { length: -30, curvature: 0 };
 
 /** Yields between slices of work, so that the caller can let the control loop run. Returns undefined if there is no way. */
 export function* planPath({
@@ -90,6 +93,14 @@ export function* planPath({
     direction;
 
   const walker = new Frame();
+  /** Nearly every path that backs up to an unseen goal fails on its last steps, so those are looked at first. */
+  const endsBlind = (from: Pose, arcs: Arc[]): boolean => {
+    const { length, curvature } = arcs.at(-1)!;
+    if (limits.mayReverseBlind || curvature !== 0 || length > LAST_STEPS.length) return false;
+    walker.moveTo(endOf(from, arcs)).aim(-LAST_STEPS.length, 0);
+    walker.step();
+    return blindReversing(space, walker, LAST_STEPS, BLIND.otherwise) > BLIND.otherwise;
+  };
   /** Undefined where these arcs reverse further over unseen ground than a turn needs. */
   const blindAfter = ({ pose, blind }: Node, arcs: Arc[], ends: boolean): Blind | undefined => {
     if (limits.mayReverseBlind || (blind.last === 0 && arcs.every(({ length }) => length > 0))) return blind;
@@ -110,7 +121,7 @@ export function* planPath({
   const open = new FlatQueue<Node>();
   const closed = new Set<number>();
   let best: Plan | undefined;
-  open.push({ pose: start, cost: 0, direction, blind: { total: 0, straight: 0, last: 0 } }, 0);
+  open.push({ pose: start, cost: 0, direction, blind: { total: 0, straight: 0, last: 0 }, via: undefined }, 0);
   for (
     let expansions = 0, limit = goal.wary ? MOST_WARY_EXPANSIONS : MOST_EXPANSIONS;
     expansions < limit && open.peekValue()! < (best?.cost ?? Infinity);
@@ -119,10 +130,16 @@ export function* planPath({
     if (closed.size === closed.add(keyOf(node.pose, node.direction)).size) continue;
     const allowed = (arcs: Arc[]): boolean => !mustBackOff || node.via !== undefined || arcs[0]!.length < 0;
 
-    const promising = analyticExpansions(node.pose, goal, turning)
-      .filter(allowed)
-      .map((arcs) => ({ arcs, least: node.cost + baseCost(arcs, node.direction) }))
-      .sort((a, b) => a.least - b.least);
+    const promising: { arcs: Arc[]; least: number }[] = [];
+    const isFruitless = goal.wary && !best && expansions >= FRUITLESS.after;
+    const isDue = !isFruitless || expansions % FRUITLESS.analyticEvery === 0;
+    for (const arcs of isDue ? analyticExpansions(node.pose, goal, turning) : []) {
+      const least = node.cost + baseCost(arcs, node.direction);
+      if (least >= (best?.cost ?? Infinity) || !allowed(arcs) || endsBlind(node.pose, arcs)) continue;
+      let rank = promising.length;
+      for (; rank > 0 && promising[rank - 1]!.least > least; rank--) promising[rank] = promising[rank - 1]!;
+      promising[rank] = { arcs, least };
+    }
     let tries = node.via ? ANALYTIC_PER_NODE : ANALYTIC_AT_START;
     for (const { arcs, least } of promising) {
       if (least >= (best?.cost ?? Infinity)) break;
@@ -162,23 +179,28 @@ function detours(space: Space, grid: Grid, goal: Point, limits: Limits): Float32
   if (space.isEmpty) return undefined;
   const distances = new Float32Array(grid.size).fill(Infinity);
   // Generous by a cell, since a cell's centre may be blocked where a pose inside it is not.
-  const passable = (x: number, y: number): boolean =>
-    space.distanceAt(x, y) > space.car.width / 2 + limits.clearance - grid.cell &&
-    space.inside({ x, y }) > limits.inside - grid.cell;
+  const passable = new Uint8Array(grid.size);
+  const clearance = space.car.width / 2 + limits.clearance - grid.cell;
+  for (let index = 0; index < grid.size; index++) {
+    const centre = grid.centre(index);
+    if (space.distanceAt(centre.x, centre.y) > clearance && space.inside(centre) > limits.inside - grid.cell)
+      passable[index] = 1;
+  }
+  const { columns, rows, cell } = grid;
   const open = new FlatQueue<number>();
   open.push(grid.indexOf(goal.x, goal.y), 0);
   distances[open.peek()!] = 0;
   for (let index; (index = open.pop()) !== undefined;) {
-    const centre = grid.centre(index);
+    const column = index % columns;
+    const row = (index - column) / columns;
     const reached = distances[index]!;
     for (let neighbour = 0; neighbour < 9; neighbour++) {
       const dx = (neighbour % 3) - 1;
-      const dy = Math.floor(neighbour / 3) - 1;
-      const x = centre.x + dx * grid.cell;
-      const y = centre.y + dy * grid.cell;
-      const next = grid.indexOf(x, y);
-      const length = Math.fround(reached + grid.cell * (dx && dy ? Math.SQRT2 : 1));
-      if (next < 0 || length >= distances[next]! || !passable(x, y)) continue;
+      const dy = ((neighbour / 3) | 0) - 1;
+      if (column + dx < 0 || column + dx >= columns || row + dy < 0 || row + dy >= rows) continue;
+      const next = index + dy * columns + dx;
+      const length = Math.fround(reached + cell * (dx && dy ? Math.SQRT2 : 1));
+      if (!passable[next] || length >= distances[next]!) continue;
       distances[next] = length;
       open.push(next, length);
     }

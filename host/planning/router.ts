@@ -59,13 +59,13 @@ export function* search(
     // A loop sweeps much unseen ground, so there must be an obstacle to go round.
     if (space.isEmpty && race.suspects.length === 0) line = undefined;
   }
-  const roomy = priced(yield* planPath({ ...problem, turning: turning(RADIUS_RESERVE.roomy) }));
+  const roomy = priced(yield* planPath({ turning: turning(RADIUS_RESERVE.roomy), ...problem }));
   const best = line && line.cost < (roomy?.cost ?? Infinity) ? line : roomy;
 
   // A tighter search is for a standing car with no other way, and for a race where it may save a reversal.
   const mayPay = goal.race && !space.isEmpty && (roomy?.arcs.some(({ length }) => length < 0) ?? true);
   if (!mayPay && (best || direction !== 0)) return best;
-  const tight = priced(yield* planPath({ ...problem, turning: turning(RADIUS_RESERVE.squeezed), squeeze: true }));
+  const tight = priced(yield* planPath({ turning: turning(RADIUS_RESERVE.squeezed), squeeze: true, ...problem }));
   return tight && tight.cost + WORTH_SQUEEZING < (best?.cost ?? Infinity) ? tight : best;
 }
 
@@ -121,6 +121,6 @@ export class Router implements Planner {
         ? raceCost(raceOf(space, this.#tuning, { ...request, state }), eased(limits), from, arcs)
         : costOf(space, eased(limits), from, arcs, legs[0]!.direction);
     };
-    return { ...plan, costToGo, isProvisional: request.goal.race };
+    return { costToGo, isProvisional: request.goal.race, ...plan };
   }
 }

@@ -63,7 +63,7 @@ export class Body {
     this.#clock = clock;
     this.#solids = solids;
     this.#time = clock.now();
-    this.#state = { ...start, speed: 0, curvature: 0 };
+    this.#state = { x: start.x, y: start.y, heading: start.heading, speed: 0, curvature: 0 };
   }
 
   /** The beacon's pose now. Looking does not alter the steps, and so not the run. */

@@ -58,7 +58,7 @@ export class World {
     const sound = this.#beacon(
       () => this.firmware.beacon,
       () => !this.dropsPulse(),
-      (seconds) => ({ ...this.body.after(seconds), z: config.beacon.height }),
+      (seconds) => raised(this.body.after(seconds), config.beacon.height),
     );
     this.firmware.on('beacon', (on) => {
       if (on) return void (this.#silenceOwn ??= sound(0));
@@ -89,7 +89,7 @@ export class World {
   clap(place: Pose): void {
     const { rate } = this.room.format;
     this.#clap ??= voiceOf(clapSound(rate, this.#random), rate, this.acoustics.reverberation, this.#random);
-    this.room.play(this.#clap, this.#clock.now(), () => ({ ...place, z: CLAP_HEIGHT }));
+    this.room.play(this.#clap, this.#clock.now(), () => raised(place, CLAP_HEIGHT));
   }
 
   #soundOtherCar({ period, ...pose }: OtherCar): Cancel {
@@ -105,7 +105,7 @@ export class World {
     return this.#beacon(
       () => settings,
       () => true,
-      () => ({ ...pose, z: this.#config.beacon.height }),
+      () => raised(pose, this.#config.beacon.height),
     )(random.between(0, seconds));
   }
 
@@ -135,4 +135,8 @@ export class World {
       return () => cancel();
     };
   }
+}
+
+function raised({ x, y, heading }: Pose, z: number): Place {
+  return { x, y, z, heading };
 }

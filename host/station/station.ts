@@ -156,8 +156,8 @@ export class Station extends Emitter<StationEvents> {
   get navigation(): Navigation {
     const { chassis, map, tuning, perception, clock } = this;
     return {
-      ...chassis,
       map,
+      ...chassis,
       tuning,
       positioning: perception,
       planner: new Router(

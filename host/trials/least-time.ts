@@ -98,7 +98,7 @@ export function leastTime(car: TrueCar, field: Field, scene: Scene, stops: reado
     radii.flatMap((radius) => analyticExpansions(from, { x, y }, { radius, beaconOffset, tolerance: 0.1 }));
   const posed = (from: Pose, axle: Pose): Arc[][] => radii.flatMap((radius) => reedsShepp(from, axle, radius));
   const arrivals = (from: Pose, stop: Point): Arc[][][] =>
-    HEADINGS.map((heading) => posed(from, shifted({ ...stop, heading }, -beaconOffset)));
+    HEADINGS.map((heading) => posed(from, shifted({ x: stop.x, y: stop.y, heading }, -beaconOffset)));
   const around = (from: Pose, stop: Point): Arc[][] =>
     [...obstacles, ...(otherCar ? [otherCar] : [])].flatMap((centre) =>
       HEADINGS.flatMap((heading) =>

@@ -78,7 +78,7 @@ export async function runTrial(
     const referee = exercise.scorerFrom(clock.now());
     const believed = (): (Pose & { sigma: number }) | undefined =>
       station.perception.onMap && station.tracker.knows === 'pose'
-        ? { ...station.tracker.at(clock.now()), sigma: station.perception.onMap.belief.sigma }
+        ? { sigma: station.perception.onMap.belief.sigma, ...station.tracker.at(clock.now()) }
         : undefined;
     every(clock, WATCH_PERIOD, () => referee.observe(world.body.state, clock.now(), believed()));
     clock.after(TIME_LIMIT, () => station.halt(new JobError(`The ${TIME_LIMIT} s that the rules allow are over.`)));

@@ -120,7 +120,7 @@ export class MapLocalizer {
 
   #start(now: number, seeds: Pick<Particle, 'filter' | 'weight'>[]): void {
     this.#time = now;
-    this.#keep(seeds.map((seed) => ({ ...seed, ghosts: {}, source: 'map', misfit: 0, contradictions: 0 })));
+    this.#keep(seeds.map((seed) => ({ ghosts: {}, source: 'map', misfit: 0, contradictions: 0, ...seed })));
   }
 
   #advance(time: number): void {

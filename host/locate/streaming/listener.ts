@@ -142,8 +142,9 @@ export class Listener extends Emitter<ListenerEvents> {
     const microphones = pulse.microphones.map((each) =>
       each.arrival === undefined ? each : { ...each, arrival: each.arrival + offset },
     );
-    const responses = pulse.responses && { ...pulse.responses, start: pulse.responses.start + offset };
-    return { ...pulse, time: pulse.time + offset, microphones, responses };
+    const onClock = { ...pulse, time: pulse.time + offset, microphones };
+    if (pulse.responses) onClock.responses = { ...pulse.responses, start: pulse.responses.start + offset };
+    return onClock;
   }
 
   #watch(): void {

@@ -65,7 +65,7 @@ export class Channel {
     this.#guard = Math.round(this.#millisecond / 5);
     this.#spectrum = core.floats(spans.fft);
     this.#sound = trace();
-    this.#response = { ...trace(), power: core.floats(spans.window / 2), start: 0, end: 0 };
+    this.#response = { start: 0, end: 0, ...trace(), power: core.floats(spans.window / 2) };
   }
 
   /** Measured when first asked for, since most windows are given up before that. */

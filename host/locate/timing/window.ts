@@ -63,7 +63,7 @@ export class PulseWindow {
     const shortInverse = this.#kernels.planInverse(this.#shortFft, this.#spans.rate);
     this.#padded.values.fill(0).set(pulse);
     this.#kernels.designInverse(shortInverse, this.#padded.pointer);
-    return { ...this.#design(whole, pulse.length), shortInverse };
+    return { shortInverse, ...this.#design(whole, pulse.length) };
   }
 
   /** Takes the pulse as the clearest channel heard it for the template of an unknown one. It is valid until the next call. */
