@@ -126,8 +126,10 @@ test('kitt locate prints theirs beside ours, and its JSON holds theirs under the
     'x200_y300.wav': wavBytes(recording),
     'mine.js': ON_AXIS,
     'none.js': 'export const a = 1;',
+    // No recording, so it is passed over.
+    'notes.csv': `name,remark\n${'bin,moved\n'.repeat(2000)}`,
   });
-  const locate = (...args) => command(['locate', 'x200_y300.wav', '--use', ...args], { cwd });
+  const locate = (...args) => command(['locate', '.', '--use', ...args], { cwd });
   const { x, error, ours, costMs } = JSON.parse((await locate('mine.js', '--json')).stdout);
   assert.ok(x === 230 && Math.round(error) === 30 && ours.error < 2 && costMs > 0);
   assert.match(
