@@ -2,6 +2,7 @@
 
 export { castBeams } from './beams';
 export { chamfer, markNear, signDistances } from './chamfer';
+export { correlate } from './correlate';
 export { deconvolve, designInverse, planInverse } from './deconvolve';
 export { findRise, findTrigger, loudestFrames, openIntake, recentSamples, takeSamples } from './intake';
 export { compareRipple, expectRipple, planLikeness } from './likeness';

@@ -22,6 +22,7 @@ export interface Kernels {
   envelope(power: Pointer, to: Pointer, count: number): void;
   pairSums(samples: Pointer, sums: Pointer, count: number): void;
   runningSum(values: Pointer, sums: Pointer, count: number): void;
+  correlate(sound: Pointer, pattern: Pointer, length: number, lags: number, sums: Pointer): void;
 
   planRealFft(size: number): Pointer;
   realFft(plan: Pointer, samples: Pointer, spectrum: Pointer): void;
@@ -88,7 +89,7 @@ type ViewType<View> = (new (buffer: ArrayBuffer, offset: number, length: number)
 };
 
 /** An array in the core's memory. */
-export class CoreArray<View extends Float32Array | Float64Array | Int32Array = Float32Array> {
+export class CoreArray<View extends Float32Array | Float64Array | Int32Array | Uint8Array = Float32Array> {
   readonly pointer: Pointer;
   readonly #makeView: () => View;
   #view: View;
@@ -132,6 +133,10 @@ export class Core {
 
   doubles(length: number): CoreArray<Float64Array> {
     return new CoreArray<Float64Array>(this.kernels, Float64Array, length);
+  }
+
+  bytes(length: number): CoreArray<Uint8Array> {
+    return new CoreArray<Uint8Array>(this.kernels, Uint8Array, length);
   }
 
   integers(length: number): CoreArray<Int32Array> {

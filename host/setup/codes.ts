@@ -1,7 +1,8 @@
 import { CODE_BITS, distinctPhases, onesIn, type PulseSettings, pulseSteps } from '../audio/beacon-pulse.js';
-import { decibels, minBy } from '../base/numbers.js';
+import { decibels, energyOf, minBy } from '../base/numbers.js';
 import type { Random } from '../base/random.js';
 import { nearestSafe } from '../car/protocol.js';
+import { correlate } from '../dsp/correlate.js';
 
 export interface Rating {
   code: number;
@@ -67,12 +68,12 @@ export class CodeRater {
   /** The curve behind a rating's `sideLobe`. */
   autocorrelation(code: number): Correlation {
     const worst = minBy(this.#shapes(code), (sound) => -this.#sideLobe(sound))!;
-    return correlate(worst, worst);
+    return curveOf(worst, worst);
   }
 
   /** The curve behind a rating's `crossCorrelation` with one rival. */
   crossCorrelation(code: number, rival: number): Correlation {
-    const curves = this.#shapes(code).flatMap((sound) => this.#shapes(rival).map((other) => correlate(sound, other)));
+    const curves = this.#shapes(code).flatMap((sound) => this.#shapes(rival).map((other) => curveOf(sound, other)));
     return minBy(curves, (curve) => -Math.max(...curve.map(({ value }) => Math.abs(value))))!;
   }
 
@@ -113,7 +114,7 @@ export class CodeRater {
       const sound = new Float32Array(Math.ceil(((CODE_BITS + 2) * RATE) / settings.bitRate));
       for (let index = 0, last = 0; index < sound.length; index++)
         sound[index] = last = pole * (last + (steps[index] ?? 0));
-      const size = Math.sqrt(correlationAt(sound, sound, 0));
+      const size = Math.sqrt(energyOf(sound));
       for (let index = 0; index < sound.length; index++) sound[index]! /= size;
       return sound;
     });
@@ -122,20 +123,16 @@ export class CodeRater {
 
 /** In dB, of two sounds of unit energy, over delays from `leastLag` on. */
 function highestCorrelation(a: Float32Array, b: Float32Array, leastLag: number): number {
+  const sums = correlate(a, b, a.length);
   let highest = 0;
-  for (let lag = leastLag; lag < a.length; lag++) highest = Math.max(highest, correlationAt(a, b, lag) ** 2);
+  for (let lag = leastLag; lag < sums.length; lag++) highest = Math.max(highest, sums[lag]! ** 2);
   return decibels(highest);
 }
 
-function correlationAt(a: Float32Array, b: Float32Array, lag: number): number {
-  let sum = 0;
-  for (let index = lag; index < a.length; index++) sum += a[index]! * b[index - lag]!;
-  return sum;
-}
-
-function correlate(a: Float32Array, b: Float32Array): Correlation {
+function curveOf(a: Float32Array, b: Float32Array): Correlation {
+  const [before, after] = [correlate(b, a, a.length), correlate(a, b, a.length)];
   return Array.from({ length: 2 * a.length - 1 }, (_, index) => {
     const lag = index - (a.length - 1);
-    return { lag: lag / RATE, value: lag < 0 ? correlationAt(b, a, -lag) : correlationAt(a, b, lag) };
+    return { lag: lag / RATE, value: lag < 0 ? before[-lag]! : after[lag]! };
   });
 }

@@ -5,6 +5,7 @@ import { sum } from '#host/base/numbers.js';
 import { Random } from '#host/base/random.js';
 import { Core } from '#host/dsp/core.js';
 import { chamfer, opening, signedChamfer } from '#host/dsp/chamfer.js';
+import { correlate } from '#host/dsp/correlate.js';
 import { Mixer } from '#host/dsp/mixer.js';
 import { allNear, near, nearPoint } from '../support/assert.js';
 import { plainKernels } from '../support/plain/kernels.js';
@@ -275,6 +276,19 @@ test('the search finds any position from exact ranges, and ignores unused microp
     const [x, y, offset, misfit] = result.values;
     nearPoint({ x, y }, place, 0.02);
     allNear([offset, misfit], [77, 0], 0.02);
+  }
+});
+
+test('the direct correlation is its sum at every lag, also past the end of the sound', () => {
+  for (const [length, patternLength, lags] of [
+    [200, 90, 33],
+    [5, 9, 1],
+    [40, 40, 40],
+    [70, 3, 16],
+  ]) {
+    const [sound, pattern] = [length, patternLength].map((count) => Float32Array.from(noise(count)));
+    const expected = range(0, lags).map((lag) => sum(pattern.map((value, at) => value * (sound[at + lag] ?? 0))));
+    allNear(correlate(sound, pattern, lags), expected, 1e-4);
   }
 });
 

@@ -1,8 +1,7 @@
 import type { Disc, Point, Wall } from '../../base/geometry.js';
-import { nextPowerOfTwo } from '../../base/numbers.js';
 import { halfBeam, LONGEST_ECHO, sensorOn, type Side } from '../../car/sensors.js';
 import type { CarProfile } from '../../config/car-profile.js';
-import { Core, type CoreArray } from '../../dsp/core.js';
+import { scratch } from '../../dsp/scratch.js';
 
 export type Surface = Wall | Disc;
 
@@ -27,20 +26,13 @@ export function beamOf(car: CarProfile, side: Side): Beam {
 /** The floats that assembly/beams.ts takes for each surface and pose. */
 const FLOATS = { surface: 5, pose: 3 };
 
-type Room = Record<'surfaces' | 'poses' | 'ranges', CoreArray> & {
-  core: Core;
-  size: number;
-  firsts: CoreArray<Int32Array>;
-};
-let room: Room | undefined;
-
-/** The core never frees, so the room only ever doubles. */
-function roomFor(count: number): Room {
-  if (room && count <= room.size) return room;
-  const [core, size] = [room?.core ?? new Core(), nextPowerOfTwo(count)];
-  const [surfaces, poses] = [core.floats(FLOATS.surface * size), core.floats(FLOATS.pose * size)];
-  return (room = { core, size, surfaces, poses, ranges: core.floats(size), firsts: core.integers(size) });
-}
+const roomFor = scratch((core, size) => ({
+  kernels: core.kernels,
+  surfaces: core.floats(FLOATS.surface * size),
+  poses: core.floats(FLOATS.pose * size),
+  ranges: core.floats(size),
+  firsts: core.integers(size),
+}));
 
 function pack(surfaces: readonly Surface[], floats: Float32Array): void {
   let at = 0;
@@ -61,7 +53,7 @@ export function echoesOf({ halfAngle, mount }: Beam, poses: Float32Array, surfac
   const room = roomFor(Math.max(4, count, surfaces.length));
   pack(surfaces, room.surfaces.values);
   room.poses.values.set(poses);
-  room.core.kernels.castBeams(
+  room.kernels.castBeams(
     room.poses.pointer,
     count,
     mount.x,

@@ -2,6 +2,7 @@
 
 import { distinctPhases, type PulseSettings, pulseSteps } from '../../audio/beacon-pulse.js';
 import { energyOf, minBy } from '../../base/numbers.js';
+import { correlate } from '../../dsp/correlate.js';
 import { type Fourier, sizeFor } from '../../dsp/fourier.js';
 
 /** The loudspeaker and the echoes off the car and the floor make a pulse this much longer. */
@@ -117,40 +118,15 @@ export function whiten(sound: Float32Array, fitted: number): Float32Array {
   return rest;
 }
 
-/** Skips the pattern's zeros, which are most of a pulse's steps, and takes four lags at a time. */
-function correlate(sound: Float32Array, pattern: Float32Array, lags: number): Float64Array {
-  const places: number[] = [];
-  for (let at = 0; at < pattern.length; at++) if (pattern[at] !== 0) places.push(at);
-  const padded = sound.length < pattern.length + lags + 3 ? new Float32Array(pattern.length + lags + 3) : sound;
-  if (padded !== sound) padded.set(sound);
-  const sums = new Float64Array(lags + 3);
-  for (let lag = 0; lag < lags; lag += 4) {
-    let [first, second, third, fourth] = [0, 0, 0, 0];
-    for (let index = 0; index < places.length; index++) {
-      const at = places[index]!;
-      const value = pattern[at]!;
-      first += value * padded[at + lag]!;
-      second += value * padded[at + lag + 1]!;
-      third += value * padded[at + lag + 2]!;
-      fourth += value * padded[at + lag + 3]!;
-    }
-    sums[lag] = first;
-    sums[lag + 1] = second;
-    sums[lag + 2] = third;
-    sums[lag + 3] = fourth;
-  }
-  return sums.subarray(0, lags);
-}
-
 /** Levinson's recursion on an autocorrelation, whose Toeplitz matrix is R. `explained` is Σ cᵀ·R⁻¹·c over the `crosses`. */
 function levinson(
-  auto: Float64Array,
-  crosses: readonly Float64Array[],
+  auto: Float32Array,
+  crosses: readonly Float32Array[],
 ): { predictor: Float64Array; explained: number } {
   const predictor = new Float64Array(auto.length).fill(1, 0, 1);
   // The small extra keeps frequencies with no sound from counting.
   let [error, explained] = [1.003 * auto[0]! + 1e-30, 0];
-  const dot = (values: Float64Array, order: number): number => {
+  const dot = (values: Float32Array, order: number): number => {
     let total = 0;
     for (let index = 0; index <= order; index++) total += predictor[index]! * values[order - index]!;
     return total;

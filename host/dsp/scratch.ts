@@ -1,0 +1,14 @@
+import { nextPowerOfTwo } from '../base/numbers.js';
+import { Core } from './core.js';
+
+/** Returns what gives arrays with room for at least so many items. A core never frees memory, so the room only ever doubles. */
+export function scratch<Arrays>(allocate: (core: Core, size: number) => Arrays): (count: number) => Arrays {
+  let room: { core: Core; size: number; arrays: Arrays } | undefined;
+  return (count) => {
+    if (!room || count > room.size) {
+      const [core, size] = [room?.core ?? new Core(), nextPowerOfTwo(count)];
+      room = { core, size, arrays: allocate(core, size) };
+    }
+    return room.arrays;
+  };
+}
