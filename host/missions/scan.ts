@@ -85,11 +85,8 @@ async function tryToReach(
 
 function seenShare({ map: { occupancy } }: Navigation): number {
   const { grid } = occupancy;
-  const [seen, all] = [
-    grid.offField.filter((offField, index) => !offField && occupancy.isSeen(grid.centre(index))),
-    grid.offField.filter((offField) => !offField),
-  ];
-  return seen.length / all.length;
+  const seen = grid.offField.filter((offField, index) => !offField && occupancy.isSeen(grid.centre(index)));
+  return seen.length / grid.offField.filter((offField) => !offField).length;
 }
 
 /** Drives towards unseen ground until the sensors have swept it, and again, until no patch is left that could hide an obstacle. */

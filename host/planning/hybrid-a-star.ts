@@ -1,8 +1,9 @@
 // Hybrid A* (Dolgov and others, 2008): a search over short arcs, with an analytic expansion to the goal from every node.
 
 import FlatQueue from 'flatqueue';
-import { alongArc, distance, type Point, type Pose, shifted, wrapAngle } from '../base/geometry.js';
+import { alongArc, distance, type Pose, shifted, wrapAngle } from '../base/geometry.js';
 import { baseCost, blindReversing, costOf, isPlainlyBlocked, type Limits, limitsFor } from './costs.js';
+import { detours } from './detours.js';
 import { Frame } from '../mapping/frame.js';
 import { Grid } from '../mapping/grid.js';
 import { type Arc, endOf, type Goal, type Path } from '../model/path.js';
@@ -61,6 +62,7 @@ const FRUITLESS = { after: 40, analyticEvery: 4 };
  * otherwise only this many cm, to correct a miss.
  */
 const BLIND = { turn: 0.55 * Math.PI, otherwise: 25 };
+/** The shortest end of a path that can break that second rule, in whole steps of the check. */
 const LAST_STEPS: Arc = { length: -30, curvature: 0 };
 
 /** Yields between slices of work, so that the caller can let the control loop run. Returns undefined if there is no way. */
@@ -118,6 +120,21 @@ export function* planPath({
     return ends && goal.heading === undefined && last > BLIND.otherwise ? undefined : { total, straight, last };
   };
 
+  const isAllowed = ({ via }: Node, arcs: Arc[]): boolean => !mustBackOff || via !== undefined || arcs[0]!.length < 0;
+  /** The analytic expansions that may cost less than `toBeat`, by the least that they can cost. */
+  const promisingFrom = (node: Node, toBeat: number): { arcs: Arc[]; least: number }[] => {
+    const promising: { arcs: Arc[]; least: number }[] = [];
+    for (const arcs of analyticExpansions(node.pose, goal, turning)) {
+      const least = node.cost + baseCost(arcs, node.direction);
+      if (least >= toBeat || !isAllowed(node, arcs) || endsBlind(node.pose, arcs)) continue;
+      // So few are quicker to insert than to sort.
+      let rank = promising.length;
+      for (; rank > 0 && promising[rank - 1]!.least > least; rank--) promising[rank] = promising[rank - 1]!;
+      promising[rank] = { arcs, least };
+    }
+    return promising;
+  };
+
   const open = new FlatQueue<Node>();
   const closed = new Set<number>();
   let best: Plan | undefined;
@@ -128,18 +145,10 @@ export function* planPath({
   ) {
     const node = open.pop()!;
     if (closed.size === closed.add(keyOf(node.pose, node.direction)).size) continue;
-    const allowed = (arcs: Arc[]): boolean => !mustBackOff || node.via !== undefined || arcs[0]!.length < 0;
 
-    const promising: { arcs: Arc[]; least: number }[] = [];
     const isFruitless = goal.wary && !best && expansions >= FRUITLESS.after;
     const isDue = !isFruitless || expansions % FRUITLESS.analyticEvery === 0;
-    for (const arcs of isDue ? analyticExpansions(node.pose, goal, turning) : []) {
-      const least = node.cost + baseCost(arcs, node.direction);
-      if (least >= (best?.cost ?? Infinity) || !allowed(arcs) || endsBlind(node.pose, arcs)) continue;
-      let rank = promising.length;
-      for (; rank > 0 && promising[rank - 1]!.least > least; rank--) promising[rank] = promising[rank - 1]!;
-      promising[rank] = { arcs, least };
-    }
+    const promising = isDue ? promisingFrom(node, best?.cost ?? Infinity) : [];
     let tries = node.via ? ANALYTIC_PER_NODE : ANALYTIC_AT_START;
     for (const { arcs, least } of promising) {
       if (least >= (best?.cost ?? Infinity)) break;
@@ -157,7 +166,7 @@ export function* planPath({
         const arc = { length, curvature: side / turning.radius };
         const pose = alongArc(node.pose, length, arc.curvature);
         if (closed.has(keyOf(pose, Math.sign(length)))) continue;
-        const blind = allowed([arc]) && blindAfter(node, [arc], false);
+        const blind = isAllowed(node, [arc]) && blindAfter(node, [arc], false);
         if (!blind) continue;
         const cost = node.cost + costOf(space, limits, node.pose, [arc], node.direction);
         const priority = cost < Infinity ? cost + HEURISTIC_WEIGHT * estimate(pose) : Infinity;
@@ -172,38 +181,4 @@ export function* planPath({
 
 function arcsTo(node: Node): Arc[] {
   return node.via ? [...arcsTo(node.via.parent), node.via.arc] : [];
-}
-
-/** The beacon's distance to the goal around the obstacles, for a car that could turn on the spot (Dijkstra). */
-function detours(space: Space, grid: Grid, goal: Point, limits: Limits): Float32Array | undefined {
-  if (space.isEmpty) return undefined;
-  const distances = new Float32Array(grid.size).fill(Infinity);
-  // Generous by a cell, since a cell's centre may be blocked where a pose inside it is not.
-  const passable = new Uint8Array(grid.size);
-  const clearance = space.car.width / 2 + limits.clearance - grid.cell;
-  for (let index = 0; index < grid.size; index++) {
-    const centre = grid.centre(index);
-    if (space.distanceAt(centre.x, centre.y) > clearance && space.inside(centre) > limits.inside - grid.cell)
-      passable[index] = 1;
-  }
-  const { columns, rows, cell } = grid;
-  const open = new FlatQueue<number>();
-  open.push(grid.indexOf(goal.x, goal.y), 0);
-  distances[open.peek()!] = 0;
-  for (let index; (index = open.pop()) !== undefined;) {
-    const column = index % columns;
-    const row = (index - column) / columns;
-    const reached = distances[index]!;
-    for (let neighbour = 0; neighbour < 9; neighbour++) {
-      const dx = (neighbour % 3) - 1;
-      const dy = ((neighbour / 3) | 0) - 1;
-      if (column + dx < 0 || column + dx >= columns || row + dy < 0 || row + dy >= rows) continue;
-      const next = index + dy * columns + dx;
-      const length = Math.fround(reached + cell * (dx && dy ? Math.SQRT2 : 1));
-      if (!passable[next] || length >= distances[next]!) continue;
-      distances[next] = length;
-      open.push(next, length);
-    }
-  }
-  return distances;
 }
