@@ -1,4 +1,4 @@
-// Bundles the command and its largest threads, which then start faster, and the dashboard's page. Adds PortAudio and the licences.
+// Bundles the command and its busiest threads, which then start faster, and the dashboard's page. Adds PortAudio and the licences.
 
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
@@ -6,17 +6,19 @@ import { build } from 'esbuild';
 import { includePortAudio } from './portaudio.js';
 
 rmSync('dist/bundle', { recursive: true, force: true });
-const forNode = (entry) =>
+/** The entries of one bundle share their modules. */
+const forNode = (...entries) =>
   build({
-    entryPoints: [`dist/${entry}`],
+    entryPoints: entries.map((entry) => `dist/${entry}`),
     outdir: 'dist/bundle',
-    chunkNames: `${basename(entry, '.js')}-[name]-[hash]`,
+    entryNames: '[name]',
+    chunkNames: `${basename(entries[0], '.js')}-[name]-[hash]`,
     bundle: true,
     splitting: true,
     format: 'esm',
     platform: 'node',
     metafile: true,
-    external: ['esbuild', 'serialport', 'chokidar', 'yaml'],
+    external: ['serialport', 'chokidar', 'yaml'],
     alias: {
       // Its default build loads its own files in a way that cannot be bundled.
       'jsonc-parser': 'jsonc-parser/lib/esm/main.js',
@@ -24,7 +26,10 @@ const forNode = (entry) =>
     },
   });
 const bundles = await Promise.all([
-  ...['cli/main.js', 'trials/trial-worker.js', 'locate/streaming/stream-worker.js'].map(forNode),
+  forNode('cli/main.js'),
+  forNode('locate/streaming/stream-worker.js', 'locate/recordings/file-worker.js', 'locate/recordings/takes-worker.js'),
+  // The package as users' code imports it, with the threads that run such code.
+  forNode('index.js', 'loader/script-worker.js', 'parts/part-worker.js', 'trials/trial-worker.js'),
   build({
     entryPoints: ['main.ts', 'style.css', 'index.html'].map((name) => `host/dashboard/page/${name}`),
     outdir: 'dist/page',

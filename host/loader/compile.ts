@@ -1,4 +1,4 @@
-import { isBuiltin, SourceMap, type SourceMapPayload } from 'node:module';
+import { createRequire, isBuiltin, SourceMap, type SourceMapPayload } from 'node:module';
 import { dirname, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Esbuild from 'esbuild';
@@ -24,7 +24,7 @@ const packagesByUrl: Esbuild.Plugin = {
     build.onResolve({ filter: /^[^./#]/ }, async ({ path, kind, resolveDir, pluginData }) => {
       if (pluginData || kind === 'entry-point' || kind === 'require-call' || isBuiltin(path)) return undefined;
       // The running station, so that a folder with no packages of its own can use the core too.
-      if (path === 'kitt-station') return { path: builtFile('index.js').href, external: true };
+      if (path === 'kitt-station') return { path: builtFile('bundle/index.js').href, external: true };
       const found = await build.resolve(path, { kind, resolveDir, pluginData: 'inner' });
       return /[\\/]node_modules[\\/]/.test(found.path)
         ? { path: pathToFileURL(found.path).href, external: true }
@@ -43,7 +43,8 @@ export function shortPath(path: string): string {
 }
 
 export async function compileScript(path: string): Promise<CompiledScript> {
-  const esbuild = await import('esbuild');
+  // An import would first scan all of its source for exports.
+  const esbuild = createRequire(import.meta.url)('esbuild') as typeof Esbuild;
   const folder = dirname(path);
   const url = JSON.stringify(pathToFileURL(path).href);
   const build = async (): Promise<CompiledScript> => {

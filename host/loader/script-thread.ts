@@ -1,4 +1,4 @@
-import { startThread } from '../base/child.js';
+import { builtFile, startThread } from '../base/child.js';
 import type { Clock } from '../base/clock.js';
 import { JobError, type PackedError, packError, unpackError } from '../base/errors.js';
 import { hasScreen, type Plot, showPlot } from '../toolbox/screens.js';
@@ -44,7 +44,7 @@ export function runInThread(script: CompiledScript, host: ScriptHost, signal: Ab
   signal.throwIfAborted();
   const beats = new Int32Array(new SharedArrayBuffer(4));
   const workerData: ScriptSetup = { script, names: Object.keys(host.commands), beats, hasScreen: hasScreen() };
-  const worker = startThread(new URL('../loader/script-worker.js', import.meta.url), workerData);
+  const worker = startThread(builtFile('bundle/script-worker.js'), workerData);
 
   // Virtual time waits while the script thinks, so that its next command comes at a repeatable moment.
   let [answers, finished] = [0, false];

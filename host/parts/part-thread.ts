@@ -72,7 +72,7 @@ export class PartThread {
   }
 
   #start(): Worker {
-    const worker = startThread(builtFile('parts/part-worker.js'), this.script, {
+    const worker = startThread(builtFile('bundle/part-worker.js'), this.script, {
       maxOldGenerationSizeMb: MOST_HEAP_MB,
     });
     const threw = (message: string, stack?: string): Error => {

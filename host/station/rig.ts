@@ -6,7 +6,7 @@ import { VirtualClock } from '../base/virtual-clock.js';
 import type { ByteLink } from '../car/link.js';
 import { SerialLink } from '../car/serial-link.js';
 import type { Config } from '../config/schema.js';
-import { type OpenStream, streamInLockstep, streamInWorker } from '../locate/streaming/stream.js';
+import { type OpenStream, streamAtFullSpeed, streamInLockstep, streamInWorker } from '../locate/streaming/stream.js';
 import type { Scene } from '../sim/scene.js';
 import { World } from '../sim/world.js';
 
@@ -50,7 +50,7 @@ export function simulatedRig(config: Config, seed: number, { fast = false } = {}
       clock,
       link: world.link,
       source: world.room,
-      openStream: streamInLockstep,
+      openStream: fast ? streamAtFullSpeed : streamInLockstep,
       hands,
       close: () => clock.stop(),
     },

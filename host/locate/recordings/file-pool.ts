@@ -7,12 +7,12 @@ export type FilePool = WorkerPool<FileJob, Summary>;
 
 /** Locates recordings on worker threads, one per core. The caller closes it. */
 export function openFilePool(): FilePool {
-  return new WorkerPool(builtFile('locate/recordings/file-worker.js'));
+  return new WorkerPool(builtFile('bundle/file-worker.js'));
 }
 
 export type TakesPool = WorkerPool<TakesJob, Takes | 'apart'>;
 
 /** As `openFilePool`, for files that may hold several takes. */
 export function openTakesPool(): TakesPool {
-  return new WorkerPool(builtFile('locate/recordings/takes-worker.js'));
+  return new WorkerPool(builtFile('bundle/takes-worker.js'));
 }

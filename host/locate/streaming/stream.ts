@@ -73,8 +73,20 @@ export const streamInWorker: OpenStream = (config, format) => openWorker(config,
 /** Each push settles by itself, as virtual time needs. */
 export const streamInLockstep: OpenStream = (config, format) => openWorker(config, format, 0);
 
+function openInPlace(config: Config, format: StreamFormat, responses: boolean): Stream {
+  let pipeline: Pipeline | undefined;
+  return {
+    // What goes wrong in here rejects, as it does on a thread.
+    push: (block) =>
+      new Promise((resolve) =>
+        resolve((pipeline ??= new Pipeline(config, format, { responses, live: true })).push(block)),
+      ),
+    close: () => undefined,
+  };
+}
+
 /** For a caller that is a worker thread itself. */
-export const streamInPlace: OpenStream = (config, format) => {
-  const pipeline = new Pipeline(config, format, { live: true });
-  return { push: (block) => Promise.resolve(pipeline.push(block)), close: () => undefined };
-};
+export const streamInPlace: OpenStream = (config, format) => openInPlace(config, format, false);
+
+/** For a simulation at full speed, which would only wait for a thread at every block. It keeps the responses to show. */
+export const streamAtFullSpeed: OpenStream = (config, format) => openInPlace(config, format, true);
