@@ -10,22 +10,34 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 const LONG = /hard-cases|trials|manual|survey|tutorial|own-parts|promises|sound-lab|setup\/start/;
 /** Long sums that heed no clock. They take only the processor time that the real-time files leave. */
 const PATIENT = /hard-cases|on-map|locate\/pipeline|scans|waypoints|planner|wall-log|wall-speed|model\/motion/;
+/** A lane runs much code briefly, on cores that are all busy. These spare it a fifth of its time, in compiling and collecting. */
+const LANE_FLAGS = [
+  '--max-inlined-bytecode-size-cumulative=120',
+  '--single-threaded-gc',
+  '--min-semi-space-size=32',
+  '--max-semi-space-size=32',
+  '--initial-old-space-size=512',
+];
 const GIVE_UP_MS = 600_000;
 const END_MARK = '-- end of the test file --';
 
 const folder = fileURLToPath(new URL('.', import.meta.url));
+const mentions = (pattern) => (file) => pattern.test(readFileSync(join(folder, file), 'utf8'));
 /** A station that is kept waiting rightly stops the car, so such files run first. */
-const runsInRealTime = (file) => /support\/(wired|browser)/.test(readFileSync(join(folder, file), 'utf8'));
+const runsInRealTime = mentions(/support\/(wired|browser)/);
+/** A prompt makes Node track every promise from then on, which slows its lane, so such files run last. */
+const opensPrompt = mentions(/support\/prompt|shell\/evaluator/);
+const byTurn = (a, b) => LONG.test(b) - LONG.test(a) || opensPrompt(a) - opensPrompt(b) || a.localeCompare(b);
 const files = readdirSync(folder, { recursive: true })
   .map((file) => file.replaceAll('\\', '/'))
   .filter((file) => file.endsWith('.test.js') && file.includes(process.argv[2] ?? ''))
-  .sort((a, b) => LONG.test(b) - LONG.test(a) || a.localeCompare(b));
+  .sort(byTurn);
 const totals = { passed: 0, failed: 0, skipped: 0 };
 
 function startLane(isPatient) {
   // The tests talk to loopback only, and reading extra certificates would slow every start of Node.
   const env = { ...process.env, NO_COLOR: '1', KITT_SILENT: '1', NODE_EXTRA_CA_CERTS: undefined };
-  const lane = fork(join(folder, 'lane.js'), { env, stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
+  const lane = fork(join(folder, 'lane.js'), { env, execArgv: LANE_FLAGS, stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
   if (isPatient) setPriority(lane.pid, constants.priority.PRIORITY_LOW);
   return lane;
 }
@@ -86,6 +98,6 @@ const [realTime, patient] = [files.filter(runsInRealTime), files.filter((file) =
 const others = files.filter((file) => !realTime.includes(file) && !patient.includes(file));
 const inTheGaps = runAll(patient, cores, { isPatient: true });
 await runAll(realTime, cores);
-await Promise.all([inTheGaps, runAll([...others, ...patient.splice(0)], cores + 1)]);
+await Promise.all([inTheGaps, runAll([...others, ...patient.splice(0)].sort(byTurn), cores + 1)]);
 console.log(`\n${totals.passed} passed, ${totals.failed} failed, ${totals.skipped} skipped`);
 process.exitCode = totals.failed > 0 || totals.passed === 0 ? 1 : 0;

@@ -9,10 +9,10 @@ import { MotionModel } from '#host/model/motion.js';
 import { SENSORS } from '#host/car/sensors.js';
 import { WallTracker } from '#host/estimation/wall-tracker.js';
 import { readWallLog } from '#host/setup/wall-log.js';
+import { score } from '#host/trials/batch.js';
 import { fails, near, nearPoint } from '../support/assert.js';
-import { kitt } from '../support/kitt.js';
 import { RECORDINGS, withRecordings } from '../support/recordings.js';
-import { simulate } from '../support/virtual.js';
+import { simulate, trialsOf } from '../support/virtual.js';
 
 const test = suite('manoeuvres');
 const facingWall = (y) => ({
@@ -21,9 +21,7 @@ const facingWall = (y) => ({
 });
 
 test('a sample of approaches stops at the gap without a touch', async () => {
-  const { runs, passed, missCm, seconds } = JSON.parse(
-    (await kitt(['trials', 'approach', '--runs', '30', '--seed', '7000', '--json'])).stdout,
-  );
+  const { runs, passed, missCm, seconds } = score(await trialsOf('approach', { runs: 30 }));
   assert.ok(passed === runs && missCm.median <= 3 && seconds.median < 6);
 });
 

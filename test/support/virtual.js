@@ -5,6 +5,7 @@ import { streamInPlace } from '#host/locate/streaming/stream.js';
 import { World } from '#host/sim/world.js';
 import { bindCommands } from '#host/station/commands/index.js';
 import { Station } from '#host/station/station.js';
+import { runTrial } from '#host/trials/trial.js';
 
 export async function onVirtualTime(use) {
   const clock = new VirtualClock();
@@ -42,4 +43,17 @@ export function simulate(options, use) {
       await station.close();
     }
   });
+}
+
+/** The results of trials from `seed` on, without the script's printing. On this thread, the simulator is compiled already. */
+export async function trialsOf(name, { runs = 1, seed = 7000, ...job } = {}) {
+  const [script, results, { log }] = [await new ScriptLibrary().load(name), [], console];
+  console.log = () => undefined;
+  try {
+    for (let run = 0; run < runs; run++)
+      results.push(await runTrial({ script, config: parseConfig({}), seed: seed + run, ...job }));
+  } finally {
+    console.log = log;
+  }
+  return results;
 }

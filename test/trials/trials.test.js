@@ -11,10 +11,10 @@ import { drawTrial } from '#host/trials/scenes.js';
 import { near } from '../support/assert.js';
 import { folderWith } from '../support/files.js';
 import { kitt } from '../support/kitt.js';
+import { trialsOf } from '../support/virtual.js';
 
 const test = suite('trials');
 const config = parseConfig({});
-/** One thread for all samples, which is then compiled only once. */
 const pool = new WorkerPool(new URL(import.meta.resolve('#host/bundle/trial-worker.js')), 1);
 test.after(() => pool.close());
 
@@ -27,9 +27,8 @@ for (const [script, mostSeconds, faults = false] of [
   ['a', 12, true],
 ]) {
   test(`a sample of challenge-${script}${faults ? ' with faults' : ''} passes`, async () => {
-    const job = { script: await new ScriptLibrary().load(`challenge-${script}`), config, faults };
     const runs = mostSeconds < 20 ? 6 : 2;
-    const results = await Promise.all(Array.from({ length: runs }, (_, run) => pool.run({ ...job, seed: 7000 + run })));
+    const results = await trialsOf(`challenge-${script}`, { runs, faults });
     const { passed, touches, missCm, seconds } = score(results);
     assert.equal([passed, touches], [runs, 0], JSON.stringify(results));
     assert.ok(missCm.median <= 5 && seconds.median <= mostSeconds, JSON.stringify({ missCm, seconds }));
@@ -37,9 +36,11 @@ for (const [script, mostSeconds, faults = false] of [
 }
 
 test('--race is scored against the least possible time, and comes near it', async () => {
-  const { stdout } = await kitt(['trials', 'challenge-a', '--race', '--runs', '4', '--seed', '7000', '--json']);
-  const { passed, missCm, pace } = JSON.parse(stdout);
-  assert.ok(passed === 4 && missCm.max <= 20 && pace.ratio.median > 1 && pace.ratio.median < 1.4, stdout);
+  const { stdout } = await kitt(['trials', 'challenge-a', '--race', '--runs', '1', '--seed', '7000', '--json']);
+  const results = await trialsOf('challenge-a', { runs: 4, race: true });
+  assert.equal(JSON.parse(stdout).pace, score(results.slice(0, 1)).pace);
+  const { passed, missCm, pace } = score(results);
+  assert.ok(passed === 4 && missCm.max <= 20 && pace.ratio.median > 1 && pace.ratio.median < 1.4, JSON.stringify(pace));
 });
 
 for (const [name, challenge, seed] of [
@@ -49,8 +50,8 @@ for (const [name, challenge, seed] of [
   ['that has stopped short of another car drives on, though the edge leaves no room to back off', 'd', 10936],
 ]) {
   test(`a racing car ${name}`, async () => {
-    const script = await new ScriptLibrary().load(`challenge-${challenge}`);
-    assert.is((await pool.run({ script, config, seed, race: true })).fault, undefined);
+    const [{ fault }] = await trialsOf(`challenge-${challenge}`, { seed, race: true });
+    assert.is(fault, undefined);
   });
 }
 
