@@ -60,7 +60,8 @@ export async function driveTo(navigation: Navigation, goal: Goal, signal: AbortS
           `The car stands ${miss}, and cannot correct that. Choose a place with more room, or allow more with tune({ tolerance }).`,
         );
       ending = await new Journey(navigation, aim, plan, progress, signal).drive();
-      if (ending === 'too-close') closeCalls++;
+      if (race && ending === 'too-close' && ++closeCalls === MOST_CLOSE_CALLS)
+        navigation.onCareful(`the car had to stop ${closeCalls} times for an obstacle`);
       if (ending === 'arrived') progress.restart();
       else if (ending !== 'needs-plan') progress.setBack(ending === 'blind' ? 'blind' : 'blocked');
     }

@@ -26,6 +26,8 @@ export interface Navigation extends Chassis {
   planner: Planner;
   controller: Controller;
   onPlan(path: Path): void;
+  /** A race goes on as a careful drive. */
+  onCareful(reason: string): void;
 }
 
 /** The brakes must be on by the time that 2 s have passed without a fix. */

@@ -169,6 +169,7 @@ export class Station extends Emitter<StationEvents> {
       ),
       controller: new PathFollower(chassis, this.#surroundings, (milliseconds) => this.emit('control', milliseconds)),
       onPlan: (path) => this.emit('plan', path),
+      onCareful: (reason) => this.#announceCareful(reason),
     };
   }
 
@@ -196,9 +197,13 @@ export class Station extends Emitter<StationEvents> {
   /** Each new reason not to is announced once. */
   #mayRace(): boolean {
     const doubt = this.perception.raceDoubt;
-    if (doubt && doubt !== this.#raceDoubt) this.emit('notice', `Driving carefully instead of racing: ${doubt}.`);
+    if (doubt && doubt !== this.#raceDoubt) this.#announceCareful(doubt);
     this.#raceDoubt = doubt;
     return !doubt;
+  }
+
+  #announceCareful(reason: string): void {
+    this.emit('notice', `Driving carefully instead of racing: ${reason}.`);
   }
 
   /** Aborts at the next `halt`. */

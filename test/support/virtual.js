@@ -46,12 +46,12 @@ export function simulate(options, use) {
 }
 
 /** The results of trials from `seed` on, without the script's printing. On this thread, the simulator is compiled already. */
-export async function trialsOf(name, { runs = 1, seed = 7000, ...job } = {}) {
+export async function trialsOf(name, { runs = 1, seed = 7000, inspect, ...job } = {}) {
   const [script, results, { log }] = [await new ScriptLibrary().load(name), [], console];
   console.log = () => undefined;
   try {
     for (let run = 0; run < runs; run++)
-      results.push(await runTrial({ script, config: parseConfig({}), seed: seed + run, ...job }));
+      results.push(await runTrial({ script, config: parseConfig({}), seed: seed + run, ...job }, inspect));
   } finally {
     console.log = log;
   }
