@@ -1,6 +1,7 @@
 import { quantile, sum } from '#host/base/numbers.js';
+import type { Station } from '#host/station/station.js';
+import { trialsOf } from '../test/support/virtual.js';
 import type { Section } from './measure.js';
-import { runQuietly } from './trials.js';
 
 const RUNS = 40;
 
@@ -9,7 +10,7 @@ export const planner: Section = {
   async run() {
     const [searches, slices]: [number[], number[]] = [[], []];
     for (const name of ['challenge-c', 'challenge-d']) {
-      await runQuietly(name, RUNS, (station) =>
+      await trialsOf(name, { runs: RUNS, seed: 0 }, (station: Station) =>
         station.on('search', (milliseconds) => {
           searches.push(sum(milliseconds));
           slices.push(...milliseconds);

@@ -46,7 +46,7 @@ export function simulate(options, use) {
 }
 
 /** The results of trials from `seed` on, without the script's printing. On this thread, the simulator is compiled already. */
-export async function trialsOf(name, { runs = 1, seed = 7000, inspect, ...job } = {}) {
+export async function trialsOf(name, { runs = 1, seed = 7000, ...job } = {}, inspect) {
   const [script, results, { log }] = [await new ScriptLibrary().load(name), [], console];
   console.log = () => undefined;
   try {

@@ -57,7 +57,7 @@ for (const [name, challenge, seed] of [
 test('a racing car that is wedged beside a bin creeps out, and says so once', async () => {
   const notices = [];
   const inspect = (station) => station.on('notice', (text) => notices.push(text));
-  const [{ fault }] = await trialsOf('challenge-c', { seed: 1400061, race: true, inspect });
+  const [{ fault }] = await trialsOf('challenge-c', { seed: 1400061, race: true }, inspect);
   assert.is(fault, undefined);
   assert.equal(
     notices.filter((text) => text.startsWith('Driving carefully')),
