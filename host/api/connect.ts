@@ -22,6 +22,8 @@ export interface ConnectOptions {
   /** Files with a team's own parts. */
   use?: string | string[];
   seed?: number;
+  /** The simulated car's family, such as 'course'. */
+  car?: string;
   fast?: boolean;
   dashboard?: boolean;
   /** Run logs are written only where this is given. */
@@ -49,13 +51,15 @@ export async function connect(
   scripts: ScriptLibrary,
   listen: (station: Station) => void,
 ): Promise<Connection> {
-  const { seed = 1, fast, runsDir } = options;
-  if (fast && !isSimulated(options))
-    throw new InputError('--fast is for the simulator. Leave it out, or leave out --port and --audio.');
+  const { seed = 1, fast, car, runsDir } = options;
+  if ((fast || car) && !isSimulated(options))
+    throw new InputError(
+      `--${fast ? 'fast' : 'car'} is for the simulator. Leave it out, or leave out --port and --audio.`,
+    );
   const config = typeof options.config === 'object' ? options.config : loadConfig(options.config);
   const known = options.map === undefined ? undefined : loadMap(options.map);
   const { rig, world } = isSimulated(options)
-    ? simulatedRig(config, seed, { fast })
+    ? simulatedRig(config, seed, { fast, car })
     : { rig: hardwareRig(config, options), world: undefined };
   let station: Station;
   try {

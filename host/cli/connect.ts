@@ -24,7 +24,7 @@ export async function connectByFlags(flags: ConnectFlags, scripts: ScriptLibrary
     source &&
     `${source.name} (${source.format.channels} channels, ${source.format.rate} Hz${source.recorded ? ', repeating' : ''})`;
   const connected = world
-    ? `KITT Station on the simulator (seed ${flags.seed ?? 1}), since no --port or --audio was given.`
+    ? `KITT Station on the simulator (seed ${flags.seed ?? 1}${flags.car ? `, ${flags.car} car` : ''}), since no --port or --audio was given.`
     : `KITT Station. Car: ${link?.name ?? 'none'}; microphones: ${sound ?? 'none'}.`;
   note(`${connected}\nThe field is ${field.width} × ${field.length} cm, from ${settings}.`);
   for (const warning of source?.warnings ?? []) note(`${source?.name}: warning: ${warning}`);

@@ -2,6 +2,7 @@ import type { InferredOptionTypes, Options } from 'yargs';
 import { integerIn } from '../base/arguments.js';
 import { InputError } from '../base/errors.js';
 import { MOST_CHANNELS } from '../config/limits.js';
+import { FAMILY_NAMES, type FamilyName, familyNamed } from '../sim/true-car.js';
 
 export type Flag<T> = Omit<Options, 'coerce'> & { coerce: (value: string | string[]) => T };
 
@@ -60,6 +61,10 @@ export const write = {
   describe: 'Write the changes to the config without asking',
 } as const;
 const seed = wholeFlag('seed', "Draws the simulator's car, room and noise (default: 1)", 0, 2 ** 32 - 1);
+export const car: Flag<FamilyName> = {
+  ...textFlag('car', `The simulated car's family: ${FAMILY_NAMES.join(', ')} (default: standard)`),
+  coerce: (value) => familyNamed(textFlag('car', '').coerce(value)),
+};
 export const scripts = textFlag('scripts', 'The folder with your scripts (default: scripts)');
 
 export const use: Flag<string[]> = {
@@ -73,6 +78,7 @@ export const station = {
   port: textFlag('port', "The car's serial port, such as COM10 or /dev/rfcomm0"),
   audio: textFlag('audio', "The microphones: part of a sound card's name, its index, pcm:PATH or a recording"),
   seed,
+  car,
   scripts,
   use,
   fast: { type: 'boolean', default: false, describe: 'Run the simulator as fast as it can, not in real time' },

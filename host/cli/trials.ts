@@ -13,17 +13,23 @@ const options = {
   seed: flags.wholeFlag('seed', "The first run's seed (default: 1)", 0, 2 ** 32 - 1),
   runs: flags.wholeFlag('runs', 'How many runs (default: 100)', 1, 100_000),
   race: flags.race,
+  car: flags.car,
+  wide: {
+    type: 'boolean',
+    default: false,
+    describe: 'Draw obstacles anywhere, nearby walls, ghost echoes at any range, and cars of every family',
+  },
   faults: {
     type: 'boolean',
     default: false,
-    describe: 'Add the troubles of a bad day: with the sound, the link and the battery',
+    describe: 'Add the troubles of a bad day: with the sound, the link, the battery and the distance sensors',
   },
 } as const;
 
 type Args = InferredOptionTypes<typeof options> & { script: string };
 
 function describeFailure(
-  { script, config, scripts, use = [], faults, race }: Args,
+  { script, config, scripts, use = [], car, wide, faults, race }: Args,
   { seed, fault, reason, summary }: TrialResult,
 ): string {
   const quoted = (text: string): string => (/^[\w./:-]+$/.test(text) ? text : `"${text}"`);
@@ -31,6 +37,8 @@ function describeFailure(
     config && `--config ${quoted(config)}`,
     scripts && `--scripts ${quoted(scripts)}`,
     ...use.map((file) => `--use ${quoted(file)}`),
+    car && `--car ${car}`,
+    wide && '--wide',
     faults && '--faults',
     race && '--race',
   ].filter(Boolean);
@@ -43,7 +51,7 @@ export const trialsCommand: CommandModule<object, Args> = {
   builder: (yargs) =>
     yargs.positional('script', { type: 'string', demandOption: true, describe: 'A name or a path' }).options(options),
   async handler(args) {
-    const { seed = 1, runs = 100, faults, race } = args;
+    const { seed = 1, runs = 100, faults, race, wide, car } = args;
     const [{ loadConfig }, { ScriptLibrary }, { runTrials, score }, { LEAST_TIME_METHOD }] = await Promise.all([
       import('../config/load.js'),
       import('../loader/library.js'),
@@ -55,7 +63,7 @@ export const trialsCommand: CommandModule<object, Args> = {
     const script = await library.load(args.script);
     const parts = args.use && (await Promise.all(args.use.map((file) => library.load(file))));
     const progress = new Progress();
-    const job = { script, scriptFolder: args.scripts, config, seed, faults, race };
+    const job = { script, scriptFolder: args.scripts, config, seed, faults, race, wide, family: car };
     const run = (own: typeof parts): Promise<TrialResult[]> =>
       runTrials({ ...job, parts: own }, runs, (share) => progress.show(share)).finally(() => progress.clear());
     const results = await run(parts);
@@ -74,6 +82,7 @@ export const trialsCommand: CommandModule<object, Args> = {
       missDegrees,
       seconds,
       pace,
+      families = {},
       points,
       obstacles,
       errorCm,
@@ -93,6 +102,10 @@ export const trialsCommand: CommandModule<object, Args> = {
       print(
         `driving: median ${pace.drivingSeconds} s, ${pace.ratio.median} times the least possible (95% within ${pace.ratio.p95})\n` +
           `least possible: median ${pace.leastSeconds} s, for ${LEAST_TIME_METHOD}`,
+      );
+    for (const [name, family] of Object.entries(families))
+      print(
+        `${name} cars: ${family.passed} of ${family.runs} passed${family.ratio ? `, ${family.ratio} times the least possible` : ''}`,
       );
     if (errorCm)
       print(

@@ -1,7 +1,7 @@
 import { bearing, distance, distance3, type Point, type Point3, type Pose, speedOfSound } from '../base/geometry.js';
 import type { Random } from '../base/random.js';
 import type { Config } from '../config/schema.js';
-import type { Solids } from './scene.js';
+import { type Lab, labAround, type Solids } from './scene.js';
 
 /** One way from a source to a microphone: in cm, and as a factor on the sound at 1 m. */
 export interface SoundPath {
@@ -24,7 +24,7 @@ export class Acoustics {
   readonly reverberation: number;
   /** The reverberant sound's total level, as the gain of a path. */
   readonly tailGain: number;
-  readonly corners: [Point, Point, Point, Point];
+  corners: Lab;
   readonly #ceiling: number;
   readonly #solids: Solids;
   readonly #bodyEchoes: { lag: number; gain: number; turns: number; phase: number }[];
@@ -41,15 +41,7 @@ export class Acoustics {
     this.speed = speedOfSound(field.temperature + random.between(-TEMPERATURE_ERROR, TEMPERATURE_ERROR));
     this.reverberation = random.between(0.25, 0.55);
     this.tailGain = random.between(0.35, 0.5);
-    const [left, bottom, right, top] = [0, 0, field.width, field.length].map(
-      (edge, side) => edge + (side < 2 ? -1 : 1) * random.between(120, 300),
-    ) as [number, number, number, number];
-    this.corners = [
-      { x: left, y: bottom },
-      { x: right, y: bottom },
-      { x: right, y: top },
-      { x: left, y: top },
-    ];
+    this.corners = labAround(field, () => random.between(120, 300));
     this.#ceiling = Math.max(...microphones.map(({ z }) => z + 20), random.between(260, 330));
     this.#solids = solids;
     this.#bodyEchoes = Array.from({ length: BODY_ECHOES }, (_, index) => ({

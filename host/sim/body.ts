@@ -1,7 +1,8 @@
 import type { Clock } from '../base/clock.js';
-import { AT_REST, type Controls, FULL_FORWARD, FULL_LEFT, FULL_RIGHT, NEUTRAL } from '../base/controls.js';
+import { AT_REST, type Controls, FULL_LEFT, NEUTRAL } from '../base/controls.js';
 import { alongArc, type Pose } from '../base/geometry.js';
 import { clamp, interpolate } from '../base/numbers.js';
+import { FAMILIES, lockOf, throttleOf } from './families.js';
 import type { Solids } from './scene.js';
 import { BODY, type TrueCar } from './true-car.js';
 
@@ -11,7 +12,6 @@ export interface BodyState extends Pose {
 }
 
 const STEP = 0.005;
-const DRAG_REFERENCE_SPEED = 200;
 /** The battery sags by this many volts at full throttle, and drains by this many per second of it. */
 const LOAD_SAG = 0.5;
 const DRAIN = 0.002;
@@ -21,28 +21,7 @@ const MOST_DRAINED = 3;
 /** Contacts closer together than this many seconds are one touch. */
 const SAME_TOUCH = 1;
 
-const throttleOf = (motor: number): number => Math.abs(motor - NEUTRAL) / (FULL_FORWARD - NEUTRAL);
-
-/** Along `direction`, at a speed that has no sign. `lock` is the share of full steering, and `pull` what the battery has left. */
-export function accelerationOf(
-  car: TrueCar,
-  direction: number,
-  speed: number,
-  motor: number,
-  lock: number,
-  pull = 1,
-): number {
-  const { speeds, timeConstant, squareDrag, rolling, braking, turnDrag } = car;
-  const drag = (at: number): number =>
-    (at * (1 - squareDrag + (squareDrag * at) / DRAG_REFERENCE_SPEED)) / timeConstant;
-  const finalSpeed = interpolate(speeds, motor) * pull;
-  let push = 0;
-  if (finalSpeed * direction > 0) push = drag(Math.abs(finalSpeed)) + rolling;
-  else if (finalSpeed !== 0) push = -braking * throttleOf(motor);
-  return push - (rolling + drag(speed) * (1 + turnDrag * lock ** 2));
-}
-
-/** The car's true motion. It has the model's bicycle geometry, with parameters that the station never sees. */
+/** The car's true motion, by the equations of its family and with numbers that the station never sees. */
 export class Body {
   touches = 0;
   /** Volts lost per second of standing or driving, for a failing battery. */
@@ -55,6 +34,10 @@ export class Body {
   #controls = AT_REST;
   #time: number;
   #servo = NEUTRAL;
+  /** Where the wheels point, as a steering command. They follow the servo once it has taken up the backlash. */
+  #wheels = NEUTRAL;
+  /** The motor's force, in cm/s² forwards. */
+  #force = 0;
   #drained = 0;
   #lastContact = -Infinity;
 
@@ -107,10 +90,9 @@ export class Body {
     // The servo turns at a fixed rate, from straight to full lock in its time.
     const mostTurn = ((FULL_LEFT - NEUTRAL) * seconds) / car.servoTime;
     this.#servo += clamp(this.#controls.steering - this.#servo, -mostTurn, mostTurn);
-    const lock =
-      (this.#servo - car.straight) /
-      (this.#servo > car.straight ? FULL_LEFT - car.straight : car.straight - FULL_RIGHT);
-    const curvature = (lock * (0.92 + 0.08 * Math.abs(lock))) / (lock > 0 ? car.leftRadius : car.rightRadius);
+    this.#wheels = clamp(this.#wheels, this.#servo - car.backlash, this.#servo + car.backlash);
+    const lock = lockOf(car, this.#wheels);
+    const curvature = FAMILIES[car.family].curvature(car, lock, this.#state.speed);
     this.#drained = Math.min(MOST_DRAINED, this.#drained + (DRAIN * this.#throttle + this.leak) * seconds);
 
     const before = this.#state;
@@ -125,10 +107,13 @@ export class Body {
   }
 
   #nextSpeed(speed: number, lock: number, seconds: number): number {
-    const { motor } = this.#controls;
-    const direction = Math.sign(speed) || Math.sign(interpolate(this.car.speeds, motor));
-    const pull = 1 - LOSS_PER_VOLT * this.#drained;
-    const acceleration = accelerationOf(this.car, direction, Math.abs(speed), motor, lock, pull);
+    const [{ car }, { motor }] = [this, this.#controls];
+    const direction = Math.sign(speed) || Math.sign(interpolate(car.speeds, motor));
+    const load = { direction, speed: Math.abs(speed), motor, lock, pull: 1 - LOSS_PER_VOLT * this.#drained };
+    const family = FAMILIES[car.family];
+    const settled = direction * family.push(car, load);
+    this.#force = settled + (this.#force - settled) * Math.exp(-seconds / car.motorLag);
+    const acceleration = direction * this.#force - family.resistance(car, load);
     return direction * Math.max(0, Math.abs(speed) + acceleration * seconds) + 0;
   }
 }

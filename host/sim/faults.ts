@@ -1,5 +1,6 @@
 import type { Clock } from '../base/clock.js';
 import type { Random } from '../base/random.js';
+import { SIDES } from '../car/sensors.js';
 import type { Config } from '../config/schema.js';
 import type { World } from './world.js';
 
@@ -19,6 +20,8 @@ const SLOW_LINK = { chance: 0.3, mostExtra: 0.255 };
 const HOPELESS_LINK = { chance: 0.02, leastExtra: 0.4, mostExtra: 0.9 };
 const SILENT_BEACON = { chance: 0.15, within: 8, shortest: 1, longest: 4 };
 const MIRRORED_CHANCE = 0.05;
+/** The chance per run that a distance sensor breaks within so many seconds, and that the other then does too. */
+const BROKEN_SENSOR = { chance: 0.15, within: 6, both: 1 / 3 };
 
 /** What is wrong before the station connects. */
 export function injectSetUpFaults(world: World, random: Random): void {
@@ -55,4 +58,12 @@ export function injectFaults(world: World, clock: Clock, { field, microphones }:
   atRandom(STALL.every, () =>
     world.link[random.chance(LOSING_STALLS) ? 'lose' : 'stall'](random.between(STALL.shortest, STALL.longest)),
   );
+}
+
+/** One distance sensor or both may die, or stick at their last reading. */
+export function injectSensorFaults({ sonar }: World, clock: Clock, random: Random): void {
+  if (!random.chance(BROKEN_SENSOR.chance)) return;
+  const sides = random.chance(BROKEN_SENSOR.both) ? SIDES : [SIDES[Math.floor(2 * random.next())]!];
+  const fault = random.chance(0.5) ? 'dead' : 'stuck';
+  clock.after(random.between(0, BROKEN_SENSOR.within), () => sides.forEach((side) => (sonar.broken[side] = fault)));
 }

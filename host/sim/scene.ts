@@ -9,6 +9,7 @@ import {
   shifted,
   type Wall,
 } from '../base/geometry.js';
+import type { Field } from '../config/schema.js';
 import { BODY } from './true-car.js';
 
 export interface OtherCar extends Pose {
@@ -16,16 +17,33 @@ export interface OtherCar extends Pose {
   period?: number;
 }
 
+/** The corners of the room, anticlockwise from the lowest x and y. */
+export type Lab = [Point, Point, Point, Point];
+
 export interface Scene {
   /** Left out, the car stays where it is. */
   start?: Pose;
   obstacles?: Disc[];
   walls?: Wall[];
   otherCar?: OtherCar;
+  lab?: Lab;
+  /** The band in which ghost echoes lie, in cm. */
+  ghosts?: { nearest: number; furthest: number };
 }
 
 /** Two stacked paper bins. */
 export const BIN_RADIUS = 15;
+
+/** `gapTo` gives each wall's distance from the field's edge, anticlockwise from the side x = 0. */
+export function labAround({ width, length }: Field, gapTo: (side: number) => number): Lab {
+  const [left, bottom, right, top] = [-gapTo(0), -gapTo(1), width + gapTo(2), length + gapTo(3)];
+  return [
+    { x: left, y: bottom },
+    { x: right, y: bottom },
+    { x: right, y: top },
+    { x: left, y: top },
+  ];
+}
 
 export function wallsAround(corners: readonly Point[]): Wall[] {
   return corners.map((from, index) => ({ from, to: corners[(index + 1) % corners.length]! }));

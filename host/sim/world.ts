@@ -23,6 +23,7 @@ export class World {
   readonly link: Bluetooth;
   readonly room: Room;
   readonly body: Body;
+  readonly sonar: Sonar;
   readonly firmware: Firmware;
   readonly acoustics: Acoustics;
   /** What stands on the field. */
@@ -41,7 +42,7 @@ export class World {
   /** `overrides` fixes some of the true car's numbers instead of drawing them. */
   constructor(clock: Clock, config: Config, seed: number, overrides: Partial<TrueCar> = {}) {
     const random = new Random(seed);
-    const car = { ...drawCar(random.fork()), ...overrides };
+    const car = { ...drawCar(random.fork(), overrides.family), ...overrides };
     const start = { x: config.field.width / 2, y: 0, heading: Math.PI / 2 };
     this.#clock = clock;
     this.#config = config;
@@ -51,7 +52,7 @@ export class World {
     this.#random = random.fork();
     this.stage({});
 
-    const sonar = new Sonar(clock, this.body, this.#solids, car.sensorLag, random.fork());
+    const sonar = (this.sonar = new Sonar(clock, this.body, this.#solids, car.sensorLag, random.fork()));
     this.firmware = new Firmware(() => ({ distances: sonar.distances, volts: this.body.volts }));
     this.link = new Bluetooth(clock, this.firmware, random.fork());
     this.firmware.on('controls', (controls) => clock.after(car.deadTime - MEAN_DELAY, () => this.body.obey(controls)));
@@ -67,8 +68,10 @@ export class World {
     });
   }
 
-  /** Clears the field and sets it up anew. */
-  stage({ start, obstacles = [], walls = [], otherCar }: Scene): void {
+  /** Clears the field and sets it up anew. The lab and its ghosts stay unless the scene has its own. */
+  stage({ start, obstacles = [], walls = [], otherCar, lab, ghosts }: Scene): void {
+    if (lab) this.acoustics.corners = lab;
+    if (ghosts) this.sonar.ghosts = ghosts;
     if (start) this.body.carryTo(start);
     const sameCar = otherCar === this.scene.otherCar;
     this.scene = { obstacles, walls, otherCar };

@@ -8,6 +8,7 @@ import { SerialLink } from '../car/serial-link.js';
 import type { Config } from '../config/schema.js';
 import { type OpenStream, streamAtFullSpeed, streamInLockstep, streamInWorker } from '../locate/streaming/stream.js';
 import type { Scene } from '../sim/scene.js';
+import { familyNamed } from '../sim/true-car.js';
 import { World } from '../sim/world.js';
 
 /** The three seams. A station may lack a car or microphones. */
@@ -34,9 +35,13 @@ export function hardwareRig(config: Config, { port, audio }: { port?: string; au
 }
 
 /** Time starts at once. Unless `fast`, it keeps to the wall clock; the run is the same either way. */
-export function simulatedRig(config: Config, seed: number, { fast = false } = {}): { rig: Rig; world: World } {
+export function simulatedRig(
+  config: Config,
+  seed: number,
+  { fast = false, car = 'standard' } = {},
+): { rig: Rig; world: World } {
   const clock = new VirtualClock({ paced: !fast });
-  const world = new World(clock, config, seed);
+  const world = new World(clock, config, seed, { family: familyNamed(car) });
   clock.start();
   const hands: Rig['hands'] = {
     stage: (scene) => world.stage(scene),

@@ -3,6 +3,7 @@ import { mean, median, quantile, round, sum } from '../base/numbers.js';
 import { WorkerPool } from '../base/worker-pool.js';
 import { type Cost, costOf } from '../parts/cost.js';
 import { PART_KINDS, type PartKind } from '../parts/types.js';
+import { FAMILY_NAMES } from '../sim/true-car.js';
 import type { TrialJob, TrialResult } from './trial.js';
 
 type Spread = Record<'median' | 'p95' | 'max', number>;
@@ -23,6 +24,8 @@ export interface Score {
   seconds: { median: number };
   /** In challenges A to D: the time spent driving, the least possible, and the ratio of the two in each run that passed. */
   pace?: { drivingSeconds: number; leastSeconds: number; ratio: Record<'median' | 'p95', number> };
+  /** Where the cars are of several families: the runs, passes and median ratio of each. */
+  families?: Record<string, { runs: number; passed: number; ratio?: number }>;
   points?: { mean: number };
   obstacles?: TrialResult['obstacles'];
   /** With a team's parts: the pulses that were refused, the error of the fixes, and the time of one call of each part. */
@@ -67,6 +70,16 @@ function paceOf(results: readonly TrialResult[]): Score['pace'] {
   };
 }
 
+function familiesOf(results: readonly TrialResult[]): Score['families'] {
+  const names = FAMILY_NAMES.filter((name) => results.some(({ family }) => family === name));
+  const scores = names.map((name) => {
+    const own = results.filter(({ family }) => family === name);
+    const passed = own.filter(({ fault }) => !fault).length;
+    return [name, { runs: own.length, passed, ratio: paceOf(own)?.ratio.median }] as const;
+  });
+  return names.length > 1 ? Object.fromEntries(scores) : undefined;
+}
+
 export function score(results: readonly TrialResult[]): Score {
   const answered = (answer: TrialResult['answer']): number =>
     results.filter((result) => result.answer === answer).length;
@@ -87,6 +100,7 @@ export function score(results: readonly TrialResult[]): Score {
     poses: results[0]?.answer && { right: answered('right'), unsure: answered('unsure'), wrong: answered('wrong') },
     seconds: { median: round(median(results.map(({ seconds }) => seconds)), 1) },
     pace: paceOf(results),
+    families: familiesOf(results),
     obstacles: results[0]?.obstacles && { present: count('present'), found: count('found'), false: count('false') },
     points: points.length > 0 ? { mean: round(mean(points), 1) } : undefined,
     ...(works.length > 0 && {

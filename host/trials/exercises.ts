@@ -21,7 +21,8 @@ import { findPose, tour } from './arena.js';
 import { Conduct, type Exercise, type Scorer, type Verdict } from './conduct.js';
 import { leastTime } from './least-time.js';
 import { Referee } from './referee.js';
-import { drawTrial, drawUntil, onEdge, onField } from './scenes.js';
+import { drawTrial, drawUntil, onEdge, onField, type Trial } from './scenes.js';
+import { drawWideTrial } from './wide.js';
 
 /** The car is put down by eye. */
 const ASKEW = radians(3);
@@ -124,10 +125,16 @@ function scan({ field }: Config, random: Random): Exercise {
   };
 }
 
+/** `wide` draws the scene of a challenge without regard to any route. `trial` gives it instead. */
+export interface Drawing {
+  wide?: boolean;
+  trial?: Trial;
+}
+
 const course =
   (challenge: Challenge) =>
-  (config: Config, random: Random): Exercise => {
-    const trial = drawTrial(challenge, config, random);
+  (config: Config, random: Random, { wide, trial: given }: Drawing): Exercise => {
+    const trial = given ?? (wide ? drawWideTrial : drawTrial)(challenge, config, random);
     const { start, via, target } = trial.task;
     return {
       ...trial,
@@ -138,13 +145,13 @@ const course =
     };
   };
 
-const EXERCISES = new Map<unknown, typeof face>([
+const EXERCISES = new Map<unknown, ReturnType<typeof course>>([
   ...CHALLENGES.map((challenge) => [challenge, course(challenge)] as const),
   ...Object.entries({ approach, face, scan, tour, 'find-pose': findPose }),
 ]);
 
-export function drawExercise(challenge: unknown, config: Config, random: Random): Exercise {
+export function drawExercise(challenge: unknown, config: Config, random: Random, drawing: Drawing): Exercise {
   const draw = EXERCISES.get(challenge ?? 'A');
-  if (draw) return draw(config, random);
+  if (draw) return draw(config, random, drawing);
   throw new InputError(`The script's "challenge" must be one of: ${[...EXERCISES.keys()].join(', ')}.`);
 }

@@ -7,8 +7,8 @@ import type { Field } from '../config/schema.js';
 import { type Arc, endOf, lengthOf, toLegs } from '../model/path.js';
 import { analyticExpansions } from '../planning/analytic-expansions.js';
 import { reedsShepp } from '../planning/reeds-shepp.js';
-import { accelerationOf } from '../sim/body.js';
-import { outlineOf, type Scene, Solids } from '../sim/scene.js';
+import { accelerationOf } from '../sim/families.js';
+import { outlineOf, type Scene, Solids, wallsAround } from '../sim/scene.js';
 import { BODY, type TrueCar } from '../sim/true-car.js';
 import { EDGE_GRACE } from './conduct.js';
 
@@ -70,8 +70,9 @@ function secondsAlong(car: TrueCar, arcs: readonly Arc[]): number {
 /** The seconds of driving from the scene's start to each stop in turn, standing at each. Undefined if no path is found. */
 export function leastTime(car: TrueCar, field: Field, scene: Scene, stops: readonly Point[]): number | undefined {
   const { beaconOffset } = BODY;
-  const { obstacles = [], otherCar } = scene;
-  const solids = Object.assign(new Solids(), { discs: obstacles, walls: otherCar ? outlineOf(otherCar) : [] });
+  const { obstacles = [], otherCar, lab } = scene;
+  const walls = [...wallsAround(lab ?? []), ...(otherCar ? outlineOf(otherCar) : [])];
+  const solids = Object.assign(new Solids(), { discs: obstacles, walls });
   const radii = RADII.map((factor) => factor * Math.min(car.leftRadius, car.rightRadius));
 
   const isClear = (from: Pose, arcs: Arc[]): boolean =>

@@ -9,7 +9,7 @@ import { toLegs } from '../model/path.js';
 import { planPath } from '../planning/hybrid-a-star.js';
 import { turningOf } from '../planning/router.js';
 import type { Challenge } from '../runs/points.js';
-import { BIN_RADIUS, type Scene } from '../sim/scene.js';
+import { BIN_RADIUS, type OtherCar, type Scene } from '../sim/scene.js';
 import type { Spot } from '../station/task.js';
 
 /** What the script is told, and what really stands on the field. */
@@ -81,8 +81,9 @@ function freeRoute(config: Config, start: Pose, target: Point): Point[] {
   );
 }
 
-export function drawTrial(challenge: Challenge, config: Config, random: Random): Trial {
-  const { field, beacon } = config;
+/** Start, waypoints and target. */
+export function drawTask(challenge: Challenge, config: Config, random: Random): { start: Pose; task: Trial['task'] } {
+  const { field } = config;
   const start = onEdge(field, random);
   const isInside = (point: Point): boolean => depthInside(field, point) >= INSIDE;
   const anywhere = (): Point => onField(field, random);
@@ -105,7 +106,19 @@ export function drawTrial(challenge: Challenge, config: Config, random: Random):
     target.heading = degrees(
       Math.round(Math.atan2(field.length / 2 - target.y, field.width / 2 - target.x) / (Math.PI / 2)) * (Math.PI / 2),
     );
+  return { start, task: { start: { ...start, heading: degrees(start.heading) }, via: stops, target } };
+}
 
+/** Half of the other cars pulse at the same rate as ours. */
+export function drawOtherCar({ x, y }: Point, { beacon }: Config, random: Random): OtherCar {
+  const period = random.chance(SAME_PERIOD_CHANCE) ? beacon.repetition / beacon.bitRate : undefined;
+  return { x, y, heading: random.between(0, 2 * Math.PI), period };
+}
+
+/** The usual scene: in C and D, one obstacle on the route. */
+export function drawTrial(challenge: Challenge, config: Config, random: Random): Trial {
+  const { start, task } = drawTask(challenge, config, random);
+  const [{ target }, anywhere] = [task, (): Point => onField(config.field, random)];
   const scene: Scene = { start: putDown(start, random) };
   if (challenge === 'C' || challenge === 'D') {
     const isClear = (point: Point): boolean =>
@@ -118,9 +131,8 @@ export function drawTrial(challenge: Challenge, config: Config, random: Random):
         Math.min(...route.map((each) => distance(each, point))),
       )!;
     const { x, y } = onRoute[Math.floor(random.next() * onRoute.length)] ?? nearRoute();
-    const period = random.chance(SAME_PERIOD_CHANCE) ? beacon.repetition / beacon.bitRate : undefined;
     if (challenge === 'C') scene.obstacles = [{ x, y, radius: BIN_RADIUS }];
-    else scene.otherCar = { x, y, heading: random.between(0, 2 * Math.PI), period };
+    else scene.otherCar = drawOtherCar({ x, y }, config, random);
   }
-  return { task: { start: { ...start, heading: degrees(start.heading) }, via: stops, target }, scene };
+  return { task, scene };
 }

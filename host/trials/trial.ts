@@ -9,22 +9,25 @@ import type { CompiledScript } from '../loader/compile.js';
 import { ScriptLibrary } from '../loader/library.js';
 import { importScript } from '../loader/module.js';
 import { streamInPlace } from '../locate/streaming/stream.js';
-import { injectFaults, injectSetUpFaults } from '../sim/faults.js';
-import type { TrueCar } from '../sim/true-car.js';
+import { injectFaults, injectSensorFaults, injectSetUpFaults } from '../sim/faults.js';
+import { FAMILY_NAMES, type FamilyName, type TrueCar } from '../sim/true-car.js';
 import { World } from '../sim/world.js';
 import { bindCommands } from '../station/commands/index.js';
 import { Station } from '../station/station.js';
 import type { Exercise, Verdict } from './conduct.js';
-import { drawExercise } from './exercises.js';
+import { drawExercise, type Drawing } from './exercises.js';
+import { GHOSTS_AT_ANY_RANGE } from './wide.js';
 import { type Work, WorkMeter } from './work.js';
 
-export interface TrialJob {
+export interface TrialJob extends Drawing {
   script: CompiledScript;
   scriptFolder?: string;
   config: Config;
   seed: number;
   faults: boolean;
   race?: boolean;
+  /** Without one, the standard family; or with `wide`, each in turn. */
+  family?: FamilyName;
   /** A team's own parts. With this given, even if empty, the work of the parts is measured. */
   parts?: CompiledScript[];
   /** Numbers of the true car to fix instead of drawing them. */
@@ -33,6 +36,7 @@ export interface TrialJob {
 
 export interface TrialResult extends Verdict, Pick<Exercise, 'summary' | 'task' | 'scene'> {
   seed: number;
+  family: FamilyName;
   /** What the script failed with. */
   reason?: string;
   leastSeconds?: number;
@@ -47,15 +51,16 @@ const WATCH_PERIOD = 0.02;
 
 /** One run on virtual time, wholly on the calling thread. `inspect` sees its parts before it starts. */
 export async function runTrial(
-  { script, scriptFolder, config, seed, faults, race = false, parts, car }: TrialJob,
+  { script, scriptFolder, config, seed, faults, race = false, family, parts, car, ...drawing }: TrialJob,
   inspect?: (station: Station, world: World) => void,
 ): Promise<TrialResult> {
   const module = await importScript(script);
   const clock = new VirtualClock();
-  const world = new World(clock, config, seed, car);
+  family ??= drawing.wide ? FAMILY_NAMES[seed % FAMILY_NAMES.length]! : 'standard';
+  const world = new World(clock, config, seed, { family, ...car });
   // The world draws from the seed itself; scenes and faults must not repeat its numbers.
   const random = new Random(2 ** 32 + seed);
-  const exercise = drawExercise(module.challenge, config, random.fork());
+  const exercise = drawExercise(module.challenge, config, random.fork(), drawing);
   const { summary, task, scene, map, deaf } = exercise;
   const meter = parts && new WorkMeter();
   const station = new Station(config, {
@@ -66,7 +71,7 @@ export async function runTrial(
   });
   station.races = race;
   if (map) station.map.load(map);
-  world.stage(scene);
+  world.stage(drawing.wide ? { ghosts: GHOSTS_AT_ANY_RANGE, ...scene } : scene);
   inspect?.(station, world);
   meter?.watch(station, world);
   clock.start();
@@ -75,6 +80,7 @@ export async function runTrial(
     if (faults) injectSetUpFaults(world, random.fork());
     await station.start();
     if (faults) injectFaults(world, clock, config, random.fork());
+    if (faults) injectSensorFaults(world, clock, random.fork());
     const referee = exercise.scorerFrom(clock.now());
     const believed = (): (Pose & { sigma: number }) | undefined =>
       station.perception.onMap && station.tracker.knows === 'pose'
@@ -99,6 +105,7 @@ export async function runTrial(
       task,
       scene,
       seed,
+      family,
       reason,
       leastSeconds: exercise.leastTime?.(world.body.car),
       work: meter?.result(),

@@ -7,7 +7,7 @@ import { distance, radians } from '#host/base/geometry.js';
 import { mean, median } from '#host/base/numbers.js';
 import { parseConfig } from '#host/config/load.js';
 import { FieldMap } from '#host/mapping/map.js';
-import { accelerationOf } from '#host/sim/body.js';
+import { accelerationOf } from '#host/sim/families.js';
 import { fails, near, nearPoint } from '../support/assert.js';
 import { folderWith } from '../support/files.js';
 import { simulate } from '../support/virtual.js';
