@@ -94,6 +94,19 @@ export default defineConfig(
   },
   floorRules,
   {
+    files: ['host/**/*.ts', 'bench/**/*.ts', 'scripts/**/*.ts'],
+    ignores: ['host/control/loop.ts'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        {
+          property: 'setMotor',
+          message: 'Only the control loop sets the motor. Give it a driver; see docs/safety.md.',
+        },
+      ],
+    },
+  },
+  {
     files: ['host/**/*.ts'],
     plugins: { local: { rules: { 'no-circle': noCircle } } },
     rules: { 'local/no-circle': 'error' },

@@ -16,12 +16,15 @@ export const config = parseConfig({ beacon: { code: DEFAULT_CODE.toString(16) } 
 export async function circlingSound(seconds: number): Promise<Buffer> {
   const blocks: Buffer[] = [];
   const scene = { start: { x: 230, y: 140, heading: 0 } };
-  await simulate({ scene }, async ({ station, world }: { station: Station; world: World }) => {
-    world.room.on('block', (block) => blocks.push(Buffer.from(block.slice().buffer)));
-    station.soundBeacon();
-    station.car.setSteering(200);
-    station.car.setMotor(157);
-    await sleep(station.clock, seconds);
-  });
+  await simulate(
+    { scene, settings: { safety: { brakeForEchoes: false } } },
+    async ({ station, world }: { station: Station; world: World }) => {
+      world.room.on('block', (block) => blocks.push(Buffer.from(block.slice().buffer)));
+      station.soundBeacon();
+      station.car.setSteering(200);
+      station.wheel.hold(157);
+      await sleep(station.clock, seconds);
+    },
+  );
   return Buffer.concat(blocks);
 }

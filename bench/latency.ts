@@ -12,7 +12,7 @@ import { serveLive } from '#host/dashboard/backends.js';
 import { ScriptLibrary } from '#host/loader/library.js';
 import { Pipeline } from '#host/locate/pipeline.js';
 import type { Fix } from '#host/locate/pulse.js';
-import { CONTROL_PERIOD } from '#host/control/chassis.js';
+import { CONTROL_PERIOD } from '#host/control/driver.js';
 import { World } from '#host/sim/world.js';
 import { hardwareRig } from '#host/station/rig.js';
 import { Station } from '#host/station/station.js';

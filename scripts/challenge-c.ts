@@ -17,6 +17,9 @@ export default async function (kitt: Kitt, { start, via, target }: Task): Promis
   for (const { x, y } of via) total += (await kitt.goto(x, y)).seconds;
   const { miss, seconds } = await kitt.goto(target.x, target.y, { heading: target.heading });
   await kitt.signal(`Arrived: miss ${miss.toFixed(1)} cm, ${(total + seconds).toFixed(1)} s`);
-  for (const { kind, x, y } of await kitt.obstacles())
-    console.log(`Remembered: ${kind} at (${x.toFixed(0)}, ${y.toFixed(0)})`);
+  const obstacles = await kitt.obstacles();
+  for (const { kind, x, y, doubtful } of obstacles)
+    console.log(`Remembered: ${kind} at (${x.toFixed(0)}, ${y.toFixed(0)})${doubtful ? ', only glimpsed' : ''}`);
+  if (obstacles.length === 0)
+    console.log('No obstacle was seen on this way, so none is remembered. scan() looks for it.');
 }

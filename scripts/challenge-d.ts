@@ -18,11 +18,13 @@ export default async function (kitt: Kitt, { start, via, target }: Task): Promis
 
   await kitt.beacon(false);
   await kitt.wait(LISTEN_SECONDS);
-  for (const { kind, x, y } of await kitt.obstacles())
-    console.log(`Found: ${kind} at (${x.toFixed(0)}, ${y.toFixed(0)})`);
 
   let total = LISTEN_SECONDS;
   for (const { x, y } of via) total += (await kitt.goto(x, y)).seconds;
   const { miss, seconds } = await kitt.goto(target.x, target.y, { heading: target.heading });
   await kitt.signal(`Arrived: miss ${miss.toFixed(1)} cm, ${(total + seconds).toFixed(1)} s`);
+  const obstacles = await kitt.obstacles();
+  for (const { kind, x, y, doubtful } of obstacles)
+    console.log(`Remembered: ${kind} at (${x.toFixed(0)}, ${y.toFixed(0)})${doubtful ? ', only glimpsed' : ''}`);
+  if (obstacles.length === 0) console.log('The other car was neither heard nor seen, so it is not remembered.');
 }

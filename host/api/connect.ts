@@ -19,6 +19,8 @@ export interface ConnectOptions {
   port?: string;
   audio?: string;
   map?: string;
+  /** False ignores the distance sensors, and takes the field to be empty. */
+  sensors?: boolean;
   /** Files with a team's own parts. */
   use?: string | string[];
   seed?: number;
@@ -68,6 +70,7 @@ export async function connect(
     rig.close?.();
     throw error;
   }
+  if (options.sensors === false) station.perception.ignoreSensors();
   if (known) {
     station.map.load(known);
     rig.hands?.stage(known);

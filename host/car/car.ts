@@ -98,6 +98,11 @@ export class Car extends Emitter<CarEvents> {
     );
   }
 
+  requireLink(): void {
+    if (!this.connected)
+      throw new JobError(`The link to the car on ${this.name} is down. Check that the car is on and in range.`);
+  }
+
   requirePromptLink(): void {
     const refusal = this.tooSlow;
     if (refusal) throw refusal;
@@ -118,7 +123,7 @@ export class Car extends Emitter<CarEvents> {
   /** Sends only a change. Commands need no reply, so they never wait for a request. */
   setMotor(motor: number): void {
     const command = encodeMotor(motor);
-    if (motor !== NEUTRAL) this.#requireLink();
+    if (motor !== NEUTRAL) this.requireLink();
     if (motor !== this.controls.motor) this.#control(command, { motor });
   }
 
@@ -129,12 +134,12 @@ export class Car extends Emitter<CarEvents> {
 
   setSteering(steering: number): void {
     const command = encodeSteering(steering);
-    this.#requireLink();
+    this.requireLink();
     this.#control(command, { steering });
   }
 
   switchBeacon(on: boolean): void {
-    if (on) this.#requireLink();
+    if (on) this.requireLink();
     this.beaconOn = on;
     this.#send(encodeBeaconSwitch(on));
   }
@@ -142,13 +147,13 @@ export class Car extends Emitter<CarEvents> {
   async configureBeacon(changes: Partial<BeaconSettings>): Promise<void> {
     const wanted = { ...this.wantedBeacon, ...changes };
     encodeBeaconSettings(wanted);
-    this.#requireLink();
+    this.requireLink();
     this.wantedBeacon = wanted;
     await this.#sendBeaconSettings();
   }
 
   async ask<Kind extends Query>(kind: Kind): Promise<Answers[Kind]> {
-    this.#requireLink();
+    this.requireLink();
     return this.#insist(kind);
   }
 
@@ -214,11 +219,6 @@ export class Car extends Emitter<CarEvents> {
     const patience = this.#wasSilent ? -Infinity : LONGEST_USUAL_SILENCE + 2 * this.excessDelay;
     if (this.#confirmation.isOverdue(this.#clock.now(), patience)) this.#send(STOP);
     if (this.#wasSilent && this.connected) this.#requests.knock();
-  }
-
-  #requireLink(): void {
-    if (!this.connected)
-      throw new JobError(`The link to the car on ${this.name} is down. Check that the car is on and in range.`);
   }
 
   async #exchange<Kind extends Query>(kind: Kind): Promise<Answer<Kind> | undefined> {

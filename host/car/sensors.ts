@@ -10,6 +10,8 @@ export const SIDES: readonly Side[] = ['left', 'right'];
 export const SENSORS = { behindBumper: 8, aside: 17, lag: 0.045, renewal: 0.2 };
 /** Readings in cm: too long below the first, never beyond the second, and the third for no echo. */
 export const [READS_LONG_BELOW, LONGEST_ECHO, OUT_OF_RANGE] = [25, 713, 999];
+/** The bumper's gap at the shortest reading that is still right. */
+export const LEAST_GAP = READS_LONG_BELOW - SENSORS.behindBumper;
 /** Ghost echoes lie in this band, in cm, and are always nearer than the real echo. */
 export const GHOSTS = { nearest: 165, furthest: 355 };
 

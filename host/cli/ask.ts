@@ -11,10 +11,10 @@ async function confirm(question: string): Promise<boolean> {
 }
 
 /** Asks only where someone can answer. */
-export function offer(config: Config, changes: Changes, write: boolean): Promise<boolean> {
+export function offer(config: Config, changes: Changes, write: boolean, howToWrite = '--write'): Promise<boolean> {
   return offerChanges(config, changes, {
     write,
-    howToWrite: '--write',
+    howToWrite,
     say: note,
     confirm: process.stdin.isTTY ? confirm : undefined,
   });

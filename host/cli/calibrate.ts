@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { basename, extname } from 'node:path';
 import type { CommandModule, InferredOptionTypes } from 'yargs';
 import { InputError } from '../base/errors.js';
@@ -115,19 +116,45 @@ async function fromLog(file: string, args: Args): Promise<void> {
   );
 }
 
+/** Offers what the tracker had learnt by the end of an earlier run. */
+async function fromRun(path: string, args: Args): Promise<void> {
+  const [{ loadConfig }, { profileChanges }, { readRun }, { offer }] = await Promise.all([
+    import('../config/load.js'),
+    import('../config/settings.js'),
+    import('../runs/reader.js'),
+    import('./ask.js'),
+  ]);
+  const { folder, header, history } = readRun(path);
+  const car = history.latest('learnt')?.car;
+  if (!car)
+    throw new InputError(
+      `${folder} holds nothing that was learnt about the car. Name a run that drove a metre by the beacon.`,
+    );
+  if (header.seed !== null) note(`${folder} is a run of the simulated car with seed ${header.seed}.`);
+  const written = await offer(loadConfig(args.config), profileChanges(car), args.write);
+  if (args.json) print(JSON.stringify({ car, written }));
+}
+
+const isRun = (path: string): boolean =>
+  path.endsWith('.jsonl') || statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
+
 export const calibrateCommand: CommandModule<object, Args> = {
   command: 'calibrate [file]',
-  describe: "Measure the car's profile, live or from a log of its distance sensors",
+  describe: "Measure the car's profile, live, from an earlier run, or from a log of its distance sensors",
   builder: (yargs) =>
     yargs
-      .positional('file', { type: 'string', describe: 'A log of drives at a wall: CSV, .mat or .xlsx' })
+      .positional('file', {
+        type: 'string',
+        describe: "A run's folder, or a log of drives at a wall: CSV, .mat or .xlsx",
+      })
       .options(options),
   async handler(args) {
-    if (args.file !== undefined) return fromLog(args.file, args);
+    if (args.file !== undefined && !isRun(args.file)) return fromLog(args.file, args);
     const forLog = (['motor', 'columns', 'intervals', 'runs', 'plot'] as const).find(
       (name) => args[name] !== undefined,
     );
-    if (forLog) throw new InputError(`--${forLog} is for a log. Name one, or leave the flag out to calibrate live.`);
+    if (forLog) throw new InputError(`--${forLog} is for a log of drives at a wall. Name one, or leave the flag out.`);
+    if (args.file !== undefined) return fromRun(args.file, args);
     const [{ withStation }, { COMMANDS }] = await Promise.all([
       import('./live.js'),
       import('../station/commands/index.js'),

@@ -27,6 +27,7 @@ export async function connectByFlags(flags: ConnectFlags, scripts: ScriptLibrary
     ? `KITT Station on the simulator (seed ${flags.seed ?? 1}${flags.car ? `, ${flags.car} car` : ''}), since no --port or --audio was given.`
     : `KITT Station. Car: ${link?.name ?? 'none'}; microphones: ${sound ?? 'none'}.`;
   note(`${connected}\nThe field is ${field.width} × ${field.length} cm, from ${settings}.`);
+  if (!flags.sensors) note('The distance sensors are ignored, so the car stops for nothing that is in its way.');
   for (const warning of source?.warnings ?? []) note(`${source?.name}: warning: ${warning}`);
   if (dashboard) note(`Dashboard: ${dashboard}`);
   return connection;

@@ -82,6 +82,11 @@ export const station = {
   scripts,
   use,
   fast: { type: 'boolean', default: false, describe: 'Run the simulator as fast as it can, not in real time' },
+  sensors: {
+    type: 'boolean',
+    default: true,
+    describe: 'Heed the distance sensors; --no-sensors drives an empty field without them',
+  },
   map: textFlag('map', 'A map of walls and obstacles to plan with; on the simulator they are also put there'),
   'runs-dir': textFlag('runs-dir', 'Where run logs go (default: runs)'),
   log: { type: 'boolean', default: true, describe: 'Write run logs; --no-log skips them' },

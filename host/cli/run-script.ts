@@ -1,16 +1,22 @@
 import { type Connection, isSimulated } from '../api/connect.js';
-import { InputError, messageOf } from '../base/errors.js';
+import { InputError, JobError, messageOf } from '../base/errors.js';
 import { formatPoint, type Point } from '../base/geometry.js';
 import { round } from '../base/numbers.js';
 import { plural } from '../base/text.js';
+import type { Changes } from '../config/edit.js';
+import type { Config } from '../config/schema.js';
+import { carSettings, profileChanges } from '../config/settings.js';
+import { learntProfile } from '../estimation/learnt-profile.js';
 import { ScriptLibrary } from '../loader/library.js';
 import type { Kitt } from '../station/commands/index.js';
+import { offer } from './ask.js';
 import { withStation } from './live.js';
 import { note, print, reportError } from './output.js';
 import type { RunFlags } from './run-flags.js';
 
 interface Report {
   ok: boolean;
+  reason?: string;
   seconds: number;
   truth?: Point & { touches: number };
   log?: string;
@@ -49,12 +55,15 @@ export async function runScript(flags: RunFlags): Promise<void> {
   await scripts.close();
 }
 
+const keepLater = (log = 'RUN'): string => `kitt calibrate ${log.includes(' ') ? `"${log}"` : log} --write`;
+
 async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
   // A script that does not compile should not cost a connection.
   await scripts.load(flags.script);
   const { start, target, via, obstacle: obstacles, 'other-car': otherCar } = flags;
   const scene = Object.entries({ start, target, via, obstacles, otherCar }).filter(([, value]) => value);
   const args = { ...flags.set, ...Object.fromEntries(scene) };
+  let learnt: { config: Config; changes: Changes } | undefined;
   const run = async (kitt: Kitt, { station, world, logbook }: Connection): Promise<Report> => {
     station.races = flags.race;
     const began = station.clock.now();
@@ -65,16 +74,27 @@ async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
         return { ok: false, reason: messageOf(error) };
       },
     );
+    const seconds = round(station.clock.now() - began, 2);
+    await station.settle();
+    const profile = learntProfile(station.tracker, station.clock.now());
+    learnt = profile && { config: station.config, changes: profileChanges(carSettings(profile)) };
     const truth = world && {
       x: round(world.body.state.x, 1),
       y: round(world.body.state.y, 1),
       touches: world.body.touches,
     };
-    return { ...outcome, seconds: round(station.clock.now() - began, 2), truth, log: logbook?.folder };
+    if (!truth?.touches || !outcome.ok) return { ...outcome, seconds, truth, log: logbook?.folder };
+    const reason = 'The run has failed, because the simulated car touched something.';
+    reportError(new JobError(reason));
+    return { ...outcome, ok: false, reason, seconds, truth, log: logbook?.folder };
   };
   const report = await withStation(flags, run, scripts);
-  const { truth } = report;
+  const { truth, log } = report;
 
+  // Teams get two attempts, and the second need not start with an unknown car.
+  if (learnt && !truth && process.stdin.isTTY && !flags.json)
+    await offer(learnt.config, learnt.changes, false, keepLater(log));
+  else if (learnt && log) note(`To start the next run with what this one learnt about the car: ${keepLater(log)}`);
   if (flags.json) print(JSON.stringify(report));
   // A script that reads a recording has nothing to do with the simulated car.
   else if (truth && flags.set?.file === undefined)

@@ -56,6 +56,7 @@ export const carSchema = z.strictObject({
   servoTime: within(0.01, 1, 0.15),
   rolling: within(0, 200, 25),
   braking: within(50, 2000, 450),
+  brakingError: z.number().min(0).max(2000).optional(),
   turnDrag: within(0, 3, 0.4),
   battery: z.number().min(0).max(100).optional(),
   length: within(10, 200, 52),

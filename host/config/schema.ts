@@ -66,6 +66,7 @@ export const fileSchema = z.strictObject({
   audio: audioSchema.prefault({}),
   car: carSchema.prefault({}),
   tuning: tuningSchema.prefault({}),
+  safety: z.strictObject({ brakeForEchoes: z.boolean().default(true) }).prefault({}),
 });
 
 export type Field = z.output<typeof fieldSchema>;

@@ -11,6 +11,7 @@ export function toSettings({
   audio,
   car,
   tuning,
+  safety,
 }: Config): Record<string, unknown> {
   return {
     version,
@@ -20,6 +21,7 @@ export function toSettings({
     audio,
     car: carSettings(car),
     tuning,
+    safety,
   };
 }
 
@@ -27,4 +29,13 @@ type CarSettings = Omit<CarProfile, 'speeds' | 'radii'> & Record<'speeds' | 'rad
 
 export function carSettings(car: CarProfile): CarSettings {
   return { ...car, speeds: Object.fromEntries(car.speeds), radii: Object.fromEntries(car.radii) };
+}
+
+/** What a tape measure gives, and no drive changes. */
+const DIMENSIONS = ['length', 'width', 'wheelbase', 'beaconOffset', 'beamWidth'];
+
+/** The changes that make `kitt.json` describe how this car drives. A key without a value is removed. */
+export function profileChanges(car: object): Record<string, unknown> {
+  const measured = Object.entries(car).filter(([key]) => !DIMENSIONS.includes(key));
+  return Object.fromEntries(measured.map(([key, value]) => [`car.${key}`, value]));
 }

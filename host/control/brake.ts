@@ -1,19 +1,23 @@
-import { sleep } from '../base/clock.js';
+// The car has no brake, so it gets pulses of reverse. One that lasts too long drives it backwards.
+
 import { FULL_FORWARD, NEUTRAL } from '../base/controls.js';
 import { clamp } from '../base/numbers.js';
-import { type CarState, STANDING } from '../model/motion.js';
-import { type Chassis, isLinkStalled, whenCommandLands } from './chassis.js';
+import { FRESH_FIX, type Tracker } from '../estimation/tracker.js';
+import type { CarState, Traits } from '../model/motion.js';
+import { CONTROL_PERIOD, DONE, type Driver, type Step } from './driver.js';
+import type { DriveState } from './state.js';
 
-/** A car that is about standing needs no brakes if it rolls out within this many cm. */
-const LONGEST_ROLL = 1.5;
-/** In cm/s²: brakes that have not been tried yet are taken to be this weak. */
-const WEAKEST_BRAKING = 150;
+/** In cm/s. A car without rolling friction creeps on for seconds, so even the slowest roll that fixes show is braked. */
+const SLOWEST_ROLL = 3.5;
 const MOST_PULSES = 5;
-/** A stop is meant to take this long, with a command at least this far from neutral. */
-const [BRAKE_SECONDS, GENTLEST_BRAKE] = [0.15, 7];
-/** The longest wait for the fixes that show what a pulse has left. */
-const LONGEST_LOOK = 1.2;
-const LOOK_PERIOD = 0.02;
+/** A stop is meant to take this long. */
+const BRAKE_SECONDS = 0.15;
+/** Nearer to neutral than this, a command hardly brakes some cars. */
+export const GENTLEST_BRAKE = 10;
+/** Brakes whose effect nothing measures are taken to be this much stronger than is believed. */
+const UNMEASURED_BRAKES = 4 / 3;
+/** In seconds: the longest wait for the fixes that show what a pulse has left, and the time that distance readings need for it. */
+const [LONGEST_LOOK, READINGS_LOOK] = [1.2, 0.5];
 
 /**
  * The motor command that stops the car. A slow car gets a gentle one, because a gap in the link can hold any command for
@@ -25,72 +29,87 @@ export function brakeCommand({ speed, braking, reverseBraking }: CarState): numb
   return NEUTRAL - (Math.sign(speed) || 1) * clamp(Math.ceil(share * fullest), GENTLEST_BRAKE, fullest);
 }
 
-export function needsBraking(chassis: Chassis, state = whenCommandLands(chassis)): boolean {
-  const speed = Math.abs(state.speed);
-  return (
-    !isLinkStalled(chassis) &&
-    speed > STANDING / 2 &&
-    (speed > 2 * STANDING || chassis.tracker.model.rollOut(state) > LONGEST_ROLL)
-  );
+export function needsBraking({ link, car }: DriveState, { speed } = car): boolean {
+  return !link.isStalled && Math.abs(speed) > SLOWEST_ROLL;
 }
 
-function isSeen({ tracker, clock }: Chassis): boolean {
-  return tracker.knows === 'pose' && tracker.hasFreshFix(clock.now());
+export interface Braking {
+  /** Something is close ahead, so the first pulse is long enough for weak brakes. */
+  firm?: boolean;
+  /** The car has no room to roll, so the next pulse comes at the first sign that it does. */
+  eager?: boolean;
+  /** One pulse, and no look at what it has left. */
+  once?: boolean;
 }
 
-/** The state when a command lands if the brakes are as weak as they may still prove to be. */
-export function withWeakBrakes({ tracker, clock }: Chassis): CarState {
-  const { braking } = tracker.at(clock.now());
-  const weak = Math.min(braking, Math.max(WEAKEST_BRAKING, braking - 2 * tracker.deviation('braking')));
-  return tracker.at(clock.now() + tracker.commandDelay, { braking: weak });
-}
+/** Pulses and looks in turn, until the car stands. Where nothing measures its speed, it gives one pulse. */
+export class Brake implements Driver {
+  readonly #tracker: Tracker;
+  readonly #style: Braking;
+  #pulse?: { motor: number; direction: number };
+  #pulses = 0;
+  /** When the last pulse began, and when it ended. */
+  #began = Infinity;
+  #ended?: number;
 
-/**
- * One pulse of reverse. Reversing for too long drives the car backwards, so without fixes to show the result it assumes
- * strong brakes. A `firm` pulse, with something close ahead, assumes weak ones. Returns whether one was needed.
- */
-export async function brakeOnce(chassis: Chassis, signal: AbortSignal, { firm = false } = {}): Promise<boolean> {
-  const { car, tracker, clock } = chassis;
-  const state = firm && isSeen(chassis) ? withWeakBrakes(chassis) : whenCommandLands(chassis);
-  if (!needsBraking(chassis, state)) {
-    car.setMotor(NEUTRAL);
-    return false;
+  constructor(tracker: Tracker, style: Braking = {}) {
+    this.#tracker = tracker;
+    this.#style = style;
   }
-  const motor = brakeCommand(state);
-  const expected = Math.abs(
-    tracker.model.acceleration({ ...state, speed: state.speed / 2 }, motor, Math.sign(state.speed)),
-  );
-  const doubt = isSeen(chassis) ? 0 : (expected * tracker.deviation('braking')) / state.braking;
-  car.setMotor(motor);
-  await sleep(clock, Math.abs(state.speed) / (expected + doubt), signal);
-  car.setMotor(NEUTRAL);
-  return true;
-}
 
-/**
- * Brakes until fixes show that the car stands. Without fixes it gives one pulse. After a stall of the link it pulses again
- * at once. An `eager` brake, for a car with no room to roll, does so at the first sign of rolling on, and waits no longer once it `isTooClose`.
- */
-export async function brake(
-  chassis: Chassis,
-  signal: AbortSignal,
-  { eager = false, firm = false, isTooClose = (): boolean => false } = {},
-): Promise<void> {
-  const { tracker, clock } = chassis;
-  for (let pulse = 0; pulse < MOST_PULSES; pulse++) {
-    const [seen, began] = [isSeen(chassis), clock.now()];
-    const braked = await brakeOnce(chassis, signal, { firm: firm && pulse === 0 });
-    if (!seen) {
-      if (!braked) return;
-      await sleep(clock, tracker.commandDelay, signal);
-      return tracker.assumeStanding(clock.now());
+  step(state: DriveState): Step<void> {
+    const isFirst = this.#ended === undefined && !this.#pulse;
+    if (isFirst) this.#startPulse(state);
+    if (this.#pulse) {
+      const { motor, direction } = this.#pulse;
+      const car = this.#supposed(state);
+      const seconds = -car.speed / state.model.acceleration({ ...car, speed: car.speed / 2 }, motor, direction);
+      if (seconds > CONTROL_PERIOD / 10 && !state.link.isStalled) return { motor, seconds };
+      this.#pulse = undefined;
+      this.#pulses++;
+      this.#ended = state.time;
     }
-    const end = clock.now() + LONGEST_LOOK + tracker.linkDelay;
-    const landed = clock.now() + tracker.commandDelay;
-    const rollsOn = (): boolean =>
-      (tracker.lastStallEnd > began || (eager && tracker.lastFixTime > landed)) && needsBraking(chassis);
-    while (!tracker.checkCoasting() && !rollsOn() && !isTooClose() && clock.now() < end)
-      await sleep(clock, LOOK_PERIOD, signal);
-    if (!needsBraking(chassis)) return;
+    this.#ended ??= state.time;
+    if (state.controls.motor !== NEUTRAL) return { motor: NEUTRAL, seconds: 0 };
+    if (this.#style.once) return DONE;
+    if (!this.#hasLooked(state, state.time - this.#ended)) return { seconds: CONTROL_PERIOD / 2 };
+    if (!this.#isMeasured(state) && this.#pulses > 0) this.#tracker.assumeStanding(state.time);
+    else if (this.#pulses < MOST_PULSES && this.#startPulse(state)) return this.step(state);
+    return DONE;
+  }
+
+  #startPulse(state: DriveState): boolean {
+    const car = this.#supposed(state);
+    this.#began = state.time;
+    if (needsBraking(state, car)) this.#pulse = { motor: brakeCommand(car), direction: Math.sign(car.speed) };
+    return this.#pulse !== undefined;
+  }
+
+  #hasFixes({ pose }: DriveState): boolean {
+    return pose.isKnown && pose.age <= FRESH_FIX;
+  }
+
+  #isMeasured(state: DriveState): boolean {
+    return state.time - this.#tracker.speedMeasuredAt <= READINGS_LOOK + FRESH_FIX / 2 || this.#hasFixes(state);
+  }
+
+  /** With nothing to show the result, the brakes are taken to be strong: too short a pulse is better than one that backs away. */
+  #supposed(state: DriveState): CarState {
+    const tracker = this.#tracker;
+    // Not the snapshot's state, since a look may just have corrected the speed.
+    const supposing = (traits?: Partial<Traits>): CarState => tracker.at(state.time + state.commandDelay, traits);
+    if (this.#isMeasured(state)) return supposing(this.#style.firm && this.#pulses === 0 ? tracker.weakBrakes : {});
+    const { braking } = state.car;
+    return supposing({ braking: Math.min(UNMEASURED_BRAKES * braking, braking + tracker.deviation('braking')) });
+  }
+
+  #hasLooked(state: DriveState, seconds: number): boolean {
+    const { link, pose, commandDelay } = state;
+    if (seconds > LONGEST_LOOK + link.excessDelay / 2) return true;
+    if (!this.#hasFixes(state))
+      return this.#pulses === 0 || seconds > commandDelay + (this.#isMeasured(state) ? READINGS_LOOK : 0);
+    const hasStalled = link.sinceStall < state.time - this.#began;
+    const hasNews = this.#style.eager && pose.age < seconds - commandDelay;
+    return this.#tracker.checkCoasting() || ((hasStalled || hasNews === true) && needsBraking(state));
   }
 }

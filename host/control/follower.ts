@@ -3,9 +3,10 @@ import { distance, type Pose, relativeTo, wrapAngle } from '../base/geometry.js'
 import { clamp, mean, minBy } from '../base/numbers.js';
 import type { Tuning } from '../config/tuning.js';
 import { type CarState, type MotionModel, STANDING } from '../model/motion.js';
-import { brakeCommand } from './brake.js';
-import { type Chassis, CONTROL_PERIOD } from './chassis.js';
 import { type Leg, SPACING } from '../model/path.js';
+import { stoppingDistance } from '../model/stopping.js';
+import { brakeCommand } from './brake.js';
+import { CONTROL_PERIOD } from './driver.js';
 
 /** Commands next to the dead zone differ too much between cars to be of use. */
 export const FORWARD = [NEUTRAL, 156, 157, 158, 159, 160, 161, 162, 163, 164, 165];
@@ -62,12 +63,11 @@ export function curvatureToFollow(
 }
 
 export function steeringToFollow(
-  model: MotionModel,
-  { state, leg, progress }: { state: CarState; leg: Leg; progress: Progress },
+  { model, car, leg, progress }: { model: MotionModel; car: CarState; leg: Leg; progress: Progress },
   tuning: Tuning,
 ): number {
-  const lookAhead = Math.abs(state.speed) * (model.profile.servoTime + CONTROL_PERIOD);
-  return model.steeringFor(state, curvatureToFollow(leg, progress, lookAhead, tuning));
+  const lookAhead = Math.abs(car.speed) * (model.profile.servoTime + CONTROL_PERIOD);
+  return model.steeringFor(car, curvatureToFollow(leg, progress, lookAhead, tuning));
 }
 
 /**
@@ -96,13 +96,9 @@ export function motorForSpeed(
   );
 }
 
-export function brakingDistance(model: MotionModel, state: CarState): number {
-  const direction = Math.sign(state.speed) || 1;
-  return state.speed ** 2 / (2 * Math.abs(model.acceleration(state, brakeCommand(state), direction)));
-}
-
-/** Sends only a change: at every control period, the same command would crowd the link. */
-export function steerAlong({ car, tracker }: Chassis, state: CarState, curvature: number): void {
-  const steering = tracker.model.steeringFor(state, curvature);
-  if (steering !== car.controls.steering) car.setSteering(steering);
+/** The seconds until a pulse of the brakes must begin, to stop the car `remaining` cm further on. */
+export function untilBraking(model: MotionModel, car: CarState, direction: number, remaining: number): number {
+  const deceleration = Math.abs(model.acceleration(car, brakeCommand(car), Math.sign(car.speed) || 1));
+  const room = remaining - stoppingDistance(Math.abs(car.speed), 0, deceleration);
+  return Math.max(0, room / Math.max(direction * car.speed, 1));
 }

@@ -1,13 +1,12 @@
 import { relativeTo, wrapAngle } from '../base/geometry.js';
 import type { Tuning } from '../config/tuning.js';
-import type { Space } from '../mapping/space.js';
-import { type Chassis, CONTROL_PERIOD, fixAge, gapAhead, readingAge } from './chassis.js';
 import type { Controller, Order, Situation } from './controller.js';
-import { brakingDistance, motorForSpeed, steeringToFollow } from './follower.js';
-import { gapInRace, raceControls } from './racer.js';
+import { CONTROL_PERIOD } from './driver.js';
+import { motorForSpeed, steeringToFollow, untilBraking } from './follower.js';
+import { PROFILES } from './profiles.js';
+import { motorToRace, raceSpeed, tuneForRace } from './racer.js';
 import {
   CREEP,
-  LEAST_GAP,
   outlookOn,
   slowBesideUnseen,
   slowForCurve,
@@ -22,28 +21,21 @@ import {
   slowForVaguePose,
   tuneForLink,
 } from './speed-rules.js';
-
-/** Each is read anew at every step. */
-export interface Surroundings {
-  tuning: Tuning;
-  space(): Space;
-  /** The pose's expected error, where it comes from a map. */
-  poseSigma(): number | undefined;
-  /** Whether link and pose are good enough for a race. */
-  mayRace(): boolean;
-}
+import { fixAge, gapAhead } from './state.js';
 
 /** The station's own controller: it steers for the path, at the highest speed that every rule allows. */
 export class PathFollower implements Controller {
   readonly isExact = true;
-  readonly #chassis: Chassis;
-  readonly #surroundings: Surroundings;
+  readonly profile = PROFILES.route;
+  readonly #tuning: Tuning;
+  readonly #mayRace: () => boolean;
   readonly #onStep: (milliseconds: number) => void;
 
-  constructor(chassis: Chassis, surroundings: Surroundings, onStep: (milliseconds: number) => void) {
+  /** `mayRace` says whether link and pose are good enough for that at present. */
+  constructor(tuning: Tuning, mayRace: () => boolean, onStep: (milliseconds: number) => void) {
+    this.#tuning = tuning;
+    this.#mayRace = mayRace;
     this.#onStep = onStep;
-    this.#chassis = chassis;
-    this.#surroundings = surroundings;
   }
 
   next(situation: Situation): Order {
@@ -54,60 +46,49 @@ export class PathFollower implements Controller {
   }
 
   #decide(situation: Situation): Order {
-    const { car, tracker, clock } = this.#chassis;
-    const { state, leg, isLastLeg, goal } = situation;
-    const { model } = tracker;
-    const speed = leg.direction * state.speed;
-    const [races, space] = [goal.race && this.#surroundings.mayRace(), this.#surroundings.space()];
-    const gap =
-      leg.direction < 0 ? Infinity : races ? gapInRace(this.#chassis, space, speed) : gapAhead(this.#chassis, speed);
-    const remaining = this.#remaining(situation);
-    if (gap - speed * tracker.commandDelay < LEAST_GAP && remaining > 3) return 'too-close';
-    // Stopping short of a cusp does no harm, so there the brakes are taken to be weak.
-    const braking = state.braking - (isLastLeg ? 0 : Math.min(1.5 * tracker.deviation('braking'), state.braking / 2));
-    const untilBraking = (remaining - brakingDistance(model, { ...state, braking })) / Math.max(speed, 1);
-    if (untilBraking < CONTROL_PERIOD) return { brakeIn: Math.max(0, untilBraking) };
+    const { model, car, link, leg, goal } = situation;
+    const remaining = remainingOf(situation);
+    const brakeIn = untilBraking(model, car, leg.direction, remaining);
+    if (brakeIn < CONTROL_PERIOD) return { brakeIn };
 
-    const usual = this.#surroundings.tuning;
-    if (races) return raceControls(this.#chassis, { space, tuning: usual }, situation, remaining, gap);
-    const tuning = tuneForLink(usual, 2 * tracker.linkDelay, clock.now() - tracker.lastStallEnd);
-    const allowed = Math.min(
-      this.#allowedSpeed(situation, remaining, tuning),
-      slowForEcho(gap, car.excessDelay),
-      slowForUnknownCar(tracker.travelled, usual),
-    );
-    return {
-      steering: steeringToFollow(model, situation, tuning),
-      motor: motorForSpeed(model, state, leg.direction, allowed, tuning),
-    };
+    const races = goal.race && this.#mayRace();
+    const tuning = races
+      ? tuneForRace(situation, this.#tuning)
+      : tuneForLink(this.#tuning, link.excessDelay, link.sinceStall);
+    const allowed = races
+      ? raceSpeed(situation, remaining, tuning)
+      : Math.min(carefulSpeed(situation, remaining, tuning), slowForUnknownCar(situation.travelled, this.#tuning));
+    const motor = races ? motorToRace(situation, allowed) : motorForSpeed(model, car, leg.direction, allowed, tuning);
+    return { steering: steeringToFollow(situation, tuning), motor };
   }
+}
 
-  /** Near the goal this goes by what counts there: the heading, or the beacon itself, which swings out in a turn. */
-  #remaining({ state, leg, progress, isLastLeg, goal }: Situation): number {
-    const remaining = leg.length - progress.along;
-    if (!isLastLeg || remaining > 20) return remaining;
-    const { heading = 0, within } = goal;
-    const { curvature } = leg.points.at(-1)!;
-    if (within !== undefined) return (leg.direction * wrapAngle(heading - state.heading)) / curvature;
-    const slip = Math.atan(state.curvature * this.#chassis.tracker.model.profile.beaconOffset);
-    return leg.direction * relativeTo({ ...state, heading: state.heading + slip }, goal).x;
-  }
+/** Near the goal this goes by what counts there: the heading, or the beacon itself, which swings out in a turn. */
+function remainingOf({ model, car, leg, progress, isLastLeg, goal }: Situation): number {
+  const remaining = leg.length - progress.along;
+  if (!isLastLeg || remaining > 20) return remaining;
+  const { heading = 0, within } = goal;
+  const { curvature } = leg.points.at(-1)!;
+  if (within !== undefined) return (leg.direction * wrapAngle(heading - car.heading)) / curvature;
+  const slip = Math.atan(car.curvature * model.profile.beaconOffset);
+  return leg.direction * relativeTo({ ...car, heading: car.heading + slip }, goal).x;
+}
 
-  #allowedSpeed(situation: Situation, remaining: number, tuning: Tuning): number {
-    const [chassis, sigma, { goal }] = [this.#chassis, this.#surroundings.poseSigma(), situation];
-    const outlook = outlookOn(situation, this.#surroundings.space(), tuning);
-    const { lead, direction } = outlook;
-    const allowed = Math.min(
-      slowForStop(remaining - lead, tuning),
-      slowForCurve(outlook),
-      goal.emptyField && direction > 0 ? Infinity : slowForUnseenGround(outlook),
-      slowForNarrows(outlook),
-      slowForEdge(outlook),
-      slowForSilentSensor(direction > 0 ? readingAge(chassis) - 1.5 * chassis.car.excessDelay : 0, tuning),
-      slowForOldFix(fixAge(chassis), tuning),
-      sigma === undefined ? Infinity : slowForVaguePose(sigma, tuning),
-    );
-    // This rule is costly, and never asks for less than a creep.
-    return goal.wary && allowed > CREEP + 1 ? Math.min(allowed, slowBesideUnseen(outlook)) : allowed;
-  }
+function carefulSpeed(situation: Situation, remaining: number, tuning: Tuning): number {
+  const { goal, pose } = situation;
+  const outlook = outlookOn(situation, tuning);
+  const { lead, direction } = outlook;
+  const allowed = Math.min(
+    slowForStop(remaining - lead, tuning),
+    slowForCurve(outlook),
+    goal.emptyField && direction > 0 ? Infinity : slowForUnseenGround(outlook),
+    slowForNarrows(outlook),
+    slowForEdge(outlook),
+    direction > 0 ? slowForEcho(situation, gapAhead(situation)) : Infinity,
+    direction > 0 && !goal.emptyField ? slowForSilentSensor(situation, outlook) : Infinity,
+    slowForOldFix(fixAge(situation), tuning),
+    pose.sigmaOnMap === undefined ? Infinity : slowForVaguePose(pose.sigmaOnMap, tuning),
+  );
+  // This rule is costly, and never asks for less than a creep.
+  return goal.wary && allowed > CREEP + 1 ? Math.min(allowed, slowBesideUnseen(outlook)) : allowed;
 }

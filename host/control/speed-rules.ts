@@ -3,19 +3,17 @@
 import { shifted } from '../base/geometry.js';
 import { interpolate } from '../base/numbers.js';
 import type { Tuning } from '../config/tuning.js';
-import { looksAhead } from '../car/sensors.js';
-import { stoppableSpeed } from '../model/pace.js';
+import { LEAST_GAP, looksAhead } from '../car/sensors.js';
+import { decelerationOf, stoppableSpeed } from '../model/stopping.js';
 import type { Waypoint } from '../model/path.js';
 import { AMPLE, type Space } from '../mapping/space.js';
 import type { Situation } from './controller.js';
+import type { DriveState } from './state.js';
 
 /** Slow enough to brake within a centimetre or two, fast enough not to stall. */
 export const CREEP = 22;
-/** What even weak brakes manage, in cm/s², and the seconds from a sensor's echo until they bite, if the link falters. */
-export const SURE_BRAKING = 200;
-const REACTION = 0.7;
-/** The gap in cm at which the car stands whatever its path says. Below it the sensors read long. */
-export const LEAST_GAP = 17;
+/** The seconds by which a command may be held up, if the link falters. */
+const FALTERING_LINK = 0.5;
 
 /** A link is poor if its round trip is this many seconds over the usual, or for this many after a stall. */
 const POOR_LINK = { delay: 0.08, afterStall: 30, hold: 1.2 };
@@ -46,9 +44,9 @@ export interface Outlook {
 }
 
 /** The speed settles one `speedTime` after it is asked for, so the rules apply to where the car will be by then. */
-export function outlookOn({ state, leg, progress }: Situation, space: Space, tuning: Tuning): Outlook {
+export function outlookOn({ car, leg, progress, space }: Situation, tuning: Tuning): Outlook {
   const { points, direction } = leg;
-  const lead = Math.max(0, direction * state.speed) * tuning.speedTime;
+  const lead = Math.max(0, direction * car.speed) * tuning.speedTime;
   return { points: points.slice(progress.index), lead, along: progress.along + lead, direction, space, tuning };
 }
 
@@ -172,18 +170,21 @@ export function slowForVaguePose(sigma: number, { blindSpeed }: Tuning): number 
   );
 }
 
-/** A sensor in a burst of zeros would miss an obstacle. */
-export function slowForSilentSensor(age: number, { topSpeed }: Tuning): number {
-  return interpolate(
+/** A sensor in a burst of zeros would miss an obstacle, so the car slows down for the ground that was not seen before. */
+export function slowForSilentSensor({ sensors, link }: DriveState, outlook: Outlook): number {
+  const age = Math.max(...sensors.map((sensor) => sensor.age)) - 1.5 * link.excessDelay;
+  const onUnseen = interpolate(
     [
-      [0.35, topSpeed],
+      [0.35, outlook.tuning.topSpeed],
       [0.55, CREEP / 2],
     ],
     age,
   );
+  return toMeet(outlook, (point) => (outlook.space.isSeen(point, 1) ? Infinity : onUnseen));
 }
 
-/** Goes by the sensors alone, so it holds even where map and path are wrong. `delay` is what a slow link adds. */
-export function slowForEcho(gap: number, delay: number): number {
-  return Math.max(CREEP, stoppableSpeed(gap - LEAST_GAP, REACTION + delay, SURE_BRAKING));
+/** Goes by the sensors alone, so it holds even where map and path are wrong. */
+export function slowForEcho({ model, weak, link }: DriveState, gap: number): number {
+  const reaction = FALTERING_LINK + link.excessDelay / 2;
+  return Math.max(CREEP, stoppableSpeed(gap - LEAST_GAP, reaction, decelerationOf(model, weak, 1)));
 }

@@ -1,4 +1,3 @@
-import type { Clock } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
 import { distance, formatPoint, type Point } from '../base/geometry.js';
 import { minBy } from '../base/numbers.js';
@@ -7,15 +6,9 @@ const STUCK = { within: 6, seconds: 4 };
 
 /** Throws when a car that should be driving stays where it is. By then the throttle has been raised all the way. */
 export class StallWatch {
-  readonly #clock: Clock;
   #since?: Point & { time: number };
 
-  constructor(clock: Clock) {
-    this.#clock = clock;
-  }
-
-  check({ x, y }: Point, where = ` at ${formatPoint({ x, y })}`): void {
-    const time = this.#clock.now();
+  check(time: number, { x, y }: Point, where = ` at ${formatPoint({ x, y })}`): void {
     if (!this.#since || distance(this.#since, { x, y }) > STUCK.within) this.#since = { x, y, time };
     if (time - this.#since.time < STUCK.seconds) return;
     throw new JobError(

@@ -4,7 +4,7 @@ import { Kalman, type Packing, type Variable } from './kalman.js';
 
 export type CarFilter = Kalman<CarState>;
 
-/** The deviations span the course's cars; the bounds keep a spell of bad fixes from teaching nonsense. */
+/** The deviations span the course's cars, and that of the brakes more, so that the first braking shows them quickly. The bounds keep a spell of bad fixes from teaching nonsense. */
 export const VARIABLES: Record<keyof CarState, Variable> = {
   x: { deviation: 0, differenceStep: 0.1 },
   y: { deviation: 0, differenceStep: 0.1 },
@@ -13,10 +13,11 @@ export const VARIABLES: Record<keyof CarState, Variable> = {
   curvature: { deviation: 0, differenceStep: 1e-5 },
   gain: { deviation: 0.18, differenceStep: 0.01, isConstant: true, lowest: 0.3, highest: 2 },
   boost: { deviation: 22, differenceStep: 1, isConstant: true, lowest: -120, highest: 80 },
-  reverseGain: { deviation: 0.25, differenceStep: 0.01, isConstant: true, lowest: 0.25, highest: 2 },
+  reverseGain: { deviation: 0.2, differenceStep: 0.01, isConstant: true, lowest: 0.25, highest: 2 },
+  reverseBoost: { deviation: 22, differenceStep: 1, isConstant: true, lowest: -120, highest: 80 },
   response: { deviation: 0.22, differenceStep: 0.01, isConstant: true, lowest: 0.4, highest: 2.5 },
   rolling: { deviation: 14, differenceStep: 1, isConstant: true, lowest: 0, highest: 150 },
-  braking: { deviation: 150, differenceStep: 10, isConstant: true, lowest: 120, highest: 1200 },
+  braking: { deviation: 280, differenceStep: 10, isConstant: true, lowest: 120, highest: 1200 },
   reverseBraking: { deviation: 0.25, differenceStep: 0.02, isConstant: true, lowest: 0.3, highest: 2 },
   straight: { deviation: 2.5, differenceStep: 0.1, isConstant: true, lowest: 130, highest: 170 },
   steeringGain: { deviation: 0.1, differenceStep: 0.01, isConstant: true, lowest: 0.6, highest: 1.5 },
@@ -34,6 +35,7 @@ const PACKING: Packing<CarState> = {
     car.gain,
     car.boost,
     car.reverseGain,
+    car.reverseBoost,
     car.response,
     car.rolling,
     car.braking,
@@ -51,13 +53,14 @@ const PACKING: Packing<CarState> = {
     gain: vector[5]!,
     boost: vector[6]!,
     reverseGain: vector[7]!,
-    response: vector[8]!,
-    rolling: vector[9]!,
-    braking: vector[10]!,
-    reverseBraking: vector[11]!,
-    straight: vector[12]!,
-    steeringGain: vector[13]!,
-    deadTime: vector[14]!,
+    reverseBoost: vector[8]!,
+    response: vector[9]!,
+    rolling: vector[10]!,
+    braking: vector[11]!,
+    reverseBraking: vector[12]!,
+    straight: vector[13]!,
+    steeringGain: vector[14]!,
+    deadTime: vector[15]!,
   }),
 };
 
@@ -79,9 +82,10 @@ export function processNoise(
     x: 0.3 * seconds + 0.01 * travel,
     y: 0.3 * seconds + 0.01 * travel,
     heading: 1e-6 * seconds + 1.5e-5 * travel + 0.002 * Math.abs(after.heading - before.heading),
-    speed: (moving ? 150 : 10) * seconds + (0.25 * (after.speed - before.speed)) ** 2,
+    speed: (moving ? 150 : 10) * seconds + (0.15 * (after.speed - before.speed)) ** 2,
     gain: moving ? 0.001 * seconds : 0,
     boost: moving ? 15 * seconds : 0,
     reverseGain: moving ? 0.001 * seconds : 0,
+    reverseBoost: moving ? 15 * seconds : 0,
   };
 }

@@ -6,6 +6,7 @@ import type { Fix } from '../locate/pulse.js';
 import { COMMON_ERROR } from '../locate/multilateration/solver.js';
 import { ControlLog } from '../model/control-log.js';
 import { type CarState, MotionModel, type Traits } from '../model/motion.js';
+import { WEAKEST_BRAKING } from '../model/stopping.js';
 import { type CarFilter, carFilter, processNoise, VARIABLES } from './car-filter.js';
 import { HeadingCheck } from './heading-check.js';
 import { Jitter } from './jitter.js';
@@ -24,12 +25,12 @@ const CARRIED = 30;
 const RELAPSE = 1.5;
 /** The share of its usual uncertainty that a trait keeps right after calibration. */
 const JUST_MEASURED = 0.15;
-/** The same for the brakes of a profile that was calibrated on an earlier day. */
-const CALIBRATED_BRAKES = 0.4;
+/** In cm/s²: brakes that were measured on an earlier day are known no better than this, since the battery has changed. */
+const CALIBRATED_BRAKES = 60;
 /** The travel, in cm, whose direction gives a first heading. */
 const HEADING_BASELINE = 7;
 /** In seconds. With one control period, this keeps the throttle from staying open for 0.5 s without a fix. */
-const FRESH_FIX = 0.45;
+export const FRESH_FIX = 0.45;
 /** In radians. */
 const SURE_HEADING = 0.09;
 /** Fixes are never older than this, so without any the filter moves on to here. */
@@ -55,6 +56,8 @@ export class Tracker {
   motorOffAt = -Infinity;
   /** How much longer commands are under way than on a usual link. It is kept apart from the dead time, which is the car's. */
   linkDelay = 0;
+  /** When an echo last showed the speed, in place of fixes. */
+  speedMeasuredAt = -Infinity;
   /** When the link last ended a silence. */
   lastStallEnd = -Infinity;
 
@@ -75,8 +78,8 @@ export class Tracker {
     this.model = model;
     this.#filter = carFilter(model.atRest({ x: 0, y: 0, heading: 0 }));
     // Only calibrate() notes the battery.
-    if (model.profile.battery !== undefined)
-      this.#filter.reset('braking', model.profile.braking, CALIBRATED_BRAKES * VARIABLES.braking.deviation);
+    const { braking, battery, brakingError = battery === undefined ? undefined : 0 } = model.profile;
+    if (brakingError !== undefined) this.#filter.reset('braking', braking, Math.max(brakingError, CALIBRATED_BRAKES));
   }
 
   /** The last fix was not believed, so the next few may move the estimate far. */
@@ -107,6 +110,17 @@ export class Tracker {
   /** The seconds from sending a command to its effect. */
   get commandDelay(): number {
     return this.#filter.state.deadTime + this.linkDelay;
+  }
+
+  /** The brakes as weak as they may still prove to be: two standard deviations under what has been learnt. */
+  get weakBrakes(): Pick<Traits, 'braking' | 'reverseBraking'> {
+    const { braking, reverseBraking } = this.#filter.state;
+    const weak = Math.min(braking, Math.max(WEAKEST_BRAKING, braking - 2 * this.deviation('braking')));
+    const backwards = Math.max(
+      Math.min(weak, WEAKEST_BRAKING),
+      weak * (reverseBraking - this.deviation('reverseBraking')),
+    );
+    return { braking: weak, reverseBraking: backwards / weak };
   }
 
   /** What the steering gives at a recent time by the profile alone, whatever has been learnt. */
@@ -211,6 +225,15 @@ export class Tracker {
     if (!this.#filter.observe(range, variance, expect, GATE)) return false;
     const { state } = this.#filter;
     this.#noteMeasured({ time, ...shifted(state, expect(state) - range) });
+    return true;
+  }
+
+  /** Takes in a measured speed, unless fixes show it anyway. Returns whether it did. */
+  addSpeed(time: number, speed: number, deviation: number): boolean {
+    if (time - this.lastFixTime < 2 * OLDEST_FIX || time < this.#time) return false;
+    this.#advance(time);
+    this.#filter.correct({ speed: 1 }, speed - this.#filter.state.speed, deviation ** 2);
+    this.speedMeasuredAt = time;
     return true;
   }
 

@@ -10,6 +10,8 @@ import { Strangers } from './strangers.js';
 
 export interface Obstacle extends Disc {
   kind: 'obstacle' | 'car';
+  /** Present if it was only glimpsed, and may be a ghost echo. */
+  doubtful?: true;
 }
 
 /** The sensors see only an obstacle's near side. The rest may fill the unexplored ground of a disc of this many cm behind each echo. */
@@ -113,7 +115,7 @@ export class FieldMap {
   }
 
   /** `beacon` is the car's pose at the reading. An echo that is `accountedFor` clears the ground before it, and marks nothing. */
-  addRange({ side, distance: range }: Range, beacon: Pose, accountedFor = false): void {
+  addRange({ side, distance: range }: Range, beacon: Pose, { accountedFor = false, isReal = false } = {}): void {
     const { length, width } = this.#car;
     this.occupancy.addFootprint(shifted(beacon, bodyOffset(this.#car)), length, width);
     const [cars, { grid }] = [this.otherCars(), this.occupancy];
@@ -121,7 +123,7 @@ export class FieldMap {
       accountedFor ||
       this.#knownCells[index] === 1 ||
       cars.some((car) => distance(car, grid.centre(index)) <= car.radius + grid.cell);
-    this.occupancy.addReading(sensorOn(this.#car, beacon, side), side, range, isKnown);
+    this.occupancy.addReading(sensorOn(this.#car, beacon, side), side, range, { isKnown, isReal });
   }
 
   addForeignSound(place: Point, time: number, own?: Point): void {
@@ -131,7 +133,13 @@ export class FieldMap {
   obstacles(): Obstacle[] {
     const as =
       (kind: Obstacle['kind']) =>
-      ({ x, y, radius }: Disc): Obstacle => ({ x, y, radius, kind });
+      ({ x, y, radius, isDoubtful }: Disc & Partial<Cluster>): Obstacle => ({
+        x,
+        y,
+        radius,
+        kind,
+        ...(isDoubtful && { doubtful: true }),
+      });
     return [...this.otherCars().map(as('car')), ...[...this.known.obstacles, ...this.found()].map(as('obstacle'))];
   }
 

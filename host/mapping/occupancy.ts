@@ -10,6 +10,8 @@ const CELL = 5;
 const BEYOND_BEAM = { echo: radians(1), free: radians(-2) };
 /** An obstacle is too wide to hide within this many cm of the beam. */
 const SEEN_BESIDE = 7;
+/** As a radius, in cm. */
+const SMALLEST_OBSTACLE = 11;
 /** Further off the beam is too wide to place anything. */
 const LONGEST_RANGE = 260;
 /** The ground just short of an echo is left undecided, for the error in range and time. */
@@ -31,10 +33,20 @@ const EXPLAINED_ELSEWHERE = 0.25;
 const [GLIMPSED, SWEPT] = [1, 2];
 const [SIDE_BITS, CONFIRMED] = [{ left: 1, right: 2 }, 3];
 
+/** What else is known about a reading. */
+export interface Evidence {
+  /** An echo that such a cell explains adds nothing. */
+  isKnown: (index: number) => boolean;
+  /** The echo has closed in as the car drove, which a ghost does not. */
+  isReal: boolean;
+}
+
 export interface Cluster extends Disc {
   cells: Point[];
   /** The shortest range at which it gave an echo. */
   seenFrom: number;
+  /** Only one sensor has had it, and too briefly to tell it from a ghost. */
+  isDoubtful: boolean;
 }
 
 /** What the distance sensors have found out about each cell. */
@@ -42,15 +54,18 @@ export class Occupancy {
   readonly grid: Grid;
   /** Rises whenever a cell becomes occupied or stops being so. */
   version = 0;
-  /** Rises whenever more ground is swept. */
-  sweptCells = 0;
+  /** While the rules promise an empty field, only a real echo marks a cell on it. */
+  expectsEmptyField = false;
 
   readonly #odds: Float32Array;
   readonly #seen: Uint8Array;
   readonly #witnesses: Uint8Array;
+  /** The sensors that have had an echo from each cell, at any range. A real echo counts as both. */
+  readonly #sensors: Uint8Array;
   readonly #firstRange: Float32Array;
   readonly #leastRange: Float32Array;
   readonly #bearing: Float32Array;
+  #hidingPlaces?: Uint8Array;
   readonly #slopes: Record<keyof typeof BEYOND_BEAM, number>;
 
   /** `halfBeam` is in radians. */
@@ -60,7 +75,7 @@ export class Occupancy {
     const { size } = this.grid;
     [this.#odds, this.#bearing] = [new Float32Array(size), new Float32Array(size)];
     [this.#firstRange, this.#leastRange] = [new Float32Array(size), new Float32Array(size)];
-    [this.#seen, this.#witnesses] = [new Uint8Array(size), new Uint8Array(size)];
+    [this.#seen, this.#witnesses, this.#sensors] = [new Uint8Array(size), new Uint8Array(size), new Uint8Array(size)];
   }
 
   isOccupied(index: number): boolean {
@@ -77,34 +92,36 @@ export class Occupancy {
     return { x, y, heading: this.#bearing[index]! };
   }
 
-  /** Ground beyond the grid counts as seen. With `byCore`, the edge of a beam does not count. */
-  isSeen({ x, y }: Point, byCore = false): boolean {
+  /** Ground beyond the grid counts as seen. */
+  isSeen({ x, y }: Point): boolean {
     const index = this.grid.indexOf(x, y);
-    return index < 0 || this.#seen[index]! >= (byCore ? SWEPT : GLIMPSED);
+    return index < 0 || this.#seen[index]! >= GLIMPSED;
   }
 
-  /** 1 for the ground that an obstacle of this radius could cover, where neither the core of a beam nor the car has been. */
-  hidingPlaces(radius: number): Uint8Array {
-    return opening(this.grid, this.#seen, SWEPT, radius, this.grid.offField);
+  /** 1 for the ground that an obstacle could cover, where neither the core of a beam nor the car has been. */
+  get hidingPlaces(): Uint8Array {
+    return (this.#hidingPlaces ??= opening(this.grid, this.#seen, SWEPT, SMALLEST_OBSTACLE, this.grid.offField));
   }
 
   clear(): void {
-    for (const layer of [this.#odds, this.#seen, this.#witnesses]) layer.fill(0);
-    this.sweptCells = 0;
+    for (const layer of [this.#odds, this.#seen, this.#witnesses, this.#sensors]) layer.fill(0);
+    this.#hidingPlaces = undefined;
     this.version++;
   }
 
-  /** Forgets what was only seen from where ghosts are. If it is real, it is seen again in good time. */
-  forgetDistant(): void {
-    this.#leastRange.forEach((range, index) => {
-      if (range < GHOSTS.nearest || !this.isOccupied(index)) return;
-      this.#odds[index] = this.#witnesses[index] = 0;
+  /** Forgets what may have been a ghost. That ground is then unseen, so a real obstacle on it is found again in good time. */
+  forgetDoubtful(): void {
+    const doubtful = this.clusters().filter(({ isDoubtful, seenFrom }) => isDoubtful || seenFrom >= GHOSTS.nearest);
+    for (const { x, y } of doubtful.flatMap(({ cells }) => cells)) {
+      const index = this.grid.indexOf(x, y);
+      this.#odds[index] = this.#witnesses[index] = this.#sensors[index] = this.#seen[index] = 0;
+      this.#hidingPlaces = undefined;
       this.version++;
-    });
+    }
   }
 
-  /** `range` is Infinity for no echo. An echo that a cell which `isKnown` explains adds nothing. */
-  addReading(sensor: Pose, side: Side, range: number, isKnown: (index: number) => boolean): void {
+  /** `range` is Infinity for no echo. */
+  addReading(sensor: Pose, side: Side, range: number, { isKnown, isReal }: Evidence): void {
     const reach = Math.min(range, LONGEST_RANGE);
     const [cos, sin, { cell }] = [Math.cos(sensor.heading), Math.sin(sensor.heading), this.grid];
     const { echo: echoSlope, free: freeSlope } = this.#slopes;
@@ -134,10 +151,12 @@ export class Occupancy {
     if (arc.some(isKnown)) return;
     const unexplored = arc.some((index) => !this.isFree(index));
     for (const index of arc) {
+      if (this.expectsEmptyField && !isReal && !this.grid.offField[index]) continue;
       const weight = unexplored && this.isFree(index) ? EXPLAINED_ELSEWHERE : 1;
       const wasOccupied = this.isOccupied(index);
       if (this.#witnesses[index] === 0) this.#firstRange[index] = this.#leastRange[index] = range;
       this.#bearing[index] = sensor.heading;
+      this.#sensors[index]! |= isReal ? CONFIRMED : SIDE_BITS[side];
       this.#leastRange[index] = Math.min(this.#leastRange[index]!, range);
       const sure = range < GHOSTS.nearest || Math.abs(range - this.#firstRange[index]!) > OTHER_DISTANCE;
       this.#witnesses[index]! |= sure ? CONFIRMED : SIDE_BITS[side];
@@ -181,6 +200,7 @@ export class Occupancy {
         cells,
         ...middle(cells.map(({ x, y }) => shifted(this.echoAt(grid.indexOf(x, y)), BEHIND_FACE))),
         seenFrom: Math.min(...ranges),
+        isDoubtful: cells.every(({ x, y }) => this.#sensors[grid.indexOf(x, y)] !== CONFIRMED),
         radius: Math.max(...cells.map((cell) => distance(cell, face))) + grid.cell / 2,
       });
     }
@@ -188,14 +208,14 @@ export class Occupancy {
   }
 
   #sweep(index: number): void {
-    this.sweptCells += Number(this.#seen[index] !== SWEPT);
+    if (this.#seen[index] !== SWEPT) this.#hidingPlaces = undefined;
     this.#seen[index] = SWEPT;
   }
 
   #shift(index: number, change: number, wasOccupied = this.isOccupied(index)): void {
     const odds = Math.max(MOST_FREE, Math.min(MOST_OCCUPIED, this.#odds[index]! + change));
     this.#odds[index] = odds;
-    if (odds < 0 && change < 0) this.#witnesses[index] = 0;
+    if (odds < 0 && change < 0) this.#witnesses[index] = this.#sensors[index] = 0;
     if (this.isOccupied(index) !== wasOccupied) this.version++;
   }
 }

@@ -1,39 +1,54 @@
-// How far along a path the sensors can vouch that no bin stands on it. The beams are straight, and a turn bends out of them.
+// How far along a path the sensors can vouch that nothing stands on it. The beams are straight, and a turn bends out of them.
 
 import { type Point, type Pose, shifted } from '../base/geometry.js';
 import type { CarProfile } from '../config/car-profile.js';
-import { GHOSTS, halfBeam, SENSORS } from '../car/sensors.js';
+import { halfBeam, looksAhead, SENSORS } from '../car/sensors.js';
 import type { Waypoint } from '../model/path.js';
 import type { Space } from './space.js';
 
-/** An unknown obstacle is taken to be a bin of this radius, which a beam finds if it passes this near to its centre. */
-export const BIN = { radius: 15, foundWithin: 12 };
+/** In cm. A race is never so fast that it needs to see further. */
+const LONGEST_SIGHT = 260;
+/** In a turn, the speed allows for an obstacle that reaches to within this many cm of the path from the inside. */
+const INNER_REACH = 4;
 
-/** Gives the test of whether either beam finds a bin at a point, from this pose of the rear axle. */
-export function beamsAt(car: CarProfile, axle: Pose): (bin: Point) => boolean {
+/** Gives the test of whether a point lies between the outer edges of the beams, from this pose of the rear axle. */
+export function beamsAt(car: CarProfile, axle: Pose): (point: Point) => boolean {
   const [cos, sin, slope] = [Math.cos(axle.heading), Math.sin(axle.heading), Math.tan(halfBeam(car))];
   const sensorAhead = (car.wheelbase + car.length) / 2 - SENSORS.behindBumper;
   return ({ x, y }) => {
     const ahead = (x - axle.x) * cos + (y - axle.y) * sin - sensorAhead;
     const aside = Math.abs((y - axle.y) * cos - (x - axle.x) * sin);
-    return ahead > 0 && ahead < GHOSTS.nearest + BIN.radius && aside < SENSORS.aside + BIN.foundWithin + slope * ahead;
+    return ahead > 0 && ahead < LONGEST_SIGHT && aside < SENSORS.aside + slope * ahead;
   };
 }
 
-/** The places on a forward path where a bin may still hide. Each has the `along` at which the bumper would touch it. */
+/** The cm of a forward path on which the car's inner side passes over ground that no beam has covered, or will have by then. */
+export function blindLength(space: Space, points: readonly Waypoint[]): number {
+  const beams = points.map((point) => beamsAt(space.car, point));
+  let blind = 0;
+  for (const [index, point] of points.entries()) {
+    if (index === 0 || looksAhead(1, point.curvature)) continue;
+    const side = shifted(point, 0, (Math.sign(point.curvature) * space.car.width) / 2);
+    if (space.mayHide(side) && !beams.some((covers, earlier) => earlier < index && covers(side)))
+      blind += point.along - points[index - 1]!.along;
+  }
+  return blind;
+}
+
+/** The places on a forward path where an obstacle may still hide. Each has the `along` at which the bumper would touch it. */
 export class HidingPlaces {
   readonly #car: CarProfile;
   readonly #places: (Point & { along: number })[] = [];
 
   constructor(space: Space, points: readonly Waypoint[]) {
     const { wheelbase, length } = (this.#car = space.car);
-    const reach = (wheelbase + length) / 2 + BIN.radius;
+    const reach = (wheelbase + length) / 2;
     const [first, last] = [points[0]!, points.at(-1)!];
     const add = (place: Point, along: number): void => {
-      if (along - reach >= first.along && space.mayHideBin(place))
+      if (along - reach >= first.along && space.mayHide(place))
         this.#places.push({ x: place.x, y: place.y, along: along - reach });
     };
-    for (const point of points) add(point, point.along);
+    for (const point of points) add(shifted(point, 0, Math.sign(point.curvature) * INNER_REACH), point.along);
     for (const beyond of [0.25, 0.5, 0.75, 1]) add(shifted(last, beyond * reach), last.along + beyond * reach);
   }
 
@@ -43,9 +58,10 @@ export class HidingPlaces {
 
   /** The room that is sure from a point of the path, once the beams have looked from there. */
   sightFrom(point: Waypoint): number {
-    let finds: ReturnType<typeof beamsAt> | undefined;
+    let covers: ReturnType<typeof beamsAt> | undefined;
     for (const place of this.#places)
-      if (place.along >= point.along && !(finds ??= beamsAt(this.#car, point))(place)) return place.along - point.along;
+      if (place.along >= point.along && !(covers ??= beamsAt(this.#car, point))(place))
+        return place.along - point.along;
     return Infinity;
   }
 }

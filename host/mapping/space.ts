@@ -8,8 +8,6 @@ import type { Occupancy } from './occupancy.js';
 
 /** Beyond this many cm a clearance is not worth knowing exactly. */
 export const AMPLE = 40;
-/** As a radius, in cm. */
-const SMALLEST_OBSTACLE = 11;
 /** The outline is tested at its corners and at points this many to a side between them. */
 const POINTS_PER_SIDE = 4;
 
@@ -38,7 +36,7 @@ export class Space {
   /** How much nearer to an obstacle the outline can be than the middle, with the error of the grid's distances. */
   readonly #reach: number;
   readonly #frame = new Frame();
-  #worstCase?: { sweptCells: number; space: Space };
+  #worstCase?: { blocked: Uint8Array; space: Space };
 
   constructor(field: Field, car: CarProfile, occupancy: Occupancy, blocked: Uint8Array) {
     const { grid } = occupancy;
@@ -75,11 +73,9 @@ export class Space {
 
   /** The room that is left if all unseen ground that could hide an obstacle does. */
   get ifUnseenIsBlocked(): Space {
-    const { sweptCells } = this.#occupancy;
-    if (this.#worstCase?.sweptCells !== sweptCells) {
-      const blocked = this.#occupancy.hidingPlaces(SMALLEST_OBSTACLE);
-      this.#worstCase = { sweptCells, space: new Space(this.field, this.car, this.#occupancy, blocked) };
-    }
+    const blocked = this.#occupancy.hidingPlaces;
+    if (this.#worstCase?.blocked !== blocked)
+      this.#worstCase = { blocked, space: new Space(this.field, this.car, this.#occupancy, blocked) };
     return this.#worstCase.space;
   }
 
@@ -88,14 +84,9 @@ export class Space {
     return depthInside(this.field, point);
   }
 
-  /**
-   * Whether a bin could stand here without having given an echo; it would reach into the cells around.
-   * With `inDoubt`, only the core of a beam counts, as the heading may have been a few degrees off.
-   */
-  mayHideBin({ x, y }: Point, inDoubt = false): boolean {
-    const { cell } = this.#grid;
-    const isSeen = (dx: number, dy: number): boolean => this.#occupancy.isSeen({ x: x + dx, y: y + dy }, inDoubt);
-    return !(isSeen(cell, 0) || isSeen(-cell, 0) || isSeen(0, cell) || isSeen(0, -cell));
+  /** Whether an obstacle could reach this point without having given an echo. */
+  mayHide({ x, y }: Point): boolean {
+    return this.#occupancy.hidingPlaces[this.#grid.indexOf(x, y)] === 1;
   }
 
   /** Whether the sensors or the car itself have covered the ground at its leading end. */

@@ -1,77 +1,69 @@
-import { sleep } from '../base/clock.js';
 import { NEUTRAL } from '../base/controls.js';
 import { sum } from '../base/numbers.js';
-import { brake, brakeOnce } from '../control/brake.js';
-import { CONTROL_PERIOD, whenCommandLands } from '../control/chassis.js';
+import { CONTROL_PERIOD, type Driver } from '../control/driver.js';
 import { progressOn } from '../control/follower.js';
+import type { Profile } from '../control/profiles.js';
 import { type ProgressWatch, StallWatch } from '../control/watch.js';
 import type { Goal } from '../model/path.js';
 import type { Route } from '../planning/planner.js';
-import { isBlind, type Navigation } from './navigation.js';
+import type { Navigation } from './navigation.js';
 import { Replanner } from './replanner.js';
 
-/** Why a journey ended. The car has been braked in every case. */
-export type Ending = 'arrived' | 'blind' | 'too-close' | 'needs-plan';
+export type Ending = 'arrived' | 'needs-plan';
 
-/** The control loop: drives one route, leg by leg, with the commands of the controller. */
-export class Journey {
-  readonly #navigation: Navigation;
-  readonly #goal: Goal;
-  readonly #route: Replanner;
-  readonly #progress: ProgressWatch;
-  readonly #signal: AbortSignal;
-
-  constructor(navigation: Navigation, goal: Goal, route: Route, progress: ProgressWatch, signal: AbortSignal) {
-    this.#navigation = navigation;
-    this.#goal = goal;
-    this.#route = new Replanner(navigation, route, progress, signal);
-    this.#progress = progress;
-    this.#signal = signal;
+/** Drives one route, leg by leg, and brakes at its end. Rejects with `Overruled` if the monitor ends it. */
+export async function driveRoute(
+  navigation: Navigation,
+  goal: Goal,
+  plan: Route,
+  watch: ProgressWatch,
+  signal: AbortSignal,
+): Promise<Ending> {
+  const { loop, controller } = navigation;
+  const route = new Replanner(navigation, plan, watch, signal);
+  // Where nothing can be in the way, one working sensor is enough.
+  const profile: Profile = goal.emptyField ? { ...controller.profile, sensors: 'either' } : controller.profile;
+  let ending: Ending = 'arrived';
+  for (let isFirst = true; ending === 'arrived' && route.legs.length > 0; isFirst = false) {
+    const driver = legDriver(navigation, goal, route, watch, isFirst || !goal.race);
+    ending = await loop.run(driver, profile, signal).finally(() => route.nextLeg());
+    if (ending === 'arrived' && route.legs.length > 0) await loop.brake(signal, { once: true });
   }
+  const isBlocked = ending === 'needs-plan';
+  await loop.brake(signal, { firm: isBlocked, eager: isBlocked || goal.race });
+  if (route.failure) throw route.failure.error;
+  return ending;
+}
 
-  async drive(): Promise<Ending> {
-    const route = this.#route;
-    let ending: Ending | undefined;
-    for (let isFirst = true; !ending && route.legs.length > 0; isFirst = false)
-      ending = await this.#driveLeg(isFirst || !this.#goal.race).finally(() => route.nextLeg());
-    const isBlocked = ending === 'too-close' || ending === 'needs-plan';
-    await brake(this.#navigation, this.#signal, { firm: isBlocked, eager: isBlocked || this.#goal.race });
-    if (route.failure) throw route.failure.error;
-    return ending ?? 'arrived';
-  }
-
-  /** Resolves to undefined where the leg was driven to its end. With `steersFirst`, the wheels get a moment to turn before the car sets off. */
-  async #driveLeg(steersFirst: boolean): Promise<Ending | undefined> {
-    const [navigation, route, signal] = [this.#navigation, this.#route, this.#signal];
-    const { car, clock, tracker, positioning, controller } = navigation;
-    const stall = new StallWatch(clock);
-    const setOff = clock.now() + (steersFirst ? tracker.model.profile.servoTime / 2 : 0);
-    for (;;) {
-      if (isBlind(navigation, positioning)) return 'blind';
-      if (route.stranded || route.failure) return 'needs-plan';
-      const [began, leg, state] = [clock.now(), route.legs[0]!, whenCommandLands(navigation)];
-      const progress = progressOn(leg, tracker.model.axle(state), route.index);
+/** Is done at the moment to brake. With `steersFirst`, the wheels get a moment to turn before the car sets off. */
+function legDriver(
+  { clock, tracker, controller }: Navigation,
+  goal: Goal,
+  route: Replanner,
+  watch: ProgressWatch,
+  steersFirst: boolean,
+): Driver<Ending> {
+  const stall = new StallWatch();
+  const setOff = clock.now() + (steersFirst ? tracker.model.profile.servoTime / 2 : 0);
+  return {
+    async step(state) {
+      if (route.isEnding) return { done: 'arrived' };
+      if (route.stranded || route.failure) return { done: 'needs-plan' };
+      const [leg, { model, car, time }] = [route.legs[0]!, state];
+      const progress = progressOn(leg, model.axle(car), route.index);
       route.index = progress.index;
-      stall.check(tracker.at(tracker.lastFixTime));
-      this.#progress.check(sum(route.legs.map(({ length }) => length)) - progress.along, CONTROL_PERIOD);
+      stall.check(time, tracker.at(tracker.lastFixTime));
+      watch.check(sum(route.legs.map(({ length }) => length)) - progress.along, CONTROL_PERIOD);
 
-      const situation = { state, leg, progress, isLastLeg: route.legs.length === 1, goal: this.#goal };
+      const situation = { leg, progress, isLastLeg: route.legs.length === 1, goal, ...state };
       const order = await controller.next(situation);
-      signal.throwIfAborted();
-      if (order === 'too-close') return order;
       if ('brakeIn' in order) {
         route.endLeg();
-        await sleep(clock, order.brakeIn, signal);
-        if (!situation.isLastLeg) await brakeOnce(navigation, signal);
-        return undefined;
+        return order.brakeIn > 0 ? { seconds: order.brakeIn } : { done: 'arrived' };
       }
-      if (!car.connected) return 'blind';
-      if (order.steering !== car.controls.steering) car.setSteering(order.steering);
-      const isBraking = (order.motor - NEUTRAL) * state.speed < 0;
-      const mayPull = clock.now() >= setOff && (positioning.isOnMap || tracker.hasFreshFix(clock.now()));
-      car.setMotor(mayPull || isBraking ? order.motor : NEUTRAL);
       route.reconsider(situation);
-      await sleep(clock, began + CONTROL_PERIOD - clock.now(), signal);
-    }
-  }
+      const isBraking = (order.motor - NEUTRAL) * car.speed < 0;
+      return time >= setOff || isBraking ? order : { ...order, motor: NEUTRAL };
+    },
+  };
 }

@@ -1,12 +1,15 @@
 import { sleep } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
 import { radians } from '../base/geometry.js';
+import { needsBraking } from '../control/brake.js';
 import { LONGEST_ECHO, type Side, SIDES } from '../car/sensors.js';
-import { brakeOnce } from '../control/brake.js';
-import { CONTROL_PERIOD, linkTrouble, whenCommandLands } from '../control/chassis.js';
-import { motorForSpeed, steerAlong } from '../control/follower.js';
-import { type Navigation, PATIENCE } from './navigation.js';
+import { CONTROL_PERIOD, DONE, type Driver } from '../control/driver.js';
+import { motorForSpeed } from '../control/follower.js';
+import { hazardOf } from '../control/loop.js';
+import { PROFILES } from '../control/profiles.js';
 import { StallWatch } from '../control/watch.js';
+import type { Navigation } from './navigation.js';
+import { awaitSenses } from './readiness.js';
 import { firstGuesses } from '../estimation/on-map/first-guesses.js';
 import type { MapLocalizer } from '../estimation/on-map/localizer.js';
 import { Moves } from './moves.js';
@@ -49,9 +52,12 @@ export async function lookAround(navigation: Navigation, localizer: MapLocalizer
   }
 }
 
-async function stand(navigation: Navigation, signal: AbortSignal): Promise<void> {
-  for (let pulse = 0; pulse < MOST_PULSES && (await brakeOnce(navigation, signal)); pulse++)
-    await sleep(navigation.clock, SETTLING, signal);
+async function stand({ loop, clock }: Navigation, signal: AbortSignal): Promise<void> {
+  loop.cutMotor();
+  for (let pulse = 0; pulse < MOST_PULSES && needsBraking(loop.state); pulse++) {
+    await loop.brake(signal, { once: true });
+    await sleep(clock, SETTLING, signal);
+  }
 }
 
 async function guess(navigation: Navigation, localizer: MapLocalizer, signal: AbortSignal): Promise<void> {
@@ -59,7 +65,7 @@ async function guess(navigation: Navigation, localizer: MapLocalizer, signal: Ab
   const readings: Record<Side, number[]> = { left: [], right: [] };
   const stopListening = car.on('range', ({ side, distance }) => readings[side].push(distance));
   await sleep(clock, FIRST_LOOK, signal).finally(stopListening);
-  await waitForLink(navigation, signal);
+  await awaitSenses(navigation, signal);
   // A ghost is always nearer than the real echo; the very furthest may be an echo that was missed.
   const realEcho = (side: Side): number => readings[side].toSorted((a, b) => a - b).at(-3) ?? 0;
   const furthest = { left: realEcho('left'), right: realEcho('right') };
@@ -84,40 +90,38 @@ async function explore(
   deadline: number,
   signal: AbortSignal,
 ): Promise<boolean> {
-  const { car, clock, tracker, tuning } = navigation;
+  const { loop, clock, tuning } = navigation;
   const moves = new Moves(navigation, localizer);
-  let stall = new StallWatch(clock);
-  let [direction, tested] = [0, 0];
-  let [turned, leftmost, rightmost] = [0, 0, 0];
-  while (clock.now() < deadline && !localizer.isContradicted) {
-    if (linkTrouble(navigation)) await waitForLink(navigation, signal);
-    const move = moves.next();
-    if (move.direction === -direction) {
-      await stand(navigation, signal);
-      stall = new StallWatch(clock);
-    }
-    direction = move.direction;
+  let [tested, turned, leftmost, rightmost] = [0, 0, 0, 0];
+  const isFound = (): boolean => tested > PROBATION && leftmost - rightmost > FULL_LOOK;
+  const isOver = (): boolean => isFound() || clock.now() >= deadline || localizer.isContradicted;
 
-    const state = whenCommandLands(navigation);
-    // No pose can be trusted to show whether the car moves, but its readings change if it does.
-    const [x = 0, y = 0] = SIDES.map((side) => Math.min(LONGEST_ECHO, car.ranges.latest[side]?.distance ?? 0));
-    stall.check({ x, y }, '');
-    tested = localizer.belief.doubt ? 0 : tested + Math.abs(state.speed) * CONTROL_PERIOD;
-    turned += state.speed * state.curvature * CONTROL_PERIOD;
-    [leftmost, rightmost] = [Math.max(leftmost, turned), Math.min(rightmost, turned)];
-    if (tested > PROBATION && leftmost - rightmost > FULL_LOOK) return true;
-    steerAlong(navigation, state, direction * move.turn * tracker.model.lock);
-    car.setMotor(motorForSpeed(tracker.model, state, direction, SPEED, tuning));
-    await sleep(clock, CONTROL_PERIOD, signal);
+  /** Drives in one direction, for as long as the moves do. */
+  const stretch = (): Driver => {
+    const stall = new StallWatch();
+    let direction: number | undefined;
+    return {
+      step(state) {
+        const [{ time, model, car }, move] = [state, moves.next(state)];
+        if (isOver() || move.direction !== (direction ??= move.direction)) return DONE;
+        // No pose can be trusted to show whether the car moves, but its readings change if it does.
+        const [x = 0, y = 0] = navigation.echoes().map(({ latest }) => Math.min(LONGEST_ECHO, latest?.distance ?? 0));
+        stall.check(time, { x, y }, '');
+        tested = localizer.belief.doubt ? 0 : tested + Math.abs(car.speed) * CONTROL_PERIOD;
+        turned += car.speed * car.curvature * CONTROL_PERIOD;
+        [leftmost, rightmost] = [Math.max(leftmost, turned), Math.min(rightmost, turned)];
+        return {
+          steering: model.steeringFor(car, direction * move.turn * model.lock),
+          motor: motorForSpeed(model, car, direction, SPEED, tuning),
+        };
+      },
+    };
+  };
+  while (!isOver()) {
+    await awaitSenses(navigation, signal);
+    // After a hazard the car stands, and the next move may be the same. The pause lets the readings change.
+    if (await loop.run(stretch(), PROFILES.lookAround, signal).catch(hazardOf)) await sleep(clock, SETTLING, signal);
+    if (!isFound()) await stand(navigation, signal);
   }
-  return false;
-}
-
-async function waitForLink(navigation: Navigation, signal: AbortSignal): Promise<void> {
-  const { clock } = navigation;
-  await brakeOnce(navigation, signal);
-  for (let trouble, end = clock.now() + PATIENCE; (trouble = linkTrouble(navigation));) {
-    if (clock.now() > end) throw trouble;
-    await sleep(clock, CONTROL_PERIOD, signal);
-  }
+  return isFound();
 }

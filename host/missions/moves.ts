@@ -1,11 +1,11 @@
 // Active localization: of the moves that turn the sensors to new ground, take one that is safe wherever the car may be.
 
 import { minBy } from '../base/numbers.js';
-import { gapAhead, whenCommandLands } from '../control/chassis.js';
+import { type DriveState, gapAhead } from '../control/state.js';
 import type { Navigation } from './navigation.js';
 import { Frame } from '../mapping/frame.js';
 import { AMPLE } from '../mapping/space.js';
-import { LEAST_GAP } from '../control/speed-rules.js';
+import { LEAST_GAP } from '../car/sensors.js';
 import type { MapLocalizer } from '../estimation/on-map/localizer.js';
 
 export interface Move {
@@ -41,11 +41,9 @@ export class Moves {
     this.#progress = { since: this.#chosenAt, turned: 0 };
   }
 
-  next(): Move {
-    const [navigation, last] = [this.#navigation, this.#move];
-    const now = navigation.clock.now();
-    const { speed, curvature } = whenCommandLands(navigation);
-    const isBlocked = gapAhead(navigation, speed) < LEAST_GAP + ROOM;
+  next(state: DriveState): Move {
+    const [last, now, { speed, curvature }] = [this.#move, state.time, state.car];
+    const isBlocked = gapAhead(state) < LEAST_GAP + ROOM;
     if (last && now - this.#chosenAt < RECONSIDER_PERIOD && !(isBlocked && last.direction > 0)) return last;
     this.#progress.turned += this.#sense * speed * curvature * (now - this.#chosenAt);
     const isCornered = now - this.#progress.since > CORNERED.seconds;

@@ -1,28 +1,27 @@
-import { type Chassis, linkTrouble } from '../control/chassis.js';
-import type { Controller } from '../control/controller.js';
+import type { Cancel } from '../base/clock.js';
+import { NEUTRAL } from '../base/controls.js';
+import { InputError } from '../base/errors.js';
+import type { Range } from '../car/ranges.js';
 import type { Tuning } from '../config/tuning.js';
-import type { FieldMap } from '../mapping/map.js';
+import type { Controller } from '../control/controller.js';
+import { CONTROL_PERIOD, type Driver } from '../control/driver.js';
+import type { Loop } from '../control/loop.js';
+import { PROFILES } from '../control/profiles.js';
+import type { DriveState, Senses } from '../control/state.js';
 import type { Path } from '../model/path.js';
 import type { Planner } from '../planning/planner.js';
 
-/** Where the pose comes from, and what is wrong with it. */
-export interface Positioning {
-  /** From a map and the distance sensors, not from the beacon. */
-  readonly isOnMap: boolean;
-  /** Whether another sound is drowning our pulses. */
-  readonly isJammed: boolean;
-  /** Why the fixes must not be driven by, though they look good. */
-  readonly distrust: Error | undefined;
-  /** Says why there are no fixes. */
-  noFix(): Error;
+/** What every mission needs. */
+export interface Chassis extends Senses {
+  loop: Loop;
+  /** Subscribes to the distance readings that are news: none that failed or are stuck. */
+  onReading(listener: (range: Range) => void): Cancel;
 }
 
-/** What a mission ties together. It hands each of these only its own share. */
+/** What a mission on the field ties together. It hands each of these only its own share. */
 export interface Navigation extends Chassis {
-  map: FieldMap;
   /** Read anew at every step, so changes apply at once. */
   tuning: Tuning;
-  positioning: Positioning;
   planner: Planner;
   controller: Controller;
   onPlan(path: Path): void;
@@ -30,14 +29,24 @@ export interface Navigation extends Chassis {
   onCareful(reason: string): void;
 }
 
-/** The brakes must be on by the time that 2 s have passed without a fix. */
-const BLIND_AFTER = 1.7;
-/** How long a standing car waits for fixes or for its link, in seconds. */
+/** How long a standing car waits for fixes, its link or a clear view, in seconds. */
 export const PATIENCE = 5;
 
-/** Whether the car cannot be steered in a closed loop at present. */
-export function isBlind(chassis: Chassis, { distrust }: Positioning): boolean {
-  const { tracker, clock } = chassis;
-  if (linkTrouble(chassis) ?? distrust) return true;
-  return tracker.knows !== 'pose' || clock.now() - tracker.lastFixTime > BLIND_AFTER;
+export function requireSensors(chassis: Chassis): void {
+  if (chassis.echoes().length === 0) throw new InputError('This needs the distance sensors. Leave out --no-sensors.');
+}
+
+/** Leaves the motor in neutral until something holds, for at most `seconds`. Resolves to whether it does. */
+export function standUntil(
+  { loop, clock }: Chassis,
+  holds: (state: DriveState) => boolean,
+  seconds: number,
+  signal: AbortSignal,
+): Promise<boolean> {
+  const end = clock.now() + seconds;
+  const driver: Driver<boolean> = {
+    step: (state) =>
+      holds(state) || state.time >= end ? { done: holds(state) } : { motor: NEUTRAL, seconds: CONTROL_PERIOD / 2 },
+  };
+  return loop.run(driver, PROFILES.stopping, signal);
 }

@@ -38,6 +38,10 @@ export class Replanner {
     this.#adopt(route);
   }
 
+  get isEnding(): boolean {
+    return this.#ending === this.legs[0];
+  }
+
   endLeg(): void {
     this.#ending = this.legs[0];
   }
@@ -47,7 +51,7 @@ export class Replanner {
     this.index = this.#nextReplan = 0;
   }
 
-  reconsider({ state, leg, progress, isLastLeg, goal }: Situation): void {
+  reconsider({ weak: state, leg, progress, isLastLeg, goal }: Situation): void {
     const { map, clock, tracker, planner, controller } = this.#navigation;
     const astray =
       controller.isExact &&

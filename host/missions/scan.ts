@@ -4,7 +4,6 @@ import { JobError } from '../base/errors.js';
 import { distance, type Point, relativeTo } from '../base/geometry.js';
 import { clamp } from '../base/numbers.js';
 import { GHOSTS } from '../car/sensors.js';
-import { brake } from '../control/brake.js';
 import { chamfer } from '../dsp/chamfer.js';
 import { driveTo } from './goto.js';
 import { Unreachable } from '../planning/planner.js';
@@ -75,7 +74,7 @@ async function tryToReach(
     return true;
   } catch (error) {
     if (signal.aborted || !(leg.signal.aborted || error instanceof Unreachable)) throw error;
-    await brake(navigation, signal);
+    await navigation.loop.brake(signal);
     return leg.signal.aborted;
   } finally {
     stopWatching();

@@ -5,8 +5,8 @@ import { InputError } from '../base/errors.js';
 import { bearing, distance, type Pose, relativeTo, shifted } from '../base/geometry.js';
 import type { Listener } from '../locate/streaming/listener.js';
 import type { CarState } from '../model/motion.js';
-import { whenCommandLands } from '../control/chassis.js';
 import { curvatureToFollow, progressOn } from '../control/follower.js';
+import { PROFILES } from '../control/profiles.js';
 import { ROUGH_TOLERANCE, toLegs } from '../model/path.js';
 import { driveTo } from './goto.js';
 import type { Navigation } from './navigation.js';
@@ -61,7 +61,7 @@ export async function testDrive(
     driveTo(navigation, { ...pose, tolerance: ROUGH_TOLERANCE, emptyField: true, mayReverseBlind: true }, signal);
   await driveNear(near);
   for (const [index, steps] of SHUTTLES.entries()) {
-    const state = whenCommandLands(navigation);
+    const state = navigation.loop.state.car;
     // Each run needs the room that the one before may not have left it.
     const along = relativeTo(near, state).x;
     if (steps[0]!.motor > NEUTRAL && along > 90) await driveNear(shifted(near, 30));
@@ -102,6 +102,7 @@ function perform(
     navigation,
     listener,
     steps.map((step) => ({ steering: holdDiagonal, ...step })),
+    PROFILES.experiment,
     signal,
   );
 }

@@ -5,21 +5,14 @@ import { NEUTRAL } from '../base/controls.js';
 import { JobError } from '../base/errors.js';
 import type { Range } from '../car/ranges.js';
 import { SENSORS } from '../car/sensors.js';
-import { brake, withWeakBrakes } from '../control/brake.js';
-import {
-  type Chassis,
-  CONTROL_PERIOD,
-  gapAhead,
-  linkTrouble,
-  NEAREST_GHOST_GAP,
-  whenCommandLands,
-} from '../control/chassis.js';
-import { SURE_BRAKING } from '../control/speed-rules.js';
-import { stoppableSpeed } from '../model/pace.js';
+import { DONE, type Driver } from '../control/driver.js';
+import { Overruled } from '../control/loop.js';
+import { PROFILES } from '../control/profiles.js';
 import { StallWatch } from '../control/watch.js';
 import type { WallTracker } from '../estimation/wall-tracker.js';
 import { STANDING } from '../model/motion.js';
-import { facingWall, gapByEchoes } from './wall.js';
+import type { Chassis } from './navigation.js';
+import { facingWall, LOST_WALL } from './wall.js';
 
 /** Times are in seconds since the motor was set, and distances in cm from the sensors. */
 interface Moment {
@@ -42,35 +35,23 @@ export interface WallDrive {
   gap: number;
 }
 
-/** The gap in cm that the brakes are to leave, and the seconds by which they may bite later than predicted. */
-const [LEAST_ROOM, LATENESS] = [10, 0.07];
-/** A car may roll this much further than is predicted, and the strongest cars are this much faster than the usual one. */
-const [FREER, STRONGER] = [1.6, 1.3];
-const DEAF_SECONDS = 2.5;
+/** The motor is cut to within this many seconds. */
+const CUT_PERIOD = 0.02;
 /** The log goes on for this many seconds after the car stands. */
 const AFTERMATH = 0.6;
 
-function mustBrake(outer: Chassis, chassis: Chassis, wall: WallTracker): boolean {
-  const { car, tracker } = chassis;
-  const state = withWeakBrakes(chassis);
-  // While the filter may be following a ghost, it takes the car to be standing.
-  const unheeded = wall.confirmed ? 0 : STRONGER * whenCommandLands(outer).speed;
-  const speed = Math.max(state.speed + 2 * tracker.deviation('speed'), unheeded);
-  // Something nearer than the wall counts too, once it is too near to be a ghost.
-  const nearest = gapAhead(chassis, speed);
-  const byEchoes = nearest > NEAREST_GHOST_GAP ? gapByEchoes(chassis, speed) : nearest;
-  const room = Math.min(wall.gap(state), byEchoes - speed * tracker.commandDelay) - LEAST_ROOM;
-  const rollsToRest = car.controls.motor === NEUTRAL && FREER * tracker.model.rollOut(state) < room;
-  return !rollsToRest && speed > stoppableSpeed(room, LATENESS, Math.max(SURE_BRAKING, state.braking));
-}
-
-export async function wallDrive(outer: Chassis, motor: number, cutAt: number, signal: AbortSignal): Promise<WallDrive> {
-  const { car, clock } = outer;
+export async function wallDrive(
+  chassis: Chassis,
+  motor: number,
+  cutAt: number,
+  signal: AbortSignal,
+): Promise<WallDrive> {
+  const { car, clock, loop } = chassis;
   const log: Omit<WallDrive, 'gap'> = { readings: [], echoes: [], filtered: [] };
   let start = 0;
 
-  const drive = async (chassis: Chassis, wall: WallTracker): Promise<WallDrive> => {
-    const { tracker } = chassis;
+  const drive = async (wall: WallTracker): Promise<WallDrive> => {
+    const { tracker } = wall;
     const now = (): Moment => {
       const state = tracker.at(clock.now());
       return { time: clock.now() - start, distance: wall.gap(state) + SENSORS.behindBumper, speed: state.speed };
@@ -79,24 +60,19 @@ export async function wallDrive(outer: Chassis, motor: number, cutAt: number, si
       throw new JobError(
         `The car stands ${Math.round(now().distance)} cm from the wall, and the motor is to be cut at ${cutAt}. Put it further back.`,
       );
-    const holdAndCoast = async (): Promise<void> => {
-      const stall = new StallWatch(clock);
-      car.setSteering(Math.round(tracker.at(clock.now()).straight));
-      for (
-        ;
-        !log.cut || !tracker.checkCoasting() || now().speed > STANDING / 2;
-        await sleep(clock, CONTROL_PERIOD / 2, signal)
-      ) {
-        const trouble = linkTrouble(chassis);
-        if (trouble) throw trouble;
-        if (clock.now() - tracker.lastFixTime > DEAF_SECONDS && now().speed > STANDING)
-          throw new JobError('The distance sensors lost the wall. Check that both face one flat wall.');
-        if (mustBrake(outer, chassis, wall)) return void (log.braked = now());
+    const stall = new StallWatch();
+    const steering = Math.round(tracker.at(clock.now()).straight);
+    const holdAndCoast: Driver = {
+      step({ time }) {
+        if (log.cut && tracker.checkCoasting() && now().speed <= STANDING / 2) return DONE;
+        if (time - tracker.lastFixTime > LOST_WALL.seconds && now().speed > STANDING)
+          throw new JobError(LOST_WALL.message);
         if (now().distance <= cutAt) log.cut ??= now();
-        if (!log.cut && wall.confirmed) stall.check(tracker.at(clock.now()), '');
-        car.setMotor(log.cut ? NEUTRAL : motor);
-      }
+        if (!log.cut && wall.confirmed) stall.check(time, tracker.at(time), '');
+        return { motor: log.cut ? NEUTRAL : motor, steering, seconds: CUT_PERIOD };
+      },
     };
+    const stopNoting = loop.on('overruled', ({ kind }) => kind === 'echo' && (log.braked = now()));
 
     start = clock.now();
     let isLogging = true;
@@ -111,21 +87,23 @@ export async function wallDrive(outer: Chassis, motor: number, cutAt: number, si
     };
     const polling = poll();
     try {
-      await holdAndCoast()
+      await loop
+        .run(holdAndCoast, PROFILES.wallDrive, signal)
         .catch((error: unknown) => {
           if (signal.aborted || !(error instanceof JobError)) throw error;
-          log.trouble = error.message;
+          if (!(error instanceof Overruled && log.braked)) log.trouble = error.message;
         })
-        .finally(() => signal.aborted || brake(chassis, signal, { firm: true, eager: true }));
+        .finally(() => signal.aborted || loop.trackedBy(tracker).brake(signal, { eager: true }));
       await sleep(clock, AFTERMATH, signal);
     } finally {
       isLogging = false;
       stopLogging();
+      stopNoting();
       await polling;
     }
     return { ...log, gap: now().distance - SENSORS.behindBumper };
   };
-  return facingWall(outer, signal, drive, (range, believed) => {
+  return facingWall(chassis, signal, drive, (range, believed) => {
     if (believed) log.echoes.push({ ...range, time: range.time - start });
   });
 }

@@ -15,6 +15,8 @@ export interface Traits {
   /** Added to every forward final speed, in cm/s: cars differ most at low commands. */
   boost: number;
   reverseGain: number;
+  /** Added to every final speed in reverse, which has no sign here. */
+  reverseBoost: number;
   /** Scales how quickly the speed settles. */
   response: number;
   rolling: number;
@@ -31,7 +33,7 @@ export type CarState = Motion & Traits;
 
 /** Several times as fast as spreading, and a filter copies its state for every variable at every step. */
 export function copyOf(state: CarState): CarState {
-  const { x, y, heading, speed, curvature, gain, boost, reverseGain, response } = state;
+  const { x, y, heading, speed, curvature, gain, boost, reverseGain, reverseBoost, response } = state;
   const { rolling, braking, reverseBraking, straight, steeringGain, deadTime } = state;
   return {
     x,
@@ -42,6 +44,7 @@ export function copyOf(state: CarState): CarState {
     gain,
     boost,
     reverseGain,
+    reverseBoost,
     response,
     rolling,
     braking,
@@ -88,7 +91,7 @@ export class MotionModel {
   /** The profile's own car, standing at `pose`. */
   atRest({ x, y, heading }: Pose): CarState {
     const { rolling, braking, straight, deadTime } = this.profile;
-    const gains = { gain: 1, boost: 0, reverseGain: 1, response: 1, steeringGain: 1 };
+    const gains = { gain: 1, boost: 0, reverseGain: 1, reverseBoost: 0, response: 1, steeringGain: 1 };
     return {
       x,
       y,
@@ -131,8 +134,13 @@ export class MotionModel {
       const braking = state.braking * (direction > 0 ? 1 : state.reverseBraking);
       return (braking * (motor - NEUTRAL)) / (FULL_FORWARD - NEUTRAL) - drag;
     }
+    return this.#drag(state, this.finalSpeed(state, motor)) - drag;
+  }
+
+  /** Of a command outside the dead zone. */
+  finalSpeed({ gain, boost, reverseGain, reverseBoost }: Traits, motor: number): number {
     const listed = interpolate(this.#speeds, motor);
-    return this.#drag(state, direction > 0 ? state.gain * listed + state.boost : state.reverseGain * listed) - drag;
+    return motor > NEUTRAL ? gain * listed + boost : reverseGain * listed - reverseBoost;
   }
 
   /** On a straight. The motor's push is the drag at its final speed. */

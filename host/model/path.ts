@@ -41,8 +41,6 @@ export interface Goal extends Point {
   emptyField?: boolean;
   /** Time counts, and the last centimetres do not. */
   race?: boolean;
-  /** The beacon's pose when the drive began. */
-  from?: Pose;
   /** The user has vouched for the ground behind the car. */
   mayReverseBlind?: boolean;
   /** In cm, where the usual tolerance is not needed or cannot be had. That of the heading grows with it. */

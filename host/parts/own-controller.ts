@@ -1,4 +1,4 @@
-import { waitFor } from '../base/clock.js';
+import { type Clock, waitFor } from '../base/clock.js';
 import {
   AT_REST,
   type Controls,
@@ -8,11 +8,12 @@ import {
   FULL_RIGHT,
   NEUTRAL,
 } from '../base/controls.js';
+import { JobError } from '../base/errors.js';
 import { degrees, distance, formatPoint, relativeTo } from '../base/geometry.js';
-import { type Chassis, CONTROL_PERIOD } from '../control/chassis.js';
+import type { Tuning } from '../config/tuning.js';
 import type { Controller, Order, Situation } from '../control/controller.js';
-import type { Surroundings } from '../control/path-follower.js';
-import { hazardAfter } from '../control/supervisor.js';
+import { CONTROL_PERIOD } from '../control/driver.js';
+import { PROFILES } from '../control/profiles.js';
 import { STANDING } from '../model/motion.js';
 import { nonsense, type Part } from './own-parts.js';
 import type { ControllerInput } from './types.js';
@@ -25,50 +26,51 @@ const [SLOWEST_CALL, LONGEST_IDLE] = [0.3, 3];
 const isWithin = (value: unknown, lowest: number, highest: number): value is number =>
   typeof value === 'number' && Math.round(value) >= lowest && Math.round(value) <= highest;
 
-/** A team's controller. The control loop never waits for it for long, and its commands pass only while the car can still stop. */
+/** A team's controller. The control loop never waits for it for long. */
 export class OwnController implements Controller {
   readonly isExact = false;
+  readonly profile = PROFILES.ownController;
   readonly #part: Part<'controller'>;
-  readonly #chassis: Chassis;
-  readonly #surroundings: Surroundings;
+  readonly #clock: Clock;
+  readonly #tuning: Tuning;
   #call?: { began: number; answer: Promise<unknown> };
   #lastCall = -Infinity;
   #controls = AT_REST;
   #idle = 0;
 
-  constructor(part: Part<'controller'>, chassis: Chassis, surroundings: Surroundings) {
+  constructor(part: Part<'controller'>, clock: Clock, tuning: Tuning) {
     this.#part = part;
-    this.#chassis = chassis;
-    this.#surroundings = surroundings;
+    this.#clock = clock;
+    this.#tuning = tuning;
   }
 
-  async next({ state, leg, progress }: Situation): Promise<Order> {
-    const [part, { tracker }] = [this.#part, this.#chassis];
-    const path = leg.sketch ?? leg.points.map((point) => tracker.model.beacon(point)).map(({ x, y }) => ({ x, y }));
+  blame(reason: string): Error {
+    return new JobError(`${this.#part.blame('was overruled').message} ${reason}`);
+  }
+
+  async next({ model, car: state, leg, progress }: Situation): Promise<Order> {
+    const part = this.#part;
+    const path = leg.sketch ?? leg.points.map((point) => model.beacon(point)).map(({ x, y }) => ({ x, y }));
     const [target, speed] = [path.at(-1)!, leg.direction * state.speed];
     const isAtEnd = leg.length - progress.along < 2 * ARRIVED_WITHIN;
     const hasPassed = isAtEnd && leg.direction * relativeTo(state, target).x <= 0;
-    if (hasPassed && speed <= this.#surroundings.tuning.topSpeed) return { brakeIn: 0 };
+    if (hasPassed && speed <= this.#tuning.topSpeed) return { brakeIn: 0 };
 
     const pose = { x: state.x, y: state.y, heading: degrees(state.heading), speed: state.speed };
     const controls = await this.#ask({ pose, path, target, reverse: leg.direction < 0 });
     const isIdle =
       speed < STANDING &&
-      tracker.model.acceleration({ ...state, speed: 0 }, controls.motor, leg.direction) * leg.direction <= 0;
+      model.acceleration({ ...state, speed: 0 }, controls.motor, leg.direction) * leg.direction <= 0;
     if (isIdle && isAtEnd && distance(state, target) <= ARRIVED_WITHIN) return { brakeIn: 0 };
     this.#idle = isIdle && controls.motor === NEUTRAL ? this.#idle + CONTROL_PERIOD : 0;
     if (this.#idle > LONGEST_IDLE)
       throw part.blame(`leaves the car standing ${Math.round(distance(state, target))} cm from ${formatPoint(target)}`);
-    const hazard = hazardAfter(this.#chassis, this.#surroundings.space(), state, controls);
-    if (!hazard) return controls;
-    throw part.blame(
-      `was overruled, and the car braked: at ${Math.round(Math.abs(state.speed))} cm/s with motor ${controls.motor}, it could soon not have stopped before ${hazard}`,
-    );
+    return controls;
   }
 
   /** The newest answer. One that takes longer than a control period is used in a later one. */
   async #ask(input: Omit<ControllerInput, 'dt'>): Promise<Controls> {
-    const [part, { clock }] = [this.#part, this.#chassis];
+    const [part, clock] = [this.#part, this.#clock];
     const now = clock.now();
     // After a pause, as at a cusp, the time since the last call would upset an integral.
     const dt = now - this.#lastCall > SLOWEST_CALL ? CONTROL_PERIOD : now - this.#lastCall;

@@ -6,6 +6,7 @@ import type { Goal, Leg, Path } from '../model/path.js';
 
 export interface PlanRequest {
   model: MotionModel;
+  /** With the brakes as weak as they may prove to be. */
   state: CarState;
   goal: Goal;
   /** Something is too close ahead to set off forwards. */

@@ -1,21 +1,21 @@
-// What a path costs in a race: its time by a speed profile, and the time that an unknown obstacle is expected to add.
+// What a path costs in a race: its time by a speed profile, and a price on the ground that it passes unseen.
 
 import { FULL_FORWARD, FULL_REVERSE } from '../base/controls.js';
 import type { Pose } from '../base/geometry.js';
-import { HidingPlaces } from '../mapping/sight.js';
+import { sum } from '../base/numbers.js';
+import { blindLength, HidingPlaces } from '../mapping/sight.js';
 import type { Space } from '../mapping/space.js';
 import { type CarState, copyOf, type MotionModel } from '../model/motion.js';
-import { LEAST_STOPPING, RACE_CORNERING, SENSOR_DELAY, speedForSight } from '../model/pace.js';
+import { decelerationOf } from '../model/stopping.js';
+import { RACE_CORNERING, SENSOR_DELAY, speedForSight } from '../model/pace.js';
 import { type Arc, type Leg, lengthOf, toLegs } from '../model/path.js';
 import { baseCost, costOf, isPlainlyBlocked, type Limits } from './costs.js';
-import { setbackOn, type Suspect } from './suspects.js';
 
 /** What the cost depends on besides the path. */
 export interface Race {
   model: MotionModel;
   state: CarState;
   space: Space;
-  suspects: readonly Suspect[];
   /** In reverse over unseen ground. */
   blindSpeed: number;
   emptyField?: boolean;
@@ -23,21 +23,28 @@ export interface Race {
 
 /** Costs are in cm, and a second is worth this many. No car covers twice as many in one. */
 const CM_PER_SECOND = 100;
+/** Per cm of a turn whose inner side no beam covers. An obstacle there would be grazed at any speed. */
+const TURNING_BLIND = 0.5;
 /** Paths are timed at points this many cm apart. */
 const TIMED_EVERY = 10;
 /** The wheels need this long to turn at a cusp. */
 const CUSP_SECONDS = 0.3;
-/** In cm/s². */
-const PLANNED_BRAKING = 280;
+/** A stop is planned with the drag of this speed, in cm/s. */
+const USUAL_SPEED = 150;
+
+function decelerationIn({ model, state }: Race): number {
+  return decelerationOf(model, { ...state, speed: USUAL_SPEED }, 1);
+}
 
 /** At each point of a leg. A look from one point limits the speed until its reading has come in. */
-function limitsOverUnseenGround({ space, state, blindSpeed, emptyField }: Race, { direction, points }: Leg): number[] {
+function limitsOverUnseenGround(race: Race, { direction, points }: Leg): number[] {
+  const [{ space, state, blindSpeed, emptyField }, deceleration] = [race, decelerationIn(race)];
   if (emptyField || direction < 0)
     return points.map((point) => (emptyField || space.isSeen(point, direction) ? Infinity : blindSpeed));
   const hidden = new HidingPlaces(space, points);
   const limits = points.map(() => Infinity);
   for (let from = 0; from < points.length; from++) {
-    const limit = speedForSight(hidden.sightFrom(points[from]!), state.deadTime, LEAST_STOPPING);
+    const limit = speedForSight(hidden.sightFrom(points[from]!), state.deadTime, deceleration);
     if (limit === Infinity) continue;
     const until = points[from]!.along + SENSOR_DELAY * limit;
     for (let at = from; at < points.length && points[at]!.along < until; at++)
@@ -48,12 +55,12 @@ function limitsOverUnseenGround({ space, state, blindSpeed, emptyField }: Race, 
 
 /** The speed at each point: a backward pass brakes in time for every limit, and a forward pass gives full throttle. */
 function speedProfile(race: Race, leg: Leg, firstSpeed: number): number[] {
-  const { direction, points } = leg;
+  const [{ direction, points }, deceleration] = [leg, decelerationIn(race)];
   const speeds = limitsOverUnseenGround(race, leg);
   speeds[points.length - 1] = 0;
   for (let at = points.length - 2; at >= 0; at--) {
     const step = points[at + 1]!.along - points[at]!.along;
-    const [inCurve, braking] = [RACE_CORNERING / Math.abs(points[at]!.curvature), 2 * PLANNED_BRAKING * step];
+    const [inCurve, braking] = [RACE_CORNERING / Math.abs(points[at]!.curvature), 2 * deceleration * step];
     speeds[at] = Math.min(speeds[at]!, Math.sqrt(Math.min(inCurve, speeds[at + 1]! ** 2 + braking)));
   }
 
@@ -69,21 +76,19 @@ function speedProfile(race: Race, leg: Leg, firstSpeed: number): number[] {
   return speeds;
 }
 
-function expectedSeconds(race: Race, legs: readonly Leg[], toBeat: number): number {
+function secondsAlong(race: Race, legs: readonly Leg[]): number {
+  const deceleration = decelerationIn(race);
   let seconds = 0;
   for (const [index, leg] of legs.entries()) {
     const { points, direction } = leg;
     const firstSpeed = index === 0 ? direction * race.state.speed : 0;
     const speeds = speedProfile(race, leg, Math.max(0, firstSpeed));
-    seconds += index === 0 ? Math.max(0, -firstSpeed) / PLANNED_BRAKING : CUSP_SECONDS;
+    seconds += index === 0 ? Math.max(0, -firstSpeed) / deceleration : CUSP_SECONDS;
     for (let at = 1; at < points.length; at++) {
       const step = points[at]!.along - points[at - 1]!.along;
       // A leg of one step starts and ends standing.
-      seconds += (2 * step) / Math.max(speeds[at - 1]! + speeds[at]!, Math.sqrt(PLANNED_BRAKING * step));
+      seconds += (2 * step) / Math.max(speeds[at - 1]! + speeds[at]!, Math.sqrt(deceleration * step));
     }
-    if (direction < 0 || race.suspects.length === 0 || seconds >= toBeat) continue;
-    const setbackBy = setbackOn(race.space.car, points, speeds);
-    for (const suspect of race.suspects) if (seconds < toBeat) seconds += suspect.chance * setbackBy(suspect);
   }
   return seconds;
 }
@@ -97,5 +102,9 @@ export function raceCost(race: Race, limits: Limits, start: Pose, arcs: readonly
     costOf(space, { ...limits, emptyField: true, mayReverseBlind: true }, start, arcs, 0) - baseCost(arcs, 0);
   if (risk + lengthOf(arcs) / 2 >= toBeat) return Infinity;
   const legs = toLegs(start, arcs, { spacing: TIMED_EVERY });
-  return risk + CM_PER_SECOND * expectedSeconds(race, legs, (toBeat - risk) / CM_PER_SECOND);
+  const cost = risk + CM_PER_SECOND * secondsAlong(race, legs);
+  if (race.emptyField || cost >= toBeat) return cost;
+  return (
+    cost + TURNING_BLIND * sum(legs.map(({ direction, points }) => (direction > 0 ? blindLength(space, points) : 0)))
+  );
 }

@@ -11,7 +11,6 @@ import { type Plan, planPath } from './hybrid-a-star.js';
 import type { Planner, PlanRequest, Route } from './planner.js';
 import { type Race, raceCost } from './race-costs.js';
 import { racingLine } from './racing-line.js';
-import { suspectsFor } from './suspects.js';
 
 /** Paths turn this much wider than the car can, which leaves the follower steering to correct with. */
 const RADIUS_RESERVE = { roomy: 1.12, racing: 1.04, squeezed: 1 };
@@ -57,7 +56,7 @@ export function* search(
     line = yield* racingLine(race, limits, goal, turning(RADIUS_RESERVE[isWary ? 'roomy' : 'racing']));
     if (line && isDirect(line.arcs, distance(start, goal))) return line;
     // A loop sweeps much unseen ground, so there must be an obstacle to go round.
-    if (space.isEmpty && race.suspects.length === 0) line = undefined;
+    if (space.isEmpty) line = undefined;
   }
   const roomy = priced(yield* planPath({ turning: turning(RADIUS_RESERVE.roomy), ...problem }));
   const best = line && line.cost < (roomy?.cost ?? Infinity) ? line : roomy;
@@ -70,8 +69,7 @@ export function* search(
 }
 
 function raceOf(space: Space, tuning: Tuning, { model, state, goal }: PlanRequest): Race {
-  const suspects = suspectsFor(space, goal, turningOf(model, state, tuning));
-  return { model, state, space, suspects, blindSpeed: tuning.blindSpeed, emptyField: goal.emptyField };
+  return { model, state, space, blindSpeed: tuning.blindSpeed, emptyField: goal.emptyField };
 }
 
 /** The station's own planner. It pauses often, so that the control loop keeps running. */

@@ -10,6 +10,7 @@ const point = z.object({ x: number, y: number });
 const disc = point.extend({ radius: number });
 const spot = point.extend({ heading: number.optional() });
 const walls = z.array(z.object({ from: point, to: point })).optional();
+const byCommand = z.record(text, number);
 const pose = point.extend({ heading: number });
 
 function record<Type extends string, Shape extends z.ZodRawShape>(
@@ -42,7 +43,9 @@ const microphone = z.object({
 /** docs/run-logs.md explains each. */
 export const RECORDS = {
   call: record('call', { name: text, args: text }),
-  outcome: record('outcome', { name: text, ok: flag, reason: text.optional() }),
+  outcome: record('outcome', { name: text, ok: flag, reason: text.optional(), result: text.optional() }),
+  overruled: record('overruled', { kind: text, reason: text }),
+  learnt: record('learnt', { car: z.looseObject({ speeds: byCommand, radii: byCommand }) }),
   task: record('task', {
     challenge: text.optional(),
     start: spot.optional(),

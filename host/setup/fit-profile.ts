@@ -1,7 +1,7 @@
 import { NEUTRAL } from '../base/controls.js';
 import { fit, type Unknown } from '../base/fit.js';
 import type { Point } from '../base/geometry.js';
-import { interpolate, mean, round, sum } from '../base/numbers.js';
+import { mean, round, sum } from '../base/numbers.js';
 import { runOnThread } from '../base/worker-pool.js';
 import type { CarProfile } from '../config/car-profile.js';
 import { MotionModel, type Traits } from '../model/motion.js';
@@ -51,12 +51,11 @@ export function fitProfile(
     straight: { guess: learnt.straight, scale: 0.5, lowest: 131, highest: 169 },
     turnDrag: { guess: old.turnDrag, scale: 0.1, lowest: 0, highest: 2.9 },
   };
+  const before = new MotionModel(old);
   for (const motor of MOTORS) {
-    const listed = interpolate(old.speeds, motor);
-    const guess = motor > NEUTRAL ? Math.max(5, learnt.gain * listed + learnt.boost) : -learnt.reverseGain * listed;
+    const guess = Math.max(5, Math.sign(motor - NEUTRAL) * before.finalSpeed(learnt, motor));
     unknowns[`speed${motor}`] = { guess, scale: 10, lowest: 0, highest: 900 };
   }
-  const before = new MotionModel(old);
   for (const steering of STEERINGS) {
     const guess = 1 / Math.abs(before.curvatureFor(learnt, steering));
     unknowns[`radius${steering}`] = { guess, scale: guess / 30, lowest: 30 };

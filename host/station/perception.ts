@@ -1,22 +1,24 @@
-import type { Clock } from '../base/clock.js';
+import type { Cancel, Clock } from '../base/clock.js';
+import { Emitter } from '../base/events.js';
 import type { Pose } from '../base/geometry.js';
 import type { Car } from '../car/car.js';
 import type { Range } from '../car/ranges.js';
-import { SENSORS } from '../car/sensors.js';
+import { SENSORS, SIDES } from '../car/sensors.js';
 import type { Config } from '../config/schema.js';
 import { isLinkPoor } from '../control/speed-rules.js';
+import type { Positioning } from '../control/state.js';
+import { EchoTrack } from '../estimation/echo-track.js';
 import type { MapLocalizer } from '../estimation/on-map/localizer.js';
 import { Tracker } from '../estimation/tracker.js';
 import type { Pulse } from '../locate/pulse.js';
 import { FieldMap } from '../mapping/map.js';
 import { unsure } from '../missions/look-around.js';
-import type { Positioning } from '../missions/navigation.js';
 import { MotionModel } from '../model/motion.js';
 import type { Hearing } from './hearing.js';
 import { WiringWatch } from './wiring-watch.js';
 
 /** Keeps the tracker and the map up to date from the car's commands, its distance readings and the pulses. */
-export class Perception implements Positioning {
+export class Perception extends Emitter<{ reading: Range }> implements Positioning {
   readonly tracker: Tracker;
   readonly map: FieldMap;
   /** Set while the pose comes from the map and the distance sensors, and fixes are ignored. */
@@ -25,11 +27,15 @@ export class Perception implements Positioning {
   readonly #clock: Clock;
   readonly #hearing: () => Hearing;
   readonly #wiring: WiringWatch;
+  readonly #echoes = SIDES.map((side) => new EchoTrack(side));
+  /** How many callers have asked to do without the distance sensors. */
+  #waivers = 0;
   #fault?: Error;
   #silentChannel?: number;
 
   /** `hearing` throws where there are no microphones. */
   constructor(config: Config, clock: Clock, car: Car | undefined, hearing: () => Hearing) {
+    super();
     const tracker = (this.tracker = new Tracker(new MotionModel(config.car)));
     this.map = new FieldMap(config);
     this.#clock = clock;
@@ -44,8 +50,19 @@ export class Perception implements Positioning {
     });
   }
 
-  get isOnMap(): boolean {
-    return this.onMap !== undefined;
+  get echoes(): readonly EchoTrack[] {
+    return this.#waivers > 0 ? [] : this.#echoes;
+  }
+
+  /** Ignores the distance sensors until the result is called, and forgets what they may have made up. */
+  ignoreSensors(): Cancel {
+    this.#waivers++;
+    this.map.occupancy.forgetDoubtful();
+    return () => void this.#waivers--;
+  }
+
+  get sigmaOnMap(): number | undefined {
+    return this.onMap?.belief.sigma;
   }
 
   get isJammed(): boolean {
@@ -83,6 +100,7 @@ export class Perception implements Positioning {
     this.tracker.place(this.#clock.now(), pose);
     this.onMap?.startFromTracker(this.#clock.now());
     this.#wiring.place(pose);
+    for (const track of this.#echoes) track.real = undefined;
   }
 
   /** Call often. */
@@ -107,8 +125,11 @@ export class Perception implements Positioning {
   }
 
   #addRange(range: Range): void {
+    const track = this.echoes.find(({ side }) => side === range.side);
+    if (!track?.add(range, this.tracker)) return;
+    this.emit('reading', range);
     const accountedFor = this.onMap?.addRange(range);
     const beacon = this.tracker.surePose(range.time - SENSORS.lag);
-    if (beacon) this.map.addRange(range, beacon, accountedFor);
+    if (beacon) this.map.addRange(range, beacon, { accountedFor, isReal: track.isReal });
   }
 }

@@ -6,15 +6,19 @@ import { Emitter } from '../base/events.js';
 import type { Point } from '../base/geometry.js';
 import { Car } from '../car/car.js';
 import { liveBeacon } from '../car/protocol.js';
+import type { Side } from '../car/sensors.js';
 import type { Config } from '../config/schema.js';
 import type { Tuning } from '../config/tuning.js';
-import type { Chassis } from '../control/chassis.js';
-import { PathFollower, type Surroundings } from '../control/path-follower.js';
+import { Loop } from '../control/loop.js';
+import { PathFollower } from '../control/path-follower.js';
+import { type Profile, PROFILES } from '../control/profiles.js';
+import type { DriveState } from '../control/state.js';
 import type { Tracker } from '../estimation/tracker.js';
 import type { Pulse } from '../locate/pulse.js';
 import type { Listener } from '../locate/streaming/listener.js';
 import type { FieldMap } from '../mapping/map.js';
-import type { Navigation } from '../missions/navigation.js';
+import { ManualDriving } from '../missions/manual.js';
+import type { Chassis, Navigation } from '../missions/navigation.js';
 import type { Path } from '../model/path.js';
 import { OwnController } from '../parts/own-controller.js';
 import { withOwnLocalizer } from '../parts/own-localizer.js';
@@ -33,7 +37,7 @@ export interface StationEvents {
   task: { challenge?: string; start?: Point; via: Point[]; target?: Point };
   /** A command begins and ends. */
   call: { name: string; args: string };
-  outcome: { name: string; ok: boolean; reason?: string };
+  outcome: { name: string; ok: boolean; reason?: string; result?: string };
   /** A script begins; its path. */
   script: string;
   close: undefined;
@@ -59,6 +63,13 @@ export class StartFailure extends JobError {
 }
 
 const TICK = 0.1;
+const NO_CAR = 'No car is connected. Start kitt with --port PATH.';
+
+function chassisOf(car: Car, clock: Clock, perception: Perception): Chassis {
+  const { tracker, map } = perception;
+  const senses = { car, clock, tracker, map, echoes: () => perception.echoes, positioning: perception };
+  return { ...senses, loop: new Loop(senses), onReading: (listener) => perception.on('reading', listener) };
+}
 
 /** One car and one sound source, wired together. */
 export class Station extends Emitter<StationEvents> {
@@ -76,9 +87,12 @@ export class Station extends Emitter<StationEvents> {
   scriptsRunning = 0;
 
   readonly #car?: Car;
+  readonly #chassis?: Chassis;
+  readonly #manual?: ManualDriving;
   readonly #hearing?: Hearing;
   #epoch = new AbortController();
   #raceDoubt?: string;
+  #deadSensors: Side[] = [];
   #closed?: Promise<void>;
 
   constructor(config: Config, rig: Rig) {
@@ -97,7 +111,11 @@ export class Station extends Emitter<StationEvents> {
     });
     this.#hearing = source && new Hearing(config, { ...rig, source, openStream }, car);
     this.perception = new Perception(config, clock, car, () => this.hearing);
-    this.wheel = new Wheel(car);
+    const notify = (text: string): void => this.emit('notice', text);
+    this.#chassis = car && chassisOf(car, clock, this.perception);
+    this.#chassis?.loop.on('state', (state) => this.#announceDeadSensors(state));
+    this.#manual = this.#chassis && new ManualDriving(this.#chassis, this.byHand(PROFILES.manual), notify);
+    this.wheel = new Wheel(car, this.#manual, notify);
     this.on(
       'close',
       every(clock, TICK, () => {
@@ -122,8 +140,7 @@ export class Station extends Emitter<StationEvents> {
   }
 
   get car(): Car {
-    if (this.#car) return this.#car;
-    throw new JobError('No car is connected. Start kitt with --port PATH.');
+    return this.chassis.car;
   }
 
   get hearing(): Hearing {
@@ -141,7 +158,18 @@ export class Station extends Emitter<StationEvents> {
   }
 
   get chassis(): Chassis {
-    return { car: this.car, tracker: this.tracker, clock: this.clock };
+    if (this.#chassis) return this.#chassis;
+    throw new JobError(NO_CAR);
+  }
+
+  get manual(): ManualDriving {
+    if (this.#manual) return this.#manual;
+    throw new JobError(NO_CAR);
+  }
+
+  /** The profile for commands that the user gives by hand, whose braking for echoes kitt.json can turn off. */
+  byHand(profile: Profile): Profile {
+    return this.config.safety.brakeForEchoes ? profile : { ...profile, echo: undefined };
   }
 
   get tracker(): Tracker {
@@ -154,12 +182,10 @@ export class Station extends Emitter<StationEvents> {
 
   /** With the station's own planner and controller. */
   get navigation(): Navigation {
-    const { chassis, map, tuning, perception, clock } = this;
+    const { chassis, map, tuning, clock } = this;
     return {
-      map,
       ...chassis,
       tuning,
-      positioning: perception,
       planner: new Router(
         map,
         tuning,
@@ -167,7 +193,11 @@ export class Station extends Emitter<StationEvents> {
         (slices) => this.emit('search', slices),
         () => this.#mayRace(),
       ),
-      controller: new PathFollower(chassis, this.#surroundings, (milliseconds) => this.emit('control', milliseconds)),
+      controller: new PathFollower(
+        tuning,
+        () => this.#mayRace(),
+        (milliseconds) => this.emit('control', milliseconds),
+      ),
       onPlan: (path) => this.emit('plan', path),
       onCareful: (reason) => this.#announceCareful(reason),
     };
@@ -175,23 +205,23 @@ export class Station extends Emitter<StationEvents> {
 
   /** With the team's own, where it has them. */
   get navigationWithParts(): Navigation {
-    const { navigation, chassis, map, tuning, clock } = this;
+    const { navigation, map, tuning, clock } = this;
     const [planner, controller] = [this.parts.get('planner'), this.parts.get('controller')];
     return {
       ...navigation,
       planner: planner ? new OwnPlanner(planner, map, tuning, clock) : navigation.planner,
-      controller: controller ? new OwnController(controller, chassis, this.#surroundings) : navigation.controller,
+      controller: controller ? new OwnController(controller, clock, tuning) : navigation.controller,
     };
   }
 
-  get #surroundings(): Surroundings {
-    const { tuning, map, perception } = this;
-    return {
-      tuning,
-      space: () => map.space,
-      poseSigma: () => perception.onMap?.belief.sigma,
-      mayRace: () => this.#mayRace(),
-    };
+  #announceDeadSensors({ sensors }: DriveState): void {
+    const dead = sensors.filter(({ isDead }) => isDead).map(({ side }) => side);
+    for (const side of dead.filter((each) => !this.#deadSensors.includes(each)))
+      this.emit(
+        'notice',
+        `The ${side} distance sensor gives only zeros or one stuck value, so it would miss an obstacle.`,
+      );
+    this.#deadSensors = dead;
   }
 
   /** Each new reason not to is announced once. */
@@ -233,9 +263,9 @@ export class Station extends Emitter<StationEvents> {
 
   /** Like `halt`, but sends nothing to a car that is in neutral already. */
   fail(reason: Error): void {
-    this.#car?.setMotor(NEUTRAL);
     const epoch = this.#epoch;
     this.#epoch = new AbortController();
+    this.wheel.hold(NEUTRAL, reason);
     epoch.abort(reason);
   }
 
@@ -260,9 +290,18 @@ export class Station extends Emitter<StationEvents> {
     if (this.#car && !this.#car.beaconOn) this.#car.switchBeacon(true);
   }
 
+  /** Resolves once a car that is rolling out can no longer run into an echo. */
+  async settle(): Promise<void> {
+    await this.#manual?.settle();
+  }
+
   close(): Promise<void> {
     return (this.#closed ??= (async () => {
-      this.#epoch.abort(new JobError('The station was closed.'));
+      const reason = new JobError('The station was closed.');
+      this.wheel.hold(NEUTRAL, reason);
+      this.#epoch.abort(reason);
+      await this.settle();
+      this.wheel.close();
       this.emit('close', undefined);
       this.#hearing?.listener.close();
       this.parts.clear();

@@ -2,9 +2,10 @@ import { every } from '../base/clock.js';
 import { Emitter } from '../base/events.js';
 import { degrees, type Point } from '../base/geometry.js';
 import { round } from '../base/numbers.js';
-import type { Car } from '../car/car.js';
-import { toSettings } from '../config/settings.js';
+import { carSettings, toSettings } from '../config/settings.js';
 import { VERSION } from '../base/version.js';
+import { learntProfile } from '../estimation/learnt-profile.js';
+import type { Chassis } from '../missions/navigation.js';
 import type { Pulse, Responses } from '../locate/pulse.js';
 import { type Path, toLegs } from '../model/path.js';
 import { type Header, LOG_FORMAT, type RecordOf, type RecordType, type RunRecord } from '../runs/records.js';
@@ -37,11 +38,15 @@ export class Telemetry extends Emitter<{ record: RunRecord }> {
     station.on('target', (target) => this.#record('target', brief(target)));
     station.on('task', (task) => this.#record('task', task));
     station.on('call', (call) => this.#record('call', call));
-    station.on('outcome', (outcome) => this.#record('outcome', outcome));
+    station.on('outcome', (outcome) => {
+      // Before the outcome, since that of a script ends its log.
+      if (outcome.result !== undefined || !outcome.ok || outcome.name === 'run') this.#recordLearnt();
+      this.#record('outcome', outcome);
+    });
     station.on('notice', (text) => this.#record('notice', { text }));
     station.on('output', ({ text }) => this.#record('output', { text: text.replaceAll('\x07', '').trimEnd() }));
     station.on('signal', (text) => this.#record('output', { text, signal: true }));
-    if (station.rig.link) this.#listenTo(station.car);
+    if (station.rig.link) this.#listenTo(station.chassis);
     station.on(
       'close',
       every(station.clock, SAMPLE_PERIOD, () => this.#sample()),
@@ -71,7 +76,13 @@ export class Telemetry extends Emitter<{ record: RunRecord }> {
     this.#last.set(type, text);
   }
 
-  #listenTo(car: Car): void {
+  #recordLearnt(): void {
+    const profile = learntProfile(this.station.tracker, this.station.clock.now());
+    if (profile) this.#record('learnt', { car: carSettings(profile) });
+  }
+
+  #listenTo({ car, loop }: Chassis): void {
+    loop.on('overruled', (hazard) => this.#record('overruled', hazard));
     car.on('sent', (bytes) => this.#record('command', { text: spell(bytes) }));
     car.on('controls', (controls) => this.#record('controls', controls));
     car.on('roundTrip', (roundTrip) => this.#record('link', { connected: true, roundTrip: seconds(roundTrip) }));

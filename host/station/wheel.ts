@@ -1,18 +1,25 @@
 import { childController } from '../base/abort.js';
 import { NEUTRAL } from '../base/controls.js';
-import { JobError } from '../base/errors.js';
+import { JobError, messageOf } from '../base/errors.js';
 import type { Car } from '../car/car.js';
+import type { ManualDriving } from '../missions/manual.js';
 
 /** The reason with which a driving command ends when the next one takes over. */
 export class Superseded extends JobError {}
 
-/** Lets one command at a time drive the car. */
+/** Lets one command at a time drive the car. Between commands, a car that moves is still watched for echoes. */
 export class Wheel {
   readonly #car?: Car;
+  readonly #manual?: ManualDriving;
+  readonly #onFailure: (reason: string) => void;
   #driver?: { controller: AbortController; resumes: boolean };
+  #between?: AbortController;
+  #isClosed = false;
 
-  constructor(car?: Car) {
+  constructor(car: Car | undefined, manual: ManualDriving | undefined, onFailure: (reason: string) => void) {
     this.#car = car;
+    this.#manual = manual;
+    this.#onFailure = onFailure;
   }
 
   get isDriven(): boolean {
@@ -29,27 +36,29 @@ export class Wheel {
    * A lost link ends it, unless it `resumes` by itself.
    */
   async take<T>(signal: AbortSignal, drive: (signal: AbortSignal) => Promise<T>, { resumes = false } = {}): Promise<T> {
-    this.dismiss();
+    this.#dismiss();
     const driver = (this.#driver = { controller: childController(signal), resumes });
     try {
       return await drive(driver.controller.signal);
     } finally {
       if (this.#driver === driver) this.#driver = undefined;
       // After a halt, a brake may have the wheel before this command has ended.
-      if (!this.#driver && !(driver.controller.signal.reason instanceof Superseded)) this.#car?.setMotor(NEUTRAL);
+      if (!this.#driver && !(driver.controller.signal.reason instanceof Superseded)) this.hold(NEUTRAL);
       driver.controller.abort();
     }
   }
 
-  /** Puts the motor in neutral if it is not, and ends whichever command was driving. */
-  release(): void {
-    this.#car?.setMotor(NEUTRAL);
-    this.#driver?.controller.abort(new Superseded('The car was stopped.'));
+  /** Ends whichever command was driving, and leaves the motor at this command. */
+  hold(motor: number, reason?: Error): void {
+    this.#dismiss(reason);
+    if (this.#isClosed) return;
+    const { signal } = (this.#between = new AbortController());
+    this.#manual?.hold(motor, signal).catch((error: unknown) => signal.aborted || this.#onFailure(messageOf(error)));
   }
 
-  /** Ends whichever command was driving, and leaves the motor to the caller. */
-  dismiss(): void {
-    this.#driver?.controller.abort(new Superseded('Another command took over the car.'));
+  /** Puts the motor in neutral if it is not, and ends whichever command was driving. */
+  release(): void {
+    this.hold(NEUTRAL, new Superseded('The car was stopped.'));
   }
 
   /** Fails the command that drives, unless it resumes by itself. Returns whether it did. */
@@ -57,5 +66,15 @@ export class Wheel {
     if (!this.#driver || this.#driver.resumes) return false;
     this.#driver.controller.abort(new JobError(reason));
     return true;
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    this.#dismiss();
+  }
+
+  #dismiss(reason: Error = new Superseded('Another command took over the car.')): void {
+    this.#between?.abort();
+    this.#driver?.controller.abort(reason);
   }
 }

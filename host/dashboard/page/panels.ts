@@ -103,9 +103,10 @@ let shown = '';
 export function drawMessages(history: History, now: number, origin: number): void {
   const messages = [
     ...history.of('call', -Infinity, now).map(({ t, name, args }) => ({ t, text: `${name}(${args})`, failure: false })),
-    ...history
-      .of('outcome', -Infinity, now)
-      .flatMap(({ t, reason }) => (reason === undefined ? [] : { t, text: reason, failure: true })),
+    ...history.of('outcome', -Infinity, now).flatMap(({ t, name, reason, result }) => {
+      const text = reason ?? (result && `${name}: ${result}`);
+      return text === undefined ? [] : { t, text, failure: reason !== undefined };
+    }),
     ...[...history.of('notice', -Infinity, now), ...history.of('output', -Infinity, now)].map(({ t, text }) => ({
       t,
       text,

@@ -1,14 +1,12 @@
 import * as z from 'zod';
 import { formatCode } from '../../base/code.js';
 import { integerIn, numberIn, refuseArgument } from '../../base/arguments.js';
-import { sleep } from '../../base/clock.js';
 import { NEUTRAL } from '../../base/controls.js';
 import { type BeaconSettings, encodeMotor } from '../../car/protocol.js';
 import type { Range } from '../../car/ranges.js';
 import { OUT_OF_RANGE, type Side } from '../../car/sensors.js';
 import type { Status } from '../../car/replies.js';
 import { codeSchema } from '../../config/schema.js';
-import { brake } from '../../control/brake.js';
 import { Superseded } from '../wheel.js';
 import { command, parseArgument } from './command.js';
 import { describeRoundTrips, ping } from './ping.js';
@@ -50,22 +48,20 @@ function describeDistances({ left, right }: Readings): string {
 export const carCommands = {
   drive: command({
     usage: 'drive(motor, seconds?)',
+    drives: true,
     summary: 'Sets the motor, from 135 (reverse) to 165; after the seconds, back to neutral.',
     details:
-      '150 is neutral, and 145 to 153 move nothing. Without seconds the car drives until stop(), brake() or Ctrl-C.',
+      '150 is neutral, and 145 to 153 move nothing. Without seconds the car drives until stop(), brake() or Ctrl-C. ' +
+      'It is braked for an echo that closes in, but not for the edge of the field.',
     async run({ station, signal }, motor: number, seconds?: number): Promise<void> {
       encodeMotor(motor);
-      if (motor !== NEUTRAL) station.car.requirePromptLink();
-      if (seconds === undefined) {
-        station.wheel.dismiss();
-        return station.car.setMotor(motor);
-      }
-      numberIn('seconds', seconds, 0, LONGEST_DRIVE);
+      const { car, wheel, manual } = station;
+      if (seconds !== undefined) numberIn('seconds', seconds, 0, LONGEST_DRIVE);
+      if (motor !== NEUTRAL) car.requirePromptLink();
+      if (motor !== NEUTRAL) car.requireLink();
+      if (seconds === undefined) return wheel.hold(motor);
       try {
-        await station.wheel.take(signal, (driving) => {
-          station.car.setMotor(motor);
-          return sleep(station.clock, seconds, driving);
-        });
+        await wheel.take(signal, (driving) => manual.holdFor(motor, seconds, driving));
       } catch (error) {
         if (!(error instanceof Superseded)) throw error;
       }
@@ -81,15 +77,16 @@ export const carCommands = {
     summary: 'Puts the motor in neutral. The car rolls out.',
     run({ station }): void {
       station.car.stop();
-      station.wheel.dismiss();
+      station.wheel.hold(NEUTRAL);
     },
   }),
   brake: command({
     usage: 'brake()',
+    drives: true,
     summary: 'Reverses just long enough to stop, then neutral.',
     details:
       'With the beacon on, fixes show whether the car stands. Without, it brakes too little rather than too much.',
-    run: ({ station, signal }) => station.wheel.take(signal, (driving) => brake(station.chassis, driving)),
+    run: ({ station, signal }) => station.wheel.take(signal, (driving) => station.chassis.loop.brake(driving)),
   }),
   beacon: command({
     usage: 'beacon(on or settings)',
@@ -164,6 +161,7 @@ export const carCommands = {
   }),
   wasd: command({
     usage: 'wasd()',
+    drives: true,
     summary: 'Drives by keyboard.',
     details:
       'w and s or up and down drive while keys keep coming; a and d or left and right steer, and x straightens; ' +

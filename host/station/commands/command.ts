@@ -28,6 +28,8 @@ export interface Help {
 
 export interface Command<Args extends unknown[] = never[], Result = unknown, In = Context> extends Help {
   run(context: In, ...args: Args): Result | Promise<Result>;
+  /** Whether it moves the car. The run log and the dashboard then say how it ended. */
+  drives?: boolean;
   /** How the prompt prints the result. */
   show?(result: Result): string;
 }

@@ -7,7 +7,9 @@ import { plural } from '../../base/text.js';
 import { type Tuning, tuningSchema } from '../../config/tuning.js';
 import { compareWithModel, predict, type TimedControls } from '../../model/predict.js';
 import { type Goal, lengthOf, toLegs } from '../../model/path.js';
-import { driveTo, regainControl } from '../../missions/goto.js';
+import { PROFILES } from '../../control/profiles.js';
+import { driveTo } from '../../missions/goto.js';
+import { regainControl } from '../../missions/readiness.js';
 import { driveSteps, ROLL_OUT } from '../../missions/timed-drive.js';
 import { checkGoal, noWay } from '../../planning/planner.js';
 import type { Station } from '../station.js';
@@ -23,7 +25,13 @@ const OWN_PARTS_TOLERANCE = 25;
 const RACE_TOLERANCE = { place: 16, pose: 10 };
 
 const goalOptions = z
-  .strictObject({ heading: z.number(), reverse: z.boolean(), emptyField: z.boolean(), race: z.boolean() })
+  .strictObject({
+    heading: z.number(),
+    reverse: z.boolean(),
+    emptyField: z.boolean(),
+    race: z.boolean(),
+    sensors: z.boolean(),
+  })
   .partial();
 const step = z.strictObject({
   motor: z.int().min(FULL_REVERSE).max(FULL_FORWARD).optional(),
@@ -47,15 +55,22 @@ function parseSteps(name: string, commands: Step[]): TimedControls[] {
 
 function goalOf(name: string, { races }: Station, x: number, y: number, options: GoalOptions): Goal {
   const place = { x: numberIn('x', x, -FAR, FAR), y: numberIn('y', y, -FAR, FAR) };
-  const { heading, race = races, ...rest } = parseArgument(name, goalOptions, options);
+  const {
+    heading,
+    race = races,
+    reverse,
+    sensors,
+    emptyField = sensors === false,
+  } = parseArgument(name, goalOptions, options);
   return {
     ...place,
-    ...rest,
+    reverse,
+    emptyField,
     heading: heading === undefined ? undefined : radians(heading),
     race,
     ...(race && {
       tolerance: RACE_TOLERANCE[heading === undefined ? 'place' : 'pose'],
-      mayReverseBlind: rest.emptyField,
+      mayReverseBlind: emptyField,
     }),
   };
 }
@@ -134,6 +149,7 @@ export const drivingCommands = {
   }),
   tryOut: command({
     usage: 'tryOut(commands)',
+    drives: true,
     summary: 'Drives a list of timed commands, and gives each fix beside where predict() has the car then.',
     details: "The car then rolls out. It is braked before the field's edge or an echo, at the time brakedAt.",
     async run({ station, signal }, commands: Step[]) {
@@ -143,7 +159,7 @@ export const drivingCommands = {
       station.prepareToNavigate();
       const take = await station.wheel.take(signal, async (driving) => {
         await regainControl(navigation, false, driving);
-        return driveSteps(navigation, listener, [...list, ROLL_OUT], driving);
+        return driveSteps(navigation, listener, [...list, ROLL_OUT], station.byHand(PROFILES.experiment), driving);
       });
       const brakedAt = take.brakedAt && take.brakedAt - take.start.time;
       return { samples: compareWithModel(tracker.model, take.start, take), brakedAt };
@@ -191,9 +207,10 @@ export const drivingCommands = {
   }),
   goto: command({
     usage: 'goto(x, y, options?)',
+    drives: true,
     summary: 'Drives there in one motion, around obstacles, and stops.',
     details:
-      'Options: heading, in degrees, to arrive with; reverse: true to arrive backwards, also over ground that the sensors have not seen; emptyField: true not to slow down for such ground; race: true to drive as fast as the car safely can, and stop within 16 cm. Gives the miss by our own fixes, and the seconds.',
+      'Options: heading, in degrees, to arrive with; reverse: true to arrive backwards, also over ground that the sensors have not seen; emptyField: true not to slow down for such ground; race: true to drive as fast as the car safely can, and stop within 16 cm; sensors: false to drive an empty field with broken distance sensors. Gives the miss by our own fixes, and the seconds.',
     async run({ station, signal }, x: number, y: number, options: GoalOptions = {}) {
       const { navigationWithParts: navigation, clock, parts } = station;
       const goal = {
@@ -204,9 +221,10 @@ export const drivingCommands = {
       checkGoal(station.map.space, goal);
       station.prepareToNavigate();
       station.emit('target', goal);
-      const state = await station.wheel.take(signal, (driving) => driveTo(navigation, goal, driving), {
-        resumes: true,
-      });
+      const heedSensors = options.sensors === false ? station.perception.ignoreSensors() : undefined;
+      const state = await station.wheel
+        .take(signal, (driving) => driveTo(navigation, goal, driving), { resumes: true })
+        .finally(heedSensors);
       return { ...inDegrees(state), miss: distance(state, goal), seconds: clock.now() - start };
     },
     show: (arrival) =>
@@ -214,6 +232,7 @@ export const drivingCommands = {
   }),
   face: command({
     usage: 'face(degrees)',
+    drives: true,
     summary: 'Turns to a heading near where the car stands, with as many reversals as the room needs.',
     async run({ station, signal }, heading: number) {
       const { navigation, tracker, clock } = station;

@@ -74,7 +74,11 @@ export async function runCommand(definition: Command, context: Context, args: un
   try {
     const result = await unlessAborted(Promise.resolve(definition.run(context, ...(args as never[]))), signal);
     await sleep(station.clock, LEAST_DURATION, signal);
-    station.emit('outcome', { name, ok: true });
+    station.emit('outcome', {
+      name,
+      ok: true,
+      ...(definition.drives && { result: definition.show?.(result) ?? 'done' }),
+    });
     return result;
   } catch (error) {
     // Whatever fails, the car stops first.

@@ -4,15 +4,15 @@ import { integerIn, numberIn, refuseArgument } from '../../base/arguments.js';
 import { FULL_FORWARD, NEUTRAL } from '../../base/controls.js';
 import { InputError } from '../../base/errors.js';
 import { formatPoint } from '../../base/geometry.js';
-import { LONGEST_ECHO, READS_LONG_BELOW } from '../../car/sensors.js';
+import { LEAST_GAP, LONGEST_ECHO, READS_LONG_BELOW } from '../../car/sensors.js';
 import { saveMap } from '../../config/map-file.js';
 import { approach } from '../../missions/approach.js';
 import type { Obstacle } from '../../mapping/map.js';
 import { MapLocalizer } from '../../estimation/on-map/localizer.js';
 import { lookAround } from '../../missions/look-around.js';
+import { requireSensors } from '../../missions/navigation.js';
 import { scan } from '../../missions/scan.js';
 import { wallDrive } from '../../missions/wall-drive.js';
-import { LEAST_GAP } from '../../control/speed-rules.js';
 import { command, parseArgument } from './command.js';
 
 const saveOption = z.strictObject({ save: z.string().min(1).optional() });
@@ -21,14 +21,19 @@ const locateByOptions = z.strictObject({ forget: z.boolean().optional() });
 
 function describeObstacles(obstacles: Obstacle[]): string {
   return (
-    obstacles.map((each) => `${each.kind} at ${formatPoint(each)}, radius ${Math.round(each.radius)} cm`).join('\n') ||
-    'none'
+    obstacles
+      .map(
+        (each) =>
+          `${each.kind} at ${formatPoint(each)}, radius ${Math.round(each.radius)} cm${each.doubtful ? ', only glimpsed' : ''}`,
+      )
+      .join('\n') || 'none'
   );
 }
 
 export const sensorCommands = {
   approach: command({
     usage: 'approach(cm)',
+    drives: true,
     summary: 'Drives at the wall ahead, and stops with the bumper at that gap. Needs no microphones.',
     async run({ station, signal }, cm: number) {
       const wanted = numberIn('cm', cm, LEAST_GAP, 500);
@@ -42,6 +47,7 @@ export const sensorCommands = {
   }),
   wallDrive: command({
     usage: 'wallDrive(motor, cm?)',
+    drives: true,
     summary:
       'Holds a motor command towards the wall ahead, cuts it at that reading (40 by default), and logs the sensors.',
     details: 'It brakes rather than hit the wall. Gives readings, echoes, filtered, cut, braked, trouble and gap.',
@@ -56,6 +62,7 @@ export const sensorCommands = {
   }),
   scan: command({
     usage: 'scan(options?)',
+    drives: true,
     summary:
       "Drives about until the distance sensors have swept the field. { save: 'room.json' } keeps the map for --map.",
     details: "After locateBy('map'), a car that does not know its pose drives only until it does.",
@@ -64,6 +71,7 @@ export const sensorCommands = {
       const { save } = parseArgument('scan', saveOption, options);
       if (save !== undefined && existsSync(save))
         throw new InputError(`${save} exists already. Choose another name, or delete it.`);
+      requireSensors(navigation);
       const start = clock.now();
       const { onMap, tracker } = station.perception;
       station.prepareToNavigate();
@@ -91,6 +99,7 @@ export const sensorCommands = {
         throw new InputError(
           'The map is too empty to find the car on: it has no walls and no obstacles. Start kitt with --map FILE.',
         );
+      if (source === 'map' && station.rig.link) requireSensors(station.chassis);
       station.wheel.release();
       if (forget) tracker.knows = 'nothing';
       station.perception.onMap = source === 'map' ? new MapLocalizer(tracker, map, clock.now()) : undefined;

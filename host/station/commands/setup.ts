@@ -5,7 +5,8 @@ import { sleep } from '../../base/clock.js';
 import { JobError } from '../../base/errors.js';
 import { formatPoint, type Point } from '../../base/geometry.js';
 import { type Changes, offerChanges } from '../../config/edit.js';
-import { carSettings } from '../../config/settings.js';
+import { carSettings, profileChanges } from '../../config/settings.js';
+import { learntProfile } from '../../estimation/learnt-profile.js';
 import type { Spectrum } from '../../setup/spectrum.js';
 import { describeFindings } from '../../setup/check/finding.js';
 import { check } from '../../setup/check/index.js';
@@ -136,6 +137,7 @@ export const setupCommands = {
   }),
   calibrate: command({
     usage: 'calibrate(options?)',
+    drives: true,
     summary: "Drives about the empty field for a minute or two, and measures the car's profile.",
     details:
       'The profile applies at once. It is shown, and written after a yes or with { write: true }. "runs" holds the fixes beside the fitted model.',
@@ -155,16 +157,29 @@ export const setupCommands = {
         throw new JobError(
           `No profile explains the run: the best is ${residualCm.toFixed(0)} cm off. Run check(), and try again on an empty field.`,
         );
-      const profile = { ...fitted.profile, battery: await car.ask('battery') };
+      const profile = { ...fitted.profile, brakingError: undefined, battery: await car.ask('battery') };
       tracker.adopt(profile);
       const settings = carSettings(profile);
-      const measured = Object.entries(settings).filter(
-        ([key]) => !['length', 'width', 'wheelbase', 'beaconOffset', 'beamWidth'].includes(key),
-      );
-      const written = await offer(Object.fromEntries(measured.map(([key, value]) => [`car.${key}`, value])));
+      const written = await offer(profileChanges(settings));
       const runs = takes.map((take) => compareWithModel(tracker.model, tracker.model.atRest(take.start), take));
       return { car: settings, residualCm, written, runs };
     },
     show: ({ residualCm }) => `Calibrated: the model retraces the run within ${residualCm.toFixed(1)} cm.`,
+  }),
+  keepLearnt: command({
+    usage: 'keepLearnt(options?)',
+    summary: 'Offers to keep what the drives so far have shown of the car, as its profile for the next start.',
+    details: 'The changes are shown, and written after a yes or with { write: true }.',
+    async run(context, options: WriteOption = {}) {
+      const { tracker, clock } = context.station;
+      const offer = prepareOffer('keepLearnt', context, options);
+      const profile = learntProfile(tracker, clock.now());
+      if (!profile)
+        throw new JobError('Nothing has been learnt yet. Drive a metre with the beacon on, as goto() does.');
+      const car = carSettings(profile);
+      return { car, written: await offer(profileChanges(car)) };
+    },
+    show: ({ car }) =>
+      `The car goes straight at ${car.straight}, and brakes with ${car.braking} ± ${car.brakingError} cm/s².`,
   }),
 };

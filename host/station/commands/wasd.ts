@@ -1,9 +1,8 @@
-import { sleep } from '../../base/clock.js';
-import { FULL_LEFT, FULL_RIGHT, NEUTRAL } from '../../base/controls.js';
+import { type Controls, FULL_LEFT, FULL_RIGHT, NEUTRAL } from '../../base/controls.js';
 import { InputError } from '../../base/errors.js';
 import { formatPoint } from '../../base/geometry.js';
 import { clamp } from '../../base/numbers.js';
-import { brake } from '../../control/brake.js';
+import type { Driver } from '../../control/driver.js';
 import type { Station } from '../station.js';
 import type { Context } from './command.js';
 
@@ -22,7 +21,7 @@ const ALIASES: Record<string, string> = { up: 'w', down: 's', left: 'a', right: 
 const KEYS = 'w/s drive, a/d steer, x straight, 1-4 power, e/r beacon on/off, space brake, q leave\n';
 
 export async function driveByKeyboard({ station, signal, keyboard }: Context): Promise<void> {
-  const { car, clock } = station;
+  const { car, clock, manual, chassis } = station;
   if (!keyboard) throw new InputError('wasd() needs a terminal. Start kitt without a pipe.');
   car.requirePromptLink();
   station.emit('output', { stream: 'stderr', text: KEYS });
@@ -30,27 +29,31 @@ export async function driveByKeyboard({ station, signal, keyboard }: Context): P
   const release = keyboard.capture((name) => keys.push(ALIASES[name] ?? name));
   let [gear, lastKey] = [1, -Infinity];
 
-  const obey = (key: string): void => {
+  const obey = (controls: Controls, key: string): Controls => {
     const [forward, back] = GEARS[gear]!;
     const turn = { a: STEERING_STEP, d: -STEERING_STEP }[key];
-    if (key === 'w' || key === 's') car.setMotor(key === 'w' ? forward : back);
-    else if (turn) car.setSteering(clamp(car.controls.steering + turn, FULL_RIGHT, FULL_LEFT));
-    else if (key === 'x') car.setSteering(NEUTRAL);
-    else if (key === 'e' || key === 'r') car.switchBeacon(key === 'e');
-    else if (GEARS[Number(key) - 1]) gear = Number(key) - 1;
     lastKey = clock.now();
+    if (key === 'w' || key === 's') return { ...controls, motor: key === 'w' ? forward : back };
+    if (turn) return { ...controls, steering: clamp(controls.steering + turn, FULL_RIGHT, FULL_LEFT) };
+    if (key === 'x') return { ...controls, steering: NEUTRAL };
+    if (key === 'e' || key === 'r') car.switchBeacon(key === 'e');
+    if (GEARS[Number(key) - 1]) gear = Number(key) - 1;
+    return controls;
   };
 
-  const drive = async (driving: AbortSignal): Promise<void> => {
-    for (;;) {
+  const driver: Driver<'q' | 'space'> = {
+    step({ time, controls }) {
       const pressed = keys.splice(0);
-      if (pressed.includes('q')) return;
-      if (pressed.includes('space')) await brake(station.chassis, driving);
-      else pressed.forEach(obey);
-      if (clock.now() - lastKey > RELEASED_AFTER) car.setMotor(NEUTRAL);
       keyboard.showStatus(statusLine(station, gear));
-      await sleep(clock, TICK, driving);
-    }
+      const ending = (['q', 'space'] as const).find((key) => pressed.includes(key));
+      if (ending) return { done: ending };
+      const { motor, steering } = pressed.reduce(obey, controls);
+      return { motor: time - lastKey > RELEASED_AFTER ? NEUTRAL : motor, steering, seconds: TICK };
+    },
+  };
+  const drive = async (driving: AbortSignal): Promise<void> => {
+    for (let key; (key = await manual.run(driver, driving)) !== 'q';)
+      if (key === 'space') await chassis.loop.brake(driving);
   };
   await station.wheel.take(signal, drive).finally(release);
 }
