@@ -21,8 +21,12 @@ export class Overruled extends JobError {
   readonly hazard: Hazard;
 
   constructor(hazard: Hazard, speed: number) {
-    const when = `At ${Math.round(Math.abs(speed))} cm/s the car could soon not have stopped before`;
-    super(isAhead(hazard) ? `${when} ${hazard.reason}, so it was braked.` : hazard.reason);
+    const [{ reason }, pace] = [hazard, Math.round(Math.abs(speed))];
+    const ahead =
+      pace > SLOWEST_RESUME
+        ? `At ${pace} cm/s the car could soon not have stopped before ${reason}, so it was braked.`
+        : `The car was stopped short of ${reason}.`;
+    super(isAhead(hazard) ? ahead : reason);
     this.hazard = hazard;
   }
 }

@@ -4,6 +4,7 @@ import type { Controller, Order, Situation } from './controller.js';
 import { CONTROL_PERIOD } from './driver.js';
 import { motorForSpeed, steeringToFollow, untilBraking } from './follower.js';
 import { PROFILES } from './profiles.js';
+import { ROLLING } from './race-rules.js';
 import { motorToRace, raceSpeed, tuneForRace } from './racer.js';
 import {
   CREEP,
@@ -47,7 +48,7 @@ export class PathFollower implements Controller {
 
   #decide(situation: Situation): Order {
     const { model, car, link, leg, goal } = situation;
-    const remaining = remainingOf(situation);
+    const remaining = remainingOf(situation) - shortOfTheEdge(situation);
     const brakeIn = untilBraking(model, car, leg.direction, remaining);
     if (brakeIn < CONTROL_PERIOD) return { brakeIn };
 
@@ -61,6 +62,17 @@ export class PathFollower implements Controller {
     const motor = races ? motorToRace(situation, allowed) : motorForSpeed(model, car, leg.direction, allowed, tuning);
     return { steering: steeringToFollow(situation, tuning), motor };
   }
+}
+
+/** The seconds for which a car rolls on after too short a pulse of the brakes, until fixes have shown that and more pulses have ended it. */
+const ROLLS_ON = 1;
+
+/** Untried brakes may prove weak. The car stops so many cm short of a goal where rolling on would take it off the field. */
+function shortOfTheEdge({ car, weak, space, goal, isLastLeg }: Situation): number {
+  const speedLeft = Math.abs(car.speed) * (1 - weak.braking / car.braking);
+  return isLastLeg && goal.within === undefined
+    ? Math.max(0, Math.min(speedLeft, ROLLING) * ROLLS_ON - space.inside(goal))
+    : 0;
 }
 
 /** Near the goal this goes by what counts there: the heading, or the beacon itself, which swings out in a turn. */

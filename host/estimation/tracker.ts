@@ -290,8 +290,10 @@ export class Tracker {
     this.knows = 'position';
     const anchor = this.#anchor;
     const moved = anchor ? distance(anchor.place, fix) : 0;
+    // The way from the anchor shows the heading only while the car keeps one direction.
+    const hasTurnedBack = anchor && anchor.travel * this.#filter.state.speed < 0;
     // Moving without the motor, or much further than it explains, is being carried.
-    if (!anchor || anchor.travel === 0 || moved > CARRIED + 3 * Math.abs(anchor.travel)) {
+    if (!anchor || anchor.travel === 0 || hasTurnedBack || moved > CARRIED + 3 * Math.abs(anchor.travel)) {
       this.#anchor = { place: fix, travel: 0 };
     } else if (moved >= HEADING_BASELINE) {
       const { curvature, speed } = this.#filter.state;

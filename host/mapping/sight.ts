@@ -9,7 +9,7 @@ import type { Space } from './space.js';
 /** In cm. A race is never so fast that it needs to see further. */
 const LONGEST_SIGHT = 260;
 /** In a turn, the speed allows for an obstacle that reaches to within this many cm of the path from the inside. */
-const INNER_REACH = 4;
+const INNER_REACH = 10;
 
 /** Gives the test of whether a point lies between the outer edges of the beams, from this pose of the rear axle. */
 export function beamsAt(car: CarProfile, axle: Pose): (point: Point) => boolean {

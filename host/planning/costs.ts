@@ -8,8 +8,13 @@ import { AMPLE, type Space } from '../mapping/space.js';
 /** Costs are in cm of forward driving. A cusp takes about as long as a metre. */
 const CUSP = 110;
 const REVERSING = 1.6;
-/** Extra, over unseen ground. Nothing looks backwards, and in a turn the beams miss what lies on its inside. */
-const [REVERSING_BLIND, TURNING_BLIND] = [3, 1];
+/**
+ * Extra per cm, by the width of unseen ground that the car covers: in a turn a strip on its inside, which the beams miss,
+ * and in reverse three times as much. At this price, a blind quarter turn gives way to a three-point turn on seen ground.
+ */
+const [TURNING_BLIND, REVERSING_BLIND] = [6, 18];
+/** A turn counts as blind unless the ground this many cm inside it has been seen, since neither map nor steering is exact. */
+const BESIDE_THE_TURN = 10;
 /** A wary car keeps at least so many cm from unseen ground, and pays this much within the room. */
 const WARY = { least: 4, room: 15, cost: 6 };
 /** Per cm, right against an obstacle or on the edge. Both fade out with distance. */
@@ -28,6 +33,9 @@ const CHECK_EVERY = 10;
 /** A car takes more than so many of those checks to pass an obstacle. */
 const SPOT_CHECK_EVERY = 4;
 
+/** What one cm of this arc costs at this pose, for the unseen ground that it covers. */
+export type BlindCost = (space: Space, pose: Frame, arc: Arc) => number;
+
 /** The least room that a path must leave, in cm. */
 export interface Limits {
   clearance: number;
@@ -41,6 +49,8 @@ export interface Limits {
   mayReverseBlind?: boolean;
   emptyField?: boolean;
   race?: boolean;
+  /** In place of the usual one. */
+  blindCost?: BlindCost;
 }
 
 /** The usual limits, lowered to what the start and the goal themselves have. */
@@ -92,17 +102,23 @@ export function baseCost(arcs: readonly Arc[], direction: number): number {
   return cost;
 }
 
+function usualBlindCost(space: Space, pose: Frame, { length, curvature }: Arc): number {
+  if (length < 0) return space.isSeenAt(pose, -1) ? 0 : REVERSING_BLIND;
+  const [{ wheelbase, width }, { x, y, cos, sin }] = [space.car, pose];
+  const [ahead, left] = [wheelbase / 2, Math.sign(curvature) * (width / 2 + BESIDE_THE_TURN)];
+  return space.mayHide({ x: x + ahead * cos - left * sin, y: y + ahead * sin + left * cos }) ? TURNING_BLIND : 0;
+}
+
 /** Per cm. */
 function costOfUnseenGround(
   space: Space,
-  { fromUnseen, squeezed, mayReverseBlind, emptyField }: Limits,
+  { fromUnseen, squeezed, mayReverseBlind, emptyField, blindCost = usualBlindCost }: Limits,
   pose: Frame,
-  { length, curvature }: Arc,
+  arc: Arc,
 ): number {
-  if (fromUnseen === undefined && length > 0)
-    return emptyField || looksAhead(length, curvature) || space.isSeenAt(pose, 1) ? 0 : TURNING_BLIND;
-  if (fromUnseen === undefined) return !mayReverseBlind && !space.isSeenAt(pose, -1) ? REVERSING_BLIND : 0;
+  const { length, curvature } = arc;
   if (looksAhead(length, curvature)) return 0;
+  if (fromUnseen === undefined) return (length > 0 ? emptyField : mayReverseBlind) ? 0 : blindCost(space, pose, arc);
   const room = space.ifUnseenIsBlocked.clearanceAt(pose, WARY.room);
   if (room < fromUnseen && !(squeezed && length > 0)) return Infinity;
   return WARY.cost * clamp(1 - room / WARY.room, 0, 2) ** 2;

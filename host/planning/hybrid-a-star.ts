@@ -2,7 +2,7 @@
 
 import FlatQueue from 'flatqueue';
 import { alongArc, distance, type Pose, shifted, wrapAngle } from '../base/geometry.js';
-import { baseCost, blindReversing, costOf, isPlainlyBlocked, type Limits, limitsFor } from './costs.js';
+import { baseCost, type BlindCost, blindReversing, costOf, isPlainlyBlocked, type Limits, limitsFor } from './costs.js';
 import { detours } from './detours.js';
 import { Frame } from '../mapping/frame.js';
 import { Grid } from '../mapping/grid.js';
@@ -23,6 +23,7 @@ export interface Problem {
   mustBackOff?: boolean;
   /** Search in finer steps, and with less room to spare. */
   squeeze?: boolean;
+  blindCost?: BlindCost;
 }
 
 export interface Plan extends Path {
@@ -75,9 +76,10 @@ export function* planPath({
   margin,
   mustBackOff,
   squeeze = false,
+  blindCost,
 }: Problem): Generator<void, Plan | undefined> {
   const { step, cell, headings } = squeeze ? SQUEEZED : ROOMY;
-  const limits = limitsFor(space, start, goal, margin, squeeze);
+  const limits = { ...limitsFor(space, start, goal, margin, squeeze), blindCost };
   const grid = new Grid(space.field, cell);
   yield;
   const detour = detours(space, grid, goal, limits);

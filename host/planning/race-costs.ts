@@ -23,8 +23,8 @@ export interface Race {
 
 /** Costs are in cm, and a second is worth this many. No car covers twice as many in one. */
 const CM_PER_SECOND = 100;
-/** Per cm of a turn whose inner side no beam covers. An obstacle there would be grazed at any speed. */
-const TURNING_BLIND = 0.5;
+/** Per cm of a turn whose inner side no beam covers. A race accepts more of that risk than a careful drive. */
+const RACING_BLIND = 0.5;
 /** Paths are timed at points this many cm apart. */
 const TIMED_EVERY = 10;
 /** The wheels need this long to turn at a cusp. */
@@ -105,6 +105,6 @@ export function raceCost(race: Race, limits: Limits, start: Pose, arcs: readonly
   const cost = risk + CM_PER_SECOND * secondsAlong(race, legs);
   if (race.emptyField || cost >= toBeat) return cost;
   return (
-    cost + TURNING_BLIND * sum(legs.map(({ direction, points }) => (direction > 0 ? blindLength(space, points) : 0)))
+    cost + RACING_BLIND * sum(legs.map(({ direction, points }) => (direction > 0 ? blindLength(space, points) : 0)))
   );
 }

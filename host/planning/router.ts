@@ -119,6 +119,7 @@ export class Router implements Planner {
         ? raceCost(raceOf(space, this.#tuning, { ...request, state }), eased(limits), from, arcs)
         : costOf(space, eased(limits), from, arcs, legs[0]!.direction);
     };
-    return { costToGo, isProvisional: request.goal.race, ...plan };
+    const { race, emptyField, wary } = request.goal;
+    return { costToGo, isProvisional: race || !(emptyField || wary), ...plan };
   }
 }

@@ -73,6 +73,8 @@ function freeRoute(config: Config, start: Pose, target: Point): Point[] {
     goal: target,
     turning: turningOf(model, model.atRest(start), config.tuning),
     margin: 0,
+    // Prices of its own, so that a seed keeps its scene when the driver's change.
+    blindCost: (_, pose, { length }) => (space.isSeenAt(pose, Math.sign(length)) ? 0 : length > 0 ? 1 : 3),
   });
   let slice = search.next();
   while (!slice.done) slice = search.next();

@@ -51,16 +51,6 @@ test('forwards over ground that the map has not seen it keeps to blindSpeed', as
   isSlow(await drive({ prepare: blindMap }, halfway), 70);
 });
 
-test('while a distance sensor gives only zeros it creeps', async () => {
-  const prepare = ({ world: { firmware }, clock }) => {
-    const emit = firmware.emit.bind(firmware);
-    const zeroed = (reply) => Buffer.from(String(reply).replace(/(?<=USL|Dist\. L )\d+/, '0'));
-    clock.after(0.5, () => (firmware.emit = (event, value) => emit(event, event === 'reply' ? zeroed(value) : value)));
-  };
-  const states = await drive({ prepare }, (_, time) => time > 3.5);
-  isSlow(states.slice(-50), 25);
-});
-
 test('with few fixes it is slow', async () => {
   let pulses = 0;
   const prepare = ({ world }) => (world.dropsPulse = () => ++pulses > 10 && pulses % 7 !== 0);

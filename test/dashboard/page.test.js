@@ -55,8 +55,10 @@ test('a clicked target is driven to, and STOP and the space bar stop the car', (
     await clickField(page, target);
     await page.getByRole('button', { name: 'Go' }).click();
     await page.locator('.plan').first().waitFor({ state: 'attached' });
+    await page.reload();
     await until(async () => (await position(page)).y > 100 && Math.abs((await ask('pose()')).speed) < 1);
     nearPoint(await ask('loc()'), target, 12);
+    await page.getByText(/goto: arrived at/).waitFor();
 
     // Slowly, so that even a busy machine presses STOP long before the target.
     await ask('tune({ topSpeed: 20 })');

@@ -11,13 +11,13 @@ const AXLE = { x: 100, y: 230, heading: 0 };
 const BEACON = { ...AXLE, x: AXLE.x + 17 };
 const pathOf = (curvature) => toLegs(AXLE, [{ length: 280, curvature }])[0].points;
 
-test('the tighter the turn, the later a bin on it comes into a beam', () => {
+test('the tighter the turn, the later an obstacle on it comes into a beam', () => {
   const { space } = new FieldMap(parseConfig({}));
   const [straight, wide, left, right] = [0, 1 / 250, 1 / 85, -1 / 85]
     .map(pathOf)
     .map((points) => new HidingPlaces(space, points).sightFrom(points[0]));
-  near(straight, 157, 4);
-  assert.ok(left > 10 && left < 25 && wide > 3 * left && wide < straight, `${wide} and ${left} cm`);
+  near(straight, 260 - 8, 8);
+  assert.ok(left < 10 && wide > left + 20 && wide < straight, `${wide} and ${left} cm`);
   assert.is(right, left);
 });
 
@@ -26,8 +26,8 @@ test('a reading clears the path only as far as its echo', () => {
   const room = () => new HidingPlaces(map.space, pathOf(0)).nearest.along;
   near(room(), 0, 4);
   for (const side of ['left', 'right']) map.addRange({ side, distance: 200, time: 0 }, BEACON);
-  // The sensors sit 8 cm behind the bumper, and a bin's centre lies 15 cm behind its face.
-  near(room(), 200 - 8 - 15, 6);
+  // The sensors sit 8 cm behind the bumper, and the last 7 cm before an echo stay undecided.
+  near(room(), 200 - 8 - 7, 5);
 });
 
 test('a second place close beside another car is taken for its echo', () => {

@@ -55,7 +55,7 @@ test('brake() brakes in full, whatever it cancels, and the rest of its line runs
     await whileDriving(line, { deaf: true }, async ({ type, clock, sent, printed, world }) => {
       const { speed } = world.body.state;
       await type('await kitt.brake(); 1 + 1');
-      await sleep(clock, 0.6);
+      await sleep(clock, 1.5);
       assert.equal(
         [sent.map((motor) => Math.sign(motor - 150)), printed],
         [

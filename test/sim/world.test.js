@@ -62,7 +62,8 @@ test('a bin stops the car, counts as a touch, and shows on the sensors among gho
         'the share of ghosts',
       );
       world.stage({ ...SOUTH, obstacles: [{ x: 230, y: 100, radius: 15 }] });
-      await kitt.drive(160, 3);
+      world.link.write(Buffer.from('M160\n'));
+      await kitt.wait(3);
       near(world.body.state.y, 100 - 15 - 26, 2);
       assert.is(world.body.touches, 1);
     },

@@ -26,16 +26,16 @@ export class WiredCar {
   #folder = mkdtempSync(join(tmpdir(), 'kitt-wire-'));
   port = join(this.#folder, 'port');
   audio = `pcm:${join(this.#folder, 'sound')}`;
-  #clock = new VirtualClock({ paced: true });
+  clock = new VirtualClock({ paced: true });
   #stations = [];
   #socat;
   #wire;
   #sound;
 
   constructor({ seed = 1, settings = {}, car } = {}) {
-    this.world = new World(this.#clock, parseConfig(settings), seed, car);
+    this.world = new World(this.clock, parseConfig(settings), seed, car);
     this.world.link.on('data', (bytes) => this.#wire?.write(bytes));
-    this.#clock.start();
+    this.clock.start();
   }
 
   get printed() {
@@ -126,7 +126,7 @@ export class WiredCar {
 
   async close() {
     for (const { child } of this.#stations) child.kill('SIGKILL');
-    this.#clock.stop();
+    this.clock.stop();
     this.#sound?.destroy();
     await this.unplug();
     rmSync(this.#folder, { recursive: true });

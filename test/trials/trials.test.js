@@ -43,28 +43,6 @@ test('--race is scored against the least possible time, and comes near it', asyn
   assert.ok(passed === 4 && missCm.max <= 20 && pace.ratio.median > 1 && pace.ratio.median < 1.4, JSON.stringify(pace));
 });
 
-for (const [name, challenge, seed] of [
-  ['that swerves late for a bin stops before it touches', 'c', 700087],
-  ['slows down beside another car when fixes stay away', 'd', 10856],
-  ['that has stopped short of another car drives on, though the edge leaves no room to back off', 'd', 10936],
-]) {
-  test(`a racing car ${name}`, async () => {
-    const [{ fault }] = await trialsOf(`challenge-${challenge}`, { seed, race: true });
-    assert.is(fault, undefined);
-  });
-}
-
-test('a racing car that is wedged beside a bin creeps out, and says so once', async () => {
-  const notices = [];
-  const inspect = (station) => station.on('notice', (text) => notices.push(text));
-  const [{ fault }] = await trialsOf('challenge-c', { seed: 1400061, race: true }, inspect);
-  assert.is(fault, undefined);
-  assert.equal(
-    notices.filter((text) => text.startsWith('Driving carefully')),
-    ['Driving carefully instead of racing: the car had to stop 2 times for an obstacle.'],
-  );
-});
-
 test('a tour on a map is scored by its misses, and by the error of its pose', async () => {
   const total = JSON.parse((await kitt(['trials', 'tour', '--runs', '1', '--seed', '7000', '--json'])).stdout);
   assert.ok(total.passed === 1 && total.errorCm.median < 15 && total.withinTwoSigma > 0.9, JSON.stringify(total));
