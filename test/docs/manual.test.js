@@ -9,6 +9,7 @@ import { parseConfig } from '#host/config/load.js';
 import { loadMap } from '#host/config/map-file.js';
 import { fileSchema } from '#host/config/schema.js';
 import { toSettings } from '#host/config/settings.js';
+import { PROFILES } from '#host/control/profiles.js';
 import * as speedRules from '#host/control/speed-rules.js';
 import { VARIABLES } from '#host/estimation/car-filter.js';
 import { COMMANDS as ROBOT_COMMANDS } from '#host/fast-robots/commands/index.js';
@@ -171,6 +172,15 @@ test("the method pages have exactly the filter's states, with their bounds, and 
   assert.equal(
     sorted(all(/^\| `(slow\w+)`/gm, read('docs/control.md'))),
     Object.keys(speedRules).filter((name) => name.startsWith('slow')),
+  );
+});
+
+test("the safety page has exactly the monitor's profiles, with a dash for each hazard that one leaves out", () => {
+  const table = rows('docs/safety.md').filter((row) => row.length === 8 && row[1].code.length > 0);
+  const hazards = ['link', 'oldestFix', 'sensors', 'echo', 'obstacle', 'edge'];
+  assert.equal(
+    table.map(([, { code }, ...cells]) => [code[0], ...cells.map(({ text }) => text !== '–')]),
+    Object.entries(PROFILES).map(([name, profile]) => [name, ...hazards.map((key) => profile[key] !== undefined)]),
   );
 });
 
