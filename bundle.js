@@ -29,7 +29,13 @@ const bundles = await Promise.all([
   forNode('cli/main.js'),
   forNode('locate/streaming/stream-worker.js', 'locate/recordings/file-worker.js', 'locate/recordings/takes-worker.js'),
   // The package as users' code imports it, with the threads that run such code.
-  forNode('index.js', 'loader/script-worker.js', 'parts/part-worker.js', 'trials/trial-worker.js'),
+  forNode(
+    'index.js',
+    'loader/script-worker.js',
+    'parts/part-worker.js',
+    'trials/trial-worker.js',
+    'api/python-server.js',
+  ),
   build({
     entryPoints: ['main.ts', 'style.css', 'index.html'].map((name) => `host/dashboard/page/${name}`),
     outdir: 'dist/page',

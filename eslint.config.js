@@ -18,6 +18,7 @@ const FLOORS = [
   ['planning', 'control'],
   ['missions', 'parts', 'setup', 'runs'],
   ['station'],
+  ['python'],
   ['shell', 'dashboard', 'trials'],
   ['api', 'fast-robots'],
   ['cli'],

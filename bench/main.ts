@@ -11,6 +11,7 @@ import { latency } from './latency.js';
 import { live } from './live.js';
 import { formatRow, isMet, type Section } from './measure.js';
 import { planner } from './planner.js';
+import { python } from './python.js';
 import { realTime } from './real-time.js';
 import { robot } from './robot.js';
 import { safety } from './safety.js';
@@ -35,7 +36,7 @@ const USUAL = {
   'start-up': startUp,
 };
 /** These take minutes each, and run when named, or with --all. */
-const SLOW = { live, safety, simulator, calibration, 'real-time': realTime, robot };
+const SLOW = { live, safety, simulator, calibration, 'real-time': realTime, robot, python };
 const SECTIONS: Record<string, Section> = { ...USUAL, ...SLOW };
 
 const { values, positionals } = parseArgs({

@@ -11,6 +11,7 @@ import { nearPoint } from './support/assert.js';
 import { withDashboard } from './support/browser.js';
 import { folderWith } from './support/files.js';
 import { kitt } from './support/kitt.js';
+import { program, PYTHON } from './support/python.js';
 import { withSoundServer } from './support/sound-server.js';
 import { standingAt } from './support/sound.js';
 
@@ -66,6 +67,8 @@ async function useCommand(cwd, bin) {
   assert.match(await succeeds(['--fast'], "loc()\nrecord(1, 'a.wav')\nrun('mine')\n"), /^x 2\d\d[^]*mine/);
   assert.match(await succeeds(['locate', 'a.wav']), /^a.wav: x 2[23]\d/);
   assert.match(await succeeds(['run', 'challenge-c', '--fast']), 'Arrived');
+  const drive = ['run', program('from_the_docs.py'), '--python', PYTHON, '--fast', '--json', '--', '1'];
+  assert.ok(JSON.parse(await succeeds(drive)).truth.y > 20);
   await hearTheCar(cwd, [bin]);
   await withDashboard([], { cwd, via: [bin] }, async ({ address }) => {
     for (const path of ['/', '/main.js', '/style.css']) assert.is((await fetch(new URL(path, address))).status, 200);
@@ -86,7 +89,7 @@ async function intoProject(...source) {
     readdirSync(join(cwd, 'node_modules/kitt-station'))
       .filter((name) => name !== 'node_modules')
       .sort(),
-    ['LICENSE', 'README.md', 'bin', 'dist', 'docs', 'package.json', 'scripts'],
+    ['LICENSE', 'README.md', 'bin', 'dist', 'docs', 'package.json', 'python', 'scripts'],
   );
   await useCommand(cwd, join(cwd, 'node_modules/.bin/kitt'));
   tsc(cwd, 'program.ts', '--strict', '--module', 'nodenext', '--target', 'es2023', '--skipLibCheck');

@@ -1,4 +1,4 @@
-"""The course manual's method on all channels at once: deconvolve, take the highest peaks, solve the linear TDOA equations.
+"""The course manual's method on all channels at once: deconvolve, take the highest peaks, solve the TDOA equations.
 
 Reads a scene as a line of JSON, and prints the position of its first period of sound. Each further line is a number of
 repetitions, which it answers with the microseconds that one fix took.

@@ -23,6 +23,8 @@ export interface ConnectOptions {
   sensors?: boolean;
   /** Files with a team's own parts. */
   use?: string | string[];
+  /** The interpreter for parts that are written in Python. */
+  python?: string;
   seed?: number;
   /** The simulated car's family, such as 'course'. */
   car?: string;
@@ -47,11 +49,13 @@ export function isSimulated({ port, audio }: Pick<ConnectOptions, 'port' | 'audi
   return port === undefined && audio === undefined;
 }
 
-/** Builds a station and starts it. `listen` gets it first, so that no notice of the start is missed. */
+/** Builds a station and starts it. `listen` gets it first, so that no notice of the start is missed.
+ * With `forProgram`, a team's program is to drive: on the simulator the station only listens, and on a real car it guards. */
 export async function connect(
   options: ConnectOptions,
   scripts: ScriptLibrary,
   listen: (station: Station) => void,
+  { forProgram = false } = {},
 ): Promise<Connection> {
   const { seed = 1, fast, car, runsDir } = options;
   if ((fast || car) && !isSimulated(options))
@@ -63,6 +67,7 @@ export async function connect(
   const { rig, world } = isSimulated(options)
     ? simulatedRig(config, seed, { fast, car })
     : { rig: hardwareRig(config, options), world: undefined };
+  if (forProgram) rig.role = world ? 'listener' : 'guard';
   let station: Station;
   try {
     station = new Station(config, rig);

@@ -29,7 +29,7 @@ export interface Station extends Kitt {
 
 export async function openStation(options: StationOptions = {}): Promise<Station> {
   const { onPulse, onNotice = (text) => process.stderr.write(`${text}\n`) } = options;
-  const scripts = new ScriptLibrary(options.scripts);
+  const scripts = new ScriptLibrary(options.scripts, options);
   const connection = await connect(options, scripts, (station) => {
     station.on('notice', onNotice);
     printOutput(station);

@@ -1,4 +1,4 @@
-import { setImmediate, setTimeout } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import FlatQueue from 'flatqueue';
 import type { Cancel, Clock } from './clock.js';
 
@@ -17,7 +17,10 @@ const LONGEST_SPRINT_MS = 20;
 export class VirtualClock implements Clock {
   readonly #timers = new FlatQueue<Timer>();
   readonly #holds = new Set<Promise<unknown>>();
-  readonly #paced: boolean;
+  #paced: boolean;
+  /** The wall clock's time at which virtual time would have been 0. */
+  #origin = 0;
+  #wake?: () => void;
   #now = 0;
   #scheduled = 0;
   #running = false;
@@ -44,6 +47,13 @@ export class VirtualClock implements Clock {
     return work;
   }
 
+  /** From now on keeps to the wall clock, or runs as fast as it can. */
+  pace(paced: boolean): void {
+    if (paced && !this.#paced) this.#origin = performance.now() / 1000 - this.#now;
+    this.#paced = paced;
+    this.#wake?.();
+  }
+
   /** Lets time pass until `stop`. */
   start(): void {
     this.#running = true;
@@ -54,19 +64,26 @@ export class VirtualClock implements Clock {
     this.#running = false;
   }
 
+  #nap(seconds: number): Promise<void> {
+    let timer: NodeJS.Timeout;
+    return new Promise<void>((resolve) => (timer = setTimeout((this.#wake = resolve), 1000 * seconds))).then(() =>
+      clearTimeout(timer),
+    );
+  }
+
   async #run(): Promise<void> {
-    let origin = performance.now() / 1000 - this.#now;
+    this.#origin = performance.now() / 1000 - this.#now;
     let lastTurn = performance.now();
     while (this.#running) {
       // A tick callback runs only once every pending promise reaction has.
       await new Promise((resolve) => queueMicrotask(() => process.nextTick(resolve)));
       const wall = performance.now() / 1000;
-      origin = Math.max(origin, wall - this.#now - MOST_LAG);
+      const origin = (this.#origin = Math.max(this.#origin, wall - this.#now - MOST_LAG));
       const next = this.#timers.peek();
       if (this.#holds.size > 0) {
         await Promise.all(this.#holds);
       } else if (!next || (this.#paced && next.time > wall - origin)) {
-        await setTimeout(1000 * Math.min(LONGEST_NAP, (next?.time ?? Infinity) - (wall - origin)));
+        await this.#nap(Math.min(LONGEST_NAP, (next?.time ?? Infinity) - (wall - origin)));
       } else if (performance.now() - lastTurn > LONGEST_SPRINT_MS) {
         await setImmediate();
         lastTurn = performance.now();

@@ -6,6 +6,7 @@ import { connectPatiently, noAnswer, RADIO_WAIT, RETRY_PAUSE } from './connectin
 import type { ByteLink } from './link.js';
 import {
   type BeaconSettings,
+  decodeCommand,
   describeDifferences,
   encodeBeaconSettings,
   encodeBeaconSwitch,
@@ -13,9 +14,10 @@ import {
   encodeQuery,
   encodeSteering,
   type Query,
+  settingOutOfRange,
 } from './protocol.js';
 import { type Range, RangeLog } from './ranges.js';
-import { type Answers, type Reply, ReplyReader } from './replies.js';
+import { type Answers, type Distances, type Reply, ReplyReader } from './replies.js';
 import { type Answer, Requests } from './requests.js';
 import { REPEAT_PERIOD, REPEAT_SECONDS, STOP, StopConfirmation } from './stop-confirmation.js';
 
@@ -34,6 +36,12 @@ export interface CarEvents {
   notice: string;
 }
 
+/**
+ * The station's part. A `driver` sets the beacon and drives. Beside a team's program, a `guard` leaves the beacon to that
+ * program but keeps the link up and may brake, and a `listener` sends nothing at all once it has connected.
+ */
+export type Role = 'driver' | 'guard' | 'listener';
+
 const ASK_ATTEMPTS = 3;
 /** Polling is the heartbeat. It runs faster than the sensors renew, to time their readings. */
 const POLL_PERIOD = 0.05;
@@ -49,6 +57,7 @@ export const SLOWEST_ROUND_TRIP = 0.4;
 export class Car extends Emitter<CarEvents> {
   readonly ranges = new RangeLog();
   readonly name: string;
+  role: Role;
   controls = AT_REST;
   beaconOn = false;
   /** As read back from the car. */
@@ -64,8 +73,9 @@ export class Car extends Emitter<CarEvents> {
   readonly #closing = new AbortController();
   #isOpen = false;
 
-  constructor(link: ByteLink, clock: Clock, beacon: BeaconSettings) {
+  constructor(link: ByteLink, clock: Clock, beacon: BeaconSettings, role: Role = 'driver') {
     super();
+    this.role = role;
     encodeBeaconSettings(beacon);
     this.name = link.name;
     this.#link = link;
@@ -111,6 +121,46 @@ export class Car extends Emitter<CarEvents> {
   async connect(): Promise<void> {
     const notify = (text: string): void => this.emit('notice', text);
     await connectPatiently(this.#link, this.#clock, () => this.#greet(), notify, this.#closing.signal);
+    if (this.role !== 'listener') this.#keepLinkUp();
+  }
+
+  /** Becomes the driver, for a team's program that wants the station's own commands. */
+  async takeOver(): Promise<void> {
+    const { role } = this;
+    this.role = 'driver';
+    if (role === 'listener') {
+      this.lastHeard = this.#clock.now();
+      this.#keepLinkUp();
+    }
+    if (role !== 'driver') await this.#sendBeaconSettings();
+  }
+
+  /** Sends a line of a team's program as it is, and notes what it changes. Only a listener passes the motor on unchecked. */
+  relay(text: string): void {
+    const command = decodeCommand(text);
+    if (text.startsWith('M') && this.role !== 'listener') throw new Error('Only the control loop sets the motor.');
+    this.#send(Buffer.from(`${text}\n`, 'latin1'));
+    if (!command || 'query' in command) return;
+    if ('controls' in command)
+      return this.emit('controls', (this.controls = { ...this.controls, ...command.controls }));
+    if ('beaconOn' in command) this.beaconOn = command.beaconOn;
+    else this.beacon = { ...this.beacon, ...command.setting };
+    this.#announceRelayedBeacon();
+  }
+
+  /** Takes the beacon's settings from the car, which may not have obeyed. */
+  async readBeacon(): Promise<void> {
+    const { code, carrier, bitRate, repetition } = (await this.#insist('status')).beacon;
+    this.beacon = { code, carrier, bitRate, repetition };
+    if (this.role !== 'driver') this.#announceRelayedBeacon();
+  }
+
+  /** A program sends its settings one by one, so they count only once the beacon sounds. */
+  #announceRelayedBeacon(): void {
+    if (this.beaconOn && !settingOutOfRange(this.beacon)) this.emit('beacon', this.beacon);
+  }
+
+  #keepLinkUp(): void {
     this.#closing.signal.addEventListener(
       'abort',
       every(this.#clock, REPEAT_PERIOD, () => this.#repeatUnanswered()),
@@ -157,6 +207,11 @@ export class Car extends Emitter<CarEvents> {
     return this.#insist(kind);
   }
 
+  /** One attempt, for a team's program: the reply as the car spelt it. */
+  async quote(kind: Query): Promise<string | undefined> {
+    return (await this.#exchange(kind))?.text;
+  }
+
   /** One attempt to read the sensors. */
   poll(): Promise<Answer<'distances'> | undefined> {
     return this.#exchange('distances');
@@ -181,7 +236,7 @@ export class Car extends Emitter<CarEvents> {
   }
 
   get #wasSilent(): boolean {
-    return this.#clock.now() - this.lastHeard > LONGEST_USUAL_SILENCE + this.excessDelay;
+    return this.role !== 'listener' && this.#clock.now() - this.lastHeard > LONGEST_USUAL_SILENCE + this.excessDelay;
   }
 
   #send(command: Uint8Array): void {
@@ -202,7 +257,8 @@ export class Car extends Emitter<CarEvents> {
     const hasMissedSome = this.#wasSilent || (reply.kind === 'status' && reply.value.beacon.on !== this.beaconOn);
     if (reply.kind !== 'version') this.lastHeard = this.#clock.now();
     this.#confirmation.heard(reply);
-    if (hasMissedSome && this.connected) this.#resend();
+    if (hasMissedSome && this.connected && this.role !== 'listener') this.#resend();
+    if (this.role === 'listener' && typeof reply.value === 'object') this.#noteRanges(reply.value, this.lastHeard);
     this.emit('reply', reply);
     this.#requests.receive(reply);
   }
@@ -224,10 +280,12 @@ export class Car extends Emitter<CarEvents> {
   async #exchange<Kind extends Query>(kind: Kind): Promise<Answer<Kind> | undefined> {
     const answer = await this.#requests.ask(kind);
     if (answer) this.emit('roundTrip', answer.received - answer.sent);
-    if (typeof answer?.value === 'object') {
-      for (const range of this.ranges.add(answer.value, (answer.sent + answer.received) / 2)) this.emit('range', range);
-    }
+    if (typeof answer?.value === 'object') this.#noteRanges(answer.value, (answer.sent + answer.received) / 2);
     return answer;
+  }
+
+  #noteRanges(distances: Distances, time: number): void {
+    for (const range of this.ranges.add(distances, time)) this.emit('range', range);
   }
 
   async #insist<Kind extends Query>(kind: Kind): Promise<Answers[Kind]> {
@@ -254,7 +312,7 @@ export class Car extends Emitter<CarEvents> {
     await this.#awaitRadio();
     this.#control(encodeSteering(this.controls.steering), {});
     this.#send(encodeBeaconSwitch(false));
-    await this.#sendBeaconSettings();
+    await (this.role === 'driver' ? this.#sendBeaconSettings() : this.readBeacon());
     this.#closing.signal.throwIfAborted();
     this.connected = true;
     if (this.beaconOn) this.switchBeacon(true);
@@ -264,8 +322,7 @@ export class Car extends Emitter<CarEvents> {
     const wanted = this.wantedBeacon;
     const offer = async (): Promise<string[]> => {
       for (const command of encodeBeaconSettings(wanted)) this.#send(command);
-      const { code, carrier, bitRate, repetition } = (await this.#insist('status')).beacon;
-      this.beacon = { code, carrier, bitRate, repetition };
+      await this.readBeacon();
       return describeDifferences(wanted, this.beacon);
     };
     // The first time, the radio may have lost them.

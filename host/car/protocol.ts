@@ -1,7 +1,7 @@
 import type { BeaconSettings } from '../audio/beacon-pulse.js';
 import { formatCode } from '../base/code.js';
 import { integerIn } from '../base/arguments.js';
-import { FULL_FORWARD, FULL_LEFT, FULL_REVERSE, FULL_RIGHT } from '../base/controls.js';
+import { type Controls, FULL_FORWARD, FULL_LEFT, FULL_REVERSE, FULL_RIGHT } from '../base/controls.js';
 import { InputError } from '../base/errors.js';
 
 export type { BeaconSettings };
@@ -87,6 +87,29 @@ export function encodeBeaconSettings(settings: BeaconSettings): Uint8Array[] {
   throw new InputError(
     `The beacon's bitRate ${settings.bitRate} must be below its carrier ${settings.carrier}. Change one of them.`,
   );
+}
+
+/** What one line on the wire asks for. */
+export type Command =
+  { controls: Partial<Controls> } | { beaconOn: boolean } | { setting: Partial<BeaconSettings> } | { query: Query };
+
+/** Undefined for a line that the car is not known to take. `text` is in Latin-1, without its newline. */
+export function decodeCommand(text: string): Command | undefined {
+  const [letter, rest] = [text[0], text.slice(1)];
+  const value = /^\d{3}$/.test(rest) ? Number(rest) : NaN;
+  if (letter === 'M' && value >= FULL_REVERSE && value <= FULL_FORWARD) return { controls: { motor: value } };
+  if (letter === 'D' && value >= FULL_RIGHT && value <= FULL_LEFT) return { controls: { steering: value } };
+  if (text === 'A0' || text === 'A1') return { beaconOn: text === 'A1' };
+  const binary = BINARY_SETTINGS.find((each) => each.letter === letter && each.bytes === rest.length);
+  if (binary) return { setting: { [binary.key]: Buffer.from(rest, 'latin1').readUIntBE(0, binary.bytes) } };
+  const query = (Object.keys(QUERIES) as Query[]).find((kind) => QUERIES[kind] === text);
+  return query && { query };
+}
+
+/** Which setting lies outside what the car takes, in words. */
+export function settingOutOfRange(settings: Partial<BeaconSettings>): string | undefined {
+  const wrong = BINARY_SETTINGS.find(({ key, lowest, highest }) => settings[key]! < lowest || settings[key]! > highest);
+  return wrong && `${wrong.key} ${settings[wrong.key]} is not from ${wrong.lowest} to ${wrong.highest}`;
 }
 
 export function differingSettings(a: BeaconSettings, b: BeaconSettings): (keyof BeaconSettings)[] {

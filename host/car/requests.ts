@@ -6,6 +6,7 @@ import type { Answers, Reply } from './replies.js';
 
 export interface Answer<Kind extends Query> {
   value: Answers[Kind];
+  text: string;
   sent: number;
   received: number;
 }
@@ -57,7 +58,7 @@ export class Requests {
       if (this.#isOwed(kind)) return undefined;
       const sent = this.#clock.now();
       const reply = await this.#exchange(kind);
-      return reply && { value: reply.value as Answers[Kind], sent, received: this.#clock.now() };
+      return reply && { value: reply.value as Answers[Kind], text: reply.text, sent, received: this.#clock.now() };
     });
     this.#queue = answer;
     return answer;

@@ -1,10 +1,11 @@
 import { connect, type Connection } from '../api/connect.js';
 import { printOutput } from '../api/terminal.js';
 import type { ScriptLibrary } from '../loader/library.js';
+import type { Station } from '../station/station.js';
 import type { StationFlags } from './flags.js';
 import { note } from './output.js';
 
-export type ConnectFlags = StationFlags & { json?: boolean; dashboard?: boolean };
+export type ConnectFlags = StationFlags & { json?: boolean; dashboard?: boolean; forProgram?: boolean };
 
 /** Starts the station that the flags ask for, and says what it is connected to. With `json`, stdout is kept for the result. */
 export async function connectByFlags(flags: ConnectFlags, scripts: ScriptLibrary): Promise<Connection> {
@@ -13,10 +14,12 @@ export async function connectByFlags(flags: ConnectFlags, scripts: ScriptLibrary
     runsDir: flags.log ? (flags['runs-dir'] ?? 'runs') : undefined,
     logAudio: flags['log-audio'],
   };
-  const connection = await connect(options, scripts, (station) => {
+  const listen = (station: Station): void => {
     station.on('notice', note);
+    station.on('pitfall', (text) => note(`Warning: ${text}`));
     printOutput(station, { json: flags.json });
-  });
+  };
+  const connection = await connect(options, scripts, listen, flags);
 
   const { station, world, dashboard } = connection;
   const [{ link, source }, { field, source: settings }] = [station.rig, station.config];

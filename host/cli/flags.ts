@@ -72,6 +72,8 @@ export const use: Flag<string[]> = {
   coerce: (value) => [value].flat(),
 };
 
+export const python = textFlag('python', "The Python that runs .py files (default: the active environment's)");
+
 /** What chooses the car and the microphones. */
 export const station = {
   config,
@@ -81,6 +83,7 @@ export const station = {
   car,
   scripts,
   use,
+  python,
   fast: { type: 'boolean', default: false, describe: 'Run the simulator as fast as it can, not in real time' },
   sensors: {
     type: 'boolean',

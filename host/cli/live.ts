@@ -10,7 +10,7 @@ import { connectByFlags, type ConnectFlags } from './connect.js';
 export async function withStation<T>(
   flags: ConnectFlags,
   job: (kitt: Kitt, connection: Connection) => Promise<T>,
-  scripts = new ScriptLibrary(flags.scripts),
+  scripts = new ScriptLibrary(flags.scripts, flags),
 ): Promise<T> {
   const connection = await connectByFlags(flags, scripts);
   const { station } = connection;

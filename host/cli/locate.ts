@@ -16,6 +16,7 @@ interface Args {
   config: string | undefined;
   json: boolean;
   use: string[] | undefined;
+  python: string | undefined;
   truth: string | undefined;
   plot: string | undefined;
   variable: string | undefined;
@@ -37,6 +38,7 @@ export const locateCommand: CommandModule<object, Args> = {
         config: flags.config,
         json: flags.json,
         use: flags.use,
+        python: flags.python,
         truth: flags.truth,
         plot: flags.svgFlag('Draw the channel responses and the field in this SVG file'),
         ...flags.choices,
@@ -51,14 +53,14 @@ export const locateCommand: CommandModule<object, Args> = {
 
 async function locate(
   pool: TakesPool,
-  { files: names, json, use, plot, truth, variable, interleaved, config: configPath }: Args,
+  { files: names, json, use, python, plot, truth, variable, interleaved, config: configPath }: Args,
 ): Promise<void> {
   const { loadConfig } = await import('../config/load.js');
   const { truePositions } = await import('../setup/recordings.js');
   const { aliasesOf, locateNamed, nameOf } = await import('../setup/locate-named.js');
   const [config, truthOf, progress] = [loadConfig(configPath), truePositions(truth), new Progress()];
   const job = { config, flags: { variable, interleaved }, responses: plot !== undefined };
-  const own = use && (await (await import('./own-locate.js')).OwnLocate.open(use));
+  const own = use && (await (await import('./own-locate.js')).OwnLocate.open(use, python));
 
   const scores: Score[] = [];
   const recordings: { file: string; summary: Summary }[] = [];

@@ -9,6 +9,7 @@ import { devicesCommand } from './devices.js';
 import { initCommand } from './init.js';
 import { locateCommand } from './locate.js';
 import { reportError } from './output.js';
+import { pythonCommand } from './python.js';
 import { robotCommand } from './robot.js';
 import { runCommand } from './run.js';
 import { exportCommand, replayCommand, reportCommand } from './runs.js';
@@ -31,6 +32,7 @@ try {
     .command(runCommand)
     .command(trialsCommand)
     .command(initCommand)
+    .command(pythonCommand)
     .command(devicesCommand)
     .command(checkCommand)
     .command(surveyCommand)

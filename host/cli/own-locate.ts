@@ -37,10 +37,10 @@ export class OwnLocate {
   readonly #answers = new WeakMap<Summary, { theirs: Summary | Error; costMs?: number }>();
   #lastRun: Promise<unknown> = Promise.resolve();
 
-  static async open(files: readonly string[]): Promise<OwnLocate> {
+  static async open(files: readonly string[], python?: string): Promise<OwnLocate> {
     const parts = new OwnParts();
     parts.on('output', (text) => process.stderr.write(text));
-    await useParts(parts, new ScriptLibrary(), files);
+    await useParts(parts, new ScriptLibrary(undefined, { python }), files);
     return new OwnLocate(parts);
   }
 

@@ -1,5 +1,7 @@
-import type { InferredOptionTypes } from 'yargs';
+import type { Argv, InferredOptionTypes } from 'yargs';
+import { refuseArgument } from '../base/arguments.js';
 import { InputError } from '../base/errors.js';
+import { type Challenge, CHALLENGES } from '../runs/points.js';
 import type { Spot } from '../station/task.js';
 import * as flags from './flags.js';
 
@@ -42,12 +44,49 @@ export const settingsFlag: flags.Flag<Record<string, unknown>> = {
   coerce: (value: string | string[]) => Object.fromEntries([value].flat().map(parseSetting)),
 };
 
-export const runOptions = {
-  ...flags.station,
-  json: flags.json,
+const challenge: flags.Flag<Challenge> = {
+  ...flags.textFlag('challenge', `By which rules a Python program is scored: ${CHALLENGES.join(', ')}`),
+  coerce(value) {
+    const named = CHALLENGES.find((each) => each.toLowerCase() === String(value).toLowerCase());
+    if (named) return named;
+    throw refuseArgument('--challenge', `one of ${CHALLENGES.join(', ')}`, value);
+  },
+};
+
+export const taskOptions = {
+  challenge,
   start: spotFlag('start', 'X,Y[,DEGREES]; on an edge the heading may be left out'),
   target: spotFlag('target', 'X,Y[,DEGREES]'),
   via: pointsFlag('via', 'X,Y of a waypoint; may be repeated'),
+};
+
+/** PowerShell swallows the `--`, so plain words after the script count as its arguments too. */
+export interface ScriptArguments {
+  script: string;
+  args?: string[];
+  '--'?: string[];
+}
+
+export function withScript(yargs: Argv): Argv<ScriptArguments> {
+  return yargs
+    .parserConfiguration({ 'populate--': true, 'parse-positional-numbers': false })
+    .positional('script', { type: 'string', demandOption: true, describe: 'A name or a path, or a Python program' })
+    .positional('args', { type: 'string', array: true, describe: "A Python program's own arguments, after --" });
+}
+
+/** The arguments for a Python program. A script takes none. */
+export function programArguments(given: ScriptArguments & { challenge?: string }, isProgram: boolean): string[] {
+  const args = [...(given.args ?? []), ...(given['--'] ?? [])];
+  if (isProgram) return args;
+  if (given.challenge) throw new InputError('--challenge is for a Python program. A script exports its "challenge".');
+  if (given.args?.[0]) throw new InputError(`Unknown argument: ${given.args[0]}. A script takes --set NAME=VALUE.`);
+  return [];
+}
+
+export const runOptions = {
+  ...flags.station,
+  json: flags.json,
+  ...taskOptions,
   obstacle: pointsFlag('obstacle', 'X,Y of a bin on the simulated field; may be repeated'),
   'other-car': spotFlag('other-car', 'X,Y[,DEGREES] of a second car on the simulated field'),
   set: settingsFlag,
@@ -56,4 +95,4 @@ export const runOptions = {
   watch: { type: 'boolean', default: false, describe: 'Run again on the simulator at every save' },
 } as const;
 
-export type RunFlags = InferredOptionTypes<typeof runOptions> & { script: string };
+export type RunFlags = InferredOptionTypes<typeof runOptions> & ScriptArguments;

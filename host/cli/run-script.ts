@@ -12,7 +12,8 @@ import type { Kitt } from '../station/commands/index.js';
 import { offer } from './ask.js';
 import { withStation } from './live.js';
 import { note, print, reportError } from './output.js';
-import type { RunFlags } from './run-flags.js';
+import { programArguments, type RunFlags } from './run-flags.js';
+import { runAndScore } from './run-program.js';
 
 interface Report {
   ok: boolean;
@@ -28,7 +29,7 @@ export async function runScript(flags: RunFlags): Promise<void> {
     if (misplaced)
       throw new InputError(`--${misplaced} is for the simulator only. Leave it out, or leave out --port and --audio.`);
   }
-  const scripts = new ScriptLibrary(flags.scripts);
+  const scripts = new ScriptLibrary(flags.scripts, flags);
   if (!flags.watch) return runOnce(flags, scripts);
 
   const watched = scripts.find(flags.script);
@@ -59,25 +60,30 @@ const keepLater = (log = 'RUN'): string => `kitt calibrate ${log.includes(' ') ?
 
 async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
   // A script that does not compile should not cost a connection.
-  await scripts.load(flags.script);
+  const { python, path } = await scripts.load(flags.script);
+  const programArgs = programArguments(flags, python !== undefined);
+  const program = python === undefined ? undefined : { python, path, args: programArgs };
   const { start, target, via, obstacle: obstacles, 'other-car': otherCar } = flags;
   const scene = Object.entries({ start, target, via, obstacles, otherCar }).filter(([, value]) => value);
   const args = { ...flags.set, ...Object.fromEntries(scene) };
   let learnt: { config: Config; changes: Changes } | undefined;
-  const run = async (kitt: Kitt, { station, world, logbook }: Connection): Promise<Report> => {
+  const run = async (kitt: Kitt, connection: Connection): Promise<Report> => {
+    const { station, world, logbook } = connection;
     station.races = flags.race;
     const began = station.clock.now();
-    const outcome = await kitt.run(flags.script, args).then(
-      (result) => ({ ok: true, result }),
-      (error: unknown) => {
-        reportError(error);
-        return { ok: false, reason: messageOf(error) };
-      },
-    );
+    const outcome = program
+      ? await runAndScore(program, flags, args, connection, scripts)
+      : await kitt.run(flags.script, args).then(
+          (result) => ({ ok: true, result }),
+          (error: unknown) => {
+            reportError(error);
+            return { ok: false, reason: messageOf(error) };
+          },
+        );
     const seconds = round(station.clock.now() - began, 2);
-    await station.settle();
+    if (!program || !world) await station.settle();
     const profile = learntProfile(station.tracker, station.clock.now());
-    learnt = profile && { config: station.config, changes: profileChanges(carSettings(profile)) };
+    learnt = program ? undefined : profile && { config: station.config, changes: profileChanges(carSettings(profile)) };
     const truth = world && {
       x: round(world.body.state.x, 1),
       y: round(world.body.state.y, 1),
@@ -88,7 +94,7 @@ async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
     reportError(new JobError(reason));
     return { ...outcome, ok: false, reason, seconds, truth, log: logbook?.folder };
   };
-  const report = await withStation(flags, run, scripts);
+  const report = await withStation({ ...flags, forProgram: program !== undefined }, run, scripts);
   const { truth, log } = report;
 
   // Teams get two attempts, and the second need not start with an unknown car.

@@ -36,7 +36,8 @@ export const reportCommand: CommandModule<object, { run: string; out: string | u
     const run = await openRun(args.run);
     const [files, outcome] = [writeReport(run, args.out ?? run.folder), outcomeOf(run)];
     if (args.json) return print(JSON.stringify({ ...outcome, files }));
-    print([...describeOutcome(outcome).map((fact) => fact.join(': ')), ...files].join('\n'));
+    const pitfalls = (outcome.pitfalls ?? []).map((text) => `Warning: ${text}`);
+    print([...describeOutcome(outcome).map((fact) => fact.join(': ')), ...pitfalls, ...files].join('\n'));
   },
 };
 

@@ -21,7 +21,7 @@ export const shellCommand: CommandModule<object, flags.StationFlags & { dashboar
         import('../shell/pipe.js'),
         import('../shell/station-subject.js'),
       ]);
-    const scripts = new ScriptLibrary(args.scripts);
+    const scripts = new ScriptLibrary(args.scripts, args);
     await scripts.watch();
     const connection = await connectByFlags(args, scripts);
     const { station } = connection;

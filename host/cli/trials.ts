@@ -1,14 +1,20 @@
 import type { CommandModule, InferredOptionTypes } from 'yargs';
+import { InputError } from '../base/errors.js';
+import type { Spot } from '../station/task.js';
+import type { FixedTask } from '../trials/scenes.js';
 import type { TrialResult } from '../trials/trial.js';
 import { compareScores } from './comparison.js';
 import * as flags from './flags.js';
 import { note, print } from './output.js';
 import { Progress } from './progress.js';
+import { programArguments, type ScriptArguments, taskOptions, withScript } from './run-flags.js';
 
 const options = {
   config: flags.config,
   scripts: flags.scripts,
   use: flags.use,
+  python: flags.python,
+  ...taskOptions,
   json: flags.json,
   seed: flags.wholeFlag('seed', "The first run's seed (default: 1)", 0, 2 ** 32 - 1),
   runs: flags.wholeFlag('runs', 'How many runs (default: 100)', 1, 100_000),
@@ -26,49 +32,71 @@ const options = {
   },
 } as const;
 
-type Args = InferredOptionTypes<typeof options> & { script: string };
+type Args = InferredOptionTypes<typeof options> & ScriptArguments;
 
 function describeFailure(
-  { script, config, scripts, use = [], car, wide, faults, race }: Args,
+  { script, config, scripts, use = [], python, challenge, start, target, via = [], car, wide, faults, race }: Args,
+  programArgs: string[],
   { seed, fault, reason, summary }: TrialResult,
 ): string {
-  const quoted = (text: string): string => (/^[\w./:-]+$/.test(text) ? text : `"${text}"`);
+  const quoted = (text: string): string => (/^[\w./:,-]+$/.test(text) ? text : `"${text}"`);
+  const spot = (flag: string, place?: Spot): string | undefined => place && `--${flag}=${Object.values(place).join()}`;
   const extras = [
     config && `--config ${quoted(config)}`,
     scripts && `--scripts ${quoted(scripts)}`,
     ...use.map((file) => `--use ${quoted(file)}`),
+    python && `--python ${quoted(python)}`,
+    challenge && `--challenge ${challenge}`,
+    spot('start', start),
+    ...via.map((place) => spot('via', place)),
+    spot('target', target),
     car && `--car ${car}`,
     wide && '--wide',
     faults && '--faults',
     race && '--race',
+    programArgs.length > 0 && `-- ${programArgs.map(quoted).join(' ')}`,
   ].filter(Boolean);
   return `${summary}: ${fault}${reason ? `: ${reason}` : ''}\n  ${['kitt trials', quoted(script), '--runs 1 --seed', seed, ...extras].join(' ')}`;
 }
 
+function fixedTask({ start, target, via }: Args, squareToEdge?: number): FixedTask | undefined {
+  if (!start) return target || via ? { target, via } : undefined;
+  const heading = start.heading ?? squareToEdge;
+  if (heading === undefined) throw new InputError('--start is not on an edge, so it needs a heading: X,Y,DEGREES.');
+  return { start: { ...start, heading }, target, via };
+}
+
 export const trialsCommand: CommandModule<object, Args> = {
-  command: 'trials <script>',
-  describe: 'Score a script over many simulated runs',
-  builder: (yargs) =>
-    yargs.positional('script', { type: 'string', demandOption: true, describe: 'A name or a path' }).options(options),
+  command: 'trials <script> [args..]',
+  describe: 'Score a script or a Python program over many simulated runs',
+  builder: (yargs) => withScript(yargs).options(options),
   async handler(args) {
     const { seed = 1, runs = 100, faults, race, wide, car } = args;
-    const [{ loadConfig }, { ScriptLibrary }, { runTrials, score }, { LEAST_TIME_METHOD }] = await Promise.all([
-      import('../config/load.js'),
-      import('../loader/library.js'),
-      import('../trials/batch.js'),
-      import('../trials/least-time.js'),
-    ]);
+    const [{ loadConfig }, { ScriptLibrary }, { runTrials, score }, { LEAST_TIME_METHOD }, { headingFromEdge }] =
+      await Promise.all([
+        import('../config/load.js'),
+        import('../loader/library.js'),
+        import('../trials/batch.js'),
+        import('../trials/least-time.js'),
+        import('../station/task.js'),
+      ]);
     const config = loadConfig(args.config);
-    const library = new ScriptLibrary(args.scripts);
+    const library = new ScriptLibrary(args.scripts, args);
     const script = await library.load(args.script);
     const parts = args.use && (await Promise.all(args.use.map((file) => library.load(file))));
+    const programArgs = programArguments(args, script.python !== undefined);
+    const hasWaypoint = args.via !== undefined || programArgs.some((arg) => arg.includes('{via}'));
+    const program = script.python
+      ? { args: programArgs, challenge: args.challenge ?? (hasWaypoint ? 'B' : 'A') }
+      : undefined;
+    const fixed = fixedTask(args, args.start && headingFromEdge(args.start, config.field));
     const progress = new Progress();
-    const job = { script, scriptFolder: args.scripts, config, seed, faults, race, wide, family: car };
+    const job = { script, scriptFolder: args.scripts, program, fixed, config, seed, faults, race, wide, family: car };
     const run = (own: typeof parts): Promise<TrialResult[]> =>
       runTrials({ ...job, parts: own }, runs, (share) => progress.show(share)).finally(() => progress.clear());
     const results = await run(parts);
 
-    for (const result of results.filter(({ fault }) => fault)) note(describeFailure(args, result));
+    for (const result of results.filter(({ fault }) => fault)) note(describeFailure(args, programArgs, result));
     const total = score(results);
     if (parts) {
       const ours = score(await run([]));
@@ -88,12 +116,16 @@ export const trialsCommand: CommandModule<object, Args> = {
       errorCm,
       withinTwoSigma = 0,
       poses,
+      readState,
+      ranInRealTime,
     } = total;
     const miss = missCm ?? missDegrees;
     if (args.json) return print(JSON.stringify(total));
     print(
       `${passed} of ${runs} simulated runs passed, with ${touches} touches${passed < runs ? `; ${unsafe} did not end at a safe stop with a reason` : ''}`,
     );
+    if (readState) print(`${readState} of them read .state, which a real car does not have`);
+    if (ranInRealTime) print(`${ranInRealTime} ran in real time, because the program started a thread or a process`);
     if (miss)
       print(
         `miss: median ${miss.median} ${missCm ? 'cm' : 'degrees'}, 95% within ${miss.p95}, worst ${miss.max}; median time ${seconds.median} s${points ? `; mean ${points.mean} points` : ''}`,

@@ -12,6 +12,8 @@ import type { DriveState } from './state.js';
 
 /** Slow enough to brake within a centimetre or two, fast enough not to stall. */
 export const CREEP = 22;
+/** From this many seconds between fixes, the car slows down. */
+export const FEW_FIXES = 0.3;
 /** The seconds by which a command may be held up, if the link falters. */
 const FALTERING_LINK = 0.5;
 
@@ -139,7 +141,7 @@ export function slowBesideUnseen(outlook: Outlook): number {
 export function slowForOldFix(gap: number, { topSpeed }: Tuning): number {
   return interpolate(
     [
-      [0.3, topSpeed],
+      [FEW_FIXES, topSpeed],
       [0.6, 2 * CREEP],
       [1.1, CREEP],
     ],

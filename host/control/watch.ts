@@ -7,10 +7,22 @@ const STUCK = { within: 6, seconds: 4 };
 /** Throws when a car that should be driving stays where it is. By then the throttle has been raised all the way. */
 export class StallWatch {
   #since?: Point & { time: number };
+  #steps = { all: 0, withFewFixes: 0 };
+
+  /** For a driver that closes the throttle while fixes are scarce, which is then the cause. */
+  noteFixes(areFew: boolean): void {
+    this.#steps = { all: this.#steps.all + 1, withFewFixes: this.#steps.withFewFixes + Number(areFew) };
+  }
 
   check(time: number, { x, y }: Point, where = ` at ${formatPoint({ x, y })}`): void {
-    if (!this.#since || distance(this.#since, { x, y }) > STUCK.within) this.#since = { x, y, time };
+    if (!this.#since || distance(this.#since, { x, y }) > STUCK.within)
+      [this.#since, this.#steps] = [
+        { x, y, time },
+        { all: 0, withFewFixes: 0 },
+      ];
     if (time - this.#since.time < STUCK.seconds) return;
+    if (2 * this.#steps.withFewFixes > this.#steps.all)
+      throw new JobError(`The fixes come too seldom for the car to get going${where}. Run check().`);
     throw new JobError(
       `The car does not move${where}. Check that nothing blocks it, and that its motor is on and its battery charged.`,
     );

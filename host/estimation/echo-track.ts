@@ -22,6 +22,8 @@ interface Streak extends Echo {
 const READING_ERROR = { cm: 2.5, share: 0.15 };
 /** A reading may be off by this many standard deviations of the tracker's speed. */
 const GATE = 2.5;
+/** Without fixes the speed comes from the profile alone, and its standard deviation is at least this share of it. */
+const MODEL_ERROR = 0.3;
 /** A ghost matches about one time in five by chance, so one in a hundred matches this often in a row. */
 const MATCHES_TO_BE_REAL = 3;
 /** A real echo that zeros or a ghost hide is remembered for this many seconds. */
@@ -107,9 +109,10 @@ function compare(
   const seconds = echo.time - before.time;
   const driven = tracker.at(echo.time - SENSORS.lag - seconds / 2).speed * seconds;
   const readingError = READING_ERROR.cm + READING_ERROR.share * Math.abs(driven);
+  const unmeasured = tracker.hasFreshFix(echo.time) ? 0 : MODEL_ERROR * Math.abs(driven);
   return {
     innovation: echo.distance - (before.distance - driven),
     readingError,
-    tolerance: readingError + GATE * tracker.deviation('speed') * seconds,
+    tolerance: readingError + GATE * Math.max(tracker.deviation('speed') * seconds, unmeasured),
   };
 }

@@ -12,6 +12,8 @@ export interface CompiledScript {
   sourceMap: string;
   /** Every file that went into it. */
   inputs: string[];
+  /** For a Python file, which has no `code`: the interpreter. */
+  python?: string;
 }
 
 /** What stack traces call the compiled code. */

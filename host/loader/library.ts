@@ -1,11 +1,12 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { basename, extname, join, resolve, sep } from 'node:path';
+import { basename, dirname, extname, join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { FSWatcher } from 'chokidar';
 import { InputError, messageOf } from '../base/errors.js';
 import { Emitter } from '../base/events.js';
 import { nearestWord } from '../base/text.js';
 import { type CompiledScript, compileScript, shortPath } from './compile.js';
+import { findPython, isPython } from './python.js';
 
 export interface LibraryEvents {
   /** A script, or a file that it imports, was saved. `problem` says why it does not compile. */
@@ -13,7 +14,7 @@ export interface LibraryEvents {
 }
 
 export const BUNDLED_SCRIPTS = fileURLToPath(new URL('../../scripts', import.meta.url));
-const EXTENSIONS = ['.ts', '.mts', '.js', '.mjs'];
+const EXTENSIONS = ['.ts', '.mts', '.js', '.mjs', '.py'];
 /** Editors save in several steps. */
 const SETTLE_MS = 60;
 
@@ -21,7 +22,8 @@ const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false
 /** On a USB stick, macOS puts a file that starts with "._" beside each real one. */
 const isScript = (path: string): boolean =>
   EXTENSIONS.includes(extname(path)) && !path.endsWith('.d.ts') && !basename(path).startsWith('._');
-const mayRun = (path: string): boolean => /\bexport\s+default\b|\bdefault\s*[,}]/.test(readFileSync(path, 'latin1'));
+const mayRun = (path: string): boolean =>
+  !isPython(path) && /\bexport\s+default\b|\bdefault\s*[,}]/.test(readFileSync(path, 'latin1'));
 
 /** Finds scripts by name or path. Each load compiles what is on disk, so it is never stale. */
 export class ScriptLibrary extends Emitter<LibraryEvents> {
@@ -29,12 +31,16 @@ export class ScriptLibrary extends Emitter<LibraryEvents> {
   /** For each script that was loaded, the files that it is made of. */
   readonly #inputs = new Map<string, string[]>();
   readonly #changed = new Set<string>();
+  readonly #chosenPython?: string;
+  #python?: Promise<string>;
   #watching?: Promise<void>;
   #watcher?: FSWatcher;
   #settling?: NodeJS.Timeout;
 
-  constructor(folder?: string, bundled = BUNDLED_SCRIPTS) {
+  /** `python` is the interpreter that the user has chosen, if any. */
+  constructor(folder?: string, { bundled = BUNDLED_SCRIPTS, python }: { bundled?: string; python?: string } = {}) {
     super();
+    this.#chosenPython = python;
     if (folder !== undefined && !statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
       throw new InputError(`--scripts ${folder} is not a folder. Create it, or check the path.`);
     }
@@ -65,7 +71,7 @@ export class ScriptLibrary extends Emitter<LibraryEvents> {
   async load(name: string): Promise<CompiledScript> {
     const path = this.find(name);
     this.#remember(path, this.#inputs.get(path) ?? [path]);
-    const script = await compileScript(path);
+    const script = await (isPython(path) ? this.#describePython(path) : compileScript(path));
     this.#remember(path, script.inputs);
     return script;
   }
@@ -79,6 +85,15 @@ export class ScriptLibrary extends Emitter<LibraryEvents> {
     await this.#watching;
     clearTimeout(this.#settling);
     await this.#watcher?.close();
+  }
+
+  /** Any module beside a Python file may be one that it imports. */
+  async #describePython(path: string): Promise<CompiledScript> {
+    const python = await (this.#python ??= findPython(this.#chosenPython));
+    const inputs = readdirSync(dirname(path))
+      .filter(isPython)
+      .map((name) => join(dirname(path), name));
+    return { path, code: '', sourceMap: '', inputs, python };
   }
 
   async #startWatching(): Promise<void> {

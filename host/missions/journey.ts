@@ -3,6 +3,8 @@ import { sum } from '../base/numbers.js';
 import { CONTROL_PERIOD, type Driver } from '../control/driver.js';
 import { progressOn } from '../control/follower.js';
 import type { Profile } from '../control/profiles.js';
+import { FEW_FIXES } from '../control/speed-rules.js';
+import { fixAge } from '../control/state.js';
 import { type ProgressWatch, StallWatch } from '../control/watch.js';
 import type { Goal } from '../model/path.js';
 import type { Route } from '../planning/planner.js';
@@ -52,6 +54,7 @@ function legDriver(
       const [leg, { model, car, time }] = [route.legs[0]!, state];
       const progress = progressOn(leg, model.axle(car), route.index);
       route.index = progress.index;
+      stall.noteFixes(fixAge(state) > FEW_FIXES);
       stall.check(time, tracker.at(tracker.lastFixTime));
       watch.check(sum(route.legs.map(({ length }) => length)) - progress.along, CONTROL_PERIOD);
 

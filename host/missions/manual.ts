@@ -21,6 +21,8 @@ export class ManualDriving {
   readonly #profile: Profile;
   readonly #say: (text: string) => void;
   #saidAt = -Infinity;
+  /** The monitor has overruled a command, and its braking is under way. */
+  isOverruled = false;
 
   constructor(chassis: Chassis, profile: Profile, say: (text: string) => void) {
     this.#chassis = chassis;
@@ -31,13 +33,21 @@ export class ManualDriving {
   /** Resolves to undefined if the monitor braked the car, and says why. */
   async run<Result>(driver: Driver<Result>, signal: AbortSignal): Promise<Result | undefined> {
     const { loop, clock } = this.#chassis;
+    // It says so at once, since the next command may cut the braking short.
+    const stopListening = loop.on('overruled', (hazard) => {
+      if (signal.aborted) return;
+      const { message } = new Overruled(hazard, loop.state.car.speed);
+      if (clock.now() - this.#saidAt > NOTICE_PERIOD) this.#say(`${message} ${HOW_TO_TURN_OFF}`);
+      [this.#saidAt, this.isOverruled] = [clock.now(), true];
+    });
     try {
       return await loop.run(driver, this.#profile, signal);
     } catch (error) {
       if (!(error instanceof Overruled)) throw error;
-      if (clock.now() - this.#saidAt > NOTICE_PERIOD) this.#say(`${error.message} ${HOW_TO_TURN_OFF}`);
-      this.#saidAt = clock.now();
       return undefined;
+    } finally {
+      stopListening();
+      this.isOverruled = false;
     }
   }
 

@@ -54,7 +54,7 @@ export class OwnParts extends Emitter<PartEvents> {
       });
       if (kinds.length === 0)
         throw new InputError(
-          `${shortPath(script.path)} exports no function named ${PART_KINDS.join(', ')}. Write, for instance: export function controller({ pose, path }) { … }`,
+          `${shortPath(script.path)} exports no function named ${PART_KINDS.join(', ')}. Write, for instance: ${script.python ? 'def controller(step): …' : 'export function controller({ pose, path }) { … }'}`,
         );
       // A localizer gets its own thread, or it would keep the controller waiting.
       if (kinds.length > 1 && kinds.includes('localizer')) await opened[opened.push(open()) - 1]!.load();

@@ -4,7 +4,7 @@ import { messageOf } from '../base/errors.js';
 import type { CompiledScript } from '../loader/compile.js';
 import { redirectConsole } from '../loader/console.js';
 import { importModule } from '../loader/module.js';
-import type { FromPart, ToPart } from './part-thread.js';
+import type { FromPart, ToPart } from './runner.js';
 import { PART_KINDS } from './types.js';
 
 const tell = (message: FromPart): void => parentPort?.postMessage(message);

@@ -1,4 +1,5 @@
 import { circle, colour, fieldChart, figure, INK, legend, type LegendEntry } from '../base/chart.js';
+import { NEUTRAL } from '../base/controls.js';
 import { type Markup } from '../base/markup.js';
 import { quantile } from '../base/numbers.js';
 import { plotSeries, type Series } from '../base/series-chart.js';
@@ -18,8 +19,9 @@ function trajectory({ history, config }: Run): Markup {
   const { field, microphones } = config;
   const { chart, outline } = fieldChart({ left: 60, top: 50, width: 520, height: 520 }, field, microphones);
   const [plans, fixes, truths] = [history.of('plan'), history.of('fix'), history.of('truth')];
+  const estimates = history.of('mark');
   const entries: LegendEntry[] = [
-    { label: 'plans', colour: colour(1) },
+    { label: estimates.length > 0 ? "program's marks" : 'plans', colour: colour(1) },
     { label: 'tracked', colour: colour(0) },
     { label: 'fixes', colour: INK },
     ...(truths.length > 0 ? [{ label: 'truth (simulated)', colour: colour(2) }] : []),
@@ -45,6 +47,7 @@ function trajectory({ history, config }: Run): Markup {
     chart.line(truths, { stroke: colour(2), 'stroke-width': 4, 'stroke-opacity': 0.45 }),
     chart.line(history.of('pose'), { stroke: colour(0), 'stroke-width': 1.5 }),
     fixes.map(({ ok, x = 0, y = 0 }) => ok && chart.dot({ x, y }, 1.6, { fill: INK })),
+    estimates.map((mark) => chart.dot(mark, 3, { fill: 'none', stroke: colour(1) })),
   ];
   return figure(600, 620, legend(60, 30, entries), chart.draw(marks));
 }
@@ -94,6 +97,14 @@ export function drawFigures(run: Run): Figure[] {
     { label: 'tracked', points: speeds('pose') },
     { label: 'truth (simulated)', points: speeds('truth') },
   ].filter(({ points }) => points.length > 0);
+  const commands = (['motor', 'steering'] as const).map((label) => ({
+    label,
+    style: 'steps' as const,
+    points: [run.start, ...history.of('controls', run.start).map(({ t }) => t), run.end].map((t) => ({
+      x: t,
+      y: history.latest('controls', t)?.[label] ?? NEUTRAL,
+    })),
+  }));
   return [
     {
       name: 'trajectory',
@@ -112,5 +123,10 @@ export function drawFigures(run: Run): Figure[] {
       svg: overTime(run, 'residual (cm)', residuals),
     },
     { name: 'latency', caption: 'Time from a pulse leaving the beacon to its fix.', svg: latency(run) },
+    {
+      name: 'commands',
+      caption: 'The commands that were sent; both rest at 150.',
+      svg: overTime(run, 'command', commands),
+    },
   ];
 }

@@ -1,5 +1,5 @@
 import { distance, type Point } from '../base/geometry.js';
-import { median, minBy } from '../base/numbers.js';
+import { median, minBy, quantile } from '../base/numbers.js';
 import { type Challenge, CHALLENGES, pointsFor } from './points.js';
 import type { Run } from './reader.js';
 
@@ -13,6 +13,10 @@ export interface Outcome {
   failure?: string;
   /** Only the simulator knows these. */
   touches?: number;
+  /** Of `kitt.mark()`, against the simulator's truth or else our own track. */
+  marks?: { count: number; medianError: number; worstError: number };
+  /** What a team's program did that bites at the field. */
+  pitfalls?: string[];
   /** Where a target was given. The miss is by the simulator's truth, or else by our own fixes. */
   score?: { target: Point; miss: number; challenge: Challenge; points: number };
 }
@@ -27,6 +31,12 @@ export function outcomeOf({ history, start }: Run): Outcome {
   const touches = truths[0] && truths.at(-1)!.touches - truths[0].touches;
   const target = task?.target ?? history.latest('target');
   const last = track.at(-1);
+
+  const pitfalls = history.of('pitfall').map(({ text }) => text);
+  const errors = history.of('mark').flatMap((mark) => {
+    const then = history.latest(truths.length > 0 ? 'truth' : 'pose', mark.t);
+    return then ? distance(mark, then) : [];
+  });
 
   const scoreFor = ({ x, y }: Point, miss: number): Outcome['score'] => {
     const challenge = CHALLENGES.find((each) => each === task?.challenge) ?? 'A';
@@ -46,6 +56,11 @@ export function outcomeOf({ history, start }: Run): Outcome {
     fixAge: fixes.length > 0 ? median(fixes.map(({ t, emitted }) => t - emitted)) : undefined,
     failure: history.latest('outcome')?.reason,
     touches,
+    marks:
+      errors.length > 0
+        ? { count: errors.length, medianError: median(errors), worstError: quantile(errors, 1) }
+        : undefined,
+    pitfalls: pitfalls.length > 0 ? pitfalls : undefined,
     score: target && last && scoreFor(target, distance(last, target)),
   };
 }

@@ -2,6 +2,8 @@ export const CHALLENGES = ['A', 'B', 'C', 'D', 'free'] as const;
 export type Challenge = (typeof CHALLENGES)[number];
 
 export const FREE_MISS = 30;
+/** The rules allow five minutes. */
+export const TIME_LIMIT = 300;
 const FULL_POINTS = { A: 65, B: 10, C: 10, D: 8, free: 7 };
 const TOUCH_PENALTY = 2.5;
 

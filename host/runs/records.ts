@@ -88,6 +88,9 @@ export const RECORDS = {
   audio: record('audio', { seconds: number }),
   notice: record('notice', { text }),
   output: record('output', { text, signal: flag.optional() }),
+  beacon: record('beacon', { code: text, carrier: number, bitRate: number, repetition: number }),
+  mark: record('mark', point.shape),
+  pitfall: record('pitfall', { text }),
   end: record('end', {}),
 };
 

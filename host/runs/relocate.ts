@@ -30,8 +30,9 @@ export async function relocate({ folder, history, config: original }: Run, confi
   if (!existsSync(path) || marks.length === 0)
     throw new InputError(`${folder} has no ${AUDIO_FILE}. On the simulator, run again with --log-audio.`);
   // The beacon sounded as it did, whatever today's config leaves out.
-  const beacon =
-    config.beacon.code === undefined ? { ...original.beacon, height: config.beacon.height } : config.beacon;
+  const usual = config.beacon.code === undefined ? { ...original.beacon, height: config.beacon.height } : config.beacon;
+  const ofProgram = history.latest('beacon');
+  const beacon = ofProgram ? { ...usual, ...ofProgram, code: Number(ofProgram.code), reference: undefined } : usual;
   const pool = openFilePool();
   const { pulses, warnings } = await pool
     .run({ path, config: { ...config, beacon }, live: true })

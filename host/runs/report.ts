@@ -15,7 +15,15 @@ figure { margin: 0; break-inside: avoid; } figure:first-child { grid-row: span 2
 td { padding: 0 1rem 0 0; vertical-align: top; } td:first-child { text-align: right; white-space: nowrap; }`;
 
 /** Labels and values, as the report and the command both show them. */
-export function describeOutcome({ score, seconds, touches, fixes, refused, fixAge }: Outcome): [string, string][] {
+export function describeOutcome({
+  score,
+  seconds,
+  touches,
+  fixes,
+  refused,
+  fixAge,
+  marks,
+}: Outcome): [string, string][] {
   const facts: ([string, string] | false | undefined)[] = [
     score && [
       `Miss at ${formatPoint(score.target)}, ${touches === undefined ? 'by our own fixes' : 'simulated'}`,
@@ -29,6 +37,10 @@ export function describeOutcome({ score, seconds, touches, fixes, refused, fixAg
     touches !== undefined && ['Touches', String(touches)],
     ['Fixes', `${fixes} (${refused} refused)`],
     fixAge !== undefined && ['Median age of a fix', `${Math.round(1000 * fixAge)} ms`],
+    marks && [
+      `Error of the program's ${marks.count} marks: median, worst`,
+      `${marks.medianError.toFixed(1)} cm, ${marks.worstError.toFixed(1)} cm`,
+    ],
   ];
   return facts.filter((fact) => Array.isArray(fact));
 }
@@ -43,7 +55,7 @@ export function writeReport(run: Run, folder: string): string[] {
         ? `${record.name}(${record.args})`
         : record.type === 'outcome'
           ? record.reason
-          : record.type === 'notice' || record.type === 'output'
+          : record.type === 'notice' || record.type === 'output' || record.type === 'pitfall'
             ? record.text
             : undefined;
     return text === undefined
@@ -66,7 +78,9 @@ export function writeReport(run: Run, folder: string): string[] {
       {},
       `${header.started}, ${header.seed === null ? 'on hardware' : `simulated with seed ${header.seed}`}, KITT Station ${header.version}`,
     ),
-    [outcome.failure, ...warnings].map((text) => text !== undefined && tag('p', { class: 'failure' }, text)),
+    [outcome.failure, ...(outcome.pitfalls ?? []), ...warnings].map(
+      (text) => text !== undefined && tag('p', { class: 'failure' }, text),
+    ),
     tag(
       'dl',
       {},

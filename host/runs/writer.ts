@@ -4,7 +4,7 @@ import type { StreamFormat } from '../audio/source.js';
 import { WavWriter } from '../formats/wav-writer.js';
 import { AppendFile } from '../base/append-file.js';
 import { codeOf, fileError } from '../base/errors.js';
-import type { Header, RunRecord } from './records.js';
+import type { Header, RecordOf, RunRecord } from './records.js';
 
 export const [LOG_FILE, AUDIO_FILE] = ['log.jsonl', 'audio.wav'];
 const MOST_IN_ONE_SECOND = 1000;
@@ -37,11 +37,14 @@ export class RunWriter {
   readonly folder: string;
   readonly audio?: WavWriter;
   readonly #log: AppendFile;
+  readonly #header: Header;
+  readonly #onFailure: (error: Error) => void;
 
   constructor(runsFolder: string, header: Header, audio: StreamFormat | undefined, onFailure: (error: Error) => void) {
+    [this.#header, this.#onFailure] = [header, onFailure];
     try {
       this.folder = createFolder(runsFolder, header.name);
-      writeFileSync(join(this.folder, 'kitt.json'), `${JSON.stringify(header.config, null, 2)}\n`);
+      this.#writeSettings(header.config);
     } catch (error) {
       throw fileError('write', runsFolder, error);
     }
@@ -51,10 +54,26 @@ export class RunWriter {
   }
 
   write(record: RunRecord): void {
+    if (record.type === 'beacon') this.#noteBeacon(record);
     this.#log.write(`${JSON.stringify(record)}\n`);
   }
 
   async close(): Promise<void> {
     await Promise.all([this.#log.close(), this.audio?.close()]);
+  }
+
+  #writeSettings(settings: object): void {
+    writeFileSync(join(this.folder, 'kitt.json'), `${JSON.stringify(settings, null, 2)}\n`);
+  }
+
+  /** A team's program sets the beacon only after its run has begun. */
+  #noteBeacon({ code, carrier, bitRate, repetition }: RecordOf<'beacon'>): void {
+    const { config } = this.#header;
+    const beacon = { ...(config.beacon as object), reference: undefined, code, carrier, bitRate, repetition };
+    try {
+      this.#writeSettings({ ...config, beacon });
+    } catch (error) {
+      this.#onFailure(fileError('write', this.folder, error));
+    }
   }
 }

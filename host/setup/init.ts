@@ -8,6 +8,7 @@ import { CONFIG_NAME, parseConfig } from '../config/load.js';
 import { fileSchema } from '../config/schema.js';
 import { toSettings } from '../config/settings.js';
 import { BUNDLED_SCRIPTS } from '../loader/library.js';
+import { PYTHON_FOLDER } from '../loader/python.js';
 
 const SCHEMA_NAME = 'kitt.schema.json';
 
@@ -21,7 +22,12 @@ function pathsToTypes(folder: string): Record<string, string[]> | undefined {
   return { 'kitt-station': [isAbsolute(path) || path.startsWith('.') ? path : `./${path}`] };
 }
 
-function starterFiles(folder: string): Record<string, string> {
+function filesIn(folder: string, prefix: string): Record<string, string> {
+  const files = readdirSync(folder, { withFileTypes: true }).filter((entry) => entry.isFile());
+  return Object.fromEntries(files.map(({ name }) => [prefix + name, readFileSync(join(folder, name), 'utf8')]));
+}
+
+function starterFiles(folder: string, python: boolean): Record<string, string> {
   const { version, field, microphones, beacon, audio } = toSettings(
     parseConfig({ beacon: { code: DEFAULT_CODE.toString(16) } }),
   );
@@ -41,19 +47,16 @@ function starterFiles(folder: string): Record<string, string> {
       title: 'KITT Station settings',
       ...z.toJSONSchema(fileSchema, { io: 'input', target: 'draft-7' }),
     }),
-    'scripts/tsconfig.json': asJson({ compilerOptions }),
-    ...Object.fromEntries(
-      readdirSync(BUNDLED_SCRIPTS, { withFileTypes: true })
-        .filter((entry) => entry.isFile())
-        .map(({ name }) => [`scripts/${name}`, readFileSync(join(BUNDLED_SCRIPTS, name), 'utf8')]),
-    ),
+    ...(python
+      ? filesIn(join(PYTHON_FOLDER, 'examples'), '')
+      : { 'scripts/tsconfig.json': asJson({ compilerOptions }), ...filesIn(BUNDLED_SCRIPTS, 'scripts/') }),
   };
 }
 
-/** Writes the starter files that are not there yet. */
-export function initFolder(folder: string): { created: string[]; kept: string[] } {
+/** Writes the starter files that are not there yet. With `python`, its examples take the place of the scripts. */
+export function initFolder(folder: string, python = false): { created: string[]; kept: string[] } {
   const [created, kept]: [string[], string[]] = [[], []];
-  for (const [name, content] of Object.entries(starterFiles(folder))) {
+  for (const [name, content] of Object.entries(starterFiles(folder, python))) {
     const path = join(folder, name);
     try {
       mkdirSync(dirname(path), { recursive: true });

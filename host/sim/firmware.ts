@@ -1,6 +1,6 @@
-import { AT_REST, type Controls, FULL_FORWARD, FULL_LEFT, FULL_REVERSE, FULL_RIGHT } from '../base/controls.js';
+import { AT_REST, type Controls } from '../base/controls.js';
 import { Emitter } from '../base/events.js';
-import type { BeaconSettings } from '../car/protocol.js';
+import { type BeaconSettings, decodeCommand, type Query } from '../car/protocol.js';
 import type { Distances } from '../car/replies.js';
 
 export interface FirmwareEvents {
@@ -18,7 +18,6 @@ export interface Gauges {
 
 const RULE = '*'.repeat(23);
 const POWER_ON: BeaconSettings = { code: 0, carrier: 15_000, bitRate: 5000, repetition: 2500 };
-const SETTINGS = { F: ['carrier', 2], B: ['bitRate', 2], R: ['repetition', 2], C: ['code', 4] } as const;
 
 /** The car's side of the protocol, spelt as a real car does. Like a real car, it has no watchdog. */
 export class Firmware extends Emitter<FirmwareEvents> {
@@ -41,7 +40,7 @@ export class Firmware extends Emitter<FirmwareEvents> {
   receive(bytes: Uint8Array): void {
     const commands = (this.#pending + Buffer.from(bytes).toString('latin1')).split('\n');
     this.#pending = commands.pop() ?? '';
-    for (const command of commands) if (!this.#obey(command)) this.emit('misuse', command);
+    for (const command of commands) this.#obey(command);
   }
 
   /** As when the car is switched off and on. */
@@ -52,40 +51,28 @@ export class Firmware extends Emitter<FirmwareEvents> {
     this.emit('beacon', (this.beaconOn = false));
   }
 
-  #obey(command: string): boolean {
-    const [letter = '', rest] = [command[0], command.slice(1)];
-    const value = /^\d{3}$/.test(rest) ? Number(rest) : NaN;
-    if (letter === 'M' && value >= FULL_REVERSE && value <= FULL_FORWARD) this.#control({ motor: value });
-    else if (letter === 'D' && value >= FULL_RIGHT && value <= FULL_LEFT) this.#control({ steering: value });
-    else if (command === 'A0' || command === 'A1') this.emit('beacon', (this.beaconOn = command === 'A1'));
-    else if (letter in SETTINGS) return this.#set(letter as keyof typeof SETTINGS, Buffer.from(rest, 'latin1'));
-    else return this.#answer(command);
-    return true;
+  #obey(text: string): void {
+    const command = decodeCommand(text);
+    if (!command) this.emit('misuse', text);
+    else if ('controls' in command) this.#control(command.controls);
+    else if ('beaconOn' in command) this.emit('beacon', (this.beaconOn = command.beaconOn));
+    else if ('setting' in command) this.#set(command.setting);
+    else this.emit('reply', Buffer.from(`${this.#linesFor(command.query, this.#read()).join('\n')}\n\x04`));
   }
 
   #control(change: Partial<Controls>): void {
     this.emit('controls', (this.controls = { ...this.controls, ...change }));
   }
 
-  #set(letter: keyof typeof SETTINGS, payload: Buffer): boolean {
-    const [key, bytes] = SETTINGS[letter];
-    if (payload.length !== bytes) return false;
-    if (!this.stuck.includes(key)) this.beacon[key] = payload.readUIntBE(0, bytes);
+  #set(setting: Partial<BeaconSettings>): void {
+    if (!this.stuck.some((key) => key in setting)) Object.assign(this.beacon, setting);
     if (this.takesOneCarrier && this.beacon.carrier !== POWER_ON.carrier) this.stuck = ['carrier'];
-    return true;
   }
 
-  #answer(command: string): boolean {
-    const lines = this.#linesFor(command, this.#read());
-    if (lines) this.emit('reply', Buffer.from(`${lines.join('\n')}\n\x04`));
-    return lines !== undefined;
-  }
-
-  #linesFor(command: string, { distances: { left, right }, volts }: Gauges): string[] | undefined {
-    if (command === 'Sd') return [`USL${left}`, `USR${right}`];
-    if (command === 'Sv') return [`VBATT${volts.toFixed(1)}V`];
-    if (command === 'V') return ['KITT simulator'];
-    if (command !== 'S') return undefined;
+  #linesFor(query: Query, { distances: { left, right }, volts }: Gauges): string[] {
+    if (query === 'distances') return [`USL${left}`, `USR${right}`];
+    if (query === 'battery') return [`VBATT${volts.toFixed(1)}V`];
+    if (query === 'version') return ['KITT simulator'];
     const { code, carrier, bitRate, repetition } = this.beacon;
     const sections = [
       [

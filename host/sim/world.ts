@@ -17,6 +17,8 @@ import { beaconVoices, clapSound, type Voice, voiceOf } from './voice.js';
 /** Each car's crystal runs off by up to this share. */
 const CLOCK_ERROR = 5e-5;
 const CLAP_HEIGHT = 120;
+/** In bits a second. A team's program may set any rate, but a slower pulse would not fit in the room's buffer. */
+const SLOWEST_BITS = 200;
 
 /** The simulated car in its lab. The station gets `link` and `room`; the rest is the truth, for scoring. */
 export class World {
@@ -125,13 +127,13 @@ export class World {
       let due = this.#clock.now() + delay;
       const pulse = (): void => {
         const { code, carrier, bitRate, repetition } = settings();
-        if (code !== 0 && sounds()) {
+        if (code !== 0 && carrier > 0 && bitRate >= SLOWEST_BITS && sounds()) {
           const key = [code, carrier, bitRate].join();
           if (key !== known?.key)
             known = { key, nextVoice: beaconVoices({ code, carrier, bitRate }, rate, reverberation, this.#random) };
           this.room.play(known.nextVoice(), this.#clock.now() + leadingSilentBits(code) / bitRate, placeAfter);
         }
-        due += (pace * Math.max(CODE_BITS, repetition)) / bitRate;
+        due += (pace * Math.max(CODE_BITS, repetition)) / Math.max(SLOWEST_BITS, bitRate);
         cancel = this.#clock.after(due - this.#clock.now(), pulse);
       };
       let cancel = this.#clock.after(delay, pulse);

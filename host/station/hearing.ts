@@ -67,7 +67,8 @@ export class Hearing extends Emitter<{ notice: string }> {
   /** Call often. While `navigating`, missing fixes are reason enough to try another period. */
   avoidInterference(now: number, navigating: boolean): void {
     const car = this.#car;
-    if (!car?.beaconOn || !car.connected || this.keepsPeriod) return this.#interference.restart(now);
+    if (!car?.beaconOn || !car.connected || car.role !== 'driver' || this.keepsPeriod)
+      return this.#interference.restart(now);
     const repetition = this.#interference.review(
       now,
       car.beacon.repetition / car.beacon.bitRate,

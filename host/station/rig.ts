@@ -3,6 +3,7 @@ import type { SoundSource } from '../audio/source.js';
 import { type Clock, RealClock } from '../base/clock.js';
 import type { Disc, Pose } from '../base/geometry.js';
 import { VirtualClock } from '../base/virtual-clock.js';
+import type { Role } from '../car/car.js';
 import type { ByteLink } from '../car/link.js';
 import { SerialLink } from '../car/serial-link.js';
 import type { Config } from '../config/schema.js';
@@ -17,6 +18,8 @@ export interface Rig {
   link?: ByteLink;
   source?: SoundSource;
   openStream: OpenStream;
+  /** The driver, unless a team's program is. */
+  role?: Role;
   /** On the simulator, the hands that put things on the field. They tell nothing back. */
   hands?: { stage(scene: Scene): void; carryCar(pose: Pose): void; addObstacle(disc: Disc): void };
   close?(): void;

@@ -51,6 +51,10 @@ export interface StationEvents {
   output: { stream: 'stdout' | 'stderr'; text: string };
   /** The arrival signal; its message. */
   signal: string;
+  /** Where a team's program believes the car to be. */
+  mark: Point;
+  /** Something in a team's program that bites at the field. */
+  pitfall: string;
 }
 
 export class StartFailure extends JobError {
@@ -102,7 +106,7 @@ export class Station extends Emitter<StationEvents> {
     this.rig = rig;
     this.clock = clock;
     this.tuning = { ...config.tuning };
-    const car = (this.#car = link && new Car(link, clock, liveBeacon(config.beacon)));
+    const car = (this.#car = link && new Car(link, clock, liveBeacon(config.beacon), rig.role));
     const openStream = withOwnLocalizer(rig.openStream, {
       part: () => this.parts.get('localizer'),
       isDriving: () => this.wheel.isNavigating,

@@ -46,7 +46,7 @@ export interface Task {
 const ON_EDGE = 30;
 
 /** Square to the nearest edge, as the rules have it. */
-function headingFromEdge({ x, y }: Point, { width, length }: Field): number | undefined {
+export function headingFromEdge({ x, y }: Point, { width, length }: Field): number | undefined {
   const edges = [
     [y, 90],
     [x, 0],

@@ -1,4 +1,5 @@
 import { every } from '../base/clock.js';
+import { formatCode } from '../base/code.js';
 import { Emitter } from '../base/events.js';
 import { degrees, type Point } from '../base/geometry.js';
 import { round } from '../base/numbers.js';
@@ -46,6 +47,8 @@ export class Telemetry extends Emitter<{ record: RunRecord }> {
     station.on('notice', (text) => this.#record('notice', { text }));
     station.on('output', ({ text }) => this.#record('output', { text: text.replaceAll('\x07', '').trimEnd() }));
     station.on('signal', (text) => this.#record('output', { text, signal: true }));
+    station.on('mark', (place) => this.#record('mark', brief(place)));
+    station.on('pitfall', (text) => this.#record('pitfall', { text }));
     if (station.rig.link) this.#listenTo(station.chassis);
     station.on(
       'close',
@@ -84,8 +87,15 @@ export class Telemetry extends Emitter<{ record: RunRecord }> {
   #listenTo({ car, loop }: Chassis): void {
     loop.on('overruled', (hazard) => this.#record('overruled', hazard));
     car.on('sent', (bytes) => this.#record('command', { text: spell(bytes) }));
+    car.on(
+      'beacon',
+      (beacon) => car.role !== 'driver' && this.#recordChange('beacon', { ...beacon, code: formatCode(beacon.code) }),
+    );
     car.on('controls', (controls) => this.#record('controls', controls));
-    car.on('roundTrip', (roundTrip) => this.#record('link', { connected: true, roundTrip: seconds(roundTrip) }));
+    // A listener measures only as it connects, and its later silence is no lost link.
+    car.on('roundTrip', (time) =>
+      this.#record('link', { connected: true, roundTrip: car.role === 'listener' ? undefined : seconds(time) }),
+    );
     car.on('range', ({ side, distance, time }) =>
       this.#record('range', { side, distance: distance < Infinity ? distance : null, measured: seconds(time) }),
     );

@@ -48,8 +48,9 @@ export class Wheel {
     }
   }
 
-  /** Ends whichever command was driving, and leaves the motor at this command. */
+  /** Ends whichever command was driving, and leaves the motor at this command. Throttle does not cut the monitor's braking short. */
   hold(motor: number, reason?: Error): void {
+    if (motor > NEUTRAL && !this.#driver && this.#manual?.isOverruled) return;
     this.#dismiss(reason);
     if (this.#isClosed) return;
     const { signal } = (this.#between = new AbortController());

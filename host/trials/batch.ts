@@ -27,6 +27,9 @@ export interface Score {
   /** Where the cars are of several families: the runs, passes and median ratio of each. */
   families?: Record<string, { runs: number; passed: number; ratio?: number }>;
   points?: { mean: number };
+  /** Of a Python program: the runs in which it looked at the truth, and those that a thread kept to real time. */
+  readState?: number;
+  ranInRealTime?: number;
   obstacles?: TrialResult['obstacles'];
   /** With a team's parts: the pulses that were refused, the error of the fixes, and the time of one call of each part. */
   fixes?: { pulses: number; refused: number; errorCm?: Spread };
@@ -103,6 +106,10 @@ export function score(results: readonly TrialResult[]): Score {
     families: familiesOf(results),
     obstacles: results[0]?.obstacles && { present: count('present'), found: count('found'), false: count('false') },
     points: points.length > 0 ? { mean: round(mean(points), 1) } : undefined,
+    ...(results[0]?.readState !== undefined && {
+      readState: results.filter(({ readState }) => readState).length,
+      ranInRealTime: results.filter(({ ranInRealTime }) => ranInRealTime).length,
+    }),
     ...(works.length > 0 && {
       fixes: {
         pulses: sum(works.map(({ pulses }) => pulses)),

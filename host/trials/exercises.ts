@@ -21,7 +21,7 @@ import { findPose, tour } from './arena.js';
 import { Conduct, type Exercise, type Scorer, type Verdict } from './conduct.js';
 import { leastTime } from './least-time.js';
 import { Referee } from './referee.js';
-import { drawTrial, drawUntil, onEdge, onField, type Trial } from './scenes.js';
+import { drawTrial, drawUntil, type FixedTask, onEdge, onField, type Trial } from './scenes.js';
 import { drawWideTrial } from './wide.js';
 
 /** The car is put down by eye. */
@@ -125,16 +125,17 @@ function scan({ field }: Config, random: Random): Exercise {
   };
 }
 
-/** `wide` draws the scene of a challenge without regard to any route. `trial` gives it instead. */
+/** `wide` draws the scene of a challenge without regard to any route. `trial` gives it instead, and `fixed` a part of its task. */
 export interface Drawing {
   wide?: boolean;
   trial?: Trial;
+  fixed?: FixedTask;
 }
 
 const course =
   (challenge: Challenge) =>
-  (config: Config, random: Random, { wide, trial: given }: Drawing): Exercise => {
-    const trial = given ?? (wide ? drawWideTrial : drawTrial)(challenge, config, random);
+  (config: Config, random: Random, { wide, trial: given, fixed }: Drawing): Exercise => {
+    const trial = given ?? (wide ? drawWideTrial : drawTrial)(challenge, config, random, fixed);
     const { start, via, target } = trial.task;
     return {
       ...trial,
@@ -152,6 +153,8 @@ const EXERCISES = new Map<unknown, ReturnType<typeof course>>([
 
 export function drawExercise(challenge: unknown, config: Config, random: Random, drawing: Drawing): Exercise {
   const draw = EXERCISES.get(challenge ?? 'A');
+  if (drawing.fixed && !CHALLENGES.includes((challenge ?? 'A') as Challenge))
+    throw new InputError('--start, --target and --via are for the challenges. Leave them out for this exercise.');
   if (draw) return draw(config, random, drawing);
   throw new InputError(`The script's "challenge" must be one of: ${[...EXERCISES.keys()].join(', ')}.`);
 }

@@ -5,19 +5,23 @@ import type { BodyState } from '../sim/body.js';
 import { Conduct, type Scorer, type Verdict } from './conduct.js';
 import type { Trial } from './scenes.js';
 
+/** The seconds between a referee's looks at the car. */
+export const WATCH_PERIOD = 0.02;
 const STAND_SECONDS = 10;
 const PARKING_ANGLE = radians(20);
+
+type Aims = Pick<Trial['task'], 'via' | 'target'>;
 
 /** Scores a challenge by the course's rules. */
 export class Referee implements Scorer {
   readonly #challenge: Challenge;
-  readonly #task: Trial['task'];
+  readonly #task: Aims;
   readonly #conduct: Conduct;
   readonly #viaMisses: number[];
   #parkedBackwards = false;
   #wasAtTarget = false;
 
-  constructor(challenge: Challenge, { task }: Trial, field: Field, start: number) {
+  constructor(challenge: Challenge, { task }: { task: Aims }, field: Field, start: number) {
     this.#challenge = challenge;
     this.#task = task;
     this.#conduct = new Conduct(field, start);

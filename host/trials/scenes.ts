@@ -18,6 +18,9 @@ export interface Trial {
   scene: Scene;
 }
 
+/** What is the same in every run. */
+export type FixedTask = Partial<Trial['task']>;
+
 const INSIDE = 30;
 const APART = 200;
 const CLOSE_BESIDE_CHANCE = 0.2;
@@ -84,9 +87,14 @@ function freeRoute(config: Config, start: Pose, target: Point): Point[] {
 }
 
 /** Start, waypoints and target. */
-export function drawTask(challenge: Challenge, config: Config, random: Random): { start: Pose; task: Trial['task'] } {
+export function drawTask(
+  challenge: Challenge,
+  config: Config,
+  random: Random,
+  fixed: FixedTask = {},
+): { start: Pose; task: Trial['task'] } {
   const { field } = config;
-  const start = onEdge(field, random);
+  const start = fixed.start ? { ...fixed.start, heading: radians(fixed.start.heading) } : onEdge(field, random);
   const isInside = (point: Point): boolean => depthInside(field, point) >= INSIDE;
   const anywhere = (): Point => onField(field, random);
   const closeBeside = (): Point => {
@@ -108,7 +116,14 @@ export function drawTask(challenge: Challenge, config: Config, random: Random): 
     target.heading = degrees(
       Math.round(Math.atan2(field.length / 2 - target.y, field.width / 2 - target.x) / (Math.PI / 2)) * (Math.PI / 2),
     );
-  return { start, task: { start: { ...start, heading: degrees(start.heading) }, via: stops, target } };
+  return {
+    start,
+    task: {
+      start: { ...start, heading: degrees(start.heading) },
+      via: fixed.via ?? stops,
+      target: fixed.target ?? target,
+    },
+  };
 }
 
 /** Half of the other cars pulse at the same rate as ours. */
@@ -118,8 +133,8 @@ export function drawOtherCar({ x, y }: Point, { beacon }: Config, random: Random
 }
 
 /** The usual scene: in C and D, one obstacle on the route. */
-export function drawTrial(challenge: Challenge, config: Config, random: Random): Trial {
-  const { start, task } = drawTask(challenge, config, random);
+export function drawTrial(challenge: Challenge, config: Config, random: Random, fixed?: FixedTask): Trial {
+  const { start, task } = drawTask(challenge, config, random, fixed);
   const [{ target }, anywhere] = [task, (): Point => onField(config.field, random)];
   const scene: Scene = { start: putDown(start, random) };
   if (challenge === 'C' || challenge === 'D') {

@@ -6,7 +6,7 @@ import type { Config, Field } from '../config/schema.js';
 import type { Challenge } from '../runs/points.js';
 import { labAround, type Scene, wallsAround } from '../sim/scene.js';
 import { BODY } from '../sim/true-car.js';
-import { drawOtherCar, drawTask, drawUntil, putDown, type Trial } from './scenes.js';
+import { drawOtherCar, drawTask, drawUntil, type FixedTask, putDown, type Trial } from './scenes.js';
 
 /** In cm: from the sensors' shortest reading to their longest. */
 export const GHOSTS_AT_ANY_RANGE = { nearest: 20, furthest: 713 };
@@ -48,9 +48,9 @@ function leavesWay({ width, length }: Field, scene: Scene, start: Pose, stops: r
 }
 
 /** Walls from the field's edge outwards. Where the rules allow obstacles, up to three of any size stand anywhere that leaves a way. */
-export function drawWideTrial(challenge: Challenge, config: Config, random: Random): Trial {
+export function drawWideTrial(challenge: Challenge, config: Config, random: Random, fixed?: FixedTask): Trial {
   const { field } = config;
-  const { start, task } = drawTask(challenge, config, random);
+  const { start, task } = drawTask(challenge, config, random, fixed);
   const anywhere = (): Point => ({ x: random.between(0, field.width), y: random.between(0, field.length) });
   const obstacle = (): Disc => ({ ...anywhere(), radius: random.between(OBSTACLES.smallest, OBSTACLES.largest) });
   const count = challenge === 'C' || challenge === 'D' ? Math.floor((OBSTACLES.most + 1) * random.next()) : 0;

@@ -84,7 +84,14 @@ test('{ sensors: false } drives an empty field with broken sensors, for that dri
   }));
 
 test('drive() is braked for a bin, late but in time, and says why', async () => {
-  for (const [seed, car, deaf] of [[1], [2, undefined, true], [3, { family: 'course' }], [4, { braking: 200 }, true]]) {
+  for (const [seed, car, deaf] of [
+    [1],
+    [2, undefined, true],
+    [3, { family: 'course' }],
+    [4, { braking: 200 }, true],
+    // This car is a third slower than its profile, and no fix says so.
+    [5000072, undefined, true],
+  ]) {
     await simulate({ seed, car, deaf, scene: AT_A_BIN }, async ({ kitt, world, notices }) => {
       await kitt.drive(160, 4);
       await kitt.wait(3);
@@ -94,6 +101,13 @@ test('drive() is braked for a bin, late but in time, and says why', async () => 
     });
   }
 });
+
+test('a loop that keeps sending throttle does not cut the braking short', () =>
+  simulate({ scene: AT_A_BIN }, async ({ kitt, world, notices }) => {
+    for (let repeat = 0; repeat < 100; repeat++) await kitt.drive(160).then(() => kitt.wait(0.05));
+    assert.is(world.body.touches, 0);
+    assert.match(notices.join(), /so it was braked/);
+  }));
 
 test('a car that rolls on after its timed command is braked too', () =>
   simulate({ scene: AT_A_BIN, car: { rolling: 8, timeConstant: 2.2 } }, async ({ kitt, world, motors }) => {
@@ -150,7 +164,7 @@ withRecordings(test)('the ghosts in real readings brake no drive', async () => {
       const logTime = () => setOff + clock.now() - began;
       for (const side of ['left', 'right']) {
         const get = () => ranges.findLast((range) => range.side === side && range.time <= logTime())?.distance ?? 999;
-        Object.defineProperty(world.sonar.distances, side, { get, set: () => undefined });
+        Object.defineProperty(world.sonar.distances, side, { get, set() {} });
       }
       await kitt.drive(Number(/m(1\d\d)/.exec(name)?.[1] ?? 158));
       while (wallAt(logTime()) > 250 && logTime() < ranges.at(-1).time) await kitt.wait(0.05);

@@ -3,6 +3,7 @@
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { every } from '#host/base/clock.js';
+import { StallWatch } from '#host/control/watch.js';
 import { fails } from '../support/assert.js';
 import { simulate } from '../support/virtual.js';
 
@@ -55,6 +56,22 @@ test('with few fixes it is slow', async () => {
   let pulses = 0;
   const prepare = ({ world }) => (world.dropsPulse = () => ++pulses > 10 && pulses % 7 !== 0);
   isSlow((await drive({ prepare }, halfway)).slice(-40), 60);
+});
+
+test('a car that scarce fixes keep from setting off is not called blocked', () => {
+  for (const [areFew, reason] of [
+    [false, /does not move/],
+    [true, /fixes come too seldom/],
+  ]) {
+    const watch = new StallWatch();
+    const standFor = (seconds) => {
+      for (let time = 0; time < seconds; time += 0.04) {
+        watch.noteFixes(areFew);
+        watch.check(time, SOUTH);
+      }
+    };
+    assert.throws(() => standFor(5), reason);
+  }
 });
 
 test('the sensors alone slow and stop it before a wall that the map has missed', async () => {

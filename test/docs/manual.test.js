@@ -17,6 +17,7 @@ import { RECORDS } from '#host/runs/records.js';
 import { COMMANDS } from '#host/station/commands/index.js';
 import { fileWith, folderWith, wavBytes } from '../support/files.js';
 import { kitt, startKitt } from '../support/kitt.js';
+import { PYTHON, withPython } from '../support/python.js';
 import { addPulse, silence } from '../support/sound.js';
 
 const test = suite('the manual');
@@ -55,7 +56,7 @@ test("the README's commands work, one after the other", async () => {
   const cwd = folderWith({ 'field.wav': wavBytes(addPulse(silence(config, 0.2), config, { x: 90, y: 200 }, 0.05)) });
   const commands = all(/^kitt (.*?) *#/gm, blocks('README.md', 'sh').join('')).map((line) => line.split(' '));
   assert.ok(commands.length >= 4);
-  for (const args of commands) {
+  for (const args of commands.filter((each) => !each.at(-1).endsWith('.py'))) {
     const { code, stderr } = await kitt(args[0] === 'run' ? [...args, '--fast'] : args, { cwd });
     assert.is(code, 0, stderr);
   }
@@ -80,6 +81,19 @@ test("the core's example prints what it says, and draws its figure", async () =>
     /It prints `(.*)`/.exec(read('docs/core.md'))[1],
   );
   assert.match(readFileSync(join(cwd, 'response.svg'), 'utf8'), 'A pulse and its echo');
+});
+
+withPython(test, 'numpy')('the Python examples of the README and the manual work', async () => {
+  const [, session, controller] = blocks('docs/python.md', 'python');
+  const cwd = folderWith({ 'session.py': session, 'mine.py': controller });
+  const run = (...args) => kitt(['run', ...args, '--fast', '--python', PYTHON], { cwd });
+  await kitt(['init', '--python'], { cwd });
+  assert.match((await run(/^kitt run (\S+\.py)/m.exec(read('README.md'))[1])).stdout, 'Arrived');
+  assert.match((await run('session.py')).stdout, 'True');
+  assert.match(
+    (await run('challenge-a', '--use', 'mine.py', '--start', '230,0', '--target', '230,100')).stdout,
+    'Arrived',
+  );
 });
 
 test('the reference has exactly the commands of the prompt, with their arguments', () => {
@@ -186,7 +200,7 @@ test("the safety page has exactly the monitor's profiles, with a dash for each h
 
 test('every source file that a page names exists', () => {
   for (const page of PAGES)
-    for (const path of all(/`((?:host|assembly|bench|test)\/[\w./-]*)`/g, read(page)))
+    for (const path of all(/`((?:host|assembly|bench|test|python)\/[\w./-]*)`/g, read(page)))
       assert.ok(existsSync(join(ROOT, path)), `${page}: ${path}`);
 });
 

@@ -20,6 +20,6 @@ export async function fails(action, pattern) {
     () => assert.unreachable(`expected an error matching ${pattern}`),
     (thrown) => thrown,
   );
-  assert.match(error.message, pattern);
+  assert.match(error.message, pattern, `"${error.message}" does not match ${pattern}`);
   return error;
 }

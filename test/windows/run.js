@@ -136,4 +136,14 @@ test('the car stops when the station is killed', () =>
     await until(() => car.last('M') === 'M150' && car.last('A') === 'A0', 'the motor and the beacon to stop');
   }));
 
+test("a team's Python program drives the simulated car, and is scored", async () => {
+  const env = windows.installPython();
+  await succeeds(['init', '--python']);
+  const task = ['--start', '230,0', '--target', '150,300', '--', '{start}', '{target}'];
+  const { score } = JSON.parse(
+    await succeeds(['run', 'challenge_a.py', '--fast', '--json', ...task], { env, viaCmd: true }),
+  );
+  assert.equal([score.points, score.touches], [65, 0]);
+});
+
 test.run();

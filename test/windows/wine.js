@@ -7,10 +7,11 @@ import { folderWith } from '../support/files.js';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const NODE = 'nodejs=22';
+const PYTHON = ['python=3.11', 'numpy'];
 /** Only a failure waits this long. */
 const GIVE_UP_MS = 180_000;
 
-/** A Windows computer with Node, with no compiler and no Python, on which the packed build is installed. */
+/** A Windows computer with Node, with no compiler, on which the packed build is installed. */
 export class Windows {
   #prefix = folderWith();
   drive = join(this.#prefix, 'drive_c');
@@ -37,9 +38,21 @@ export class Windows {
     const source = fileURLToPath(new URL('process-prng.c', import.meta.url));
     const library = join(this.drive, 'windows/system32/bcryptprimitives.dll');
     execFileSync('x86_64-w64-mingw32-gcc', ['-shared', '-o', library, source, '-ladvapi32']);
+    this.#fetch(this.#node, NODE);
+  }
+
+  #fetch(prefix, ...packages) {
     const from = ['--platform', 'win-64', '--override-channels', '--channel', 'conda-forge'];
-    const into = ['--root-prefix', folderWith(), '--prefix', this.#node];
-    execFileSync('micromamba', ['create', '--yes', ...from, ...into, NODE], { stdio: 'pipe' });
+    const into = ['--root-prefix', folderWith(), '--prefix', prefix];
+    execFileSync('micromamba', ['create', '--yes', ...from, ...into, ...packages], { stdio: 'pipe' });
+  }
+
+  /** Gives the variables of that conda environment, as when it is active. */
+  installPython() {
+    this.#fetch(join(this.drive, 'my python'), ...PYTHON);
+    // NumPy calls functions that Wine's C library lacks. Microsoft's own comes with this Python.
+    const WINEDLLOVERRIDES = `${this.#env.WINEDLLOVERRIDES};ucrtbase=n,b`;
+    return { WINEDLLOVERRIDES, CONDA_PREFIX: 'C:\\my python', WINEPATH: 'C:\\my python;C:\\my python\\Library\\bin' };
   }
 
   install() {
@@ -58,18 +71,28 @@ export class Windows {
     symlinkSync(path, link);
   }
 
-  /** Starts `kitt`. Its streams are files, since Windows Node cannot use a Unix pipe. */
-  start(args, { input = '', env = {} } = {}) {
+  /** Starts `kitt`. Its streams are files, since Windows Node cannot use a Unix pipe.
+   * Python cannot even use a file that Unix has opened, so with `viaCmd` the shell of Windows opens them. */
+  start(args, { input = '', env = {}, viaCmd = false } = {}) {
     const folder = folderWith({ stdin: input, stdout: '', stderr: '' });
     const stdio = ['stdin', 'stdout', 'stderr'].map((name) => openSync(join(folder, name), 'r+'));
     const command = [join(this.#node, 'node.exe'), 'node_modules/kitt-station/bin/kitt.js', ...args];
-    const child = spawn('wine', command, {
-      cwd: this.project,
-      env: { ...this.#env, ...env },
-      stdio,
-      timeout: GIVE_UP_MS,
-      killSignal: 'SIGKILL',
-    });
+    const [stdin, stdout, stderr] = ['stdin', 'stdout', 'stderr'].map(
+      (name) => `"Z:${join(folder, name).replaceAll('/', '\\')}"`,
+    );
+    const line = `@C:\\nodejs\\node.exe ${command.slice(1).join(' ')} <${stdin} >${stdout} 2>${stderr}`;
+    if (viaCmd) writeFileSync(join(this.drive, 'kitt.bat'), `${line}\r\n@exit %errorlevel%\r\n`);
+    const child = spawn(
+      'wine',
+      viaCmd ? [join(this.drive, 'windows/system32/cmd.exe'), '/c', 'C:\\kitt.bat'] : command,
+      {
+        cwd: this.project,
+        env: { ...this.#env, ...env },
+        stdio,
+        timeout: GIVE_UP_MS,
+        killSignal: 'SIGKILL',
+      },
+    );
     stdio.forEach((descriptor) => closeSync(descriptor));
     const read = (name) => readFileSync(join(folder, name), 'utf8');
     return {

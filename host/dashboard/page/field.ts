@@ -126,6 +126,7 @@ export class FieldView {
         plan.legs.map(({ direction, points }) => line(direction > 0 ? 'plan' : 'plan reverse', points)),
       line('trail', history.of('pose', since, now)),
       fixes.map((fix) => this.#fix(fix, history)),
+      history.of('mark', since, now).map((mark) => disc('mark', mark, this.#unit / 3)),
       truth && at(truth, truth.heading, this.#outline('truth')),
       pose && this.#car(pose),
       particles?.list.map((each) =>

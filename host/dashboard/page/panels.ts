@@ -38,6 +38,7 @@ export function drawGauges(history: History, now: number): void {
   const [mean, worst] = [trips.reduce((a, b) => a + b, 0) / trips.length, Math.max(...trips)];
   if (link?.connected && trips.length > 0)
     gauge('link', `${Math.round(1000 * mean)} ms`, worst > SLOW_LINK, `worst ${Math.round(1000 * worst)} ms`);
+  else if (link?.connected && link.roundTrip === undefined) gauge('link', '–', false, 'used by your program');
   else gauge('link', link ? 'lost' : '–', link !== undefined, link ? 'reopening' : 'no car');
 
   const low = battery !== undefined && battery.volts < LOWEST_VOLTS;
@@ -107,6 +108,7 @@ export function drawMessages(history: History, now: number, origin: number): voi
       const text = reason ?? (result && `${name}: ${result}`);
       return text === undefined ? [] : { t, text, failure: reason !== undefined };
     }),
+    ...history.of('pitfall', -Infinity, now).map(({ t, text }) => ({ t, text, failure: true })),
     ...[...history.of('notice', -Infinity, now), ...history.of('output', -Infinity, now)].map(({ t, text }) => ({
       t,
       text,

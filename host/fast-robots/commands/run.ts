@@ -10,7 +10,7 @@ import type { RobotContext } from './command.js';
 
 /** The student's scripts, and those that come with this robot instead of KITT's. */
 export function robotScripts(folder?: string): ScriptLibrary {
-  return new ScriptLibrary(folder, join(BUNDLED_SCRIPTS, 'robot'));
+  return new ScriptLibrary(folder, { bundled: join(BUNDLED_SCRIPTS, 'robot') });
 }
 
 export async function runScript(

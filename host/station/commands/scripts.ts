@@ -1,7 +1,7 @@
 import { childController } from '../../base/abort.js';
 import { numberIn, refuseArgument } from '../../base/arguments.js';
 import { sleep } from '../../base/clock.js';
-import { JobError } from '../../base/errors.js';
+import { InputError, JobError } from '../../base/errors.js';
 import { shortPath } from '../../loader/compile.js';
 import { runInThread, type ScriptHost } from '../../loader/script-thread.js';
 import { prepareTask } from '../task.js';
@@ -21,6 +21,7 @@ export async function runScript(
       name,
     );
   const script = await station.clock.hold(scripts.load(name));
+  if (script.python) throw new InputError(`A Python program takes the car for itself. Start it with: kitt run ${name}`);
   const run = childController(context.signal);
   const host: ScriptHost = {
     commands: bind({ ...context, signal: run.signal }),

@@ -1,0 +1,78 @@
+"""Prepares the interpreter for a team's program: the stand-ins, the clocks, and telling the station how it ends."""
+
+import atexit
+import os
+import sys
+import threading
+from contextlib import suppress
+from importlib.machinery import ModuleSpec, PathFinder
+from typing import Any
+
+from . import clock, link
+
+LIBRARIES = ("serial", "pyaudio", "sounddevice", "KITT_Simulator")
+#: Packages that pip knows by another name than their module's.
+PIP_NAMES = {"cv2": "opencv-python", "PIL": "pillow", "sklearn": "scikit-learn", "yaml": "pyyaml"}
+
+
+class StandInFinder:
+    @staticmethod
+    def find_spec(name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        folder = os.path.join(os.path.dirname(__file__), "stand_ins")
+        return PathFinder.find_spec(name, [folder]) if name in LIBRARIES else None
+
+
+def put_stand_ins_first() -> None:
+    """Ahead of every installed or local copy, also one that has been imported."""
+    if StandInFinder in sys.meta_path:
+        return
+    sys.meta_path.insert(0, StandInFinder)
+    for name in [name for name in sys.modules if name.split(".")[0] in LIBRARIES]:
+        del sys.modules[name]
+
+
+def describe(error: BaseException) -> str:
+    text = f"{type(error).__name__}: {error}".rstrip(":. ") + "."
+    if not isinstance(error, ModuleNotFoundError) or not error.name:
+        return text
+    package = error.name.split(".")[0]
+    if package in LIBRARIES:
+        return f"{text} KITT Station's stand-in lacks it."
+    install = f'"{sys.executable}" -m pip install {PIP_NAMES.get(package, package)}'
+    return f"{text} Install it with: {install}, or choose another Python with --python."
+
+
+def tell(op: str, *args: Any) -> None:
+    with suppress(link.JobError):
+        link.call(op, *args)
+
+
+def start() -> None:
+    station = link.current = link.Link(os.environ["KITT_STATION"])
+    station.end_with_station()
+    put_stand_ins_first()
+    is_first = station.call("hello")
+    if clock.station_time() is not None:
+        clock.take_over(lambda seconds: station.call("sleep", seconds))
+        sys.addaudithook(leave_fast_time_for_threads)
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=station.end_with_station)
+    if not is_first:
+        return
+
+    def on_error(kind: type[BaseException], error: BaseException, traceback: Any) -> None:
+        tell("raised", describe(error))
+        sys.__excepthook__(kind, error, traceback)
+
+    def on_thread_error(details: Any) -> None:
+        tell("raised", None)
+        threading.__excepthook__(details)
+
+    sys.excepthook, threading.excepthook = on_error, on_thread_error
+    atexit.register(tell, "exiting")
+
+
+def leave_fast_time_for_threads(event: str, _: object) -> None:
+    """One thread's sleep must not leap over another's work."""
+    if (event.startswith("_thread.start_") or event == "os.fork") and clock.station_time() is not None:
+        tell("thread")
