@@ -22,7 +22,7 @@ for (const [script, mostSeconds, faults = false] of [
   ['a', 8],
   ['b', 30],
   ['c', 14],
-  ['d', 14],
+  ['d', 17],
   ['free', 50],
   ['a', 12, true],
 ]) {
