@@ -17,7 +17,7 @@ export const simulator: Section = {
     const station = new Station(config, rig);
     await station.start();
     const kitt = bindCommands({ station, signal: station.signal, scripts: new ScriptLibrary() });
-    rig.hands?.carryCar({ x: 230, y: 140, heading: 0 });
+    rig.staging?.carryCar({ x: 230, y: 140, heading: 0 });
     await kitt.steer(200);
 
     const rows: Row[] = [];

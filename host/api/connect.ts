@@ -78,7 +78,7 @@ export async function connect(
   if (options.sensors === false) station.perception.ignoreSensors();
   if (known) {
     station.map.load(known);
-    rig.hands?.stage(known);
+    rig.staging?.stage(known);
   }
   listen(station);
   const telemetry = new Telemetry(station, world && { world, seed });

@@ -10,3 +10,6 @@ export const LONGEST_SIDE = 3000;
 export const BUDGET = 2;
 /** Batteries are used from 19 V down to this. */
 export const LOWEST_VOLTS = 17;
+
+/** In cm/s. No car of the course is faster, so two fixes that lie further apart than this allows are not both the car's. */
+export const FASTEST_CAR = 320;

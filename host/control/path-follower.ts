@@ -102,5 +102,5 @@ function carefulSpeed(situation: Situation, remaining: number, tuning: Tuning): 
     pose.sigmaOnMap === undefined ? Infinity : slowForVaguePose(pose.sigmaOnMap, tuning),
   );
   // This rule is costly, and never asks for less than a creep.
-  return goal.wary && allowed > CREEP + 1 ? Math.min(allowed, slowBesideUnseen(outlook)) : allowed;
+  return goal.onSeenGround && allowed > CREEP + 1 ? Math.min(allowed, slowBesideUnseen(outlook)) : allowed;
 }

@@ -43,12 +43,12 @@ export async function serveLive(
   const unsent: RunRecord[] = [];
   let plots: Plot[] = [];
   let sentPlots = plots;
-  const title = rig.hands ? 'Simulator' : [rig.link?.name, rig.source?.name].filter(Boolean).join(' · ');
+  const title = rig.staging ? 'Simulator' : [rig.link?.name, rig.source?.name].filter(Boolean).join(' · ');
   const server = new DashboardServer({
     greeting: () => ({
       welcome: {
         title,
-        simulated: Boolean(rig.hands),
+        simulated: Boolean(rig.staging),
         silent,
         scripts: scripts.names({ runnable: true }),
         ...layoutOf(config),
@@ -89,16 +89,16 @@ function obey({ station }: Telemetry, scripts: ScriptLibrary, order: Order): voi
   // The page learns how a command ended from the records.
   const start = (command: Promise<unknown>): void =>
     void command.catch((error: unknown) => station.emit('notice', messageOf(error)));
-  const { hands, link } = station.rig;
+  const { staging, link } = station.rig;
 
   if (order.order === 'stop') return void (link && kitt.brake().catch(() => undefined));
   if (order.order === 'listen') return start(kitt.beacon(true));
   if (order.order === 'obstacle' || order.order === 'clear') {
     if (order.order === 'clear') station.map.clear();
-    else if (!hands) throw new InputError('Obstacles can be placed on the simulator only.');
+    else if (!staging) throw new InputError('Obstacles can be placed on the simulator only.');
     return order.order === 'clear'
-      ? hands?.stage(station.map.known)
-      : hands?.addObstacle({ ...order.at, radius: BIN_RADIUS });
+      ? staging?.stage(station.map.known)
+      : staging?.addObstacle({ ...order.at, radius: BIN_RADIUS });
   }
   if (station.scriptsRunning > 0) throw new JobError('A script is running. Press STOP first.');
   if (order.order === 'goto') return start(kitt.goto(order.target.x, order.target.y));

@@ -7,21 +7,23 @@ import { COMMON_ERROR } from '../locate/multilateration/solver.js';
 import { ControlLog } from '../model/control-log.js';
 import { type CarState, MotionModel, type Traits } from '../model/motion.js';
 import { WEAKEST_BRAKING } from '../model/stopping.js';
+import { FASTEST_CAR } from '../config/limits.js';
 import { type CarFilter, carFilter, processNoise, VARIABLES } from './car-filter.js';
 import { HeadingCheck } from './heading-check.js';
 import { Jitter } from './jitter.js';
-import type { Covariance, Step } from './kalman.js';
+import type { Measurement, Step } from './named-filter.js';
 
 /** Most of a fix's covariance is an error that repeats from pulse to pulse; this share is what scatters. */
 const SCATTER_SHARE = 0.25;
+/** In cm², before that share is taken. A fix that claims more would make the filter trust one pulse too much. */
 const LEAST_VARIANCE = 4;
 /** Chi-squared with two degrees of freedom: passes all but 1 in 3000 of the fixes that fit the model. */
 const GATE = 16;
 /** This many rejected fixes in a row, each within a car's reach of the last, outvote the estimate. */
 const OUTVOTED_BY = 3;
-const TOP_SPEED = 320;
 /** A jump of this many cm means that the car was carried, and may face any way. */
 const CARRIED = 30;
+/** In seconds. A second reset this soon after the first shows that the first kept a wrong heading. */
 const RELAPSE = 1.5;
 /** The share of its usual uncertainty that a trait keeps right after calibration. */
 const JUST_MEASURED = 0.15;
@@ -33,11 +35,18 @@ const HEADING_BASELINE = 7;
 export const FRESH_FIX = 0.45;
 /** In radians. */
 const SURE_HEADING = 0.09;
-/** Fixes are never older than this, so without any the filter moves on to here. */
+/** In seconds. No fix arrives later than this, so the filter need never stay further behind. */
 const OLDEST_FIX = 1;
-/** This many fixes show a speed of this many cm/s. */
-const [COASTING_FIXES, UNNOTICED_SPEED] = [4, 3];
+/** A line through this many fixes shows a slow roll. */
+const COASTING_FIXES = 4;
+/** In cm/s: the error of that line's slope. */
+const UNNOTICED_SPEED = 3;
+/** In seconds. Over a longer step, one Jacobian no longer describes the motion. */
 export const LONGEST_PREDICTION = 0.25;
+/** The standard deviations, in cm/s and radians, of a speed and a heading that rest on two fixes alone. */
+const ROUGH = { speed: 20, heading: 0.25, firstSpeed: 15, firstHeading: 0.3 };
+/** In cm: how far two fixes of one place can lie apart. */
+const FIX_SCATTER = 10;
 /** Someone who puts the car down gets it this close, in cm and radians. */
 const PLACING_ERROR = { position: 6, heading: 0.08 };
 
@@ -130,7 +139,7 @@ export class Tracker {
     return model.curvatureFor(model.atRest(this.#filter.state), steering);
   }
 
-  get covariance(): Covariance {
+  get covariance(): Fix['covariance'] {
     const filter = this.#filter;
     return [filter.covariance('x', 'x'), filter.covariance('x', 'y'), filter.covariance('y', 'y')];
   }
@@ -207,12 +216,8 @@ export class Tracker {
     if (fix.time < this.#time) return false;
     this.#advance(fix.time);
     this.#jitter.add(fix);
-    const [[xx, xy, yy], { variance }] = [fix.covariance, this.#jitter];
-    const scatterOf = (total: number): number => Math.max(LEAST_VARIANCE, total - COMMON_ERROR ** 2) * SCATTER_SHARE;
-    const noise: Covariance = [scatterOf(xx) + variance, xy * SCATTER_SHARE, scatterOf(yy) + variance];
     if (this.knows !== 'pose') this.#seekHeading(fix);
-    else if (this.#filter.normalizedInnovation(fix, noise) <= GATE) this.#filter.update(fix, noise);
-    else if (!this.#recover(fix)) return false;
+    else if (!this.#filter.update(this.#measurementOf(fix), GATE) && !this.#recover(fix)) return false;
     this.#rejected = [];
     this.#checkHeading(fix);
     this.#noteMeasured(fix);
@@ -222,7 +227,7 @@ export class Tracker {
   /** Takes in a distance ahead that `expect` predicts from a pose. Returns whether it was believed. */
   addRange(time: number, range: number, variance: number, expect: (beacon: Pose) => number): boolean {
     this.#advance(time);
-    if (!this.#filter.observe(range, variance, expect, GATE)) return false;
+    if (!this.#filter.update(this.#filter.measurementOf(range, variance, expect), GATE)) return false;
     const { state } = this.#filter;
     this.#noteMeasured({ time, ...shifted(state, expect(state) - range) });
     return true;
@@ -232,7 +237,7 @@ export class Tracker {
   addSpeed(time: number, speed: number, deviation: number): boolean {
     if (time - this.lastFixTime < 2 * OLDEST_FIX || time < this.#time) return false;
     this.#advance(time);
-    this.#filter.correct({ speed: 1 }, speed - this.#filter.state.speed, deviation ** 2);
+    this.#filter.update({ innovation: [speed - this.#filter.state.speed], H: [{ speed: 1 }], R: [[deviation ** 2]] });
     this.speedMeasuredAt = time;
     return true;
   }
@@ -260,6 +265,20 @@ export class Tracker {
     this.knows = sure ? 'pose' : 'nothing';
     if (sure) this.#noteMeasured({ x: filter.state.x, y: filter.state.y, time });
     else this.#recent = [];
+  }
+
+  #measurementOf({ x, y, covariance: [xx, xy, yy] }: Fix): Measurement<CarState> {
+    const { state } = this.#filter;
+    const scatterOf = (variance: number): number =>
+      SCATTER_SHARE * Math.max(LEAST_VARIANCE, variance - COMMON_ERROR ** 2) + this.#jitter.variance;
+    return {
+      innovation: [x - state.x, y - state.y],
+      H: [{ x: 1 }, { y: 1 }],
+      R: [
+        [scatterOf(xx), SCATTER_SHARE * xy],
+        [SCATTER_SHARE * xy, scatterOf(yy)],
+      ],
+    };
   }
 
   #noteMeasured(place: Point & { time: number }): void {
@@ -299,8 +318,12 @@ export class Tracker {
       const { curvature, speed } = this.#filter.state;
       const direction = Math.sign(anchor.travel);
       const turned = (curvature * direction * moved) / 2 - curvature * this.model.profile.beaconOffset;
-      this.#filter.reset('heading', bearing(anchor.place, fix) + (direction < 0 ? Math.PI : 0) + turned, 0.3);
-      this.#filter.reset('speed', speed * Math.min(2, moved / Math.abs(anchor.travel)), 15);
+      this.#filter.reset(
+        'heading',
+        bearing(anchor.place, fix) + (direction < 0 ? Math.PI : 0) + turned,
+        ROUGH.firstHeading,
+      );
+      this.#filter.reset('speed', speed * Math.min(2, moved / Math.abs(anchor.travel)), ROUGH.firstSpeed);
       this.#anchor = undefined;
       this.knows = 'pose';
     }
@@ -314,14 +337,14 @@ export class Tracker {
   }
 
   #forgetHeading(fix: Fix, speed: number): void {
-    this.#filter.reset('speed', speed, 20);
+    this.#filter.reset('speed', speed, ROUGH.speed);
     this.#anchor = undefined;
     this.#seekHeading(fix);
   }
 
   #recover(fix: Fix): boolean {
     const last = this.#rejected.at(-1);
-    const follows = last && distance(last, fix) <= 10 + TOP_SPEED * (fix.time - last.time);
+    const follows = last && distance(last, fix) <= FIX_SCATTER + FASTEST_CAR * (fix.time - last.time);
     this.#rejected = follows ? [...this.#rejected, fix] : [fix];
     if (!last || this.#rejected.length < OUTVOTED_BY) return false;
 
@@ -330,7 +353,6 @@ export class Tracker {
     const [dx, dy] = [fix.x - last.x, fix.y - last.y];
     const seconds = fix.time - last.time;
     const speed = (dx * Math.cos(state.heading) + dy * Math.sin(state.heading)) / seconds;
-    // A second recovery so soon shows that the first kept a wrong heading.
     const again = fix.time - this.#recoveredAt < RELAPSE;
     this.#recoveredAt = fix.time;
     if (again || distance(state, fix) > CARRIED) {
@@ -340,8 +362,8 @@ export class Tracker {
       return true;
     }
     this.#moveTo(fix, fix.sigma / 2);
-    this.#filter.reset('speed', speed, 20);
-    this.#filter.reset('heading', state.heading, Math.max(0.25, this.deviation('heading')));
+    this.#filter.reset('speed', speed, ROUGH.speed);
+    this.#filter.reset('heading', state.heading, Math.max(ROUGH.heading, this.deviation('heading')));
     return true;
   }
 }

@@ -1,6 +1,5 @@
 import { depthInside, type Point } from '../base/geometry.js';
 import type { Field } from '../config/schema.js';
-import type { Frame } from './frame.js';
 
 /** The car overhangs the edge, so the map does too. */
 const BORDER = 60;
@@ -36,22 +35,6 @@ export class Grid {
     const row = (y + BORDER) / this.cell;
     const isInside = column >= 0 && row >= 0 && column < this.columns && row < this.rows;
     return isInside ? (row | 0) * this.columns + (column | 0) : -1;
-  }
-
-  /** The least of the `values` under a shape that lies in this frame. Its points are pairs of ahead and left, in cells. */
-  leastUnder(shape: Float64Array, { x, y, cos, sin }: Frame, values: Float32Array): number {
-    const { columns, rows, cell } = this;
-    const originColumn = (x + BORDER) / cell;
-    const originRow = (y + BORDER) / cell;
-    let least = Infinity;
-    for (let index = 0; index < shape.length; index += 2) {
-      const column = originColumn + shape[index]! * cos - shape[index + 1]! * sin;
-      const row = originRow + shape[index]! * sin + shape[index + 1]! * cos;
-      if (column < 0 || row < 0 || column >= columns || row >= rows) continue;
-      const value = values[(row | 0) * columns + (column | 0)]!;
-      if (value < least) least = value;
-    }
-    return least;
   }
 
   centre(index: number): Point {

@@ -1,8 +1,7 @@
-import { depthInside, type Point, type Pose } from '../base/geometry.js';
+import { depthInside, type Point, type Pose, shifted } from '../base/geometry.js';
 import type { CarProfile } from '../config/car-profile.js';
 import type { Field } from '../config/schema.js';
 import { signedChamfer } from '../dsp/chamfer.js';
-import { Frame } from './frame.js';
 import type { Grid } from './grid.js';
 import type { Occupancy } from './occupancy.js';
 
@@ -11,15 +10,16 @@ export const AMPLE = 40;
 /** The outline is tested at its corners and at points this many to a side between them. */
 const POINTS_PER_SIDE = 4;
 
-function outlineOf({ wheelbase, length, width }: CarProfile, cell: number): Float64Array {
-  const outline = new Float64Array(8 * POINTS_PER_SIDE);
-  for (let step = 0; step < POINTS_PER_SIDE; step++) {
-    const along = (2 * step) / POINTS_PER_SIDE - 1;
-    [along, 1, 1, -along, -along, -1, -1, along].forEach((share, index) => {
-      outline[8 * step + index] = (index % 2 === 0 ? wheelbase + share * length : share * width) / 2 / cell;
-    });
-  }
-  return outline;
+/** As seen from the rear axle: x ahead, y to the left. */
+function outlineOf({ wheelbase, length, width }: CarProfile): Point[] {
+  return Array.from({ length: POINTS_PER_SIDE }, (_, step) => (2 * step) / POINTS_PER_SIDE - 1)
+    .flatMap((along) => [
+      { x: along, y: 1 },
+      { x: 1, y: -along },
+      { x: -along, y: -1 },
+      { x: -1, y: along },
+    ])
+    .map(({ x, y }) => ({ x: (wheelbase + x * length) / 2, y: (y * width) / 2 }));
 }
 
 /** How much room the car has at any pose. Poses are the rear axle's. */
@@ -31,11 +31,9 @@ export class Space {
   readonly #grid: Grid;
   /** To the nearest obstacle; negative inside one. */
   readonly #distances: Float32Array;
-  /** Ahead of the axle and to the left by turns, in cells. */
-  readonly #outline: Float64Array;
+  readonly #outline: Point[];
   /** How much nearer to an obstacle the outline can be than the middle, with the error of the grid's distances. */
   readonly #reach: number;
-  readonly #frame = new Frame();
   #worstCase?: { blocked: Uint8Array; space: Space };
 
   constructor(field: Field, car: CarProfile, occupancy: Occupancy, blocked: Uint8Array) {
@@ -47,7 +45,7 @@ export class Space {
     this.#grid = grid;
     this.#distances = signedChamfer(grid, blocked);
     this.#reach = (1.08 * Math.hypot(car.length, car.width)) / 2 + Math.SQRT2 * grid.cell;
-    this.#outline = outlineOf(car, grid.cell);
+    this.#outline = outlineOf(car);
   }
 
   distanceAt(x: number, y: number): number {
@@ -55,20 +53,19 @@ export class Space {
     return index < 0 ? Infinity : this.#distances[index]!;
   }
 
-  /** From the car's outline to the nearest obstacle, up to `AMPLE`. */
-  clearance(pose: Pose): number {
-    return this.clearanceAt(this.#frame.moveTo(pose));
-  }
-
-  /** Up to what is `enough`. The less that is, the more often one look at the car's middle settles it. */
-  clearanceAt(frame: Frame, enough = AMPLE): number {
+  /** From the car's outline to the nearest obstacle, up to what is `enough`. */
+  clearance({ x, y, heading }: Pose, enough = AMPLE): number {
     if (this.isEmpty) return enough;
-    const { x, y, cos, sin } = frame;
     const { wheelbase, width } = this.car;
+    const cos = Math.cos(heading);
+    const sin = Math.sin(heading);
     const fromMiddle = this.distanceAt(x + (cos * wheelbase) / 2, y + (sin * wheelbase) / 2);
     if (fromMiddle > enough + this.#reach) return enough;
     // The middle counts too, or an obstacle smaller than the car could lie wholly inside the outline.
-    return Math.min(enough, fromMiddle - width / 2, this.#grid.leastUnder(this.#outline, frame, this.#distances));
+    let least = Math.min(enough, fromMiddle - width / 2);
+    for (const { x: ahead, y: left } of this.#outline)
+      least = Math.min(least, this.distanceAt(x + ahead * cos - left * sin, y + ahead * sin + left * cos));
+    return least;
   }
 
   /** The room that is left if all unseen ground that could hide an obstacle does. */
@@ -91,14 +88,8 @@ export class Space {
 
   /** Whether the sensors or the car itself have covered the ground at its leading end. */
   isSeen(pose: Pose, direction: number): boolean {
-    return this.isSeenAt(this.#frame.moveTo(pose), direction);
-  }
-
-  isSeenAt({ x, y, cos, sin }: Frame, direction: number): boolean {
     const { wheelbase, length, width } = this.car;
     const ahead = (wheelbase + direction * length) / 2;
-    for (let left = width / 2, side = 0; side < 2; side++, left = -left)
-      if (!this.#occupancy.isSeen({ x: x + ahead * cos - left * sin, y: y + ahead * sin + left * cos })) return false;
-    return true;
+    return [width / 2, -width / 2].every((left) => this.#occupancy.isSeen(shifted(pose, ahead, left)));
   }
 }

@@ -71,7 +71,7 @@ export async function driveTo(navigation: Navigation, wanted: Goal, signal: Abor
         if (isBlind) continue;
         if (controller.blame) throw controller.blame(error.message);
         if (stopsHere >= WEDGED.times) throw new Unreachable(`${error.message} No other way leads on from there.`);
-        if (stopsHere >= WEDGED.times / 2 && !goal.wary) map.occupancy.forgetDoubtful();
+        if (stopsHere >= WEDGED.times / 2 && !goal.onSeenGround) map.occupancy.forgetDoubtful();
         if (closeCalls.push(loop.state.car) === MOST_CLOSE_CALLS && race)
           navigation.onCareful(`the car had to stop ${closeCalls.length} times for an obstacle`);
       }
@@ -137,10 +137,10 @@ async function planStanding(
     const plan = (await search(backsOff)) ?? (backsOff && hasRoom ? await search(false) : undefined);
     if (plan) return plan;
     const { version } = map;
-    if (!goal.wary) map.occupancy.forgetDoubtful();
+    if (!goal.onSeenGround) map.occupancy.forgetDoubtful();
     while (map.version === version && ++attempt <= times) await sleep(clock, pause, signal);
     if (attempt < times) continue;
-    if (!goal.wary) map.occupancy.forgetDoubtful();
+    if (!goal.onSeenGround) map.occupancy.forgetDoubtful();
     checkGoal(map.space, goal);
     return undefined;
   }

@@ -1,9 +1,9 @@
 // Active localization: of the moves that turn the sensors to new ground, take one that is safe wherever the car may be.
 
+import { alongArc, type Pose } from '../base/geometry.js';
 import { minBy } from '../base/numbers.js';
 import { type DriveState, gapAhead } from '../control/state.js';
 import type { Navigation } from './navigation.js';
-import { Frame } from '../mapping/frame.js';
 import { AMPLE } from '../mapping/space.js';
 import { LEAST_GAP } from '../car/sensors.js';
 import type { MapLocalizer } from '../estimation/on-map/localizer.js';
@@ -15,12 +15,15 @@ export interface Move {
 }
 
 const MOVES = [1, -1].flatMap((direction) => [1, 0, -1].map((turn): Move => ({ direction, turn })));
-/** A move is tested every so many cm, so many times, for this much room around the car. */
-const [TESTED_EVERY, TESTS, ROOM] = [10, 4, 12];
+/** The cm along a move at which it is tested. The last is as far as the car gets before the next choice has stopped it. */
+const TESTED_AT = [10, 20, 30, 40];
+/** In cm around the car, for the errors of map and steering. */
+const ROOM = 12;
 /** Against a cost of 1 for going straight, and 2 for turning back. */
 const COST = { risk: 60, cusp: 1.3, reversing: 0.2 };
 /** The lightest particles, which are many, are left out of the risk while together they weigh less than this. */
 const NEGLIGIBLE = 0.001;
+/** In seconds. The sensors bring no news sooner. */
 const RECONSIDER_PERIOD = 0.2;
 /** A car that has turned less than this many radians in this many seconds is cornered, and tries the other way round. */
 const CORNERED = { turned: 0.5, seconds: 8 };
@@ -63,34 +66,25 @@ export class Moves {
 
   /** The probability that each move runs into the map or off the field, with near misses counting in part. */
   #risksOf(moves: readonly Move[]): number[] {
-    const [{ space }, { model }] = [this.#navigation.map, this.#navigation.tracker];
-    const { beaconOffset } = model.profile;
-    const roomUpTo = (axle: Frame, enough: number): number => {
-      const beacon = { x: axle.x + beaconOffset * axle.cos, y: axle.y + beaconOffset * axle.sin };
-      return Math.min(space.clearanceAt(axle, Math.min(AMPLE, enough)), space.inside(beacon) + ROOM / 2);
-    };
-    const start = new Frame();
-    const tries = moves.map(({ direction, turn }) => {
-      const axle = new Frame();
-      axle.aim(direction * TESTED_EVERY, direction * turn * model.lock);
-      return { axle, risk: 0 };
-    });
-    let untried = 1;
+    const { space } = this.#navigation.map;
+    const { model } = this.#navigation.tracker;
+    const roomAt = (axle: Pose, enough: number): number =>
+      Math.min(space.clearance(axle, Math.min(AMPLE, enough)), space.inside(model.beacon(axle)) + ROOM / 2);
+    const risks = moves.map(() => 0);
+    let weightLeft = 1;
     for (const { filter, weight } of this.#localizer.particles) {
-      if (untried < NEGLIGIBLE) break;
-      untried -= weight;
+      if (weightLeft < NEGLIGIBLE) break;
+      weightLeft -= weight;
+      const axle = model.axle(filter.state);
       const wanted = ROOM + Math.sqrt(filter.covariance('x', 'x') + filter.covariance('y', 'y')) / 2;
-      const now = roomUpTo(start.moveTo(model.axle(filter.state)), wanted);
-      for (const each of tries) {
-        const axle = each.axle.copy(start);
+      const now = roomAt(axle, wanted);
+      moves.forEach(({ direction, turn }, index) => {
         let least = now;
-        for (let test = 0; test < TESTS; test++) {
-          axle.step();
-          least = roomUpTo(axle, least);
-        }
-        each.risk += weight * Math.min(1, (now - least) / wanted) ** 2;
-      }
+        for (const length of TESTED_AT)
+          least = roomAt(alongArc(axle, direction * length, direction * turn * model.lock), least);
+        risks[index]! += weight * Math.min(1, (now - least) / wanted) ** 2;
+      });
     }
-    return tries.map(({ risk }) => risk);
+    return risks;
   }
 }

@@ -70,7 +70,7 @@ async function tryToReach(
   const leg = childController(signal);
   const stopWatching = every(navigation.clock, 0.2, () => isDone() && leg.abort());
   try {
-    await driveTo(navigation, { wary: true, tolerance: ROUGH_TOLERANCE, ...goal }, leg.signal);
+    await driveTo(navigation, { onSeenGround: true, tolerance: ROUGH_TOLERANCE, ...goal }, leg.signal);
     return true;
   } catch (error) {
     if (signal.aborted || !(leg.signal.aborted || error instanceof Unreachable)) throw error;

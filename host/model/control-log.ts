@@ -1,6 +1,6 @@
 import { AT_REST, type Controls } from '../base/controls.js';
 import type { Point } from '../base/geometry.js';
-import { type CarState, copyOf, type MotionModel } from './motion.js';
+import type { CarState, MotionModel } from './motion.js';
 
 const LONGEST_STEP = 0.025;
 
@@ -36,7 +36,7 @@ export class ControlLog {
 
   /** A copy of `state`, moved on from one time to a later one. */
   play(model: MotionModel, state: CarState, from: number, to: number): CarState {
-    const moved = copyOf(state);
+    const moved = { ...state };
     const entries = this.#entries;
     let index = entries.length - 1;
     while (index > 0 && entries[index]!.time + state.deadTime > from) index--;

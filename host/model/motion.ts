@@ -31,30 +31,6 @@ export interface Traits {
 
 export type CarState = Motion & Traits;
 
-/** Several times as fast as spreading, and a filter copies its state for every variable at every step. */
-export function copyOf(state: CarState): CarState {
-  const { x, y, heading, speed, curvature, gain, boost, reverseGain, reverseBoost, response } = state;
-  const { rolling, braking, reverseBraking, straight, steeringGain, deadTime } = state;
-  return {
-    x,
-    y,
-    heading,
-    speed,
-    curvature,
-    gain,
-    boost,
-    reverseGain,
-    reverseBoost,
-    response,
-    rolling,
-    braking,
-    reverseBraking,
-    straight,
-    steeringGain,
-    deadTime,
-  };
-}
-
 /** Under this speed in cm/s a car counts as standing. */
 export const STANDING = 5;
 

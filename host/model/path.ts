@@ -36,7 +36,7 @@ export interface Goal extends Point {
   /** Only the heading counts; the beacon may end anywhere this near, in cm. */
   within?: number;
   /** Never reverse onto ground that the sensors have not seen, and swerve onto it only if there is no other way. */
-  wary?: boolean;
+  onSeenGround?: boolean;
   /** The rules promise an empty field, so the car need not slow down for ground that it has not seen. */
   emptyField?: boolean;
   /** Time counts, and the last centimetres do not. */
@@ -80,8 +80,7 @@ export function toLegs(
     for (let step = 0; step < steps; step++) {
       pose = alongArc(pose, length / steps, curvature);
       leg.length += Math.abs(length) / steps;
-      // Several times as fast as spreading.
-      leg.points.push({ x: pose.x, y: pose.y, heading: pose.heading, curvature, along: leg.length });
+      leg.points.push({ curvature, along: leg.length, ...pose });
     }
   }
   return legs;

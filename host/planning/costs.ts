@@ -1,12 +1,12 @@
-import { type Pose, shifted } from '../base/geometry.js';
+import { alongArc, type Pose, shifted } from '../base/geometry.js';
 import { clamp } from '../base/numbers.js';
 import type { Arc, Goal } from '../model/path.js';
 import { looksAhead } from '../car/sensors.js';
-import { Frame } from '../mapping/frame.js';
 import { AMPLE, type Space } from '../mapping/space.js';
 
 /** Costs are in cm of forward driving. A cusp takes about as long as a metre. */
 const CUSP = 110;
+/** Per cm in reverse, where the car drives more slowly. */
 const REVERSING = 1.6;
 /**
  * Extra per cm, by the width of unseen ground that the car covers: in a turn a strip on its inside, which the beams miss,
@@ -15,26 +15,26 @@ const REVERSING = 1.6;
 const [TURNING_BLIND, REVERSING_BLIND] = [6, 18];
 /** A turn counts as blind unless the ground this many cm inside it has been seen, since neither map nor steering is exact. */
 const BESIDE_THE_TURN = 10;
-/** A wary car keeps at least so many cm from unseen ground, and pays this much within the room. */
-const WARY = { least: 4, room: 15, cost: 6 };
+/** A scan keeps the `least` cm from unseen ground. Within `room` cm of it, a cm of path costs up to `cost` more. */
+const SCANNING = { least: 4, room: 15, cost: 6 };
 /** Per cm, right against an obstacle or on the edge. Both fade out with distance. */
 const NEAR_OBSTACLE = { careful: 5, racing: 0.7 };
 const NEAR_EDGE = 3;
+/** In cm from the edge: where that cost ends. */
 const EDGE_ZONE = 28;
 /** The beacon stays this far inside the field, to leave room for steering errors. */
 const EDGE_MARGIN = 6;
 const SQUEEZED_EDGE_MARGIN = 0;
 /**
- * Heading for the edge at more than this sine, it keeps this many cm, in case the link falters before the stop.
- * A car with no other way pays this much per cm of path and cm too near.
+ * A car heads for the edge if the sine of its angle to it is over `sine`. It then keeps `margin` cm, in case the link stalls
+ * before the stop. A car with no other way may come nearer, and pays `cost` per cm of path and per cm too near.
  */
 const OUTWARD = { sine: 0.4, margin: 18, cost: 5 };
-const CHECK_EVERY = 10;
-/** A car takes more than so many of those checks to pass an obstacle. */
-const SPOT_CHECK_EVERY = 4;
+/** In cm. A car is four times as long, so nothing fits between two poses that are checked. */
+export const CHECK_EVERY = 10;
 
 /** What one cm of this arc costs at this pose, for the unseen ground that it covers. */
-export type BlindCost = (space: Space, pose: Frame, arc: Arc) => number;
+export type BlindCost = (space: Space, pose: Pose, arc: Arc) => number;
 
 /** The least room that a path must leave, in cm. */
 export interface Limits {
@@ -42,9 +42,9 @@ export interface Limits {
   inside: number;
   /** The same, where the car is heading for the edge. */
   insideOutward: number;
-  /** For a wary car: from unseen ground, unless the sensors point at it. */
+  /** For a scan: from unseen ground, unless the sensors point at it. */
   fromUnseen?: number;
-  /** With no other way, it may head for the edge, and a wary car may swerve onto unseen ground. */
+  /** With no other way, it may head for the edge, and a scan may swerve onto unseen ground. */
   squeezed?: boolean;
   mayReverseBlind?: boolean;
   emptyField?: boolean;
@@ -53,23 +53,28 @@ export interface Limits {
   blindCost?: BlindCost;
 }
 
+/** In cm: how much less room than the start and the goal themselves have a path may take, so that it can turn there. */
+const LEEWAY = { edge: 3, start: 1, goal: 8 };
+
 /** The usual limits, lowered to what the start and the goal themselves have. */
 export function limitsFor(space: Space, start: Pose, goal: Goal, margin: number, squeeze: boolean): Limits {
   const beacon = shifted(start, space.car.beaconOffset);
   const inside = Math.min(
     squeeze ? SQUEEZED_EDGE_MARGIN : EDGE_MARGIN,
-    space.inside(beacon) - 3,
-    space.inside(goal) - 3,
+    space.inside(beacon) - LEEWAY.edge,
+    space.inside(goal) - LEEWAY.edge,
   );
   return {
     clearance: Math.min(
       squeeze ? margin / 2 : margin,
-      space.clearance(start) - 1,
-      Math.max(0, space.distanceAt(goal.x, goal.y) - space.car.length / 2 - 8),
+      space.clearance(start) - LEEWAY.start,
+      Math.max(0, space.distanceAt(goal.x, goal.y) - space.car.length / 2 - LEEWAY.goal),
     ),
     inside,
-    insideOutward: Math.min(OUTWARD.margin, space.inside(goal) - 3),
-    fromUnseen: goal.wary ? Math.min(WARY.least, space.ifUnseenIsBlocked.clearance(start) - 1) : undefined,
+    insideOutward: Math.min(OUTWARD.margin, space.inside(goal) - LEEWAY.edge),
+    fromUnseen: goal.onSeenGround
+      ? Math.min(SCANNING.least, space.ifUnseenIsBlocked.clearance(start) - LEEWAY.start)
+      : undefined,
     squeezed: squeeze,
     emptyField: goal.emptyField,
     race: goal.race,
@@ -102,89 +107,50 @@ export function baseCost(arcs: readonly Arc[], direction: number): number {
   return cost;
 }
 
-function usualBlindCost(space: Space, pose: Frame, { length, curvature }: Arc): number {
-  if (length < 0) return space.isSeenAt(pose, -1) ? 0 : REVERSING_BLIND;
-  const [{ wheelbase, width }, { x, y, cos, sin }] = [space.car, pose];
-  const [ahead, left] = [wheelbase / 2, Math.sign(curvature) * (width / 2 + BESIDE_THE_TURN)];
-  return space.mayHide({ x: x + ahead * cos - left * sin, y: y + ahead * sin + left * cos }) ? TURNING_BLIND : 0;
+function usualBlindCost(space: Space, pose: Pose, { length, curvature }: Arc): number {
+  if (length < 0) return space.isSeen(pose, -1) ? 0 : REVERSING_BLIND;
+  const { wheelbase, width } = space.car;
+  const inside = shifted(pose, wheelbase / 2, Math.sign(curvature) * (width / 2 + BESIDE_THE_TURN));
+  return space.mayHide(inside) ? TURNING_BLIND : 0;
 }
 
 /** Per cm. */
 function costOfUnseenGround(
   space: Space,
   { fromUnseen, squeezed, mayReverseBlind, emptyField, blindCost = usualBlindCost }: Limits,
-  pose: Frame,
+  pose: Pose,
   arc: Arc,
 ): number {
   const { length, curvature } = arc;
   if (looksAhead(length, curvature)) return 0;
   if (fromUnseen === undefined) return (length > 0 ? emptyField : mayReverseBlind) ? 0 : blindCost(space, pose, arc);
-  const room = space.ifUnseenIsBlocked.clearanceAt(pose, WARY.room);
+  const room = space.ifUnseenIsBlocked.clearance(pose, SCANNING.room);
   if (room < fromUnseen && !(squeezed && length > 0)) return Infinity;
-  return WARY.cost * clamp(1 - room / WARY.room, 0, 2) ** 2;
+  return SCANNING.cost * clamp(1 - room / SCANNING.room, 0, 2) ** 2;
 }
 
-/** Moves `pose` along an arc, and gives the cm that it reverses over ground that was neither seen nor driven. It stops past `most`. */
-export function blindReversing(space: Space, pose: Frame, { length, curvature }: Arc, most: number): number {
-  const steps = length < 0 ? Math.ceil(-length / CHECK_EVERY) : 1;
-  let blind = 0;
-  pose.aim(length / steps, curvature);
-  for (let step = 0; step < steps && blind <= most; step++) {
-    pose.step();
-    if (length < 0 && !space.isSeenAt(pose, -1)) blind -= length / steps;
-  }
-  return blind;
-}
-
-function beaconInside(space: Space, { x, y, cos, sin }: Frame): number {
-  const { beaconOffset } = space.car;
-  return space.inside({ x: x + beaconOffset * cos, y: y + beaconOffset * sin });
-}
-
-const walker = new Frame();
-
-/** Tests a few of the poses that `costOf` does, which is enough to turn down most long paths. */
-export function isPlainlyBlocked(space: Space, limits: Limits, from: Pose, arcs: readonly Arc[]): boolean {
-  const pose = walker.moveTo(from);
-  for (const arc of arcs) {
-    const steps = Math.ceil(Math.abs(arc.length) / CHECK_EVERY);
-    for (let left = steps; left > 0; left -= SPOT_CHECK_EVERY) {
-      if (left === steps || left < SPOT_CHECK_EVERY)
-        pose.aim((Math.min(left, SPOT_CHECK_EVERY) * arc.length) / steps, arc.curvature);
-      pose.step();
-      if (
-        beaconInside(space, pose) < limits.inside ||
-        space.clearanceAt(pose, limits.clearance) < limits.clearance ||
-        costOfUnseenGround(space, limits, pose, arc) === Infinity
-      )
-        return true;
-    }
-  }
-  return false;
-}
-
-/** Infinity where the limits are broken. */
+/** g for these arcs, in cm. Infinity where the limits are broken. */
 export function costOf(space: Space, limits: Limits, from: Pose, arcs: readonly Arc[], direction: number): number {
   const nearObstacle = NEAR_OBSTACLE[limits.race ? 'racing' : 'careful'];
-  const pose = walker.moveTo(from);
+  const beaconInside = (axle: Pose): number => space.inside(shifted(axle, space.car.beaconOffset));
   let cost = baseCost(arcs, direction);
-  let before = beaconInside(space, pose);
+  let pose = from;
+  let insideBefore = beaconInside(pose);
   for (const arc of arcs) {
-    const { length, curvature } = arc;
-    const steps = Math.ceil(Math.abs(length) / CHECK_EVERY);
-    pose.aim(length / steps, curvature);
+    const steps = Math.ceil(Math.abs(arc.length) / CHECK_EVERY);
+    const ds = Math.abs(arc.length) / steps;
     for (let step = 0; step < steps; step++) {
-      pose.step();
-      const inside = beaconInside(space, pose);
-      const clearance = space.clearanceAt(pose);
-      const isOutward = before - inside > (OUTWARD.sine * Math.abs(length)) / steps;
+      pose = alongArc(pose, arc.length / steps, arc.curvature);
+      const inside = beaconInside(pose);
+      const clearance = space.clearance(pose);
+      const isOutward = insideBefore - inside > OUTWARD.sine * ds;
       const tooNear = isOutward ? Math.max(0, limits.insideOutward - inside) : 0;
       if (inside < limits.inside || clearance < limits.clearance || (tooNear > 0 && !limits.squeezed)) return Infinity;
-      before = inside;
-      const blind = costOfUnseenGround(space, limits, pose, arc);
-      if (blind === Infinity) return Infinity;
+      const unseen = costOfUnseenGround(space, limits, pose, arc);
+      if (unseen === Infinity) return Infinity;
       const risk = nearObstacle * (1 - clearance / AMPLE) ** 2 + NEAR_EDGE * Math.max(0, 1 - inside / EDGE_ZONE) ** 2;
-      cost += ((blind + risk + OUTWARD.cost * tooNear) * Math.abs(length)) / steps;
+      cost += (risk + unseen + OUTWARD.cost * tooNear) * ds;
+      insideBefore = inside;
     }
   }
   return cost;

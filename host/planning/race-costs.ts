@@ -5,11 +5,11 @@ import type { Pose } from '../base/geometry.js';
 import { sum } from '../base/numbers.js';
 import { blindLength, HidingPlaces } from '../mapping/sight.js';
 import type { Space } from '../mapping/space.js';
-import { type CarState, copyOf, type MotionModel } from '../model/motion.js';
+import type { CarState, MotionModel } from '../model/motion.js';
 import { decelerationOf } from '../model/stopping.js';
 import { RACE_CORNERING, SENSOR_DELAY, speedForSight } from '../model/pace.js';
 import { type Arc, type Leg, lengthOf, toLegs } from '../model/path.js';
-import { baseCost, costOf, isPlainlyBlocked, type Limits } from './costs.js';
+import { baseCost, costOf, type Limits } from './costs.js';
 
 /** What the cost depends on besides the path. */
 export interface Race {
@@ -64,7 +64,7 @@ function speedProfile(race: Race, leg: Leg, firstSpeed: number): number[] {
     speeds[at] = Math.min(speeds[at]!, Math.sqrt(Math.min(inCurve, speeds[at + 1]! ** 2 + braking)));
   }
 
-  const car = copyOf(race.state);
+  const car = { ...race.state };
   speeds[0] = firstSpeed;
   for (let at = 1; at < points.length; at++) {
     car.speed = direction * speeds[at - 1]!;
@@ -96,7 +96,7 @@ function secondsAlong(race: Race, legs: readonly Leg[]): number {
 /** Infinity where the limits are broken. Past `toBeat`, the cost is only known to be that high. */
 export function raceCost(race: Race, limits: Limits, start: Pose, arcs: readonly Arc[], toBeat = Infinity): number {
   const { space } = race;
-  if (lengthOf(arcs) / 2 >= toBeat || isPlainlyBlocked(space, limits, start, arcs)) return Infinity;
+  if (lengthOf(arcs) / 2 >= toBeat) return Infinity;
   // Length and unseen ground count through the time. What is left of the usual cost is that of obstacles and edges.
   const risk =
     costOf(space, { ...limits, emptyField: true, mayReverseBlind: true }, start, arcs, 0) - baseCost(arcs, 0);

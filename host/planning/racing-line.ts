@@ -4,7 +4,7 @@ import { alongArc, type Point } from '../base/geometry.js';
 import { type Arc, endOf } from '../model/path.js';
 import { shortestForward, type Turning } from './analytic-expansions.js';
 import type { Limits } from './costs.js';
-import type { Plan } from './hybrid-a-star.js';
+import type { Plan } from './plan-path.js';
 import { type Race, raceCost } from './race-costs.js';
 
 /** A first turn, a straight, and a second turn that ends facing the goal. Turns are shares of the tightest curvature. */

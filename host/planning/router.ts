@@ -7,7 +7,7 @@ import { type CarState, type MotionModel, STANDING } from '../model/motion.js';
 import { arcsFrom } from '../model/path.js';
 import { isDirect, type Turning } from './analytic-expansions.js';
 import { costOf, eased, limitsFor } from './costs.js';
-import { type Plan, planPath } from './hybrid-a-star.js';
+import { type Plan, planPath } from './plan-path.js';
 import type { Planner, PlanRequest, Route } from './planner.js';
 import { type Race, raceCost } from './race-costs.js';
 import { racingLine } from './racing-line.js';
@@ -31,15 +31,15 @@ export function turningOf(
   return { radius, beaconOffset: model.profile.beaconOffset, tolerance: 0.7 * tolerance };
 }
 
-/** Yields between slices of work. With `isWary`, a race keeps the room of a careful drive. */
+/** Yields between slices of work. With `isCareful`, a race keeps the room of a careful drive. */
 export function* search(
   space: Space,
   tuning: Tuning,
   request: PlanRequest,
-  isWary = false,
+  isCareful = false,
 ): Generator<void, Plan | undefined> {
   const { model, state, mustBackOff } = request;
-  const goal = { ...request.goal, race: request.goal.race && !isWary };
+  const goal = { ...request.goal, race: request.goal.race && !isCareful };
   const [start, direction] = [model.axle(state), Math.abs(state.speed) > STANDING ? Math.sign(state.speed) : 0];
   const turning = (reserve: number): Turning => ({
     ...turningOf(model, state, tuning, reserve),
@@ -52,8 +52,8 @@ export function* search(
 
   let line: Plan | undefined;
   if (race && goal.heading === undefined && !goal.reverse && !mustBackOff && direction >= 0) {
-    const limits = limitsFor(space, start, goal, (isWary ? 1 : RACE_MARGIN_SHARE) * tuning.margin, false);
-    line = yield* racingLine(race, limits, goal, turning(RADIUS_RESERVE[isWary ? 'roomy' : 'racing']));
+    const limits = limitsFor(space, start, goal, (isCareful ? 1 : RACE_MARGIN_SHARE) * tuning.margin, false);
+    line = yield* racingLine(race, limits, goal, turning(RADIUS_RESERVE[isCareful ? 'roomy' : 'racing']));
     if (line && isDirect(line.arcs, distance(start, goal))) return line;
     // A loop sweeps much unseen ground, so there must be an obstacle to go round.
     if (space.isEmpty) line = undefined;
@@ -119,7 +119,7 @@ export class Router implements Planner {
         ? raceCost(raceOf(space, this.#tuning, { ...request, state }), eased(limits), from, arcs)
         : costOf(space, eased(limits), from, arcs, legs[0]!.direction);
     };
-    const { race, emptyField, wary } = request.goal;
-    return { costToGo, isProvisional: race || !(emptyField || wary), ...plan };
+    const { race, emptyField, onSeenGround } = request.goal;
+    return { costToGo, isProvisional: race || !(emptyField || onSeenGround), ...plan };
   }
 }

@@ -20,8 +20,8 @@ export interface Rig {
   openStream: OpenStream;
   /** The driver, unless a team's program is. */
   role?: Role;
-  /** On the simulator, the hands that put things on the field. They tell nothing back. */
-  hands?: { stage(scene: Scene): void; carryCar(pose: Pose): void; addObstacle(disc: Disc): void };
+  /** On the simulator: puts things on the field. It returns nothing, so the station cannot learn the truth from it. */
+  staging?: { stage(scene: Scene): void; carryCar(pose: Pose): void; addObstacle(disc: Disc): void };
   close?(): void;
 }
 
@@ -46,7 +46,7 @@ export function simulatedRig(
   const clock = new VirtualClock({ paced: !fast });
   const world = new World(clock, config, seed, { family: familyNamed(car) });
   clock.start();
-  const hands: Rig['hands'] = {
+  const staging: Rig['staging'] = {
     stage: (scene) => world.stage(scene),
     carryCar: (pose) => world.body.carryTo(pose),
     addObstacle: (disc) =>
@@ -59,7 +59,7 @@ export function simulatedRig(
       link: world.link,
       source: world.room,
       openStream: fast ? streamAtFullSpeed : streamInLockstep,
-      hands,
+      staging,
       close: () => clock.stop(),
     },
   };

@@ -66,7 +66,7 @@ export function prepareTask(station: Station, { example, challenge }: ScriptInfo
   const parse = (value: unknown, owner: string): z.output<typeof taskSchema> =>
     parseOrExplain(taskSchema, value, (problem) => new InputError(`${owner}: ${problem}`));
   const given = parse(args, "The script's arguments");
-  const useExample = rig.hands && example !== undefined && !given.start && !given.target && !given.via;
+  const useExample = rig.staging && example !== undefined && !given.start && !given.target && !given.via;
   const {
     obstacles,
     walls,
@@ -85,16 +85,16 @@ export function prepareTask(station: Station, { example, challenge }: ScriptInfo
     station.perception.onMap = undefined;
     station.emit('notice', 'The pose comes from the beacon again.');
   }
-  if (rig.hands && (start || obstacles || walls || otherCar || sketch)) {
+  if (rig.staging && (start || obstacles || walls || otherCar || sketch)) {
     map.clear();
     const posed = ({ x, y, heading = 0 }: Spot): Required<Spot> => ({ x, y, heading: radians(heading) });
     if (obstacles || walls || otherCar || sketch || useExample)
-      rig.hands.stage({
+      rig.staging.stage({
         obstacles: [...map.known.obstacles, ...(obstacles ?? [])],
         walls: [...map.known.walls, ...(walls ?? [])],
         otherCar: otherCar && posed(otherCar),
       });
-    if (start) rig.hands.carryCar(posed(start));
+    if (start) rig.staging.carryCar(posed(start));
   }
   station.emit('task', {
     challenge: typeof challenge === 'string' ? challenge : undefined,
@@ -102,5 +102,5 @@ export function prepareTask(station: Station, { example, challenge }: ScriptInfo
     via: task.via ?? [],
     target: task.target,
   });
-  return { via: [], ...task, start, ...(rig.hands && { simulated: true }) };
+  return { via: [], ...task, start, ...(rig.staging && { simulated: true }) };
 }

@@ -6,7 +6,7 @@ import type { Config, Field } from '../config/schema.js';
 import { MotionModel } from '../model/motion.js';
 import { FieldMap } from '../mapping/map.js';
 import { toLegs } from '../model/path.js';
-import { planPath } from '../planning/hybrid-a-star.js';
+import { planPath } from '../planning/plan-path.js';
 import { turningOf } from '../planning/router.js';
 import type { Challenge } from '../runs/points.js';
 import { BIN_RADIUS, type OtherCar, type Scene } from '../sim/scene.js';
@@ -77,7 +77,7 @@ function freeRoute(config: Config, start: Pose, target: Point): Point[] {
     turning: turningOf(model, model.atRest(start), config.tuning),
     margin: 0,
     // Prices of its own, so that a seed keeps its scene when the driver's change.
-    blindCost: (_, pose, { length }) => (space.isSeenAt(pose, Math.sign(length)) ? 0 : length > 0 ? 1 : 3),
+    blindCost: (_, pose, { length }) => (space.isSeen(pose, Math.sign(length)) ? 0 : length > 0 ? 1 : 3),
   });
   let slice = search.next();
   while (!slice.done) slice = search.next();

@@ -1,60 +1,91 @@
-import { Matrix } from 'ml-matrix';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
-import { Random } from '#host/base/random.js';
-import { carFilter, VARIABLES } from '#host/estimation/car-filter.js';
-import { Kalman } from '#host/estimation/kalman.js';
+import { innovationCovariance, jacobian, normalizedInnovation, predict, update } from '#host/estimation/kalman.js';
+import { Matrix } from '#host/estimation/matrix.js';
+import { NamedFilter } from '#host/estimation/named-filter.js';
 import { near } from '../support/assert.js';
 
 const test = suite('the Kalman filter');
 
-const NAMES = Object.keys(VARIABLES);
-const stateOf = (vector) => Object.fromEntries(NAMES.map((name, index) => [name, vector.get(index, 0)]));
-const vectorOf = (state) => Matrix.columnVector(NAMES.map((name) => state[name] ?? 0));
-/** In the middle of each variable's bounds, which the textbook's filter does not have. */
-const START = Matrix.columnVector(
-  Object.values(VARIABLES).map(({ lowest = 0, highest = 9 }) => (lowest + highest) / 2),
-);
-
-for (const [kind, create] of Object.entries({
-  packed: carFilter,
-  'by name': (state) => new Kalman(state, VARIABLES),
-})) {
-  test(`a linear system gives the textbook's mean and covariance, ${kind}`, () => {
-    const random = new Random(3);
-    const filter = create(stateOf(START));
-    const untouched = filter.copy();
-    let [x, P] = [START, Matrix.diag(NAMES.map((name) => VARIABLES[name].deviation ** 2))];
-    for (let round = 0; round < 4; round++) {
-      const F = Matrix.eye(NAMES.length).apply(function (row, column) {
-        if (!VARIABLES[NAMES[row]].isConstant && random.between(0, 1) < 0.6)
-          this.set(row, column, random.between(-1, 1));
-      });
-      const noise = { x: 2, heading: 0.5, gain: 0.01 };
-      filter.predict({ move: (state) => stateOf(F.mmul(vectorOf(state))), noise: () => noise });
-      [x, P] = [
-        F.mmul(x),
-        F.mmul(P)
-          .mmul(F.transpose())
-          .add(Matrix.diag(vectorOf(noise).to1DArray())),
-      ];
-
-      const slopes = { y: random.between(-1, 1), speed: 1, boost: 0.1 };
-      const shared = P.mmul(vectorOf(slopes));
-      const variance = shared.dot(vectorOf(slopes));
-      near(filter.varianceAlong(slopes) / variance, 1, 1e-6);
-      filter.correct(slopes, 0.7, 3);
-      const K = Matrix.div(shared, variance + 3);
-      [x, P] = [Matrix.mul(K, 0.7).add(x), Matrix.sub(P, K.mmul(shared.transpose()))];
-    }
-    NAMES.forEach((a, row) => {
-      near(filter.state[a], x.get(row, 0), 1e-5);
-      NAMES.forEach((b, column) =>
-        near((filter.covariance(a, b) - P.get(row, column)) / (filter.deviation(a) * filter.deviation(b)), 0, 1e-5),
-      );
-    });
-    assert.equal([untouched.state, untouched.deviation('speed')], [stateOf(START), 1]);
-  });
+const column = (...values) => Matrix.column(values);
+const square = (...entries) => new Matrix(2, 2, entries);
+function isNear(matrix, expected) {
+  assert.equal([matrix.rows, matrix.columns], [expected.rows, expected.columns]);
+  matrix.entries.forEach((value, index) => near(value, expected.entries[index], 1e-9));
 }
+
+// The worked example of docs/estimation.md: a position and a speed, one step of 0.5 s, and one fix.
+const START = { x: column(100, 40), P: square(4, 0, 0, 16) };
+const F = square(1, 0.5, 0, 1);
+const PREDICTED = { x: column(120, 40), P: square(8, 8, 8, 20) };
+const [H, R] = [column(1, 0).T, column(2)];
+const UPDATED = { x: column(124, 44), P: square(1.6, 1.6, 1.6, 13.6) };
+
+test('predict moves the state, and ties the position to the speed', () => {
+  const { x, P } = predict(START, (state) => F.times(state), F, square(0, 0, 0, 4));
+  isNear(x, PREDICTED.x);
+  isNear(P, PREDICTED.P);
+  isNear(START.P, square(4, 0, 0, 16));
+});
+
+test('update corrects the speed too, though only the position was measured', () => {
+  const S = innovationCovariance(PREDICTED.P, H, R);
+  isNear(S, column(10));
+  near(normalizedInnovation(column(5), S), 2.5, 1e-9);
+  const { x, P } = update(PREDICTED, column(5), H, R);
+  isNear(x, UPDATED.x);
+  isNear(P, UPDATED.P);
+  isNear(PREDICTED.P, square(8, 8, 8, 20));
+});
+
+test('update weighs two measurements whose errors go together', () => {
+  // S is [4 1; 1 4], so the gain is 2·[4 −1; −1 4] / 15.
+  const { x, P } = update(
+    { x: column(0, 0), P: square(2, 0, 0, 2) },
+    column(15, 0),
+    square(1, 0, 0, 1),
+    square(2, 1, 1, 2),
+  );
+  isNear(x, column(8, -2));
+  isNear(P, square(14 / 15, 4 / 15, 4 / 15, 14 / 15));
+});
+
+test('the Jacobian has a row for each result and a column for each variable', () => {
+  const f = (x) => column(x.get(0, 0) * x.get(1, 0), 7 * x.get(1, 0), x.get(0, 0));
+  isNear(jacobian(f, column(2, 3), [0.5, 0.25]), new Matrix(3, 2, [3, 2, 0, 7, 1, 0]));
+});
+
+const cart = (bounds) => {
+  const filter = new NamedFilter(
+    { position: 100, speed: 40 },
+    { position: { deviation: 2, differenceStep: 1 }, speed: { deviation: 4, differenceStep: 1, ...bounds } },
+  );
+  filter.predict({
+    move: ({ position, speed }) => ({ position: position + 0.5 * speed, speed }),
+    noise: () => ({ speed: 4 }),
+  });
+  return filter;
+};
+const fixAt = (filter, position) => filter.measurementOf(position, 2, (state) => state.position);
+
+test('a filter with named variables gives the same example, and leaves its copy alone', () => {
+  const filter = cart();
+  const copy = filter.copy();
+  near(filter.varianceAlong({ position: 1, speed: -1 }), 12, 1e-9);
+  assert.ok(filter.update(fixAt(filter, 125)));
+  isNear(column(filter.state.position, filter.state.speed), UPDATED.x);
+  near(filter.covariance('position', 'speed'), 1.6, 1e-9);
+  filter.reset('speed', 0, 3);
+  assert.equal([filter.state.speed, filter.deviation('speed'), filter.covariance('position', 'speed')], [0, 3, 0]);
+  assert.equal([copy.state, copy.covariance('position', 'speed')], [{ position: 120, speed: 40 }, 8]);
+});
+
+test('a measurement beyond the gate changes nothing, and no measurement takes a variable past its bound', () => {
+  const filter = cart({ highest: 41 });
+  assert.not.ok(filter.update(fixAt(filter, 125), 2.4));
+  assert.equal(filter.state, { position: 120, speed: 40 });
+  assert.ok(filter.update(fixAt(filter, 125), 2.6));
+  assert.is(filter.state.speed, 41);
+});
 
 test.run();

@@ -61,14 +61,14 @@ test('a beam echoes from the nearest point of a surface that lies in it, for any
     const surfaces = Array.from({ length: round % 5 }, (_, index) =>
       (round + index) % 2 ? { from: point(), to: point() } : { ...point(), radius: 25 },
     );
-    const { ranges, firsts } = echoesOf(beam, Float32Array.from(poses.flatMap(Object.values)), surfaces);
+    const echoes = echoesOf(beam, poses, surfaces);
     poses.forEach((pose, index) => {
       const each = surfaces.map((surface) => byPoints(pose, surface));
       const expected = Math.min(...each);
       counts[expected < Infinity ? 'hits' : 'misses']++;
-      if (expected === Infinity) return assert.equal([ranges[index], firsts[index]], [Infinity, -1]);
-      near(ranges[index], expected, 0.6);
-      near(each[firsts[index]], expected, 0.6);
+      if (expected === Infinity) return assert.equal(echoes[index], { surface: undefined, range: Infinity });
+      near(echoes[index].range, expected, 0.6);
+      near(each[surfaces.indexOf(echoes[index].surface)], expected, 0.6);
     });
   }
   assert.ok(counts.hits > 100 && counts.misses > 100, JSON.stringify(counts));

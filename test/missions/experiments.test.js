@@ -24,7 +24,7 @@ function experiment(name, args, options, use) {
     const { kitt, station, world } = simulation;
     const out = folderWith();
     let printed = '';
-    station.rig.hands = { stage: (scene) => world.stage(scene), carryCar: (pose) => world.body.carryTo(pose) };
+    station.rig.staging = { stage: (scene) => world.stage(scene), carryCar: (pose) => world.body.carryTo(pose) };
     station.on('output', ({ text }) => (printed += text));
     await kitt.run(name, { ...args, out });
     const read = (file) => readFileSync(join(out, `${name}-1`, file), 'utf8');

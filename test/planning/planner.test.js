@@ -6,7 +6,7 @@ import { parseConfig } from '#host/config/load.js';
 import { Occupancy } from '#host/mapping/occupancy.js';
 import { progressOn } from '#host/control/follower.js';
 import { endOf, lengthOf, toLegs } from '#host/model/path.js';
-import { planPath } from '#host/planning/hybrid-a-star.js';
+import { planPath } from '#host/planning/plan-path.js';
 import { reedsShepp } from '#host/planning/reeds-shepp.js';
 import { Space } from '#host/mapping/space.js';
 import { distanceToCar } from '#host/sim/scene.js';

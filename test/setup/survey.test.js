@@ -81,7 +81,7 @@ test('kitt survey shows its change, writes only with --write, and keeps comments
 surveys('live, it undoes a swap that a mirrored field would explain as well', () => {
   const before = ({ acoustics: { microphones } }) => ([microphones[0].channel, microphones[1].channel] = [2, 1]);
   return simulate({ before }, async ({ kitt, station, world }) => {
-    station.rig.hands = { carryCar: (pose) => world.body.carryTo({ ...pose, x: pose.x + 15 }) };
+    station.rig.staging = { carryCar: (pose) => world.body.carryTo({ ...pose, x: pose.x + 15 }) };
     const { microphones, written } = await kitt.survey();
     assert.equal(
       [microphones.map((each) => distance(each, { x: 0, y: 0 }) === 0), written],

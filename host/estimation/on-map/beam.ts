@@ -1,4 +1,4 @@
-import type { Disc, Point, Wall } from '../../base/geometry.js';
+import type { Disc, Point, Pose, Wall } from '../../base/geometry.js';
 import { halfBeam, LONGEST_ECHO, sensorOn, type Side } from '../../car/sensors.js';
 import type { CarProfile } from '../../config/car-profile.js';
 import { scratch } from '../../dsp/scratch.js';
@@ -12,10 +12,10 @@ export interface Beam {
   mount: Point;
 }
 
-/** For each pose, the range and the index of the surface that echoes, or Infinity and −1. The next call overwrites them. */
-export interface Echoes {
-  ranges: Float32Array;
-  firsts: Int32Array;
+/** With nothing in the beam, there is no surface and the range is Infinity. */
+export interface Echo {
+  surface: Surface | undefined;
+  range: number;
 }
 
 /** A sensor's beam, as seen from the beacon. */
@@ -47,12 +47,13 @@ function pack(surfaces: readonly Surface[], floats: Float32Array): void {
   }
 }
 
-/** The first echo from each pose. `poses` holds x, y and heading of one after the other, as a search tries millions. */
-export function echoesOf({ halfAngle, mount }: Beam, poses: Float32Array, surfaces: readonly Surface[]): Echoes {
-  const count = poses.length / FLOATS.pose;
+/** The first echo from each pose. */
+export function echoesOf({ halfAngle, mount }: Beam, poses: readonly Pose[], surfaces: readonly Surface[]): Echo[] {
+  const count = poses.length;
   const room = roomFor(Math.max(4, count, surfaces.length));
   pack(surfaces, room.surfaces.values);
-  room.poses.values.set(poses);
+  const floats = room.poses.values;
+  poses.forEach(({ x, y, heading }, index) => floats.set([x, y, heading], FLOATS.pose * index));
   room.kernels.castBeams(
     room.poses.pointer,
     count,
@@ -65,5 +66,6 @@ export function echoesOf({ halfAngle, mount }: Beam, poses: Float32Array, surfac
     room.ranges.pointer,
     room.firsts.pointer,
   );
-  return { ranges: room.ranges.values, firsts: room.firsts.values };
+  const [ranges, firsts] = [room.ranges.values, room.firsts.values];
+  return poses.map((_, index) => ({ surface: surfaces[firsts[index]!], range: ranges[index]! }));
 }

@@ -27,14 +27,9 @@ function rangesAround(
   { x, y }: Point,
   headings: readonly number[],
   surfaces: readonly Surface[],
-): Float32Array {
-  const poses = new Float32Array(3 * headings.length);
-  headings.forEach((heading, turn) => {
-    poses[3 * turn] = x;
-    poses[3 * turn + 1] = y;
-    poses[3 * turn + 2] = heading;
-  });
-  return echoesOf(beam, poses, surfaces).ranges.slice(0, headings.length);
+): number[] {
+  const poses = headings.map((heading) => ({ x, y, heading }));
+  return echoesOf(beam, poses, surfaces).map(({ range }) => range);
 }
 
 /**

@@ -8,9 +8,10 @@ import { SENSORS } from '../../car/sensors.js';
 import { LONGEST_PREDICTION, type Tracker } from '../tracker.js';
 import { beamOf, type Surface } from './beam.js';
 import type { Guess } from './first-guesses.js';
-import { branch, isAlike, type Outline, outlineOf, type Particle } from './particle.js';
+import { branch, isAlike, type Particle } from './particle.js';
 import { predictTogether } from './shared-jacobian.js';
 
+/** Enough for every place that fits the first readings in a bare room, and few enough to keep up with the sensors. */
 const MOST_PARTICLES = 400;
 /** A particle is dropped at this share of the best one's weight. */
 const NEGLIGIBLE = 1e-5;
@@ -22,7 +23,7 @@ const [TO_BE_SURE, TO_STAY_SURE] = [0.999, 0.6];
 const LARGEST_SIGMA = 20;
 /** The share of readings that may come from nothing on the map. */
 const WORST_MISFIT = 0.6;
-/** A pose that is being looked for gets far less credit: a box that is not where the map has it gives a dozen. */
+/** How many such readings a pose that is still being tested may have. One box that is not where the map has it gives a dozen. */
 const MOST_CONTRADICTIONS = 5;
 /** This many seconds after its motor last ran, a car slower than this many cm/s is parked, and its pose does not age. */
 const PARKED = { seconds: 3, speed: 1 };
@@ -111,10 +112,9 @@ export class MapLocalizer {
     const time = range.time - SENSORS.lag;
     if (this.particles.length === 0 || time < this.#time) return true;
     this.#advance(time);
-    const [{ surfaces }, beam] = [this, beamOf(this.#tracker.model.profile, range.side)];
-    const children: Particle[] = [];
-    for (const particle of this.particles) children.push(...branch(particle, range, surfaces, beam));
-    this.#keep(children);
+    const { surfaces } = this;
+    const beam = beamOf(this.#tracker.model.profile, range.side);
+    this.#keep(this.particles.flatMap((particle) => branch(particle, range, surfaces, beam)));
     return ['map', 'ghost'].includes(this.particles[0]!.source);
   }
 
@@ -134,18 +134,14 @@ export class MapLocalizer {
     }
   }
 
-  /** Keeps the heaviest particles, each with the weight of those that it stands for. */
+  /** In place of resampling: merges particles that are alike, keeps the heaviest, and normalizes their weights. */
   #keep(candidates: Particle[]): void {
-    const [kept, outlines]: [Particle[], Outline[]] = [[], []];
+    const kept: Particle[] = [];
     for (const particle of candidates.sort((a, b) => b.weight - a.weight)) {
       if (particle.weight < NEGLIGIBLE * candidates[0]!.weight) break;
-      const outline = outlineOf(particle);
-      const twin = outlines.findIndex((other) => isAlike(other, outline));
-      if (twin >= 0) kept[twin]!.weight += particle.weight;
-      else if (kept.length < MOST_PARTICLES) {
-        kept.push(particle);
-        outlines.push(outline);
-      }
+      const twin = kept.find((other) => isAlike(other, particle));
+      if (twin) twin.weight += particle.weight;
+      else if (kept.length < MOST_PARTICLES) kept.push(particle);
     }
     const total = sum(kept.map(({ weight }) => weight));
     for (const particle of kept) particle.weight /= total;

@@ -1,36 +1,46 @@
-// What an uncertain pose may have in its beam. The range jumps at every edge, which one derivative cannot describe,
-// so the pose's Gaussian is sampled and split by the surface that each sample sees.
+// Which surfaces an uncertain pose may have in its beam. The range jumps at every edge, which one Jacobian cannot describe.
+// So the pose's Gaussian is sampled at sigma points, as in an unscented filter, and those are grouped by what they see.
 
 import { type Pose, radians } from '../../base/geometry.js';
+import { sum } from '../../base/numbers.js';
 import type { CarFilter } from '../car-filter.js';
 import { type Beam, echoesOf, type Surface } from './beam.js';
 
 type Vector = [number, number, number];
 
+/** A point of the standard normal distribution in three dimensions, and the share of it that this point stands for. */
+interface SigmaPoint {
+  at: Vector;
+  weight: number;
+}
+
 /** One surface that may be the one which echoes, or none. */
 export interface Sighting {
   surface: Surface | undefined;
-  chance: number;
+  probability: number;
   /** The likeliest pose from which it does, and the range from there. */
   from: Pose;
   range: number;
-  /** The samples that see it, each times its weight, added up. */
-  total: Vector;
+  /** The sigma points that see it. */
+  points: SigmaPoint[];
 }
 
-/** Cholesky's factor of the blurred covariance of x, y and heading. */
-export type Spread = Record<'xx' | 'yx' | 'yy' | 'hx' | 'hy' | 'hh', number>;
+/** The lower triangle of L, where L Lᵀ is the covariance of x, y and heading. L turns a sigma point into a pose. */
+export type CholeskyFactor = Record<'xx' | 'yx' | 'yy' | 'hx' | 'hy' | 'hh', number>;
 
-/** Neither the map nor the beam's edge is sharper than this, in cm and radians. */
+/** Neither the map nor the beam's edge is sharper than this, in cm and radians, so it is added to the covariance. */
 const BLUR = { position: 2, heading: radians(1.5) };
-/** A surface that this share of the samples sees says nothing about the pose. */
-const PLAINLY_IN_VIEW = 0.9;
-/** What is left of the variance across an edge. A Gaussian cut in half keeps 0.36; its neighbouring readings repeat the news. */
-const LEFT_ACROSS_EDGE = 0.6;
+/** A surface that is this likely to be in view says nothing about the pose. */
+const SURELY_IN_VIEW = 0.9;
+/**
+ * The share of the variance across an edge that is left once the beam is known to be on one side of it. A Gaussian that is cut
+ * in half keeps 0.36. This keeps more, since the next readings will tell the same again.
+ */
+const VARIANCE_LEFT = 0.6;
 
-/** The centre and two icosahedra, as a standard normal distribution in three dimensions; the likeliest come first. */
 const GOLDEN = (1 + Math.sqrt(5)) / 2;
-const CORNERS = [1, -1]
+/** Twelve directions that are spread evenly: the corners of an icosahedron. */
+const DIRECTIONS = [1, -1]
   .flatMap((a) =>
     [GOLDEN, -GOLDEN].flatMap((b): Vector[] => [
       [0, a, b],
@@ -39,17 +49,18 @@ const CORNERS = [1, -1]
     ]),
   )
   .map((corner) => scaled(corner, 1 / Math.hypot(1, GOLDEN)));
-const SAMPLES = [
-  { at: [0, 0, 0] as Vector, weight: 0.14 },
-  ...CORNERS.map((corner) => ({ at: scaled(corner, 1.4), weight: 0.62 / CORNERS.length })),
-  ...CORNERS.map((corner) => ({ at: scaled(corner, 2.7), weight: 0.24 / CORNERS.length })),
+/** The centre and two shells, the likeliest first. Their weights add up to 1, and their variance is 1 on each axis. */
+const SIGMA_POINTS: SigmaPoint[] = [
+  { at: [0, 0, 0], weight: 0.14 },
+  ...DIRECTIONS.map((direction) => ({ at: scaled(direction, 1.4), weight: 0.62 / DIRECTIONS.length })),
+  ...DIRECTIONS.map((direction) => ({ at: scaled(direction, 2.7), weight: 0.24 / DIRECTIONS.length })),
 ];
 
-function scaled(vector: Vector, factor: number): Vector {
-  return [vector[0] * factor, vector[1] * factor, vector[2] * factor];
+function scaled([a, b, c]: Vector, factor: number): Vector {
+  return [a * factor, b * factor, c * factor];
 }
 
-export function spreadOf(filter: CarFilter): Spread {
+export function choleskyFactorOf(filter: CarFilter): CholeskyFactor {
   const xx = Math.sqrt(filter.covariance('x', 'x') + BLUR.position ** 2);
   const yx = filter.covariance('x', 'y') / xx;
   const hx = filter.covariance('x', 'heading') / xx;
@@ -59,45 +70,37 @@ export function spreadOf(filter: CarFilter): Spread {
   return { xx, yx, yy, hx, hy, hh };
 }
 
-const poses = new Float32Array(3 * SAMPLES.length);
-
-export function sightings(centre: Pose, spread: Spread, surfaces: readonly Surface[], beam: Beam): Sighting[] {
-  const { x, y, heading } = centre;
-  const { xx, yx, yy, hx, hy, hh } = spread;
-  for (let sample = 0; sample < SAMPLES.length; sample++) {
-    const { 0: a, 1: b, 2: c } = SAMPLES[sample]!.at;
-    poses[3 * sample] = x + xx * a;
-    poses[3 * sample + 1] = y + yx * a + yy * b;
-    poses[3 * sample + 2] = heading + hx * a + hy * b + hh * c;
-  }
-  const { ranges, firsts } = echoesOf(beam, poses, surfaces);
-
-  const seen: Sighting[] = [];
-  for (let sample = 0; sample < SAMPLES.length; sample++) {
-    const { at, weight } = SAMPLES[sample]!;
-    const surface = firsts[sample]! < 0 ? undefined : surfaces[firsts[sample]!];
-    let index = 0;
-    while (index < seen.length && seen[index]!.surface !== surface) index++;
-    if (index === seen.length) {
-      const from = { x: poses[3 * sample]!, y: poses[3 * sample + 1]!, heading: poses[3 * sample + 2]! };
-      seen.push({ surface, from, range: ranges[sample]!, chance: weight, total: scaled(at, weight) });
-    } else {
-      const sighting = seen[index]!;
-      sighting.chance += weight;
-      for (let axis = 0; axis < 3; axis++) sighting.total[axis]! += weight * at[axis]!;
-    }
-  }
-  return seen;
+export function sightings(mean: Pose, L: CholeskyFactor, surfaces: readonly Surface[], beam: Beam): Sighting[] {
+  const poses = SIGMA_POINTS.map(({ at: [a, b, c] }) => ({
+    x: mean.x + L.xx * a,
+    y: mean.y + L.yx * a + L.yy * b,
+    heading: mean.heading + L.hx * a + L.hy * b + L.hh * c,
+  }));
+  const bySurface = new Map<Surface | undefined, Sighting>();
+  echoesOf(beam, poses, surfaces).forEach(({ surface, range }, index) => {
+    const sighting = bySurface.get(surface) ?? { surface, from: poses[index]!, range, probability: 0, points: [] };
+    sighting.probability += SIGMA_POINTS[index]!.weight;
+    sighting.points.push(SIGMA_POINTS[index]!);
+    bySurface.set(surface, sighting);
+  });
+  return [...bySurface.values()];
 }
 
-/** Moves a filter with this spread towards the poses from which it has the sighting. */
-export function narrow(filter: CarFilter, { xx, yx, yy, hx, hy, hh }: Spread, { chance, total }: Sighting): void {
-  const length = Math.sqrt(total[0] ** 2 + total[1] ** 2 + total[2] ** 2);
-  if (chance > PLAINLY_IN_VIEW || length < 1e-6) return;
-  // The direction of the samples' mean, taken back through the factor, is a measurement of unit variance.
-  const heading = total[2] / length / hh;
-  const y = (total[1] / length - hy * heading) / yy;
-  const jacobian = { x: (total[0] / length - yx * y - hx * heading) / xx, y, heading };
-  const variance = 1 / (1 - LEFT_ACROSS_EDGE);
-  filter.correct(jacobian, (variance * length) / chance, variance - filter.varianceAlong(jacobian));
+/**
+ * Conditions a filter on a sighting: its mean moves to that of the sigma points which see the surface, and its variance
+ * shrinks in that direction. One made-up measurement does both.
+ */
+export function conditionOn(filter: CarFilter, L: CholeskyFactor, { probability, points }: Sighting): void {
+  if (probability > SURELY_IN_VIEW) return;
+  const mean = [0, 1, 2].map((axis) => sum(points.map(({ at, weight }) => weight * at[axis]!)) / probability) as Vector;
+  const shift = Math.hypot(...mean);
+  if (shift < 1e-6) return;
+  // H = uᵀ L⁻¹ measures the pose along the unit vector u, in standard deviations.
+  const u = scaled(mean, 1 / shift);
+  const heading = u[2] / L.hh;
+  const y = (u[1] - L.hy * heading) / L.yy;
+  const row = { x: (u[0] - L.yx * y - L.hx * heading) / L.xx, y, heading };
+  // With this innovation variance S, the update leaves VARIANCE_LEFT and moves the mean by `shift`.
+  const S = 1 / (1 - VARIANCE_LEFT);
+  filter.update({ innovation: [S * shift], H: [row], R: [[S - filter.varianceAlong(row)]] });
 }

@@ -1,7 +1,7 @@
 // The course's Kalman filter, with the distance to the wall and the speed towards it as its state.
 
 import { clamp, median } from '../../base/numbers.js';
-import { Kalman } from '../../estimation/kalman.js';
+import { NamedFilter } from '../../estimation/named-filter.js';
 import { speedAt, travelled } from '../../setup/wall-fit.js';
 import { readingsOf, type StepFit } from './step-fit.js';
 import type { StepRow } from './step-log.js';
@@ -45,7 +45,7 @@ export function runKalman(rows: readonly StepRow[], fit: StepFit): Estimate[] {
         .slice(0, 3)
         .map(({ distance }) => distance),
     ) || 0;
-  const filter = new Kalman<Estimate>(
+  const filter = new NamedFilter<Estimate>(
     { distance: start, speed: 0 },
     { distance: { deviation: noise, differenceStep: 1 }, speed: { deviation: speedNoise / 3, differenceStep: 1 } },
   );
@@ -56,7 +56,8 @@ export function runKalman(rows: readonly StepRow[], fit: StepFit): Estimate[] {
     const dt = time - before.time;
     filter.predict({ move: motion(fit, before, dt), noise: () => ({ speed: speedNoise ** 2 * dt }) });
     if (distance === undefined) return filter.state;
-    refused = filter.observe(distance, noise ** 2, (state) => state.distance, GATE) ? 0 : refused + 1;
+    const reading = { innovation: [distance - filter.state.distance], H: [{ distance: 1 }], R: [[noise ** 2]] };
+    refused = filter.update(reading, GATE) ? 0 : refused + 1;
     if (refused >= MOST_REFUSED) {
       filter.reset('distance', distance, noise);
       filter.reset('speed', 0, UNKNOWN_SPEED);

@@ -1,17 +1,17 @@
 import { distance } from '../../base/geometry.js';
+import { FASTEST_CAR } from '../../config/limits.js';
 import type { Fix } from '../pulse.js';
 
 /** A beacon keeps its beat to within this many seconds. A clapping hand is a hundred times less exact. */
 const BEAT_ERROR = 0.0004;
-/** How far apart in cm two fixes of a standing car can lie, and the car's top speed in cm/s. */
+/** How far apart in cm two fixes of a standing car can lie. */
 export const SAME_PLACE = 30;
-const TOP_SPEED = 320;
 /** The two other pulses are looked for among so many before this one. */
 export const RHYTHM_MEMORY = 6;
 
 /** Two earlier fixes with which this one keeps a steady beat, from places that a car can reach. One pulse may be missing. */
 export function findRhythm(earlier: readonly Fix[], fix: Fix): [Fix, Fix] | undefined {
-  const follows = (a: Fix, b: Fix): boolean => distance(a, b) <= SAME_PLACE + TOP_SPEED * (b.time - a.time);
+  const follows = (a: Fix, b: Fix): boolean => distance(a, b) <= SAME_PLACE + FASTEST_CAR * (b.time - a.time);
   const recent = earlier.slice(-RHYTHM_MEMORY);
   for (const [index, middle] of recent.entries()) {
     const gap = fix.time - middle.time;

@@ -104,7 +104,7 @@ export const drivingCommands = {
         heading: radians(numberIn('degrees', heading, -720, 720)),
       };
       station.wheel.release();
-      station.rig.hands?.carryCar(pose);
+      station.rig.staging?.carryCar(pose);
       station.perception.place(pose);
     },
   }),

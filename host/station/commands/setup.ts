@@ -105,7 +105,7 @@ export const setupCommands = {
     async run({ station, keyboard, signal }, instruction: string): Promise<void> {
       station.wheel.release();
       teller(station)(String(instruction));
-      if (station.rig.hands) return;
+      if (station.rig.staging) return;
       if (keyboard) return void (await nextKey(keyboard, 'Press any key when that is done.', signal));
       teller(station)(`Going on in ${UNATTENDED_SECONDS} s.`);
       await sleep(station.clock, UNATTENDED_SECONDS, signal);
@@ -124,7 +124,7 @@ export const setupCommands = {
         teller(station)(
           `Place ${step}: ${place ? `carry the car to about ${formatPoint(place)}, and step back` : 'leave the car where it is'}.`,
         );
-        if (place) rig.hands?.carryCar({ ...place, heading: 0 });
+        if (place) rig.staging?.carryCar({ ...place, heading: 0 });
       };
       station.wheel.release();
       station.soundBeacon();
