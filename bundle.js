@@ -1,41 +1,33 @@
-// Bundles the command and its busiest threads, which then start faster, and the dashboard's page. Adds PortAudio and the licences.
+// Bundles the station and the dashboard's page. Adds PortAudio and the licences.
 
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename } from 'node:path';
 import { build } from 'esbuild';
 import { includePortAudio } from './portaudio.js';
 
+/** Files that are started by name, as a thread or a process. */
+const started = readdirSync('host', { recursive: true })
+  .filter((path) => /-(worker|process)\.ts$/.test(path))
+  .map((path) => path.replace(/ts$/, 'js'));
+
 rmSync('dist/bundle', { recursive: true, force: true });
-/** The entries of one bundle share their modules. */
-const forNode = (...entries) =>
+const bundles = await Promise.all([
+  // One graph for all entry points, so that each module and each class exists once.
   build({
-    entryPoints: entries.map((entry) => `dist/${entry}`),
+    entryPoints: ['index.js', 'cli/main.js', ...started].map((path) => `dist/${path}`),
     outdir: 'dist/bundle',
     entryNames: '[name]',
-    chunkNames: `${basename(entries[0], '.js')}-[name]-[hash]`,
     bundle: true,
     splitting: true,
     format: 'esm',
     platform: 'node',
     metafile: true,
-    external: ['serialport', 'chokidar', 'yaml'],
+    external: ['serialport', 'koffi', 'chokidar', 'yaml'],
     alias: {
       // Its default build loads its own files in a way that cannot be bundled.
       'jsonc-parser': 'jsonc-parser/lib/esm/main.js',
       'string-width': './dist/cli/plain-width.js',
     },
-  });
-const bundles = await Promise.all([
-  forNode('cli/main.js'),
-  forNode('locate/streaming/stream-worker.js', 'locate/recordings/file-worker.js', 'locate/recordings/takes-worker.js'),
-  // The package as users' code imports it, with the threads that run such code.
-  forNode(
-    'index.js',
-    'loader/script-worker.js',
-    'parts/part-worker.js',
-    'trials/trial-worker.js',
-    'api/python-server.js',
-  ),
+  }),
   build({
     entryPoints: ['main.ts', 'style.css', 'index.html'].map((name) => `host/dashboard/page/${name}`),
     outdir: 'dist/page',

@@ -9,6 +9,7 @@ export type { Config } from './config/schema.js';
 export type { RobotCommands } from './fast-robots/commands/index.js';
 export type { Fix, Pulse, Refusal } from './locate/pulse.js';
 export type { Summary } from './locate/summary.js';
+export { controller, localizer, planner } from './parts/built-in.js';
 export type {
   ControllerInput,
   ControllerResult,

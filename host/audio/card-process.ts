@@ -1,7 +1,7 @@
 // The process that owns the sound card. Its argument is a request to list the cards, or to capture from one.
 
-import { fileURLToPath } from 'node:url';
 import { messageOf } from '../base/errors.js';
+import { packagePath } from '../base/package.js';
 import type { Binding } from './card-binding.js';
 import { loadNaudiodon } from './card-naudiodon.js';
 import type { Capture, CardRequest, FromCard } from './cards.js';
@@ -37,7 +37,7 @@ async function loadBinding(path: string | undefined): Promise<Binding> {
     return loadNaudiodon();
   } catch {
     const name = INCLUDED[`${process.platform} ${process.arch}`];
-    return throughKoffi(name ? fileURLToPath(new URL(`../portaudio/${name}`, import.meta.url)) : OF_THE_SYSTEM);
+    return throughKoffi(name ? packagePath(`dist/portaudio/${name}`) : OF_THE_SYSTEM);
   }
 }
 

@@ -1,6 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
-import { startChild } from '../base/child.js';
 import { InputError, JobError } from '../base/errors.js';
+import { startChild } from '../base/package.js';
 import { ASIO, type Card, type Library } from './card-binding.js';
 import type { Inventory } from './card-choice.js';
 import { findSounddeviceLibrary } from './sounddevice.js';
@@ -30,7 +30,7 @@ export type FromCard =
 const ANSWER_MS = 15_000;
 
 export function startCardProcess(request: CardRequest): ChildProcess {
-  return startChild(new URL('../audio/card-process.js', import.meta.url), [JSON.stringify(request)]);
+  return startChild('card-process', [JSON.stringify(request)]);
 }
 
 const asClause = (text: string): string => text.replace(/\.?\s*$/, '');

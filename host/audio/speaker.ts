@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { builtFile, startChild } from '../base/child.js';
 import { Emitter } from '../base/events.js';
+import { startChild } from '../base/package.js';
 
 /** Each request gets one of these, and a chime that is under way may still fail. */
 export type FromSpeaker = { underWay: true } | { failed: string };
@@ -14,7 +14,7 @@ const LOOK_MS = 10;
  * That process starts now, because starting one holds up the thread, which must not happen while the car drives.
  */
 export class Speaker extends Emitter<{ failure: string }> {
-  readonly #child = startChild(builtFile('audio/speaker-process.js'), []);
+  readonly #child = startChild('speaker-process', []);
   #unanswered = 0;
 
   constructor() {

@@ -1,24 +1,11 @@
-/** Each bundle has its own copy of the two classes below, and `instanceof` must hold between them. Subclasses go by descent. */
-function isKindOf(Class: abstract new () => Error, name: string | undefined, value: unknown): boolean {
-  return value instanceof Error && (value.name === name || Object.prototype.isPrototypeOf.call(Class.prototype, value));
-}
-
 /** The user can mend this: the message names cause and remedy, and the exit code is 2. */
 export class InputError extends Error {
   override name = 'InputError';
-
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    return isKindOf(this, this === InputError ? 'InputError' : undefined, value);
-  }
 }
 
 /** The input was fine but the job could not be done: the message says why, and the exit code is 1. */
 export class JobError extends Error {
   override name = 'JobError';
-
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    return isKindOf(this, this === JobError ? 'JobError' : undefined, value);
-  }
 }
 
 /** The reason of a halt that the user asked for. Input that was waiting is dropped with it. */

@@ -26,6 +26,11 @@ export function speedOfSound(temperature: number): number {
   return 34300 * Math.sqrt((273.15 + temperature) / 293.15);
 }
 
+/** The inverse of `speedOfSound`. */
+export function temperatureOf(speed: number): number {
+  return 293.15 * (speed / speedOfSound(20)) ** 2 - 273.15;
+}
+
 /** `heading` is in radians, anticlockwise from +x. */
 export interface Pose extends Point {
   heading: number;

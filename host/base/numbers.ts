@@ -14,6 +14,11 @@ export function mean(values: readonly number[]): number {
   return sum(values) / values.length;
 }
 
+/** The root mean square. */
+export function rms(values: readonly number[]): number {
+  return Math.sqrt(mean(values.map((value) => value ** 2)));
+}
+
 /** Of a sample. NaN for fewer than two values. */
 export function standardDeviation(values: readonly number[]): number {
   const centre = mean(values);

@@ -4,9 +4,6 @@ import { closest, distance } from 'fastest-levenshtein';
 import { fileError, InputError } from './errors.js';
 
 export const CLEAR_LINE = '\r\x1b[K';
-/** A failed formula's cell, as Excel saves it in English and in Dutch. It begins as a comment does, but is data. */
-export const SPREADSHEET_ERROR =
-  /^\s*#(N\/[AB]\b|(DIV\/0|DEEL\/0|VALUE|WAARDE|REF|VERW|NUM|GETAL|NULL|LEEG)!|(NAME|NAAM)\?)/;
 
 export function readWholeFile(path: string, mostBytes: number): Buffer {
   let bytes: Buffer | undefined;

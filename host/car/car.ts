@@ -51,7 +51,7 @@ const POLLS_PER_STATUS = 200;
 const LONGEST_USUAL_SILENCE = 0.18;
 const LOST_AFTER = 1;
 /** Over a slower link, in seconds, an obstacle is seen and braked for too late. */
-export const SLOWEST_ROUND_TRIP = 0.4;
+const SLOWEST_ROUND_TRIP = 0.4;
 
 /** The car, over any byte link. It keeps the link up, and the motor in neutral whenever it was down. */
 export class Car extends Emitter<CarEvents> {

@@ -3,7 +3,7 @@ import { ReplyReader } from './replies.js';
 import { ASK_STATUS, isMotor, REPEAT_PERIOD, REPEAT_SECONDS, STOP, StopConfirmation } from './stop-confirmation.js';
 
 /** With the time to notice and to write, this keeps a stop within 300 ms. */
-export const LEASE = 0.2;
+const LEASE = 0.2;
 export const RENEWAL_PERIOD = 0.025;
 const MOST_QUEUED = 64;
 const BEACON_OFF = Buffer.from('A0\n');

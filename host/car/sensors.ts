@@ -6,10 +6,14 @@ import type { CarProfile } from '../config/car-profile.js';
 export type Side = 'left' | 'right';
 
 export const SIDES: readonly Side[] = ['left', 'right'];
-/** The sensors sit this far behind the bumper and beside the centre line, report this many seconds late, and renew this often. */
+/** Their place, in cm behind the bumper and beside the centre line. In seconds: how old a new reading is, and how often one comes. */
 export const SENSORS = { behindBumper: 8, aside: 17, lag: 0.045, renewal: 0.2 };
-/** Readings in cm: too long below the first, never beyond the second, and the third for no echo. */
-export const [READS_LONG_BELOW, LONGEST_ECHO, OUT_OF_RANGE] = [25, 713, 999];
+/** In cm. A nearer echo reads too long, by an unknown amount. */
+export const READS_LONG_BELOW = 25;
+/** In cm: the furthest reading that real logs hold. */
+export const LONGEST_ECHO = 713;
+/** What the car reports for no echo. */
+export const OUT_OF_RANGE = 999;
 /** The bumper's gap at the shortest reading that is still right. */
 export const LEAST_GAP = READS_LONG_BELOW - SENSORS.behindBumper;
 /** Ghost echoes lie in this band, in cm, and are always nearer than the real echo. */

@@ -1,8 +1,8 @@
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { startChild } from '../base/child.js';
 import { JobError } from '../base/errors.js';
 import { Emitter } from '../base/events.js';
+import { startChild } from '../base/package.js';
 import { RENEWAL_PERIOD } from './guard.js';
 import type { ByteLink, LinkEvents } from './link.js';
 import { callOutPath } from './ports.js';
@@ -61,7 +61,7 @@ export class SerialLink extends Emitter<LinkEvents> implements ByteLink {
   }
 
   #startGuard(): void {
-    const guard = startChild(new URL('../car/guard-process.js', import.meta.url), [this.name]);
+    const guard = startChild('guard-process', [this.name]);
     // A timer of the main thread, on purpose: if that thread hangs, the lease must lapse.
     const renewals = setInterval(() => this.#tell('renew'), RENEWAL_PERIOD * 1000).unref();
     guard.on('message', (message: FromGuard) => {

@@ -1,7 +1,7 @@
 import yargs from 'yargs';
 import { hideBin } from 'yargs/helpers';
 import { codeOf, InputError } from '../base/errors.js';
-import { VERSION } from '../base/version.js';
+import { VERSION } from '../base/package.js';
 import { calibrateCommand } from './calibrate.js';
 import { checkCommand } from './check.js';
 import { codesCommand } from './codes.js';

@@ -1,7 +1,6 @@
 import { messageOf } from '../base/errors.js';
 import { round } from '../base/numbers.js';
-import { bindCommands } from '../fast-robots/commands/index.js';
-import { robotScripts } from '../fast-robots/commands/run.js';
+import { bindCommands, robotScripts } from '../fast-robots/commands/index.js';
 import { robotSubject } from '../fast-robots/subject.js';
 import { shortPath } from '../loader/compile.js';
 import { runPiped } from '../shell/pipe.js';

@@ -9,6 +9,7 @@ import type { DriveState } from './state.js';
 
 /** In cm/s. A car without rolling friction creeps on for seconds, so even the slowest roll that fixes show is braked. */
 const SLOWEST_ROLL = 3.5;
+/** If the car still seems to roll after so many, the measured speed is more likely wrong. */
 const MOST_PULSES = 5;
 /** A stop is meant to take this long. */
 const BRAKE_SECONDS = 0.15;
@@ -16,8 +17,10 @@ const BRAKE_SECONDS = 0.15;
 export const GENTLEST_BRAKE = 10;
 /** Brakes whose effect nothing measures are taken to be this much stronger than is believed. */
 const UNMEASURED_BRAKES = 4 / 3;
-/** In seconds: the longest wait for the fixes that show what a pulse has left, and the time that distance readings need for it. */
-const [LONGEST_LOOK, READINGS_LOOK] = [1.2, 0.5];
+/** In seconds: the longest wait for the fixes that show what speed a pulse has left. */
+const LONGEST_WAIT = 1.2;
+/** In seconds: what the distance readings need to show that. */
+const READINGS_WAIT = 0.5;
 
 /**
  * The motor command that stops the car. A slow car gets a gentle one, because a gap in the link can hold any command for
@@ -38,11 +41,11 @@ export interface Braking {
   firm?: boolean;
   /** The car has no room to roll, so the next pulse comes at the first sign that it does. */
   eager?: boolean;
-  /** One pulse, and no look at what it has left. */
+  /** One pulse, without waiting to see what speed it has left. */
   once?: boolean;
 }
 
-/** Pulses and looks in turn, until the car stands. Where nothing measures its speed, it gives one pulse. */
+/** Gives a pulse and measures the speed that is left, in turn, until the car stands. Where nothing measures its speed, it gives one pulse. */
 export class Brake implements Driver {
   readonly #tracker: Tracker;
   readonly #style: Braking;
@@ -62,7 +65,7 @@ export class Brake implements Driver {
     if (isFirst) this.#startPulse(state);
     if (this.#pulse) {
       const { motor, direction } = this.#pulse;
-      const car = this.#supposed(state);
+      const car = this.#assumedState(state);
       const seconds = -car.speed / state.model.acceleration({ ...car, speed: car.speed / 2 }, motor, direction);
       if (seconds > CONTROL_PERIOD / 10 && !state.link.isStalled) return { motor, seconds };
       this.#pulse = undefined;
@@ -72,14 +75,14 @@ export class Brake implements Driver {
     this.#ended ??= state.time;
     if (state.controls.motor !== NEUTRAL) return { motor: NEUTRAL, seconds: 0 };
     if (this.#style.once) return DONE;
-    if (!this.#hasLooked(state, state.time - this.#ended)) return { seconds: CONTROL_PERIOD / 2 };
+    if (!this.#hasSeenResult(state, state.time - this.#ended)) return { seconds: CONTROL_PERIOD / 2 };
     if (!this.#isMeasured(state) && this.#pulses > 0) this.#tracker.assumeStanding(state.time);
     else if (this.#pulses < MOST_PULSES && this.#startPulse(state)) return this.step(state);
     return DONE;
   }
 
   #startPulse(state: DriveState): boolean {
-    const car = this.#supposed(state);
+    const car = this.#assumedState(state);
     this.#began = state.time;
     if (needsBraking(state, car)) this.#pulse = { motor: brakeCommand(car), direction: Math.sign(car.speed) };
     return this.#pulse !== undefined;
@@ -90,26 +93,26 @@ export class Brake implements Driver {
   }
 
   #isMeasured(state: DriveState): boolean {
-    return state.time - this.#tracker.speedMeasuredAt <= READINGS_LOOK + FRESH_FIX / 2 || this.#hasFixes(state);
+    return state.time - this.#tracker.speedMeasuredAt <= READINGS_WAIT + FRESH_FIX / 2 || this.#hasFixes(state);
   }
 
   /** With nothing to show the result, the brakes are taken to be strong: too short a pulse is better than one that backs away. */
-  #supposed(state: DriveState): CarState {
+  #assumedState(state: DriveState): CarState {
     const tracker = this.#tracker;
-    // Not the snapshot's state, since a look may just have corrected the speed.
+    // Not the snapshot's state, since the fixes may just have corrected the speed.
     const supposing = (traits?: Partial<Traits>): CarState => tracker.at(state.time + state.commandDelay, traits);
     if (this.#isMeasured(state)) return supposing(this.#style.firm && this.#pulses === 0 ? tracker.weakBrakes : {});
     const { braking } = state.car;
     return supposing({ braking: Math.min(UNMEASURED_BRAKES * braking, braking + tracker.deviation('braking')) });
   }
 
-  #hasLooked(state: DriveState, seconds: number): boolean {
+  #hasSeenResult(state: DriveState, seconds: number): boolean {
     const { link, pose, commandDelay } = state;
-    if (seconds > LONGEST_LOOK + link.excessDelay / 2) return true;
+    if (seconds > LONGEST_WAIT + link.excessDelay / 2) return true;
     if (!this.#hasFixes(state))
-      return this.#pulses === 0 || seconds > commandDelay + (this.#isMeasured(state) ? READINGS_LOOK : 0);
+      return this.#pulses === 0 || seconds > commandDelay + (this.#isMeasured(state) ? READINGS_WAIT : 0);
     const hasStalled = link.sinceStall < state.time - this.#began;
-    const hasNews = this.#style.eager && pose.age < seconds - commandDelay;
-    return this.#tracker.checkCoasting() || ((hasStalled || hasNews === true) && needsBraking(state));
+    const hasNewFix = this.#style.eager && pose.age < seconds - commandDelay;
+    return this.#tracker.checkCoasting() || ((hasStalled || hasNewFix === true) && needsBraking(state));
   }
 }

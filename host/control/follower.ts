@@ -15,7 +15,9 @@ export const BACKWARD = [NEUTRAL, 144, 143, 142, 141, 140, 139, 138, 137, 136, 1
 const BRAKE_FROM_EXCESS = 14;
 /** In cm/s². Harder starts overshoot on a car that is stronger than was thought, and run away in a link stall. */
 const MOST_ACCELERATION = 100;
-/** The steepest angle at which the car closes in on its path. */
+/** In seconds: how long a command lasts if the next control step is late. */
+const LONGEST_PERIOD = 1.5 * CONTROL_PERIOD;
+/** In radians: the steepest angle at which the car closes in on its path. */
 const STEEPEST_APPROACH = 0.7;
 
 /** Where the rear axle is, relative to its leg. */
@@ -47,19 +49,14 @@ export function curvatureToFollow(
   lookAhead: number,
   { steeringDistance }: Tuning,
 ): number {
+  const { offset, headingError } = progress;
   const ahead = points.slice(
     Math.min(progress.index + 1, points.length - 1),
     progress.index + 2 + Math.round(lookAhead / SPACING),
   );
-  const wantedHeading = clamp(
-    (-direction * progress.offset) / (2 * steeringDistance),
-    -STEEPEST_APPROACH,
-    STEEPEST_APPROACH,
-  );
-  return (
-    mean(ahead.map(({ curvature }) => curvature)) +
-    (2 * direction * (wantedHeading - progress.headingError)) / steeringDistance
-  );
+  const pathCurvature = mean(ahead.map(({ curvature }) => curvature));
+  const wantedHeading = clamp((-direction * offset) / (2 * steeringDistance), -STEEPEST_APPROACH, STEEPEST_APPROACH);
+  return pathCurvature + (2 * direction * (wantedHeading - headingError)) / steeringDistance;
 }
 
 export function steeringToFollow(
@@ -86,14 +83,13 @@ export function motorForSpeed(
   if (current < -STANDING) return brakeCommand(state);
   const brakes = brakeCommand(state);
   const effect = (motor: number): number => direction * model.acceleration(state, motor, direction);
-  if (current - speed > BRAKE_FROM_EXCESS && current + 1.5 * CONTROL_PERIOD * effect(brakes) > 0) return brakes;
+  const wouldReverse = current + LONGEST_PERIOD * effect(brakes) <= 0;
+  if (current - speed > BRAKE_FROM_EXCESS && !wouldReverse) return brakes;
   const seconds = speed > current ? Math.max(speedTime, heldFor) : speedTime;
   // For a strong car, neutral can be nearer to a gentle start than its least throttle is, and it would never set off.
   const motors = (direction > 0 ? FORWARD : BACKWARD).filter((motor) => motor !== NEUTRAL || current > STANDING);
-  return (
-    minBy(motors, (motor) => Math.abs(effect(motor) - Math.min(MOST_ACCELERATION, (speed - current) / seconds))) ??
-    NEUTRAL
-  );
+  const wantedAcceleration = Math.min(MOST_ACCELERATION, (speed - current) / seconds);
+  return minBy(motors, (motor) => Math.abs(effect(motor) - wantedAcceleration)) ?? NEUTRAL;
 }
 
 /** The seconds until a pulse of the brakes must begin, to stop the car `remaining` cm further on. */

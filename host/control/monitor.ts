@@ -48,7 +48,7 @@ export function monitor(state: DriveState, controls: Controls, profile: Profile)
   const isBraking = (controls.motor - NEUTRAL) * state.weak.speed < 0;
   const brakesEnough = isBraking && Math.abs(controls.motor - NEUTRAL) >= Math.abs(brakes - NEUTRAL);
   const hazard =
-    blindness(state, profile) ??
+    missingInput(state, profile) ??
     (stop.direction === 0 || brakesEnough ? undefined : (ahead(state, stop, profile) ?? onMap(state, stop, profile)));
   if (hazard) return { controls: { ...controls, motor: brakes }, hazard };
   // Without a fresh fix the car may roll on and brake, but not speed up. On a map, the readings come less regularly.
@@ -71,7 +71,7 @@ function stopAfter({ model, weak, speedError }: DriveState, { motor, steering }:
 }
 
 /** What the car must not be driven without, wherever it goes. */
-function blindness(state: DriveState, profile: Profile): Hazard | undefined {
+function missingInput(state: DriveState, profile: Profile): Hazard | undefined {
   const { link, pose } = state;
   if (profile.link && link.trouble) return { kind: 'link', reason: link.trouble.message };
   const lacksPose = !pose.isKnown && profile.edge !== undefined;
@@ -88,8 +88,8 @@ function ahead(
   { sensors, echo }: Profile,
 ): Hazard | undefined {
   if (direction < 0) return undefined;
-  const isOneEyed = sensors === 'seenGround' && state.sensors.some(({ gap }) => gap === undefined);
-  if (isOneEyed && poses.some((pose) => !state.space.isSeen(pose, 1)))
+  const hasOneSensor = sensors === 'seenGround' && state.sensors.some(({ gap }) => gap === undefined);
+  if (hasOneSensor && poses.some((pose) => !state.space.isSeen(pose, 1)))
     return { kind: 'unseen', reason: 'ground that one distance sensor alone cannot vouch for' };
   const gap = echo ? GAP_BY_ECHOES[echo.counts](state) : Infinity;
   if (!echo || distance <= gap - echo.margin) return undefined;

@@ -7,7 +7,6 @@ import { PROFILES } from './profiles.js';
 import { ROLLING } from './race-rules.js';
 import { motorToRace, raceSpeed, tuneForRace } from './racer.js';
 import {
-  CREEP,
   outlookOn,
   slowBesideUnseen,
   slowForCurve,
@@ -75,10 +74,13 @@ function shortOfTheEdge({ car, weak, space, goal, isLastLeg }: Situation): numbe
     : 0;
 }
 
+/** In cm of path. */
+const NEAR_GOAL = 20;
+
 /** Near the goal this goes by what counts there: the heading, or the beacon itself, which swings out in a turn. */
 function remainingOf({ model, car, leg, progress, isLastLeg, goal }: Situation): number {
   const remaining = leg.length - progress.along;
-  if (!isLastLeg || remaining > 20) return remaining;
+  if (!isLastLeg || remaining > NEAR_GOAL) return remaining;
   const { heading = 0, within } = goal;
   const { curvature } = leg.points.at(-1)!;
   if (within !== undefined) return (leg.direction * wrapAngle(heading - car.heading)) / curvature;
@@ -101,6 +103,5 @@ function carefulSpeed(situation: Situation, remaining: number, tuning: Tuning): 
     slowForOldFix(fixAge(situation), tuning),
     pose.sigmaOnMap === undefined ? Infinity : slowForVaguePose(pose.sigmaOnMap, tuning),
   );
-  // This rule is costly, and never asks for less than a creep.
-  return goal.onSeenGround && allowed > CREEP + 1 ? Math.min(allowed, slowBesideUnseen(outlook)) : allowed;
+  return goal.onSeenGround ? Math.min(allowed, slowBesideUnseen(outlook)) : allowed;
 }

@@ -22,10 +22,10 @@ export interface Profile {
   resumes?: boolean;
 }
 
-/** Two control periods: the monitor may just have looked, and the next step may be late. */
-const PROMPT_REACTION = 0.08;
-/** For a driver that does not slow down by itself: a late fix or reading, and a second pulse of the brakes. */
-const BLUNT_REACTION = 0.25;
+/** In seconds. Two control periods: the monitor may just have looked, and the next step may be late. */
+const SHORT_REACTION = 0.08;
+/** In seconds, for a driver that does not slow down by itself: a late fix or reading, and a second pulse of the brakes. */
+const LONG_REACTION = 0.25;
 /** The brakes must be on by the time that 2 s have passed without a fix. */
 const OLDEST_FIX = 1.7;
 /** An echo is placed to within a few cm, and the bumper's corners are not in the beams. */
@@ -36,7 +36,7 @@ const EDGE_MARGIN = -4;
 const TIMED_EDGE_MARGIN = 35;
 
 const route: Profile = {
-  reaction: PROMPT_REACTION,
+  reaction: SHORT_REACTION,
   link: true,
   oldestFix: OLDEST_FIX,
   sensors: 'seenGround',
@@ -45,17 +45,17 @@ const route: Profile = {
   edge: EDGE_MARGIN,
   resumes: true,
 };
-const manual: Profile = { reaction: BLUNT_REACTION, echo: { counts: 'real', margin: ECHO_MARGIN } };
+const manual: Profile = { reaction: LONG_REACTION, echo: { counts: 'real', margin: ECHO_MARGIN } };
 /** A short, slow move to find the heading or the pose, without which the map is of no use. */
-const probe: Profile = { reaction: PROMPT_REACTION, link: true, sensors: 'either', echo: route.echo };
+const probe: Profile = { reaction: SHORT_REACTION, link: true, sensors: 'either', echo: route.echo };
 
 export const PROFILES = {
   route,
-  ownController: { ...route, reaction: BLUNT_REACTION, resumes: false },
+  ownController: { ...route, reaction: LONG_REACTION, resumes: false },
   findHeading: { ...probe, oldestFix: FRESH_FIX },
   lookAround: probe,
   approach: { ...probe, echo: { counts: 'wall', margin: ECHO_MARGIN }, resumes: true },
-  wallDrive: { ...probe, reaction: BLUNT_REACTION, echo: { counts: 'wall', margin: ECHO_MARGIN } },
+  wallDrive: { ...probe, reaction: LONG_REACTION, echo: { counts: 'wall', margin: ECHO_MARGIN } },
   experiment: { ...manual, link: true, oldestFix: FRESH_FIX, edge: TIMED_EDGE_MARGIN },
   manual,
   stopping: { reaction: 0 },

@@ -1,23 +1,25 @@
 // The speed rules of a race. Each gives the highest speed, in cm/s, from which the car can still stop in time.
 
 import { LEAST_GAP, SENSORS } from '../car/sensors.js';
-import { relativeTo, shifted } from '../base/geometry.js';
+import { relativeTo } from '../base/geometry.js';
 import { interpolate } from '../base/numbers.js';
 import { HidingPlaces } from '../mapping/sight.js';
 import { AMPLE } from '../mapping/space.js';
 import { BLIND_TURN_SPEED, speedForSight } from '../model/pace.js';
 import { stoppableSpeed } from '../model/stopping.js';
 import { CONTROL_PERIOD } from './driver.js';
-import { type Outlook, toMeet } from './speed-rules.js';
+import { edgeAt, LEAVING_THE_EDGE, type Outlook, toMeet } from './speed-rules.js';
 import type { DriveState } from './state.js';
 
-/** The car never needs to be slower than this, since its last pulse of reverse then ends within centimetres. */
+/** In cm/s. The car never needs to be slower than this, since its last pulse of reverse then ends within centimetres. */
 export const ROLLING = 30;
-/** Once an echo is known, on top of the command's delay: an error of the speed, and a second pulse of the brakes. */
+/** In seconds, once an echo is known, on top of the command's delay: an error of the speed, and a second pulse of the brakes. */
 const ECHO_REACTION = 0.25;
 /** The gap in the link, in seconds, that must not take the car more than so many cm over the edge. */
 const STALL = { seconds: 0.75, over: 10 };
-/** The speed by the room beside the car. */
+/** Along the edge, a steering command that is held still bends the car over it. So that counts as heading out at this sine. */
+const LEAST_OUTWARDS = 0.2;
+/** The cm of room beside the car, and the speed that each allows. */
 const NARROWS = [
   [0, 50],
   [10, 135],
@@ -62,19 +64,11 @@ export function raceThroughNarrows(outlook: Outlook, fixAge: number): number {
 
 /** Leaves room for a gap in the link, along the way that the car is heading. */
 export function raceTowardsEdge(outlook: Outlook): number {
-  const [{ space, direction }, { deceleration }] = [outlook, outlook.tuning];
-  const probe = 10;
   return toMeet(outlook, (point) => {
-    const [inside, further] = [0, probe * direction].map((ahead) =>
-      space.inside(shifted(point, space.car.beaconOffset + ahead)),
-    ) as [number, number];
-    const outwards = (inside - further) / probe;
-    // Along the edge a held steering command still bends the car over it, so that counts as slightly outwards.
-    if (outwards < -0.3) return Infinity;
-    return Math.max(
-      ROLLING,
-      stoppableSpeed((inside + STALL.over) / Math.max(0.2, outwards), STALL.seconds, deceleration),
-    );
+    const { inside, outwards } = edgeAt(outlook, point);
+    if (outwards < -LEAVING_THE_EDGE) return Infinity;
+    const room = (inside + STALL.over) / Math.max(LEAST_OUTWARDS, outwards);
+    return Math.max(ROLLING, stoppableSpeed(room, STALL.seconds, outlook.tuning.deceleration));
   });
 }
 

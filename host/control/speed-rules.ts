@@ -8,17 +8,21 @@ import { decelerationOf, stoppableSpeed } from '../model/stopping.js';
 import type { Waypoint } from '../model/path.js';
 import { AMPLE, type Space } from '../mapping/space.js';
 import type { Situation } from './controller.js';
-import type { DriveState } from './state.js';
+import { type DriveState, readingDelay } from './state.js';
 
-/** Slow enough to brake within a centimetre or two, fast enough not to stall. */
+/** In cm/s: slow enough to brake within a centimetre or two, fast enough not to stall. */
 export const CREEP = 22;
 /** From this many seconds between fixes, the car slows down. */
 export const FEW_FIXES = 0.3;
 /** The seconds by which a command may be held up, if the link falters. */
 const FALTERING_LINK = 0.5;
 
-/** A link is poor if its round trip is this many seconds over the usual, or for this many after a stall. */
+/** In seconds. A link is poor if its round trip is `delay` over the usual, and `afterStall`. It may then `hold` a command. */
 const POOR_LINK = { delay: 0.08, afterStall: 30, hold: 1.2 };
+/** What a poor link multiplies these settings by. */
+const ON_POOR_LINK = { blindSpeed: 0.75, speedTime: 1.8 };
+/** In cm: the end of a leg, which is driven at a creep. */
+const LAST_STRETCH = 5.5;
 
 export function isLinkPoor(delay: number, sinceStall: number): boolean {
   return delay >= POOR_LINK.delay || sinceStall <= POOR_LINK.afterStall;
@@ -31,7 +35,12 @@ export function isLinkPoor(delay: number, sinceStall: number): boolean {
 export function tuneForLink(tuning: Tuning, delay: number, sinceStall: number): Tuning & { heldFor?: number } {
   if (!isLinkPoor(delay, sinceStall)) return tuning;
   const heldFor = sinceStall > POOR_LINK.afterStall ? 0 : POOR_LINK.hold;
-  return { ...tuning, blindSpeed: 0.75 * tuning.blindSpeed, speedTime: 1.8 * tuning.speedTime, heldFor };
+  return {
+    ...tuning,
+    blindSpeed: ON_POOR_LINK.blindSpeed * tuning.blindSpeed,
+    speedTime: ON_POOR_LINK.speedTime * tuning.speedTime,
+    heldFor,
+  };
 }
 
 /** What lies ahead on the current leg. */
@@ -54,134 +63,114 @@ export function outlookOn({ car, leg, progress, space }: Situation, tuning: Tuni
 
 /** The speed from which the car can slow to each point's own limit by the time that it gets there. */
 export function toMeet(
-  { points, along, tuning }: Outlook,
-  limitAt: (point: Waypoint, index: number) => number,
+  { points, along, tuning }: Pick<Outlook, 'points' | 'along' | 'tuning'>,
+  limitAt: (point: Waypoint) => number,
 ): number {
   let speed = tuning.topSpeed;
-  for (const [index, point] of points.entries()) {
+  for (const point of points) {
     const room = 2 * tuning.deceleration * Math.max(0, point.along - along);
     if (room > speed ** 2) break;
-    speed = Math.min(speed, Math.sqrt(limitAt(point, index) ** 2 + room));
+    speed = Math.min(speed, Math.sqrt(limitAt(point) ** 2 + room));
   }
   return speed;
 }
 
 export function slowForStop(remaining: number, { deceleration }: Tuning): number {
-  return Math.sqrt(CREEP ** 2 + 2 * deceleration * Math.max(0, remaining - CREEP / 4));
+  return Math.sqrt(CREEP ** 2 + 2 * deceleration * Math.max(0, remaining - LAST_STRETCH));
 }
 
-export function slowForCurve(outlook: Outlook): number {
+export function slowForCurve(outlook: Pick<Outlook, 'points' | 'along' | 'tuning'>): number {
   return toMeet(outlook, ({ curvature }) => Math.sqrt(outlook.tuning.cornering / Math.abs(curvature)));
 }
 
+/** A limit that runs in a straight line between these points, and is level beyond them. */
+function ramp(at: number, ...points: (readonly [at: number, speed: number])[]): number {
+  return interpolate(points, at);
+}
+
 /** In a tight turn the beams point past the path, and an obstacle on it shows only some 30 cm ahead. */
+const BLIND_TURN = { gentleRadius: 300, tightRadius: 110, share: 0.45 };
+
 export function slowForUnseenGround(outlook: Outlook): number {
-  const { space, direction, tuning } = outlook;
-  if (direction < 0) return tuning.blindSpeed;
-  const share = ({ curvature }: Waypoint): number =>
-    interpolate(
-      [
-        [1 / 300, 1],
-        [1 / 110, 0.45],
-      ],
-      Math.abs(curvature),
-    );
-  return toMeet(outlook, (point) => (space.isSeen(point, direction) ? Infinity : share(point) * tuning.blindSpeed));
-}
-
-/** Leaves room for a link that stalls, unless the car is heading away from the edge. */
-export function slowForEdge(outlook: Outlook): number {
-  const { space, direction, tuning } = outlook;
-  return toMeet(outlook, (point) => {
-    const [inside, further] = [0, 10 * direction].map((ahead) =>
-      space.inside(shifted(point, space.car.beaconOffset + ahead)),
-    ) as [number, number];
-    return further > inside + 3
-      ? Infinity
-      : interpolate(
-          [
-            [5, CREEP / 2],
-            [20, CREEP],
-            [90, tuning.topSpeed],
-          ],
-          inside,
-        );
-  });
-}
-
-export function slowForNarrows(outlook: Outlook): number {
-  const { space, tuning } = outlook;
+  const { space, direction } = outlook;
+  const { blindSpeed } = outlook.tuning;
+  if (direction < 0) return blindSpeed;
+  const { gentleRadius, tightRadius, share } = BLIND_TURN;
   return toMeet(outlook, (point) =>
-    interpolate(
-      [
-        [0, CREEP],
-        [AMPLE, tuning.topSpeed],
-      ],
-      space.clearance(point),
-    ),
+    space.isSeen(point, direction)
+      ? Infinity
+      : ramp(Math.abs(point.curvature), [1 / gentleRadius, blindSpeed], [1 / tightRadius, share * blindSpeed]),
   );
 }
 
-/** For a wary car, which must not overshoot into what it has not seen. */
+/** In cm from the edge. A link that stalls there must not take the car over it. */
+const EDGE = { crawl: 5, creep: 20, free: 90 };
+/** A car whose way points inwards by more than this sine cannot roll over the edge. */
+export const LEAVING_THE_EDGE = 0.3;
+
+/** The beacon's distance from the edge at a point of the path, and the sine of the angle at which it heads for the edge. */
+export function edgeAt({ space, direction }: Outlook, point: Waypoint): { inside: number; outwards: number } {
+  const step = 10;
+  const insideAt = (ahead: number): number => space.inside(shifted(point, space.car.beaconOffset + ahead));
+  return { inside: insideAt(0), outwards: (insideAt(0) - insideAt(direction * step)) / step };
+}
+
+export function slowForEdge(outlook: Outlook): number {
+  return toMeet(outlook, (point) => {
+    const { inside, outwards } = edgeAt(outlook, point);
+    if (outwards < -LEAVING_THE_EDGE) return Infinity;
+    return ramp(inside, [EDGE.crawl, CREEP / 2], [EDGE.creep, CREEP], [EDGE.free, outlook.tuning.topSpeed]);
+  });
+}
+
+/** A small error of the steering matters more in a narrow gap. */
+export function slowForNarrows(outlook: Outlook): number {
+  const { space, tuning } = outlook;
+  return toMeet(outlook, (point) => ramp(space.clearance(point), [0, CREEP], [AMPLE, tuning.topSpeed]));
+}
+
+/** In cm: one cell of the map. */
+const NEXT_TO_UNSEEN = 5;
+
+/** For a scan, which must not overshoot into what it has not seen. */
 export function slowBesideUnseen(outlook: Outlook): number {
   const { space, direction, tuning } = outlook;
   return toMeet(outlook, (point) =>
     looksAhead(direction, point.curvature)
       ? Infinity
-      : interpolate(
-          [
-            [5, CREEP],
-            [AMPLE, tuning.topSpeed],
-          ],
-          space.ifUnseenIsBlocked.clearance(point),
-        ),
+      : ramp(space.ifUnseenIsBlocked.clearance(point), [NEXT_TO_UNSEEN, CREEP], [AMPLE, tuning.topSpeed]),
   );
 }
+
+/** In seconds without a fix, over which the predicted pose drifts. */
+const OLD_FIX = { slow: 0.6, creep: 1.1 };
 
 export function slowForOldFix(gap: number, { topSpeed }: Tuning): number {
-  return interpolate(
-    [
-      [FEW_FIXES, topSpeed],
-      [0.6, 2 * CREEP],
-      [1.1, CREEP],
-    ],
-    gap,
-  );
+  return ramp(gap, [FEW_FIXES, topSpeed], [OLD_FIX.slow, 2 * CREEP], [OLD_FIX.creep, CREEP]);
 }
 
-/** Until the fixes have shown some driving, the car may be twice as fast as the profile says. */
+/** Until the fixes have followed it for so many cm, the car may be twice as fast as its profile. It sets off at a share of `blindSpeed`. */
+const LEARNING = { firstShare: 0.6, roughly: 12, well: 40 };
+
 export function slowForUnknownCar(travelled: number, { blindSpeed, topSpeed }: Tuning): number {
-  return interpolate(
-    [
-      [0, 0.6 * blindSpeed],
-      [12, blindSpeed],
-      [40, topSpeed],
-    ],
-    travelled,
-  );
+  const { firstShare, roughly, well } = LEARNING;
+  return ramp(travelled, [0, firstShare * blindSpeed], [roughly, blindSpeed], [well, topSpeed]);
 }
 
-/** On a map the sensors see only one or two surfaces at a time, so the pose lags behind a fast car. */
+/** The pose's expected error in cm. On a map the sensors see only one or two surfaces at a time, so the pose lags behind a fast car. */
+const SIGMA = { sharp: 4, vague: 12 };
+
 export function slowForVaguePose(sigma: number, { blindSpeed }: Tuning): number {
-  return interpolate(
-    [
-      [4, blindSpeed],
-      [12, CREEP],
-    ],
-    sigma,
-  );
+  return ramp(sigma, [SIGMA.sharp, blindSpeed], [SIGMA.vague, CREEP]);
 }
+
+/** In seconds since a sensor's last reading: after one missed renewal, and after two. */
+const SILENCE = { usual: 0.35, long: 0.55 };
 
 /** A sensor in a burst of zeros would miss an obstacle, so the car slows down for the ground that was not seen before. */
 export function slowForSilentSensor({ sensors, link }: DriveState, outlook: Outlook): number {
-  const age = Math.max(...sensors.map((sensor) => sensor.age)) - 1.5 * link.excessDelay;
-  const onUnseen = interpolate(
-    [
-      [0.35, outlook.tuning.topSpeed],
-      [0.55, CREEP / 2],
-    ],
-    age,
-  );
+  const age = Math.max(...sensors.map((sensor) => sensor.age)) - readingDelay(link.excessDelay);
+  const onUnseen = ramp(age, [SILENCE.usual, outlook.tuning.topSpeed], [SILENCE.long, CREEP / 2]);
   return toMeet(outlook, (point) => (outlook.space.isSeen(point, 1) ? Infinity : onUnseen));
 }
 

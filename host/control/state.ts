@@ -73,8 +73,15 @@ export interface DriveState {
 
 /** In seconds. Twice the slowest round trip: commands are no longer getting through. */
 const LINK_STALLED_AFTER = 0.27;
-/** In seconds: a sensor has missed two renewals, and five. Bursts of zeros seldom last as long. */
-const [STALE_AFTER, DEAD_AFTER] = [0.55, 1.1];
+/** In seconds: a sensor has missed two renewals. */
+const STALE_AFTER = 0.55;
+/** In seconds: it has missed five. Bursts of zeros seldom last as long. */
+const DEAD_AFTER = 1.1;
+
+/** The seconds by which a slow link ages a reading: a round trip between two polls, and half of one for the reply. */
+export function readingDelay(excessDelay: number): number {
+  return 1.5 * excessDelay;
+}
 
 function isLinkStalled({ car, clock }: Senses): boolean {
   return !car.connected || clock.now() - car.lastHeard > LINK_STALLED_AFTER + car.excessDelay;
@@ -126,8 +133,7 @@ function readSensor(senses: Senses, { side, latest, real }: EchoTrack, landing: 
     return gap - ((speed + landing.speed) / 2) * seconds;
   };
   const measured = latest?.time ?? -Infinity;
-  // A slow link leaves readings out, and a stalled one says nothing about the sensors.
-  const slack = 1.5 * car.excessDelay;
+  const slack = readingDelay(car.excessDelay);
   const isFresh = clock.now() - measured <= STALE_AFTER + slack;
   return {
     side,
@@ -135,6 +141,7 @@ function readSensor(senses: Senses, { side, latest, real }: EchoTrack, landing: 
     gap: latest && isFresh ? gapTo(latest) : undefined,
     realGap: real && clock.now() - real.time <= DEAD_AFTER + slack ? gapTo(real) : Infinity,
     isOnMap: latest !== undefined && isOnMap(senses, latest),
+    // A stalled link says nothing about the sensors.
     isDead: car.lastHeard - Math.max(measured, tracker.lastStallEnd) > DEAD_AFTER + slack,
   };
 }

@@ -2,6 +2,7 @@ import { JobError } from '../base/errors.js';
 import { distance, formatPoint, type Point } from '../base/geometry.js';
 import { minBy } from '../base/numbers.js';
 
+/** A car that stays within so many cm for so many seconds is stuck. The weakest car gets further than that. */
 const STUCK = { within: 6, seconds: 4 };
 
 /** Throws when a car that should be driving stays where it is. By then the throttle has been raised all the way. */

@@ -5,6 +5,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { AddressInfo } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import { InputError, messageOf } from '../base/errors.js';
+import { packagePath } from '../base/package.js';
 import { parseOrExplain } from '../config/explain.js';
 import { type Order, orderSchema, type Update } from './messages.js';
 
@@ -98,7 +99,7 @@ export class DashboardServer {
     const [path = '', query] = (request.url ?? '').split('?');
     const route = `${request.method} ${path}`;
     const file = request.method === 'GET' && Object.hasOwn(FILES, path) ? FILES[path] : undefined;
-    if (file) return send(response, 200, file[1], await readFile(new URL(`../page/${file[0]}`, import.meta.url)));
+    if (file) return send(response, 200, file[1], await readFile(packagePath(`dist/page/${file[0]}`)));
     if (route !== 'GET /events' && route !== 'POST /order') throw new Refused(404, 'There is nothing here.');
 
     const [given, token] = [Buffer.from(new URLSearchParams(query).get('token') ?? ''), Buffer.from(this.#token)];

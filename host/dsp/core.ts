@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { packagePath } from '../base/package.js';
 
 /** An address in the core's memory. */
 export type Pointer = number;
@@ -110,7 +111,7 @@ export class CoreArray<View extends Float32Array | Float64Array | Int32Array | U
 let compiled: WebAssembly.Module | undefined;
 
 function instantiate(): Kernels {
-  compiled ??= new WebAssembly.Module(readFileSync(new URL('../core.wasm', import.meta.url)));
+  compiled ??= new WebAssembly.Module(readFileSync(packagePath('dist/core.wasm')));
   return new WebAssembly.Instance(compiled).exports as unknown as Kernels;
 }
 

@@ -2,8 +2,11 @@ import { distance, type Point } from '../base/geometry.js';
 
 /** Over longer gaps, in seconds, the car's own swerves would count. */
 const LONGEST_SPAN = 0.35;
-/** Full brakes bend three fixes by this many cm; a lone wild fix counts as no more than the second. */
-const [BY_DRIVING, LARGEST] = [3, 12];
+/** In cm: how far full braking takes a fix off the line between its neighbours. */
+const BY_DRIVING = 3;
+/** In cm. A larger zigzag counts as this, so that one wild fix does not make the next ones worthless. */
+const LARGEST = 12;
+/** The weight of the last fix in the running variance. */
 const RATE = 0.25;
 
 /**

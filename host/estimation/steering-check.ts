@@ -12,8 +12,10 @@ export interface SteeredFix extends Point {
   direction: number;
 }
 
-/** Fixes nearer together than this many cm show noise, not a path. One stretch holds at most this many. */
-const [LEAST_STEP, MOST_FIXES] = [4, 30];
+/** Fixes nearer together than this many cm show noise, not a path. */
+const LEAST_STEP = 4;
+/** Of one stretch. Over a longer one, the errors of the model add up. */
+const MOST_FIXES = 30;
 const FEWEST_FIXES = 6;
 /** After a longer gap in seconds or cm, the way between two fixes is unknown, unless the car has `stood` within so many cm. */
 const LONGEST_GAP = { seconds: 1.5, cm: 45, stood: 10 };
@@ -29,7 +31,7 @@ const STRAIGHT_WEIGHT = 4;
 const STRAIGHT = { fits: 2.3, curve: 7 };
 
 /** The root of the mean squared distance that is left once one shape is moved and turned onto the other. */
-export function procrustesError(shape: readonly Point[], target: readonly Point[]): number {
+function procrustesError(shape: readonly Point[], target: readonly Point[]): number {
   const centreOf = (points: readonly Point[]): Point => ({
     x: mean(points.map(({ x }) => x)),
     y: mean(points.map(({ y }) => y)),

@@ -6,8 +6,10 @@ import { Tracker } from './tracker.js';
 
 /** A ghost stays within this many cm of one distance, and is plain while the wall is this much further. */
 const GHOST_SCATTER = 35;
-/** Whole centimetres, and a reading's time is known to about this many seconds. */
-const [RANGE_ERROR, TIME_ERROR] = [0.8, 0.025];
+/** In cm. Readings are whole centimetres. */
+const RANGE_ERROR = 0.8;
+/** In seconds. A reading's time is known only from the polling. */
+const TIME_ERROR = 0.025;
 /** This many readings of one sensor in a row outvote the estimate, where they cannot be ghosts. */
 const OUTVOTED_BY = 2;
 const LOST_AFTER = 0.5;

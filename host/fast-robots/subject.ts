@@ -1,7 +1,7 @@
 import type { ScriptLibrary } from '../loader/library.js';
 import type { Subject } from '../shell/subject.js';
 import { adviseQuotes } from './commands/advice.js';
-import { COMMANDS, HELP, runCommand } from './commands/index.js';
+import { COMMANDS, HELP, runner } from './commands/index.js';
 import type { Robot } from './robot.js';
 
 const NO_STOP = 'nothing was sent to the robot, since robot.json names no stop command';
@@ -34,7 +34,7 @@ export function robotSubject(robot: Robot, scripts: ScriptLibrary): Subject {
       run: () => scripts.names(),
     },
     run: (name, args, { signal }) =>
-      runCommand(COMMANDS[name as keyof typeof COMMANDS], { robot, scripts, signal }, args),
+      runner.runCommand(COMMANDS[name as keyof typeof COMMANDS], { robot, scripts, signal }, args),
     halt: (reason) => robot.halt(reason),
     fail: (reason) => robot.fail(reason),
     onInterjection(listener) {

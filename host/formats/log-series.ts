@@ -1,13 +1,9 @@
 // What a distance log holds, in any format: series of numbers, whose names tell their roles.
 
 import { InputError } from '../base/errors.js';
-import { splitHeader } from './table.js';
-
-/** A column or a variable. Its values are parsed on demand, since only those in use have to be numbers. */
-export interface Series {
-  name: string;
-  values: () => (number | undefined)[];
-}
+import { splitHeader } from './cells.js';
+import { isClockName, isPlainClockName, wordsOf } from './clock-column.js';
+import type { Series } from './table.js';
 
 /** Series that belong together. A file may hold several such tables. */
 export interface LogTable {
@@ -36,14 +32,12 @@ export const LEAST_ROWS = 5;
 export const MOST_TABLES = 100;
 
 const PLAIN_NAMES: [Role, RegExp][] = [
-  ['time', /^(t|times?|timestamp|elapsed(time)?|sec(onds)?|tijd)$/],
   ['left', /^(dist(ance)?|sensor|us|d)?l(eft)?(dist(ance)?|sensor)?$/],
   ['right', /^(dist(ance)?|sensor|us|d)?r(ight)?(dist(ance)?|sensor)?$/],
   ['distance', /^(dist(ance)?s?|afstand|range|travell?ed|cm)$/],
 ];
-/** These match a name that is split into words, as `d_l_log` is into "d l log". */
+/** These match a name that is split into words. */
 const LIKELY_NAMES: [Role, RegExp][] = [
-  ['time', /time|tijd|elapsed|clock|duration|interval|\b(t|tt|ts|dt|toc|tvec)\b/],
   ['left', /left|links|\b(dist(ance)?|sens(or)?|afstand|us|[dsx])?l\b/],
   ['right', /right|rechts|\b(dist(ance)?|sens(or)?|afstand|us|[dsx])?r\b/],
   ['distance', /^(dist|afstand|sensor)/],
@@ -53,18 +47,17 @@ const OTHER_QUANTITY = /speed|veloc|snelheid|motor|error|volt/;
 
 /** The role of a name that can hardly mean anything else. */
 export function plainRoleOf(name: string): Role | undefined {
+  if (isPlainClockName(name)) return 'time';
   const letters = splitHeader(name).name;
   return PLAIN_NAMES.find(([, pattern]) => pattern.test(letters))?.[0];
 }
 
 export function roleOf(name: string): Role | undefined {
-  const words = name
-    .slice(0, 100)
-    .replace(/[([].*|(?<=[a-z])(?=[A-Z])/g, ' ')
-    .toLowerCase()
-    .replace(/[^a-z]+/g, ' ');
+  const words = wordsOf(name);
   if (OTHER_QUANTITY.test(words)) return undefined;
-  return plainRoleOf(name) ?? LIKELY_NAMES.find(([, pattern]) => pattern.test(words))?.[0];
+  return (
+    plainRoleOf(name) ?? (isClockName(name) ? 'time' : LIKELY_NAMES.find(([, pattern]) => pattern.test(words))?.[0])
+  );
 }
 
 export function namesDistances(names: readonly string[], role = roleOf): boolean {

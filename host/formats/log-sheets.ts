@@ -1,6 +1,7 @@
-// Finds distance logs among the cells of a CSV file or a workbook.
+// Cuts a sheet into its distance logs, of which there may be several, above and beside each other. A CSV file is one sheet.
 
 import { InputError } from '../base/errors.js';
+import { isMissing, startsAsNumber } from './cells.js';
 import {
   indexOfName,
   LEAST_ROWS,
@@ -10,10 +11,9 @@ import {
   namesDistances,
   plainRoleOf,
   roleOf,
-  type Series,
 } from './log-series.js';
 import { spreadLists } from './python-lists.js';
-import { type Line, parseNumber, refuseSpareCells, startsAsNumber } from './table.js';
+import { columnsOf, type Line, refuseSpareCells, type Series } from './table.js';
 import type { Sheet } from './xlsx.js';
 
 /** The names of a table's columns, the first of which is column `from` of the sheet. */
@@ -54,12 +54,13 @@ function bodyOf(lines: readonly Line[], start: number, { names, from }: Header):
     const { line, cells: all } = lines[index]!;
     const cells = all.slice(from, from + names.length);
     const numbers = cells.filter(startsAsNumber).length;
-    const words = cells.filter((cell) => !/^(|-|nan|inf|n\/?a|none)$/i.test(cell)).length - numbers;
+    const words = cells.filter((cell) => !isMissing(cell) && cell.toLowerCase() !== 'inf').length - numbers;
     if (numbers > 0) {
       if (remarks > 0 && numbers < 2) return { body, end: index };
       body.push(lines[index]!);
       remarks = 0;
     } else if (cells.join() === header) remarks = 0;
+    else if (words === 0 && cells.some(Boolean)) body.push(lines[index]!);
     else if (words > 0) {
       const standsApart = remarks > 0 || line > lines[index - 1]!.line + 1;
       const isHeader = words > 1 ? standsApart || namesDistances(cells) : standsApart && cells.some(plainRoleOf);
@@ -71,33 +72,30 @@ function bodyOf(lines: readonly Line[], start: number, { names, from }: Header):
 }
 
 function seriesOf(path: string, body: readonly Line[], { names, from }: Header): Series[] {
-  const inUse = names.flatMap((name, index) => (roleOf(name) ? from + index : []));
-  const usesCommas = body.some(({ cells }) => inUse.some((place) => cells[place]?.includes(',')));
-  const column = (name: string, place: number, holds: (cells: string[]) => boolean = () => true): Series => ({
-    name,
-    values: () =>
-      body.map(({ line, cells }) =>
-        holds(cells)
-          ? parseNumber(cells[from + place] ?? '', `${path}, line ${line}`, roleOf(name) ?? name, usesCommas)
-          : undefined,
-      ),
-  });
+  const rows = body.map(({ line, cells }) => ({ line, cells: cells.slice(from) }));
+  const columns = columnsOf(path, { labels: names, width: names.length, rows }, (place) => !!roleOf(names[place]!));
   const [side, distance, measured] = ['side', 'distance', 'measured'].map((name) => indexOfName(names, name)) as [
     number,
     number,
     number,
   ];
-  const all = names.map((name, place) => column(name, place)).filter(({ name }) => name);
+  const all = columns.filter(({ name }) => name);
   if (side < 0 || distance < 0 || names.some((name) => roleOf(name) === 'left')) return all;
 
-  const stray = body.find(({ cells }) => !['left', 'right'].includes(roleOf(cells[from + side] ?? '') ?? ''));
+  const sides = rows.map(({ cells }) => roleOf(cells[side] ?? ''));
+  const stray = rows.find((_, row) => sides[row] !== 'left' && sides[row] !== 'right');
   if (stray)
     throw new InputError(`${path}, line ${stray.line}: the side must be left or right. Correct or remove the row.`);
   // As in an exported range.csv, a row holds one sensor's reading. There `t` is when it arrived, and so is late.
-  const sensors = ['left', 'right'].map((name) =>
-    column(names[distance]!.replace(/distance/i, name), distance, (cells) => roleOf(cells[from + side] ?? '') === name),
-  );
-  return [...sensors, ...(measured < 0 ? all : [column('time', measured)])];
+  const sensors = ['left', 'right'].map((role): Series => {
+    const { name, unit, values } = columns[distance]!;
+    return {
+      name: name.replace(/distance/i, role),
+      unit,
+      values: (factorOf) => values(factorOf).map((value, row) => (sides[row] === role ? value : undefined)),
+    };
+  });
+  return [...sensors, ...(measured < 0 ? all : [{ ...columns[measured]!, name: 'time' }])];
 }
 
 /** Under a single name such as "distance", a list of two is the two sensors. */

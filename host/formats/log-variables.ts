@@ -12,10 +12,9 @@ import {
   namesDistances,
   plainRoleOf,
   roleOf,
-  type Series,
 } from './log-series.js';
 import type { MatVariable } from './mat.js';
-import { MOST_ROWS } from './table.js';
+import { MOST_ROWS, type Series, seriesOf } from './table.js';
 
 /** A variable as series along its longer side. `owner` is the struct or cell that holds it, such as `runs(2)`. */
 interface Matrix {
@@ -33,11 +32,10 @@ function asMatrix(variable: MatVariable): Matrix[] {
   if (!('values' in variable) || variable.values.length !== length * width) return [];
   if (length < LEAST_ROWS || length > MOST_ROWS || width < 1 || width > MOST_TABLES) return [];
   const [, before = '', name = '', after = ''] = /^(?:(.*)\.)?([^.{(]*)(.*)$/s.exec(variable.name) ?? [];
-  const series = (name: string, index: number): Series => ({
-    name,
-    values: () =>
+  const series = (name: string, index: number): Series =>
+    seriesOf(name, () =>
       Array.from({ length }, (_, row) => variable.values[rows >= columns ? index * rows + row : row * rows + index]),
-  });
+    );
   return [{ name, fullName: variable.name, owner: before + after, length, width, series }];
 }
 

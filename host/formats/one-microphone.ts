@@ -20,7 +20,7 @@ export function deinterleave(track: Track, channels: number): Track[] {
 
 /**
  * With the channels read in turn as one stream: for each lag within a frame, the correlation of every channel with
- * what comes that much later. Jacobian are compared, so that hum and offsets do not count.
+ * what comes that much later. Differences of samples are compared, so that hum and offsets do not count.
  */
 function correlate(tracks: readonly Track[]): { powers: number[]; byLag: number[][] } {
   const frames = Math.min(MOST_FRAMES, ...tracks.map(({ length }) => length - 1));

@@ -1,8 +1,7 @@
-import { createRequire } from 'node:module';
 import { InputError } from '../base/errors.js';
 import { kindOf } from './file-kind.js';
 import { parseName } from './recording-name.js';
-import type * as Saved from './saved-recording.js';
+import { readSavedRecording } from './saved-recording.js';
 import type { OpenRecording, ReadOptions } from './sound.js';
 import { openWav } from './wav-reader.js';
 
@@ -11,7 +10,5 @@ export function openRecording(names: readonly string[], options: ReadOptions): O
   const [name, ...others] = names;
   if (name === undefined) throw new InputError('The list of files is empty. Name a recording.');
   if (others.length === 0 && parseName(name).path === name && kindOf(name) === 'wav') return openWav(name);
-  // The other readers load only now, so that they do not slow the start of a run on WAV files.
-  const saved = createRequire(import.meta.url)('../formats/saved-recording.js') as typeof Saved;
-  return saved.readSavedRecording(names, options);
+  return readSavedRecording(names, options);
 }

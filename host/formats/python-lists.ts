@@ -1,7 +1,8 @@
 // Cells that hold a list as Python prints it, such as ['201', '199'] or (201, 199).
 
 import { InputError } from '../base/errors.js';
-import { type Line, MOST_CELLS, MOST_ROWS, startsAsNumber } from './table.js';
+import { startsAsNumber } from './cells.js';
+import { type Line, MOST_CELLS, MOST_ROWS } from './table.js';
 
 /** A longer list is a whole series of readings, not the parts of one. */
 const MOST_PER_READING = 7;

@@ -1,6 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { minBy } from '../base/numbers.js';
-import { readTextFile, SPREADSHEET_ERROR } from '../base/text.js';
+import { readTextFile } from '../base/text.js';
+import { isComment as isCommentCell, isMissing } from './cells.js';
 import { NoSoundError } from './sound.js';
 import { checkSize, type Contents, FEWEST_FRAMES, fromTracks, MOST_TRACKS, noSound, type Track } from './tracks.js';
 
@@ -8,7 +9,6 @@ const MOST_BYTES = 128 * 2 ** 20;
 const MOST_LINES = 5e6;
 /** Titles, headers and closing remarks are looked for within this many lines of either end. */
 const MARGIN_LINES = 50;
-const MISSING = /^(|-|nan|n\/?a|#n\/a|null|none|[-+]?inf(inity)?)$/i;
 const STATED_RATE = /\b(?:fs|rate|sample_?rate)\b[^\d\n]{1,10}(\d{5,6})(?!\d)/i;
 
 interface Line {
@@ -16,7 +16,14 @@ interface Line {
   text: string;
 }
 
-const isComment = ({ text }: Line): boolean => /^\s*[#%]/.test(text) && !SPREADSHEET_ERROR.test(text);
+const isComment = ({ text }: Line): boolean =>
+  /^\s*[#%]/.test(text) &&
+  isCommentCell(
+    text
+      .trim()
+      .replace('%', '#')
+      .split(/[\s,;|]/, 1)[0]!,
+  );
 
 /** Samples as text, with a column or a row per microphone. Python's brackets may stand around them. */
 export function readSampleText(path: string): Contents {
@@ -108,7 +115,7 @@ class SampleTable {
     const quick = Number(plain);
     if (quick || plain === '0') return quick;
     const bare = plain.replace(/["']/g, '').replace('−', '-').trim();
-    if (MISSING.test(bare)) return NaN;
+    if (isMissing(bare) || /^[-+]?inf(inity)?$/i.test(bare)) return NaN;
     return Number.isNaN(Number(bare)) ? undefined : Number(bare);
   }
 

@@ -1,4 +1,4 @@
-// Every recording but a single WAV file. This module and its readers load only when one is opened.
+// Every recording but a single WAV file.
 
 import { basename } from 'node:path';
 import { InputError } from '../base/errors.js';

@@ -48,14 +48,7 @@ export interface ReadOptions extends StreamFormat {
 }
 
 /** The file holds something other than sound, such as a table of positions or a distance log. */
-export class NoSoundError extends InputError {
-  readonly holdsNoSound = true;
-
-  /** The readers that throw it lie outside the command's bundle, with their own copy of this class. */
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    return value instanceof Error && 'holdsNoSound' in value;
-  }
-}
+export class NoSoundError extends InputError {}
 
 export const BLOCK_FRAMES = 8192;
 

@@ -1,21 +1,19 @@
-// Tables in text files, as people and spreadsheets save them.
+// The reader of tables, as people, spreadsheets and serial monitors save them: from lines to a header, and on to columns.
 
 import Papa from 'papaparse';
 import { InputError } from '../base/errors.js';
-import { readTextFile, SPREADSHEET_ERROR } from '../base/text.js';
-
-/** What a value in each unit is multiplied by. */
-export type Units = Record<string, number>;
-
-export interface Column {
-  /** Matches a header in lower case, with all but its letters removed and without its unit. */
-  header: RegExp;
-  /** Without units, the column holds text. */
-  units?: Units;
-}
-
-export const LENGTH_UNITS: Units = { '': 1, cm: 1, mm: 0.1, m: 100 };
-export const TIME_UNITS: Units = { '': 1, s: 1, sec: 1, seconds: 1, ms: 0.001 };
+import { median, minBy } from '../base/numbers.js';
+import { readTextFile } from '../base/text.js';
+import {
+  isComment,
+  isMissing,
+  parseNumber,
+  splitHeader,
+  startsAsNumber,
+  unitFactor,
+  unitOfCell,
+  type Units,
+} from './cells.js';
 
 /** A line of a file or a row of a sheet, counted from 1. */
 export interface Line {
@@ -23,46 +21,29 @@ export interface Line {
   cells: string[];
 }
 
-/** A number is undefined for an empty cell. */
-export interface Row<Name extends string> {
-  line: number;
-  text(name: Name): string;
-  number(name: Name): number | undefined;
+export interface Table {
+  /** Empty without a header. */
+  labels: string[];
+  width: number;
+  rows: Line[];
+}
+
+export type Values = (number | undefined)[];
+
+/** A column or a variable. Its values are parsed on demand, since only those in use have to be numbers. */
+export interface Series {
+  /** Empty if it has none. */
+  name: string;
+  /** The unit that its cells carry, if they do. */
+  unit?: string;
+  /** Each is multiplied by the factor of its cell's own unit, which is an empty string for a plain number. */
+  values: (factorOf?: (unit: string) => number) => Values;
 }
 
 const MOST_BYTES = 20 * 2 ** 20;
 export const [MOST_ROWS, MOST_CELLS] = [200_000, 2_000_000];
+/** Titles and remarks above a header are not longer than this. */
 const HEADER_WITHIN = 20;
-const MISSING = /^(|-|nan|n\/?a|#n\/a|null|none)$/i;
-
-export function splitHeader(cell: string): { name: string; unit: string } {
-  const header = cell.slice(0, 100).toLowerCase();
-  const found = /[([]([^)\]]*)[)\]]$|[_\s](cm|mm|m|ms|s)$/.exec(header);
-  return { name: header.slice(0, found?.index).replace(/[^a-z]/g, ''), unit: (found?.[1] ?? found?.[2] ?? '').trim() };
-}
-
-export function unitFactor(path: string, header: string, units: Units, unit = splitHeader(header).unit): number {
-  if (Object.hasOwn(units, unit)) return units[unit]!;
-  throw new InputError(
-    `${path}: the unit of "${header}" is unknown. Use ${Object.keys(units).filter(Boolean).join(' or ')}.`,
-  );
-}
-
-export function startsAsNumber(cell = ''): boolean {
-  return /^[-+−]?[\d.,]/.test(cell);
-}
-
-/** `besideCommas` says that other cells have decimal commas, beside which a point may well separate thousands. */
-export function parseNumber(cell: string, where: string, name: string, besideCommas: boolean): number | undefined {
-  const text = cell.replace('−', '-');
-  if (MISSING.test(text)) return undefined;
-  if (/^\+?inf(inity)?$/i.test(text)) return Infinity;
-  if (/^[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?$/i.test(text) && !(besideCommas && text.includes('.')))
-    return Number(text.replace(',', '.'));
-  throw new InputError(
-    `${where}: "${text.slice(0, 30)}" is not a plain number for ${name}. Use digits with one kind of decimal mark, and no units or thousands separators.`,
-  );
-}
 
 export function refuseSpareCells(path: string, { line, cells }: Line, width: number): void {
   if (cells.slice(width).some(Boolean))
@@ -77,11 +58,16 @@ function holdsOver(text: string, pattern: RegExp, most: number): boolean {
   return count > most;
 }
 
-/** The lines that are neither empty nor comments, split by the delimiter that gives most of them `least` cells. */
-export function readLines(path: string, least: number): Line[] {
+/** With every kind of line end as a line feed. */
+export function readTableText(path: string): string {
   const text = readTextFile(path, MOST_BYTES).replace(/\r\n?/g, '\n');
   if (holdsOver(text, /\n/g, MOST_ROWS) || holdsOver(text, /[,;|\t]| +/g, MOST_CELLS))
     throw new InputError(`${path} has over ${MOST_ROWS} lines or ${MOST_CELLS} cells. Keep only the part you need.`);
+  return text;
+}
+
+/** The lines that are neither empty nor comments, split by the delimiter that gives most of them `least` cells. */
+export function readLines(path: string, least: number, text = readTableText(path)): Line[] {
   const parse = (delimiter: string, preview = 0): string[][] =>
     delimiter === ' '
       ? text.split('\n', preview || undefined).map((line) => line.trim().split(/ +/))
@@ -92,48 +78,77 @@ export function readLines(path: string, least: number): Line[] {
     .reduce((best, each) => (each[1] > best[1] ? each : best));
   const lines = parse(delimiter)
     .map((cells, index) => ({ line: index + 1, cells: cells.map((cell) => cell.trim()) }))
-    .filter(({ cells }) => cells.some(Boolean) && (!cells[0]!.startsWith('#') || SPREADSHEET_ERROR.test(cells[0]!)));
+    .filter(({ cells }) => cells.some(Boolean) && !isComment(cells[0]!));
   if (lines.length === 0) throw new InputError(`${path} is empty. Check that it is the file you meant.`);
   return lines;
 }
 
-/** Reads the named columns of a CSV file. `noHeader` is the remedy for a file that lacks them. */
-export function readTable<Name extends string>(
+export function filledCells({ cells }: Line): number {
+  return cells.findLastIndex(Boolean) + 1;
+}
+
+/** At least half of its cells are numbers or missing values. A spreadsheet may write a minus sign as brackets. */
+function holdsNumbers({ cells }: Line): boolean {
+  const filled = cells.filter(Boolean);
+  return (
+    filled.length > 0 &&
+    2 * filled.filter((cell) => startsAsNumber(cell.replace('(', '')) || isMissing(cell)).length >= filled.length
+  );
+}
+
+/**
+ * The rows of numbers, and their header. Of the lines of text above the first whole row, that is the one with the most labels
+ * that are known. A line with all the labels that are `needed` is the header wherever it stands.
+ */
+export function findTable(
+  lines: readonly Line[],
+  isKnown: (label: string) => boolean,
+  needed = Infinity,
+): Table & { header?: Line } {
+  const rows = lines.filter(holdsNumbers);
+  const usual = Math.ceil(median(rows.map(filledCells))) || 0;
+  const first = rows.find((row) => filledCells(row) === usual) ?? rows[0];
+  const known = ({ cells }: Line): number => cells.filter(isKnown).length;
+  const above = lines.filter((each) => first && each.line < first.line && !holdsNumbers(each)).reverse();
+  const header =
+    lines.slice(0, HEADER_WITHIN).find((each) => known(each) >= needed) ??
+    minBy(above, (each) => -known(each) - (each.cells.length >= usual ? 0.5 : 0));
+  const labels = header && (header.cells.length > 1 || usual === 1) ? header.cells.slice(0, filledCells(header)) : [];
+  return { header, labels, width: Math.max(usual, labels.length), rows };
+}
+
+/** `isUsed` tells the columns whose decimal commas show how the whole table is written. */
+export function columnsOf(
   path: string,
-  columns: Record<Name, Column>,
-  noHeader: string,
-): Row<Name>[] {
-  const names = Object.keys(columns) as Name[];
-  const lines = readLines(path, names.length);
-  const placesIn = (cells: string[], name: Name): number[] =>
-    cells.flatMap((cell, index) => (columns[name].header.test(splitHeader(cell).name) ? index : []));
-  const isHeader = ({ cells }: Line): boolean => names.every((name) => placesIn(cells, name).length > 0);
-  const header = lines.slice(0, HEADER_WITHIN).find(isHeader);
-  if (!header) throw new InputError(`${path} has no header with the columns ${names.join(', ')}. ${noHeader}`);
+  { labels, width, rows }: Table,
+  isUsed: (place: number) => boolean = () => true,
+): Series[] {
+  const places = Array.from({ length: width }, (_, place) => place);
+  const used = places.filter(isUsed);
+  const hasDecimalCommas = rows.some(({ cells }) => used.some((place) => cells[place]?.includes(',')));
+  return places.map((place) => ({
+    name: labels[place] ?? '',
+    unit: unitOfCell(rows.find(({ cells }) => startsAsNumber(cells[place]))?.cells[place] ?? ''),
+    values: (factorOf = () => 1) =>
+      rows.map(({ line, cells }) => {
+        const cell = cells[place] ?? '';
+        const value = parseNumber(
+          cell,
+          `${path}, line ${line}`,
+          labels[place] || `column ${place + 1}`,
+          hasDecimalCommas,
+        );
+        return value === undefined ? undefined : value * factorOf(unitOfCell(cell));
+      }),
+  }));
+}
 
-  const layout = (name: Name): { place: number; factor: number } => {
-    const [place = -1, twin] = placesIn(header.cells, name);
-    if (twin !== undefined)
-      throw new InputError(
-        `${path} has two columns for ${name}: "${header.cells[place]}" and "${header.cells[twin]}". Remove one.`,
-      );
-    return { place, factor: unitFactor(path, header.cells[place]!, columns[name].units ?? { '': 1 }) };
-  };
-  const layouts = Object.fromEntries(names.map((name) => [name, layout(name)])) as Record<
-    Name,
-    ReturnType<typeof layout>
-  >;
-  const numeric = names.filter((name) => columns[name].units);
-  const body = lines.slice(lines.indexOf(header) + 1).filter((row) => !isHeader(row));
-  const usesCommas = body.some(({ cells }) => numeric.some((name) => cells[layouts[name].place]?.includes(',')));
+/** A series of numbers that carry no unit, such as a MATLAB variable. */
+export function seriesOf(name: string, numbers: () => Values): Series {
+  return { name, values: (factorOf = () => 1) => numbers().map((value) => value && value * factorOf('')) };
+}
 
-  return body.map(({ line, cells }) => {
-    refuseSpareCells(path, { line, cells }, header.cells.length);
-    const text = (name: Name): string => cells[layouts[name].place] ?? '';
-    const number = (name: Name): number | undefined => {
-      const value = parseNumber(text(name), `${path}, line ${line}`, name, usesCommas);
-      return value === undefined ? undefined : value * layouts[name].factor;
-    };
-    return { line, text, number };
-  });
+/** A cell's own unit counts first, then `unit`, which is that of the header unless given, and then that of other cells. */
+export function inUnits(path: string, series: Series, units: Units, unit = splitHeader(series.name).unit): Values {
+  return series.values((own) => unitFactor(path, series.name, units, own || unit || series.unit || ''));
 }

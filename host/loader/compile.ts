@@ -2,8 +2,8 @@ import { createRequire, isBuiltin, SourceMap, type SourceMapPayload } from 'node
 import { dirname, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Esbuild from 'esbuild';
-import { builtFile } from '../base/child.js';
 import { InputError } from '../base/errors.js';
+import { entryPoint } from '../base/package.js';
 
 /** A script with its own imports, as they were at one moment. Later saves cannot alter it. */
 export interface CompiledScript {
@@ -26,7 +26,7 @@ const packagesByUrl: Esbuild.Plugin = {
     build.onResolve({ filter: /^[^./#]/ }, async ({ path, kind, resolveDir, pluginData }) => {
       if (pluginData || kind === 'entry-point' || kind === 'require-call' || isBuiltin(path)) return undefined;
       // The running station, so that a folder with no packages of its own can use the core too.
-      if (path === 'kitt-station') return { path: builtFile('bundle/index.js').href, external: true };
+      if (path === 'kitt-station') return { path: pathToFileURL(entryPoint('index')).href, external: true };
       const found = await build.resolve(path, { kind, resolveDir, pluginData: 'inner' });
       return /[\\/]node_modules[\\/]/.test(found.path)
         ? { path: pathToFileURL(found.path).href, external: true }

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, extname, join, resolve, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { FSWatcher } from 'chokidar';
 import { InputError, messageOf } from '../base/errors.js';
 import { Emitter } from '../base/events.js';
+import { packagePath } from '../base/package.js';
 import { nearestWord } from '../base/text.js';
 import { type CompiledScript, compileScript, shortPath } from './compile.js';
 import { findPython, isPython } from './python.js';
@@ -13,7 +13,7 @@ export interface LibraryEvents {
   saved: { path: string; problem?: string };
 }
 
-export const BUNDLED_SCRIPTS = fileURLToPath(new URL('../../scripts', import.meta.url));
+export const BUNDLED_SCRIPTS = packagePath('scripts');
 const EXTENSIONS = ['.ts', '.mts', '.js', '.mjs', '.py'];
 /** Editors save in several steps. */
 const SETTLE_MS = 60;

@@ -2,11 +2,11 @@
 
 import { type ChildProcess, execFile, spawn, type StdioOptions } from 'node:child_process';
 import { delimiter, extname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { InputError } from '../base/errors.js';
+import { packagePath } from '../base/package.js';
 
-export const PYTHON_FOLDER = fileURLToPath(new URL('../../python', import.meta.url));
+export const PYTHON_FOLDER = packagePath('python');
 
 const OLDEST_MINOR = 10;
 /** Any Python runs this, however old. It needs no quotes, and its answer is ASCII whatever the path. */

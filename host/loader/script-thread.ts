@@ -1,6 +1,8 @@
-import { builtFile, startThread } from '../base/child.js';
+import { unlessAborted } from '../base/abort.js';
 import type { Clock } from '../base/clock.js';
-import { JobError, type PackedError, packError, unpackError } from '../base/errors.js';
+import { JobError } from '../base/errors.js';
+import { entryPoint } from '../base/package.js';
+import { Thread, ThreadEnded } from '../base/thread.js';
 import { hasScreen, type Plot, showPlot } from '../toolbox/screens.js';
 import { type CompiledScript, placeInScript, shortPath } from './compile.js';
 import type { ScriptInfo } from './module.js';
@@ -15,95 +17,94 @@ export interface ScriptHost {
   onHang(): void;
 }
 
-export interface ScriptSetup {
-  script: CompiledScript;
-  names: string[];
-  beats: Int32Array;
-  hasScreen: boolean;
+/** What the script's thread offers. It adds 1 to `beats` at every turn of its timers. */
+export interface ScriptSide {
+  run(script: CompiledScript, setup: { names: string[]; beats: Int32Array; hasScreen: boolean }): Promise<unknown>;
 }
 
-export type ToScript = { id: number; result: unknown } | { id: number; error: PackedError };
-export type FromScript =
-  | { id: number; ask: 'args'; info: ScriptInfo }
-  | { id: number; ask: 'command'; name: string; args: unknown[] }
-  | { idleAfter: number }
-  | { stream: 'stdout' | 'stderr'; text: string }
-  | { plot: Plot }
-  | { returned: unknown }
-  | { thrown: PackedError; stack?: string };
+/** What that thread may call on this one. */
+export interface StationSide extends Pick<ScriptHost, 'prepare' | 'write'> {
+  command(name: string, args: unknown[]): unknown;
+  showPlot(plot: Plot): void;
+  /** The script has dealt with so many answers, and waits for the next. */
+  idleAfter(answers: number): void;
+}
 
 export const BEAT_MS = 25;
 /** 175 ms, like the guard's lease short enough to stop the car within 300. */
 const MISSED_BEATS = 7;
 
+/** Calls `onHang` for as long as the beats stay away. Returns what ends the watch. */
+function watchBeats(beats: Int32Array, onHang: () => void): () => void {
+  let [lastBeat, missed] = [0, 0];
+  const watch = setInterval(() => {
+    const beat = Atomics.load(beats, 0);
+    missed = beat === lastBeat && beat > 0 ? missed + 1 : 0;
+    lastBeat = beat;
+    if (missed >= MISSED_BEATS) onHang();
+  }, BEAT_MS);
+  return () => clearInterval(watch);
+}
+
 /**
  * Runs a script on a thread of its own, whose commands are carried out on this one.
  * Ending the thread ends an endless loop and every timer that the script left behind.
  */
-export function runInThread(script: CompiledScript, host: ScriptHost, signal: AbortSignal): Promise<unknown> {
+export async function runInThread(script: CompiledScript, host: ScriptHost, signal: AbortSignal): Promise<unknown> {
   signal.throwIfAborted();
-  const beats = new Int32Array(new SharedArrayBuffer(4));
-  const workerData: ScriptSetup = { script, names: Object.keys(host.commands), beats, hasScreen: hasScreen() };
-  const worker = startThread(builtFile('bundle/script-worker.js'), workerData);
+  let [answers, isRunning] = [0, true];
+  const isHeard = (): boolean => isRunning && !signal.aborted;
 
   // Virtual time waits while the script thinks, so that its next command comes at a repeatable moment.
-  let [answers, finished] = [0, false];
   let letTimePass = (): void => undefined;
   const holdTime = (): void => {
     const previous = letTimePass;
     void host.clock.hold(new Promise<void>((resolve) => (letTimePass = resolve)));
     previous();
   };
-  holdTime();
-
-  let [lastBeat, missed] = [0, 0];
-  const watch = setInterval(() => {
-    const beat = Atomics.load(beats, 0);
-    missed = beat === lastBeat && beat > 0 ? missed + 1 : 0;
-    lastBeat = beat;
-    if (missed >= MISSED_BEATS) host.onHang();
-  }, BEAT_MS);
-
-  const answer = async (id: number, work: () => unknown): Promise<void> => {
-    const reply: ToScript = await (async () => ({ id, result: await work() }))().catch((error) => ({
-      id,
-      error: packError(error),
-    }));
-    if (finished) return;
+  const answer = async (work: () => unknown): Promise<unknown> => {
+    const [outcome] = isHeard() ? await Promise.allSettled([(async () => await work())()]) : [];
+    // A script that has been ended gets no answer, on which it could act in the moment that its thread has left.
+    if (!outcome || !isHeard()) return new Promise(() => undefined);
     answers++;
     holdTime();
-    worker.postMessage(reply);
+    if (outcome.status === 'rejected') throw outcome.reason;
+    return outcome.value;
+  };
+  const offered: StationSide = {
+    prepare: (info) => answer(() => host.prepare(info)),
+    command: (name, args) => answer(() => host.commands[name]?.(...(args as never[]))),
+    write: (stream, text) => isHeard() && host.write(stream, text),
+    showPlot: (plot) => isHeard() && showPlot(plot),
+    idleAfter: (count) => count === answers && letTimePass(),
   };
 
-  return new Promise((resolve, reject) => {
-    const finish = (settle: () => void): void => {
-      finished = true;
-      settle();
-    };
-    const fail = (error: PackedError, stack?: string): void => {
-      const place = placeInScript(script, stack);
-      finish(() => reject(unpackError(place ? { ...error, message: `${place}: ${error.message}` } : error)));
-    };
-    signal.addEventListener('abort', () => finish(() => reject(signal.reason as Error)));
-    worker.on('error', (error) => fail(packError(error), error?.stack));
-    worker.on('exit', (code) =>
-      finish(() =>
-        code === 0 ? resolve(undefined) : reject(new JobError(`${shortPath(script.path)} exited with code ${code}.`)),
-      ),
+  holdTime();
+  const thread = new Thread<ScriptSide>(entryPoint('script-worker'), { offered });
+  const beats = new Int32Array(new SharedArrayBuffer(4));
+  const stopWatching = watchBeats(beats, () => host.onHang());
+  const running = thread.remote.run(script, { names: Object.keys(host.commands), beats, hasScreen: hasScreen() });
+  try {
+    return await unlessAborted(
+      running.catch((error: Error) => explain(script, error)),
+      signal,
     );
-    worker.on('message', (message: FromScript) => {
-      if (finished) return;
-      if ('text' in message) host.write(message.stream, message.text);
-      else if ('plot' in message) showPlot(message.plot);
-      else if ('returned' in message) finish(() => resolve(message.returned));
-      else if ('thrown' in message) fail(message.thrown, message.stack);
-      else if ('idleAfter' in message) void (message.idleAfter === answers && letTimePass());
-      else if (message.ask === 'args') void answer(message.id, () => host.prepare(message.info));
-      else void answer(message.id, () => host.commands[message.name]?.(...(message.args as never[])));
-    });
-  }).finally(() => {
-    clearInterval(watch);
+  } finally {
+    isRunning = false;
+    stopWatching();
     letTimePass();
-    void worker.terminate();
-  });
+    void thread.end();
+  }
+}
+
+/** Throws the error with the script's line in front, unless the script merely called `process.exit(0)`. */
+function explain(script: CompiledScript, error: Error): void {
+  if (error instanceof ThreadEnded) {
+    if (error.uncaught) return explain(script, error.uncaught);
+    if (error.exitCode === 0) return;
+    throw new JobError(`${shortPath(script.path)} exited with code ${error.exitCode}.`);
+  }
+  const place = placeInScript(script, error.stack);
+  if (place) error.message = `${place}: ${error.message}`;
+  throw error;
 }

@@ -18,6 +18,8 @@ export interface PipelineOptions {
   live?: boolean;
   /** Every sample is multiplied by this. */
   scale?: number;
+  /** The shapes of the pulse, in place of those that the config gives. */
+  pulses?: Float32Array[];
   /** Other kernels than the WASM core's, to compare with. */
   core?: Core;
 }
@@ -57,8 +59,7 @@ export class Pipeline {
 
   constructor(config: Config, { rate, channels }: StreamFormat, options: PipelineOptions = {}) {
     checkFormat('The sound', { rate, channels }, config);
-    const { core = new Core(), live = false, scale = 1 } = options;
-    const pulses = knownPulses(config, rate);
+    const { core = new Core(), live = false, scale = 1, pulses = knownPulses(config, rate) } = options;
     this.#live = live && pulses.length > 0;
     const pulseSeconds = Math.max(0, ...pulses.map(({ length }) => length / rate)) || UNKNOWN_PULSE_SECONDS;
     this.#channels = channels;

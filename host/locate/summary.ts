@@ -19,8 +19,7 @@ export type Summary = { warnings: string[]; pulses: Pulse[]; heard?: Heard } & (
 export const NO_PULSE = 'no beacon pulse found';
 
 /** The car has moved if two fixes differ by this many cm, and by this many times their expected error. */
-const MOVED = 10;
-const MOVED_SIGMAS = 2.5;
+const MOVED = { cm: 10, sigmas: 2.5 };
 
 const REMEDIES: Record<RefusalCause, string> = {
   foreign: 'If that is your car, correct "beacon" in the config, or remove its "code"',
@@ -42,7 +41,7 @@ export function summarize(found: readonly Pulse[], config: Config, listen?: List
   if (!last) return { ok: false, reason: explainRefusals(pulses.filter((pulse) => !pulse.ok)), warnings, pulses };
 
   const elsewhere = fixes.filter(
-    (fix) => distance(fix, last) > Math.max(MOVED, MOVED_SIGMAS * Math.max(ownError(fix), ownError(last))),
+    (fix) => distance(fix, last) > Math.max(MOVED.cm, MOVED.sigmas * Math.max(ownError(fix), ownError(last))),
   );
   const moved = elsewhere.length >= 2 || elsewhere[0] === fixes[0];
   const counted = moved ? [last] : fixes;

@@ -16,8 +16,10 @@ export interface Obstacle extends Disc {
 
 /** The sensors see only an obstacle's near side. The rest may fill the unexplored ground of a disc of this many cm behind each echo. */
 const HIDDEN_RADIUS = 16;
-/** A find is saved as one circle up to this radius; it is at least as deep as a bin, though only its face was seen. */
-const [LARGEST_ROUND, SMALLEST_ROUND] = [45, 18];
+/** In cm. A find up to this radius is saved as one circle, and a larger one cell by cell. */
+const LARGEST_ROUND = 45;
+/** In cm: the radius of a bin. The sensors see only its face, which looks smaller. */
+const SMALLEST_ROUND = 18;
 /** From afar a real thing fills the beam's arc. A smaller speck is where two ghosts crossed. */
 const FEWEST_DISTANT_CELLS = 10;
 /** A sound this close to our own beacon is a damaged pulse of our own. */

@@ -1,10 +1,11 @@
 import { type Disc, distance, type Point, type Pose, radians, shifted } from '../base/geometry.js';
-import { sum } from '../base/numbers.js';
+import { clamp, sum } from '../base/numbers.js';
 import { GHOSTS, type Side } from '../car/sensors.js';
 import type { Field } from '../config/schema.js';
 import { opening } from '../dsp/chamfer.js';
 import { Grid } from './grid.js';
 
+/** In cm: about the error of a fix. */
 const CELL = 5;
 /** An echo may come from anywhere in the beam. Only its core proves ground free, since the heading may be a little off. */
 const BEYOND_BEAM = { echo: radians(1), free: radians(-2) };
@@ -25,13 +26,22 @@ export const BEHIND_FACE = 12;
 /** From this many cm the beam is as wide as a bin, and a closer look tells no more. */
 const SHARPEST_RANGE = 100;
 
-/** Log odds, and their bounds: a moved obstacle must be forgotten, and a new one seen, within a few readings. */
-const [NEAR_ECHO, FAR_ECHO, FREE] = [1.3, 0.6, -0.7];
-const [MOST_FREE, OCCUPIED, MOST_OCCUPIED] = [-1.5, 1, 3.5];
+/** What a reading adds to a cell's log odds. An echo from where ghosts occur says less than a near one. */
+const LOG_ODDS = { nearEcho: 1.3, farEcho: 0.6, free: -0.7 };
+/** The log odds from which a cell is occupied. */
+const OCCUPIED = 1;
+/** Of the log odds, so that a few readings can forget an obstacle that was moved, and find a new one. */
+const BOUNDS = { lowest: -1.5, highest: 3.5 };
 /** Where part of the beam's arc is unexplored, the echo most likely came from there and not from ground seen to be free. */
 const EXPLAINED_ELSEWHERE = 0.25;
-const [GLIMPSED, SWEPT] = [1, 2];
-const [SIDE_BITS, CONFIRMED] = [{ left: 1, right: 2 }, 3];
+/** A cell has been beside a beam, where a whole obstacle cannot hide. */
+const GLIMPSED = 1;
+/** It has been in the core of a beam, or under the car. */
+const SWEPT = 2;
+/** Which sensors have had an echo from a cell. */
+const SIDE_BITS = { left: 1, right: 2 };
+/** Both bits. */
+const CONFIRMED = 3;
 
 /** What else is known about a reading. */
 export interface Evidence {
@@ -138,7 +148,7 @@ export class Occupancy {
         this.#seen[index] ||= GLIMPSED;
         if (aside > ahead * freeSlope + cell / 2) return;
         this.#sweep(index);
-        this.#shift(index, FREE);
+        this.#shift(index, LOG_ODDS.free);
       } else if (
         range <= LONGEST_RANGE &&
         Math.abs(away - range - cell / 2) <= cell &&
@@ -160,7 +170,7 @@ export class Occupancy {
       this.#leastRange[index] = Math.min(this.#leastRange[index]!, range);
       const sure = range < GHOSTS.nearest || Math.abs(range - this.#firstRange[index]!) > OTHER_DISTANCE;
       this.#witnesses[index]! |= sure ? CONFIRMED : SIDE_BITS[side];
-      this.#shift(index, weight * (range < GHOSTS.nearest ? NEAR_ECHO : FAR_ECHO), wasOccupied);
+      this.#shift(index, weight * (range < GHOSTS.nearest ? LOG_ODDS.nearEcho : LOG_ODDS.farEcho), wasOccupied);
     }
   }
 
@@ -213,7 +223,7 @@ export class Occupancy {
   }
 
   #shift(index: number, change: number, wasOccupied = this.isOccupied(index)): void {
-    const odds = Math.max(MOST_FREE, Math.min(MOST_OCCUPIED, this.#odds[index]! + change));
+    const odds = clamp(this.#odds[index]! + change, BOUNDS.lowest, BOUNDS.highest);
     this.#odds[index] = odds;
     if (odds < 0 && change < 0) this.#witnesses[index] = this.#sensors[index] = 0;
     if (this.isOccupied(index) !== wasOccupied) this.version++;

@@ -12,7 +12,7 @@ const LONGEST_SIGHT = 260;
 const INNER_REACH = 10;
 
 /** Gives the test of whether a point lies between the outer edges of the beams, from this pose of the rear axle. */
-export function beamsAt(car: CarProfile, axle: Pose): (point: Point) => boolean {
+function beamsAt(car: CarProfile, axle: Pose): (point: Point) => boolean {
   const [cos, sin, slope] = [Math.cos(axle.heading), Math.sin(axle.heading), Math.tan(halfBeam(car))];
   const sensorAhead = (car.wheelbase + car.length) / 2 - SENSORS.behindBumper;
   return ({ x, y }) => {

@@ -15,9 +15,11 @@ import { facingWall, LOST_WALL } from './wall.js';
 
 /** Until the echo is known to be no ghost, a throttle that seems to do nothing must not be raised. */
 const UNCONFIRMED = { speed: 60, motor: 160 };
+/** In cm: about the error of a reading. */
 const TOLERANCE = 3.5;
+/** After so many tries, three times the tolerance has to do. */
 const MOST_RUNS = 4;
-/** The distance over which the car squares up to the wall. */
+/** In cm: the distance over which the car squares up to the wall. */
 const SQUARING_DISTANCE = 110;
 
 /** Drives at the wall ahead on the distance sensors alone, and resolves to the gap at which the bumper stands. */

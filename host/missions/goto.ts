@@ -13,19 +13,22 @@ import { driveRoute } from './journey.js';
 import { type Navigation, standUntil } from './navigation.js';
 import { awaitBothSensors, regainControl } from './readiness.js';
 
+/** In seconds. The rules allow five minutes for a whole challenge. */
 const LONGEST_JOURNEY = 120;
 /** In radians, where the heading is all that counts. */
 const FACING_TOLERANCE = 0.06;
+/** A miss that so many tries have not mended is beyond the car or the fixes. */
 const MOST_CORRECTIONS = 4;
 /** A race that is stopped this often is wedged beside something, and only a careful drive creeps out. */
-const MOST_CLOSE_CALLS = 2;
+const MOST_EMERGENCY_STOPS = 2;
 /** The monitor may stop the car so many times in a row within so many cm. Then no plan will get it any further. */
 const WEDGED = { times: 4, within: 10 };
+/** In cm ahead of the bumper. With less, a car cannot steer round what stands there. */
 const ROOM_TO_SWERVE = 1.5 * LEAST_GAP;
 /** A racing line needs the ground this many cm ahead on the map, and each sensor renews within this many seconds. */
 const FIRST_LOOK = { ahead: 45, seconds: 0.3 };
-/** Long enough for most ghost echoes to end. */
-const SECOND_THOUGHTS = { times: 6, pause: 0.5 };
+/** A blocked car plans again so many times, this many seconds apart. That is long enough for most ghost echoes to end. */
+const RETRIES = { times: 6, pause: 0.5 };
 
 /**
  * Drives to the goal, checks the result by fresh fixes, and corrects it if need be. Resolves to a state that is within the
@@ -37,7 +40,7 @@ export async function driveTo(navigation: Navigation, wanted: Goal, signal: Abor
   const deadline = clock.now() + LONGEST_JOURNEY;
   const progress = new ProgressWatch(goal);
   /** Where the monitor has stopped the car for something in its way. */
-  const closeCalls: Point[] = [];
+  const emergencyStops: Point[] = [];
   let [arrivals, hasDriven] = [0, false];
   if (goal.emptyField) map.occupancy.forgetDoubtful();
   try {
@@ -49,9 +52,9 @@ export async function driveTo(navigation: Navigation, wanted: Goal, signal: Abor
       const miss = missOf(car, goal, tuning.tolerance);
       if (!miss) return car;
 
-      const race = goal.race && closeCalls.length < MOST_CLOSE_CALLS;
+      const race = goal.race && emergencyStops.length < MOST_EMERGENCY_STOPS;
       const aim = { ...goal, race, ...(arrivals > 0 && { within: goal.within && Infinity }) };
-      const stopsHere = closeCalls.filter((place) => distance(place, car) < WEDGED.within).length;
+      const stopsHere = emergencyStops.filter((place) => distance(place, car) < WEDGED.within).length;
       const plan = arrivals <= MOST_CORRECTIONS && (await planStanding(navigation, aim, stopsHere, signal));
       if (!plan && arrivals === 0) throw noWay(goal);
       if (!plan)
@@ -72,8 +75,8 @@ export async function driveTo(navigation: Navigation, wanted: Goal, signal: Abor
         if (controller.blame) throw controller.blame(error.message);
         if (stopsHere >= WEDGED.times) throw new Unreachable(`${error.message} No other way leads on from there.`);
         if (stopsHere >= WEDGED.times / 2 && !goal.onSeenGround) map.occupancy.forgetDoubtful();
-        if (closeCalls.push(loop.state.car) === MOST_CLOSE_CALLS && race)
-          navigation.onCareful(`the car had to stop ${closeCalls.length} times for an obstacle`);
+        if (emergencyStops.push(loop.state.car) === MOST_EMERGENCY_STOPS && race)
+          navigation.onCareful(`the car had to stop ${emergencyStops.length} times for an obstacle`);
       }
     }
     throw new JobError(
@@ -101,11 +104,11 @@ function lookAhead(navigation: Navigation, signal: AbortSignal): Promise<boolean
 function missOf(state: CarState, goal: Goal, tolerance: number): string | undefined {
   const factor = Math.max(1, (goal.tolerance ?? 0) / tolerance);
   const away = goal.within === undefined ? distance(state, goal) : 0;
-  const askew = Math.abs(wrapAngle(state.heading - (goal.heading ?? state.heading)));
+  const headingError = Math.abs(wrapAngle(state.heading - (goal.heading ?? state.heading)));
   const misses = [
     away > factor * tolerance && `${away.toFixed(1)} cm from ${formatPoint(goal)}`,
-    askew > factor * (goal.within === undefined ? HEADING_TOLERANCE : FACING_TOLERANCE) &&
-      `${Math.round(degrees(askew))}° off its heading`,
+    headingError > factor * (goal.within === undefined ? HEADING_TOLERANCE : FACING_TOLERANCE) &&
+      `${Math.round(degrees(headingError))}° off its heading`,
   ];
   return misses.filter(Boolean).join(' and ') || undefined;
 }
@@ -118,7 +121,7 @@ async function planStanding(
   signal: AbortSignal,
 ): Promise<Route | undefined> {
   const { planner, loop, map, clock } = navigation;
-  const { times, pause } = SECOND_THOUGHTS;
+  const { times, pause } = RETRIES;
   const search = (mustBackOff: boolean): Promise<Route | undefined> => {
     const { model, weak } = loop.state;
     return planner.plan({ model, state: weak, goal, mustBackOff }, signal);

@@ -19,7 +19,9 @@ import { symmetryOf } from '../estimation/on-map/symmetry.js';
 const FIRST_LOOK = 3;
 /** The first guesses may all have followed a ghost. More attempts would only give a wrong map more chances. */
 const ATTEMPTS = 2;
+/** In cm/s: a creep, since the car does not know what is around it. */
 const SPEED = 26;
+/** In seconds. By then the car has turned round several times. */
 const LONGEST_SEARCH = 120;
 /** A pose must stay the only one that fits while the car drives this many cm further. */
 const PROBATION = 120;
@@ -27,6 +29,7 @@ const PROBATION = 120;
 const FULL_LOOK = radians(330);
 /** The readings need this many seconds to show what a brake pulse has left. */
 const SETTLING = 0.5;
+/** Of the brakes, for one stop. */
 const MOST_PULSES = 4;
 
 export function unsure(doubt: string, remedy = 'Call scan(), or give the pose with place(x, y, degrees).'): JobError {

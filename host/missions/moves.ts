@@ -34,7 +34,7 @@ export class Moves {
   readonly #localizer: MapLocalizer;
   #move?: Move;
   #chosenAt: number;
-  #sense = 1;
+  #turnDirection = 1;
   #progress: { since: number; turned: number };
 
   constructor(navigation: Navigation, localizer: MapLocalizer) {
@@ -48,16 +48,16 @@ export class Moves {
     const [last, now, { speed, curvature }] = [this.#move, state.time, state.car];
     const isBlocked = gapAhead(state) < LEAST_GAP + ROOM;
     if (last && now - this.#chosenAt < RECONSIDER_PERIOD && !(isBlocked && last.direction > 0)) return last;
-    this.#progress.turned += this.#sense * speed * curvature * (now - this.#chosenAt);
+    this.#progress.turned += this.#turnDirection * speed * curvature * (now - this.#chosenAt);
     const isCornered = now - this.#progress.since > CORNERED.seconds;
-    if (isCornered) this.#sense *= -1;
+    if (isCornered) this.#turnDirection *= -1;
     if (isCornered || this.#progress.turned > CORNERED.turned) this.#progress = { since: now, turned: 0 };
 
     const moves = MOVES.filter(({ direction }) => direction < 0 || !isBlocked);
     const risks = this.#risksOf(moves);
     const costOf = (move: Move): number =>
       COST.risk * risks[moves.indexOf(move)]! +
-      (1 - move.turn * this.#sense) +
+      (1 - move.turn * this.#turnDirection) +
       (last && move.direction !== last.direction ? COST.cusp : 0) +
       (move.direction < 0 ? COST.reversing : 0);
     this.#chosenAt = now;

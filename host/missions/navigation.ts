@@ -18,7 +18,7 @@ export interface Chassis extends Senses {
   onReading(listener: (range: Range) => void): Cancel;
 }
 
-/** What a mission on the field ties together. It hands each of these only its own share. */
+/** What a mission on the field ties together. */
 export interface Navigation extends Chassis {
   /** Read anew at every step, so changes apply at once. */
   tuning: Tuning;

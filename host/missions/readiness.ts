@@ -13,9 +13,12 @@ import { StallWatch } from '../control/watch.js';
 import { FRESH_FIX } from '../estimation/tracker.js';
 import { type Chassis, type Navigation, PATIENCE, standUntil } from './navigation.js';
 
-/** Changing the beacon's period takes a while to help. */
+/** In seconds. Changing the beacon's period takes a while to help. */
 const PATIENCE_IF_JAMMED = 20;
-const [MOST_LOOKS, MOST_PROBES] = [3, 3];
+/** How often a car that has lost its fixes while braking is checked again. */
+const MOST_CHECKS = 3;
+/** How often the car creeps to find its heading. */
+const MOST_PROBES = 3;
 /** The room in cm that finding the heading needs ahead. */
 const PROBE_ROOM = 45;
 /** After this many seconds, a car that has not moved enough to show its heading is asked for more and more speed. */
@@ -54,14 +57,14 @@ export async function awaitBothSensors(chassis: Chassis, signal: AbortSignal): P
 export async function regainControl(navigation: Navigation, hasDriven: boolean, signal: AbortSignal): Promise<void> {
   const { loop, tracker, positioning } = navigation;
   const hasFix = ({ pose }: DriveState): boolean => pose.age <= FRESH_FIX && !tracker.inDoubt;
-  for (let probes = 0, looks = 0; ;) {
+  for (let probes = 0, checks = 0; ;) {
     await awaitSenses(navigation, signal, hasFix, () => (positioning.isJammed ? PATIENCE_IF_JAMMED : PATIENCE));
     const { distrust } = positioning;
     if (distrust) throw distrust;
-    // A car that has stood all along needs no second look.
+    // A car that has stood all along needs no braking.
     if (hasDriven || needsBraking(loop.state)) await loop.brake(signal);
     // If the fixes or the link ended meanwhile, the car may have rolled on unseen.
-    if (hasDriven && (!hasFix(loop.state) || loop.state.link.trouble) && looks++ < MOST_LOOKS) continue;
+    if (hasDriven && (!hasFix(loop.state) || loop.state.link.trouble) && checks++ < MOST_CHECKS) continue;
     if (tracker.knows === 'pose') return;
     if (probes++ >= MOST_PROBES)
       throw new JobError("The car's heading cannot be found. Give it with place(x, y, degrees).");
@@ -71,7 +74,7 @@ export async function regainControl(navigation: Navigation, hasDriven: boolean, 
   }
 }
 
-/** Creeps a hand's breadth: forwards if the sensors show room there. */
+/** Creeps about 10 cm: forwards if the sensors show room there. */
 function headingProbe({ loop, tracker, tuning }: Navigation): Driver {
   const { state: first } = loop;
   const direction = gapAhead(first) > PROBE_ROOM ? 1 : -1;

@@ -4,7 +4,9 @@ import { type Leg, toLegs } from '../model/path.js';
 import type { Route } from '../planning/planner.js';
 import type { Navigation } from './navigation.js';
 
+/** In cm and radians. From further off, a new path is better than steering back to the old one. */
 const OFF_PATH = { offset: 14, heading: 0.5 };
+/** In seconds. Both sensors have renewed their readings by then. */
 const REPLAN_PERIOD = 0.3;
 /** With fewer cm of a leg left, a path that still works is kept: when the map has changed, and when it has not. */
 const LEAST_LEFT = { changed: 30, stale: 120 };

@@ -12,15 +12,27 @@ import { type Goal, ROUGH_TOLERANCE } from '../model/path.js';
 
 /** Unseen ground that is nowhere this many cm from seen ground is too small to hide an obstacle. */
 const HIDING_PLACE = 14;
-/** The car aims no nearer to the edge than this, and not twice at one place. */
-const [FROM_EDGE, SAME_PLACE] = [40, 35];
+/** In cm. The car aims no nearer to the edge, so that it can turn there. */
+const FROM_EDGE = 40;
+/** In cm. A place this near to one that was tried is not tried again. */
+const SAME_PLACE = 35;
 /** This close to an obstacle, unseen ground is its inside. */
 const INSIDE_OBSTACLE = 18;
 /** An obstacle seen as wider than this has been seen from too far, or from one side only. */
 const VAGUE_RADIUS = 24;
-const [MOST_LOOKS, MOST_PEEKS] = [24, 5];
-/** A car that has seen less than this share of the field is hemmed in. It then turns this far, in radians, within this many cm. */
-const [HEMMED_IN, PEEK] = [0.5, { angle: 0.25, within: 50 }];
+/** Bounds the places that a scan drives to. */
+const MOST_PLACES = 24;
+/** Bounds its turns to see more. */
+const MOST_TURNS = 5;
+/** A car that has seen less than this share of the field is hemmed in. */
+const HEMMED_IN = 0.5;
+/** It then turns by this many radians to see more, and stays within this many cm. */
+const TURN = { angle: 0.25, within: 50 };
+
+/** One cm deeper into unseen ground is worth this many cm of driving. */
+const DEPTH_WORTH = 8;
+/** In cm: room to stop behind an obstacle. */
+const BEYOND_OBSTACLE = 70;
 
 /** The deepest patch of unseen ground, with a preference for what is near. */
 function nextHidingPlace({ map, tracker, clock }: Navigation, tried: readonly Point[]): Point | undefined {
@@ -38,14 +50,14 @@ function nextHidingPlace({ map, tracker, clock }: Navigation, tried: readonly Po
   for (let index = 0, lowest = Infinity; index < grid.size; index++) {
     if (depths[index]! < HIDING_PLACE) continue;
     const cell = grid.centre(index);
-    const cost = distance(car, cell) / 8 - depths[index]!;
+    const cost = distance(car, cell) / DEPTH_WORTH - depths[index]!;
     if (cost < lowest && tried.every((place) => distance(place, cell) > SAME_PLACE)) [best, lowest] = [cell, cost];
   }
   return best;
 }
 
 /** A place beyond an obstacle that is vague, or may be a ghost: on the way there the sensors pass close by it. */
-function nextSecondLook({ map, tracker, clock }: Navigation, tried: Point[]): Point | undefined {
+function nextRevisit({ map, tracker, clock }: Navigation, tried: Point[]): Point | undefined {
   const vague = map
     .found()
     .find(
@@ -56,7 +68,7 @@ function nextSecondLook({ map, tracker, clock }: Navigation, tried: Point[]): Po
   if (!vague) return undefined;
   tried.push(vague);
   const car = tracker.at(clock.now());
-  const share = (vague.radius + 70) / distance(car, vague);
+  const share = (vague.radius + BEYOND_OBSTACLE) / distance(car, vague);
   return { x: vague.x + share * (vague.x - car.x), y: vague.y + share * (vague.y - car.y) };
 }
 
@@ -93,9 +105,9 @@ export async function scan(navigation: Navigation, signal: AbortSignal): Promise
   const { map, clock, tracker } = navigation;
   const { width, length } = map.space.field;
   const [tried, revisited]: [Point[], Point[]] = [[], []];
-  for (let look = 0, peeks = 0; look < MOST_LOOKS; look++) {
+  for (let look = 0, turns = 0; look < MOST_PLACES; look++) {
     const hidden = nextHidingPlace(navigation, tried);
-    const place = hidden ?? nextSecondLook(navigation, revisited);
+    const place = hidden ?? nextRevisit(navigation, revisited);
     if (!place) break;
     tried.push(place);
     const goal = { x: clamp(place.x, FROM_EDGE, width - FROM_EDGE), y: clamp(place.y, FROM_EDGE, length - FROM_EDGE) };
@@ -105,7 +117,7 @@ export async function scan(navigation: Navigation, signal: AbortSignal): Promise
       () => hidden !== undefined && map.occupancy.isSeen(hidden),
       signal,
     );
-    if (reached || peeks >= MOST_PEEKS || seenShare(navigation) > HEMMED_IN) continue;
+    if (reached || turns >= MOST_TURNS || seenShare(navigation) > HEMMED_IN) continue;
 
     // With an obstacle ahead and unseen ground all round, a small turn shows more of both.
     const car = tracker.at(clock.now());
@@ -113,12 +125,12 @@ export async function scan(navigation: Navigation, signal: AbortSignal): Promise
     const turn = (angle: number): Promise<boolean> =>
       tryToReach(
         navigation,
-        { x: car.x, y: car.y, heading: car.heading + angle, within: PEEK.within },
+        { x: car.x, y: car.y, heading: car.heading + angle, within: TURN.within },
         () => false,
         signal,
       );
-    peeks++;
-    if ((await turn(side * PEEK.angle)) || (await turn(-side * PEEK.angle))) tried.length = 0;
+    turns++;
+    if ((await turn(side * TURN.angle)) || (await turn(-side * TURN.angle))) tried.length = 0;
   }
   const share = seenShare(navigation);
   if (share < HEMMED_IN)

@@ -15,8 +15,13 @@ import { driveSteps, type TimedStep } from './timed-drive.js';
 
 type Step = TimedStep & { motor: number };
 
+/** In cm. The figure of eight needs four turning radii. */
 const SMALLEST_SIDE = 380;
+/** In cm from both edges: where the runs along the diagonal begin. */
 const CORNER = 55;
+/** In cm along the diagonal. A run that would begin with too little room is moved to its usual start. */
+const FORWARD_START = { latest: 90, usual: 30 };
+const REVERSE_START = { earliest: 170, usual: 220 };
 const coast = (seconds: number): Step => ({ motor: NEUTRAL, seconds });
 
 /** Slow ones first, so that the brakes are learnt before the fast ones. */
@@ -64,8 +69,9 @@ export async function testDrive(
     const state = navigation.loop.state.car;
     // Each run needs the room that the one before may not have left it.
     const along = relativeTo(near, state).x;
-    if (steps[0]!.motor > NEUTRAL && along > 90) await driveNear(shifted(near, 30));
-    if (steps[0]!.motor < NEUTRAL && along < 170) await driveNear(shifted(near, 220));
+    if (steps[0]!.motor > NEUTRAL && along > FORWARD_START.latest) await driveNear(shifted(near, FORWARD_START.usual));
+    if (steps[0]!.motor < NEUTRAL && along < REVERSE_START.earliest)
+      await driveNear(shifted(near, REVERSE_START.usual));
     say(
       `Run ${index + 1} of ${SHUTTLES.length + 1}: motor ${steps
         .filter(({ motor }) => motor !== NEUTRAL)

@@ -13,7 +13,9 @@ export const LOST_WALL = {
   seconds: 3.5,
   message: 'The distance sensors lost the wall. Check that both face one flat wall.',
 };
+/** A burst of zeros seldom lasts longer. */
 const LISTEN_SECONDS = 1;
+/** In seconds. Both sensors have a new reading by then. */
 const RENEWAL = 0.3;
 
 /** The further echo, since a ghost is always the nearer; but what is too near for a ghost is in the way. */

@@ -80,7 +80,7 @@ export class OwnParts extends Emitter<PartEvents> {
     const blame = (what: string): JobError => new JobError(`The ${kind} in ${file} ${what}.`);
     const call = async (input: PartInputs[Kind]): Promise<unknown> => {
       const { result, milliseconds } = await (thread() ?? first)
-        .call({ kind, input }, LONGEST_CALL[kind])
+        .call(kind, input, LONGEST_CALL[kind])
         .catch((error: unknown) => {
           throw blame(messageOf(error));
         });

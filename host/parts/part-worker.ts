@@ -1,32 +1,35 @@
 import { inspect } from 'node:util';
-import { parentPort, workerData } from 'node:worker_threads';
-import { messageOf } from '../base/errors.js';
+import { serve } from '../base/thread.js';
 import type { CompiledScript } from '../loader/compile.js';
 import { redirectConsole } from '../loader/console.js';
 import { importModule } from '../loader/module.js';
-import type { FromPart, ToPart } from './runner.js';
-import { PART_KINDS } from './types.js';
+import type { Answer, RunnerEvents } from './runner.js';
+import { PART_KINDS, type PartKind } from './types.js';
 
-const tell = (message: FromPart): void => parentPort?.postMessage(message);
-const tellThrown = (error: unknown): void =>
-  tell({ thrown: messageOf(error), stack: error instanceof Error ? error.stack : undefined });
+let module: Record<string, unknown> = {};
 
-redirectConsole((_stream, text) => tell({ text }));
-try {
-  const module = await importModule(workerData as CompiledScript);
-  const answer = async ({ kind, input }: ToPart): Promise<void> => {
+/** A function cannot cross to another thread. As text, it is refused like any other result that makes no sense. */
+function sendable(result: unknown): unknown {
+  try {
+    return structuredClone(result);
+  } catch {
+    return inspect(result);
+  }
+}
+
+const offered = {
+  async load(script: CompiledScript): Promise<PartKind[]> {
+    module = await importModule(script);
+    return PART_KINDS.filter((kind) => typeof module[kind] === 'function');
+  },
+  async call(kind: PartKind, input: unknown): Promise<Answer> {
     const start = performance.now();
     const result = await (module[kind] as (input: unknown) => unknown)(input);
     const milliseconds = performance.now() - start;
-    try {
-      tell({ result, milliseconds });
-    } catch {
-      // A function cannot cross to another thread. As text, it is refused with the rest of the nonsense.
-      tell({ result: inspect(result), milliseconds });
-    }
-  };
-  parentPort?.on('message', (message: ToPart) => void answer(message).catch(tellThrown));
-  tell({ result: PART_KINDS.filter((kind) => typeof module[kind] === 'function'), milliseconds: 0 });
-} catch (error) {
-  tellThrown(error);
-}
+    return { result: sendable(result), milliseconds };
+  },
+};
+export type PartSide = typeof offered;
+
+const station = serve<PartSide, Pick<RunnerEvents, 'print'>>(offered);
+redirectConsole((_stream, text) => void station.print.asEvent(text));

@@ -12,7 +12,7 @@ const SPARE_SECONDS = 2;
 /** With no code, so much of the loudest microphone's sound is the reference. */
 const BORROWED_SECONDS = 0.008;
 
-export function firstArrival({ microphones, time }: Pulse): number {
+function firstArrival({ microphones, time }: Pulse): number {
   const arrivals = microphones.flatMap(({ state, arrival }) => (state === 'used' ? (arrival ?? []) : []));
   return arrivals.length > 0 ? Math.min(...arrivals) : time;
 }

@@ -3,16 +3,28 @@
 import type { ChildProcess } from 'node:child_process';
 import { openChannel } from '../loader/channel.js';
 import { startPython } from '../loader/python.js';
-import type { FromPart, Runner, RunnerEvents, ToPart } from './runner.js';
+import { type Answer, type Runner, type RunnerEvents, threw } from './runner.js';
+import type { PartKind } from './types.js';
 
-export function startPythonPart(python: string, path: string, { hear, die }: RunnerEvents): Runner {
+/** The first one lists the parts that the file has. */
+type Outcome = Answer | { thrown: string; place?: string };
+
+export function startPythonPart(python: string, path: string, { print, onEnd }: RunnerEvents): Runner {
   let child: ChildProcess | undefined;
-  let call: ((message: ToPart) => void) | undefined;
   let hasEnded = false;
-  const opening = openChannel(({ args: [message] }) => {
-    const next = new Promise<object>((resolve) => (call = (result) => resolve({ result })));
-    hear(message as FromPart);
-    return next;
+  let sendCall: ((reply: object) => void) | undefined;
+  let waiting: { resolve: (answer: Answer) => void; reject: (error: Error) => void } | undefined;
+  const nextAnswer = (): Promise<Answer> => new Promise((resolve, reject) => (waiting = { resolve, reject }));
+  const die = (error: Error): void => {
+    onEnd();
+    waiting?.reject(error);
+  };
+
+  const opening = openChannel(({ args }) => {
+    const outcome = args[0] as Outcome;
+    if ('thrown' in outcome) waiting?.reject(threw(outcome.thrown, outcome.place));
+    else waiting?.resolve(outcome);
+    return new Promise((resolve) => (sendCall = resolve));
   });
   void opening.then(({ address }) => {
     if (hasEnded) return;
@@ -20,12 +32,15 @@ export function startPythonPart(python: string, path: string, { hear, die }: Run
     const env = { PYTHONDONTWRITEBYTECODE: '1', PYTHONUNBUFFERED: '1', PYTHONIOENCODING: 'utf-8' };
     child = startPython(python, ['-m', 'kitt_station.parts', path], { station: address, stdio: 'pipe', env });
     child.stdin?.end();
-    for (const stream of [child.stdout, child.stderr])
-      stream?.setEncoding('utf8').on('data', (text: string) => hear({ text }));
+    for (const stream of [child.stdout, child.stderr]) stream?.setEncoding('utf8').on('data', print);
     child.on('error', die).on('exit', (code, signal) => die(new Error(`exited with code ${code ?? signal}`)));
   }, die);
   return {
-    post: (message) => call?.(message),
+    load: async () => (await nextAnswer()).result as PartKind[],
+    call(kind, input) {
+      sendCall?.({ result: { kind, input } });
+      return nextAnswer();
+    },
     end() {
       hasEnded = true;
       child?.kill('SIGKILL');

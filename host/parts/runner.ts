@@ -2,25 +2,25 @@
 
 import type { PartKind } from './types.js';
 
-export interface ToPart {
-  kind: PartKind;
-  input: unknown;
-}
-
 export interface Answer {
   result: unknown;
   milliseconds: number;
 }
 
-/** The first answer lists the parts that the file has. Python gives the `place` of an error, and JavaScript its `stack`. */
-export type FromPart = Answer | { text: string } | { thrown: string; stack?: string; place?: string };
-
+/** What a loaded file offers. Both reject with an error that says what the part did, such as "threw at a.ts:3: …". */
 export interface Runner {
-  post(message: ToPart): void;
+  /** Resolves to the parts that the file has. */
+  load(): Promise<PartKind[]>;
+  call(kind: PartKind, input: unknown): Promise<Answer>;
   end(): void;
 }
 
 export interface RunnerEvents {
-  hear: (message: FromPart) => void;
-  die: (error: Error) => void;
+  print: (text: string) => void;
+  /** It can take no more calls. */
+  onEnd: () => void;
+}
+
+export function threw(message: string, place?: string): Error {
+  return new Error(`threw${place ? ` at ${place}` : ''}: ${message.replace(/\.$/, '')}`);
 }

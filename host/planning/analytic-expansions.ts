@@ -10,11 +10,16 @@ export interface Turning {
   tolerance: number;
 }
 
+/** In radians: 7°, about what the tracker and the steering manage together. */
 export const HEADING_TOLERANCE = 0.12;
-/** A path with a final heading ends on a straight this long, on which the car settles. Parking gets a longer one. */
-const [RUN_IN, PARKING_RUN_IN] = [15, 45];
-/** In radians, and as a factor of the straight line. A half circle is just within both. */
-const [MOST_TURN, MOST_DETOUR] = [4, 1.6];
+/** In cm. A path with a final heading ends on a straight this long, on which the steering settles. */
+const RUN_IN = 15;
+/** In cm: the same for arriving in reverse. */
+const PARKING_RUN_IN = 45;
+/** In radians: a little over a half circle. More is a loop. */
+const MOST_TURN = 4;
+/** As a factor of the straight line. A half circle is just within it. */
+const MOST_DETOUR = 1.6;
 
 /** Closed-form paths from a pose of the rear axle to the goal, blind to obstacles. */
 export function analyticExpansions(from: Pose, goal: Goal, turning: Turning): Arc[][] {

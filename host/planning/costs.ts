@@ -9,16 +9,19 @@ const CUSP = 110;
 /** Per cm in reverse, where the car drives more slowly. */
 const REVERSING = 1.6;
 /**
- * Extra per cm, by the width of unseen ground that the car covers: in a turn a strip on its inside, which the beams miss,
- * and in reverse three times as much. At this price, a blind quarter turn gives way to a three-point turn on seen ground.
+ * Per cm of a turn beside unseen ground, which the beams miss. At this price, a blind quarter turn gives way to a three-
+ * point turn on seen ground.
  */
-const [TURNING_BLIND, REVERSING_BLIND] = [6, 18];
+const TURNING_BLIND = 6;
+/** Per cm in reverse over unseen ground, of which the car then covers three times as much. */
+const REVERSING_BLIND = 18;
 /** A turn counts as blind unless the ground this many cm inside it has been seen, since neither map nor steering is exact. */
 const BESIDE_THE_TURN = 10;
 /** A scan keeps the `least` cm from unseen ground. Within `room` cm of it, a cm of path costs up to `cost` more. */
 const SCANNING = { least: 4, room: 15, cost: 6 };
-/** Per cm, right against an obstacle or on the edge. Both fade out with distance. */
+/** Per cm of path right against an obstacle. It fades out at `AMPLE` cm from it. */
 const NEAR_OBSTACLE = { careful: 5, racing: 0.7 };
+/** Per cm of path on the edge. */
 const NEAR_EDGE = 3;
 /** In cm from the edge: where that cost ends. */
 const EDGE_ZONE = 28;

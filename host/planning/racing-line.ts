@@ -18,7 +18,10 @@ const GRID = {
 };
 /** The pattern search starts with these steps, and halves them whenever none helps. */
 const FIRST_STEPS: Shape = [0.15, 12, 25, 0.15];
-const [HALVINGS, MOST_ROUNDS] = [3, 12];
+/** After so many, the steps are a few cm, and finer than the car can follow. */
+const HALVINGS = 3;
+/** Bounds the time of a search. */
+const MOST_ROUNDS = 12;
 /** The wheels keep their present angle for this many seconds. */
 const STEERING_LAG = 0.07;
 

@@ -14,8 +14,10 @@ import { racingLine } from './racing-line.js';
 
 /** Paths turn this much wider than the car can, which leaves the follower steering to correct with. */
 const RADIUS_RESERVE = { roomy: 1.12, racing: 1.04, squeezed: 1 };
-/** A racing line keeps this share of the margin, and a race may end this many cm beside its goal to spare a manoeuvre. */
-const [RACE_MARGIN_SHARE, RACE_SHORTFALL] = [0.6, 8];
+/** A racing line keeps this share of the usual room to obstacles. */
+const RACE_MARGIN_SHARE = 0.6;
+/** In cm. A race may end this far beside its goal, to spare a manoeuvre. */
+const RACE_SHORTFALL = 8;
 /** In a race, a tighter path must be this much cheaper: most of a cusp. */
 const WORTH_SQUEEZING = 60;
 /** Sound and replies are let through after every slice. Every few, time moves on too, also on the simulator. */

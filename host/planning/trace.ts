@@ -7,8 +7,10 @@ import type { Turning } from './analytic-expansions.js';
 
 /** In cm. Off the line the car aims further ahead, so that it does not swing across. */
 const LOOK_AHEAD = { least: 25, perOffset: 2.5 };
-/** Points closer together than this many cm are one, and a turn with a lower cosine than this is a change of direction. */
-const [SAME_POINT, DOUBLING_BACK] = [0.5, -0.5];
+/** In cm. Points closer together give no direction, and count as one. */
+const SAME_POINT = 0.5;
+/** The cosine of 120°. A sharper corner is a change between forwards and reverse. */
+const DOUBLING_BACK = -0.5;
 /** A car that has driven this many cm more than the line is long is circling. */
 const MOST_DETOUR = 700;
 
@@ -29,7 +31,7 @@ function splitAtCusps(points: readonly Point[]): Point[][] {
 }
 
 /** The same line, with a point every `SPACING` cm or less. */
-function densify(line: readonly Point[]): Point[] {
+export function densify(line: readonly Point[]): Point[] {
   return line.flatMap((to, index) => {
     const from = line[index - 1] ?? to;
     const steps = Math.max(1, Math.ceil(distance(from, to) / SPACING));

@@ -8,7 +8,7 @@ import { Emitter } from '../base/events.js';
 import { clamp, sum } from '../base/numbers.js';
 
 /** Bytes per sample. */
-export const SAMPLE_SIZES = { float32: 4, int32: 4, int24: 3, int16: 2, int8: 1, uint8: 1 };
+const SAMPLE_SIZES = { float32: 4, int32: 4, int24: 3, int16: 2, int8: 1, uint8: 1 };
 export type SampleType = keyof typeof SAMPLE_SIZES;
 
 export interface Reading {

@@ -39,7 +39,7 @@ const spell = ({ x, y, heading }: Spot): string =>
   [x, y, heading].flatMap((value) => (value === undefined ? [] : round(value, 1))).join();
 
 /** Puts the task in place of {start}, {target} and {via}. By itself, {via} becomes an argument for each waypoint. */
-export function fillArguments(args: readonly string[], { start, target, via }: Task): string[] {
+function fillArguments(args: readonly string[], { start, target, via }: Task): string[] {
   const texts = { start: start && spell(start), target: target && spell(target), via: via.map(spell).join(';') };
   const fill = (_: string, name: keyof typeof texts): string => {
     const text = texts[name];

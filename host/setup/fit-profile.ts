@@ -2,6 +2,7 @@ import { NEUTRAL } from '../base/controls.js';
 import { fit, type Unknown } from '../base/fit.js';
 import type { Point } from '../base/geometry.js';
 import { mean, round, sum } from '../base/numbers.js';
+import { entryPoint } from '../base/package.js';
 import { runOnThread } from '../base/worker-pool.js';
 import type { CarProfile } from '../config/car-profile.js';
 import { MotionModel, type Traits } from '../model/motion.js';
@@ -89,5 +90,5 @@ export function fitProfile(
 }
 
 export function fitProfileOnThread(...args: Parameters<typeof fitProfile>): Promise<ReturnType<typeof fitProfile>> {
-  return runOnThread(new URL('../setup/fit-worker.js', import.meta.url), args);
+  return runOnThread(entryPoint('fit-worker'), args);
 }

@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
 import { codeOf, fileError } from '../base/errors.js';
+import { packagePath } from '../base/package.js';
 import { DEFAULT_CODE } from '../car/protocol.js';
 import { CONFIG_NAME, parseConfig } from '../config/load.js';
 import { fileSchema } from '../config/schema.js';
@@ -17,7 +17,7 @@ const asJson = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`
 /** A global install cannot be found by the package's name, so it is named by its path. */
 function pathsToTypes(folder: string): Record<string, string[]> | undefined {
   if (existsSync(join(folder, 'node_modules', 'kitt-station'))) return undefined;
-  const types = fileURLToPath(new URL('../../dist/index.d.ts', import.meta.url));
+  const types = packagePath('dist/index.d.ts');
   const path = relative(join(folder, 'scripts'), types).replaceAll('\\', '/');
   return { 'kitt-station': [isAbsolute(path) || path.startsWith('.') ? path : `./${path}`] };
 }

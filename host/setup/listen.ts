@@ -1,4 +1,5 @@
 import { type Clock, sleep } from '../base/clock.js';
+import { entryPoint } from '../base/package.js';
 import { runOnThread } from '../base/worker-pool.js';
 import type { Config } from '../config/schema.js';
 import type { Listener } from '../locate/streaming/listener.js';
@@ -18,5 +19,5 @@ export async function measureSpectra(
   if (blocks.length === 0) return [];
   const recording = { ...source.format, samples: new Float32Array(new Uint8Array(Buffer.concat(blocks)).buffer) };
   const channels = config.microphones.map(({ channel }) => channel);
-  return clock.hold(runOnThread(new URL('../setup/spectrum-worker.js', import.meta.url), { recording, channels }));
+  return clock.hold(runOnThread(entryPoint('spectrum-worker'), { recording, channels }));
 }

@@ -2,7 +2,10 @@
 
 import { InputError } from '../base/errors.js';
 import { median, minBy, round, sum } from '../base/numbers.js';
+import { plural } from '../base/text.js';
 import { SIDES } from '../car/sensors.js';
+import { LENGTH_UNITS, splitHeader } from '../formats/cells.js';
+import { clockUnitOf, findClocks, finite, mayBeClock, TIME_UNITS } from '../formats/clock-column.js';
 import {
   indexOfName,
   LEAST_ROWS,
@@ -13,11 +16,8 @@ import {
   plainRoleOf,
   type Role,
   roleOf,
-  type Series,
 } from '../formats/log-series.js';
-import { LENGTH_UNITS, splitHeader, TIME_UNITS, unitFactor, type Units } from '../formats/table.js';
-
-type Values = (number | undefined)[];
+import { inUnits, type Series, seriesOf, type Values } from '../formats/table.js';
 
 /** In s and cm. */
 export interface LogRow {
@@ -36,21 +36,8 @@ export interface LogOptions extends LogLayout {
 export const RENEWAL = 0.2;
 const MOST_CLOCKS = 20;
 
-const finite = (values: Values): number[] => values.filter((value): value is number => Number.isFinite(value));
-
-/** A clock rises, but for a restart or a stale value. In a sheet that was sorted otherwise, its values are still spread out. */
-function isClock(values: Values): boolean {
-  const stepsOf = (times: number[]): number[] => times.slice(1).map((time, index) => time - times[index]!);
-  const times = finite(values);
-  const steps = stepsOf(times).filter(Boolean);
-  const rising = steps.filter((step) => step > 0).length / steps.length;
-  if (steps.length >= LEAST_ROWS - 1 && Math.abs(rising - 0.5) >= 0.25) return true;
-  const spacing = median(stepsOf(times.toSorted((a, b) => a - b)));
-  return spacing >= 0.01 && spacing < 0.5 && spacing * times.length > 0.5 * median(times);
-}
-
 /** Rows that come faster than the sensors renew repeat values, so the share of new ones in a moving car gives their interval. */
-export function intervalFromRepeats(sensors: readonly Values[]): number | undefined {
+function intervalFromRepeats(sensors: readonly Values[]): number | undefined {
   const gaps = sensors.flatMap((values) => {
     const changes = [...values.keys()].filter((row) => row > 0 && values[row] !== values[row - 1]);
     const drop = (row: number): number => values[row - 1]! - values[row]!;
@@ -99,9 +86,8 @@ class SeriesPicker {
     );
   }
 
-  #inUnits({ name, values }: Series, units: Units, typed = name): Values {
-    const factor = unitFactor(this.#path, name, units, splitHeader(typed).unit || splitHeader(name).unit);
-    return values().map((value) => (value === undefined ? undefined : value * factor));
+  #inSeconds(series: Series, typed = ''): Values {
+    return inUnits(this.#path, series, { '': 1, ...TIME_UNITS }, clockUnitOf(typed) || clockUnitOf(series.name));
   }
 
   #candidates(role: Role): Series[] {
@@ -136,7 +122,7 @@ class SeriesPicker {
       .filter(({ series }, index) => series !== picked[index - 1]?.series)
       .map(({ role, series }) => ({
         name: series.name,
-        values: this.#inUnits(series, LENGTH_UNITS, this.#typed[role]),
+        values: inUnits(this.#path, series, LENGTH_UNITS, splitHeader(this.#typed[role] ?? '').unit || undefined),
       }));
   }
 
@@ -150,8 +136,8 @@ class SeriesPicker {
     const candidates = this.#candidates('time')
       .slice(0, MOST_CLOCKS)
       .filter((series) => this.#typed.time !== undefined || Math.abs(series.values().length - length) <= 2)
-      .map((series) => ({ ...series, times: this.#inUnits(series, TIME_UNITS, this.#typed.time) }));
-    const clocks = candidates.filter(({ times }) => isClock(times));
+      .map((series) => seriesOf(series.name, () => this.#inSeconds(series, this.#typed.time)));
+    const clocks = findClocks(candidates);
     if (clocks.length > 1)
       throw this.#several('the time', clocks, [sensors[0]!.name, sensors.at(-1)!.name, clocks[0]!.name]);
     const [clock] = clocks;
@@ -159,12 +145,12 @@ class SeriesPicker {
       say?.(
         `Of ${listNames(candidates.map(({ name }) => name))}, only ${clock.name} runs like a clock, so it is used.`,
       );
-    if (clock) return clock.times;
+    if (clock) return clock.values();
 
     const hinted = intervalFromRepeats(sensors.map(({ values }) => values));
     const hint = hinted ? ` The repeats in its readings suggest that they are ${round(hinted, 3)} s apart.` : '';
     const durations = candidates
-      .map(({ name, times }) => ({ name, usual: median(finite(times)) }))
+      .map(({ name, values }) => ({ name, usual: median(finite(values())) }))
       .filter(({ usual }) => usual > 0);
     const likeliest = minBy(durations, ({ usual }) => Math.abs(Math.log(usual / (hinted ?? RENEWAL))));
     if (!likeliest)
@@ -178,9 +164,9 @@ class SeriesPicker {
   }
 
   #summed(name: string): Values {
-    const durations = this.#inUnits(this.#named(name), TIME_UNITS, name);
+    const durations = this.#inSeconds(this.#named(name), name);
     const known = finite(durations);
-    if (known.some((duration) => duration < 0) || (isClock(durations) && known.at(-1)! > 5 * known[1]!))
+    if (known.some((duration) => duration < 0) || (mayBeClock(durations) && known.at(-1)! > 5 * known[1]!))
       throw new InputError(
         `${this.#path}: ${name} runs like a clock, so it holds no durations. Leave --intervals out, or name another ${this.#table.kind}.`,
       );
@@ -211,5 +197,7 @@ export function logRows(path: string, table: LogTable, options: LogOptions): { r
       ? { row: table.rowNumber(index), time: time!, left: left[index], right: right[index] }
       : [],
   );
+  if (rows.length < times.length && table.kind === 'column')
+    options.say?.(`Left out ${plural(times.length - rows.length, 'row')}${table.place} with missing values.`);
   return { rows, single };
 }

@@ -3,14 +3,11 @@ import { basename, dirname, join, posix, resolve } from 'node:path';
 import picomatch from 'picomatch';
 import { InputError } from '../base/errors.js';
 import type { Point } from '../base/geometry.js';
+import { LENGTH_UNITS, splitHeader } from '../formats/cells.js';
 import { parseName, READ_ENDINGS } from '../formats/recording-name.js';
-import { LENGTH_UNITS, readTable } from '../formats/table.js';
+import { columnsOf, findTable, inUnits, readLines, refuseSpareCells } from '../formats/table.js';
 
-const TRUTH_COLUMNS = {
-  file: { header: /^(file(name)?|name|recording|path|wav)$/ },
-  x: { header: /^(true)?x$/, units: LENGTH_UNITS },
-  y: { header: /^(true)?y$/, units: LENGTH_UNITS },
-};
+const TRUTH_COLUMNS = { file: /^(file(name)?|name|recording|path|wav)$/, x: /^(true)?x$/, y: /^(true)?y$/ };
 const POSITION_IN_NAME = /(?:^|[^a-z])x(-?\d+(?:\.\d+)?)[_ -]?y(-?\d+(?:\.\d+)?)/i;
 
 const ENDING = new RegExp(`\\.(${READ_ENDINGS})(?=$|#)`, 'i');
@@ -61,6 +58,31 @@ export function expandRecordings(names: readonly string[], reference?: string): 
   });
 }
 
+function readPositions(path: string): (Point & { file: string; line: number })[] {
+  const lines = readLines(path, 3);
+  const roleOf = (label: string): string | undefined =>
+    Object.entries(TRUTH_COLUMNS).find(([, pattern]) => pattern.test(splitHeader(label).name))?.[0];
+  const { header, labels } = findTable(lines, (label) => roleOf(label) !== undefined, 3);
+  const [file, x, y] = Object.keys(TRUTH_COLUMNS).map((role) => {
+    const [first, second] = labels.filter((label) => roleOf(label) === role);
+    if (!first)
+      throw new InputError(`${path} has no header with the columns file, x, y. Put the line file,x,y on top.`);
+    if (second) throw new InputError(`${path} has two columns for ${role}: "${first}" and "${second}". Remove one.`);
+    return labels.indexOf(first);
+  }) as [number, number, number];
+  // Every line counts, and not only those with numbers, so that a mistyped position is reported.
+  const rows = lines.filter(({ line, cells }) => line > header!.line && roleOf(cells[x] ?? '') !== 'x');
+  for (const row of rows) refuseSpareCells(path, row, header!.cells.length);
+  const columns = columnsOf(path, { labels, width: labels.length, rows }, (place) => place === x || place === y);
+  const [xs, ys] = [inUnits(path, columns[x]!, LENGTH_UNITS), inUnits(path, columns[y]!, LENGTH_UNITS)];
+  return rows.flatMap(({ line, cells }, row) => {
+    if (xs[row] === undefined && ys[row] === undefined) return [];
+    if (cells[file] && Number.isFinite(xs[row]) && Number.isFinite(ys[row]))
+      return { file: cells[file], line, x: xs[row]!, y: ys[row]! };
+    throw new InputError(`${path}, line ${line}: the row needs a file, an x and a y. Complete it, or remove it.`);
+  });
+}
+
 /** Returns what gives a recording's true position: from the table if there is one, or else from a name such as `x120_y300.wav`. */
 export function truePositions(table?: string): (path: string) => Point | undefined {
   if (table === undefined) {
@@ -71,12 +93,7 @@ export function truePositions(table?: string): (path: string) => Point | undefin
   }
   const keyOf = (path: string): string =>
     posix.normalize(path.replaceAll('\\', '/')).normalize().toLowerCase().replace(ENDING, '');
-  const rows = readTable(table, TRUTH_COLUMNS, 'Put the line file,x,y on top.').flatMap((row) => {
-    const [file, x, y] = [row.text('file'), row.number('x'), row.number('y')];
-    if (x === undefined && y === undefined) return [];
-    if (file && Number.isFinite(x) && Number.isFinite(y)) return { key: keyOf(file), line: row.line, x: x!, y: y! };
-    throw new InputError(`${table}, line ${row.line}: the row needs a file, an x and a y. Complete it, or remove it.`);
-  });
+  const rows = readPositions(table).map((row) => ({ ...row, key: keyOf(row.file) }));
   if (rows.length === 0) throw new InputError(`${table} holds no positions. Add a row of file,x,y for each recording.`);
   if (rows.every(({ x, y }) => Math.max(x, y) < 10) && rows.some(({ x, y }) => x % 1 || y % 1)) {
     throw new InputError(

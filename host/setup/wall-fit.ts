@@ -1,11 +1,21 @@
-// Fits a first-order rise of speed to one run at a wall, and judges whether that explains it.
+// Picks the part of one of KITT's runs at a wall that is a step response, and judges whether the fit explains it.
 
 import { plotSeries } from '../base/series-chart.js';
-import { fit } from '../base/fit.js';
 import type { Markup } from '../base/markup.js';
-import { mean, median, quantile } from '../base/numbers.js';
+import { median, quantile } from '../base/numbers.js';
 import type { Range } from '../car/ranges.js';
-import { joinRuns, LEAST_READINGS, LEAST_TRAVEL, type Run, SCATTER } from './wall-runs.js';
+import {
+  type Assumptions,
+  deviationsOf,
+  distanceAt,
+  driftOf,
+  fitStepResponse,
+  LEAST_READINGS,
+  residualsOf,
+  speedAt,
+  type StepResponse,
+} from './step-response.js';
+import { joinRuns, LEAST_TRAVEL, type Run, SCATTER } from './wall-runs.js';
 
 export interface WallFit {
   finalSpeed: number;
@@ -31,13 +41,10 @@ export interface RunFit {
   plot: (title: string) => Markup;
 }
 
-type Rise = Record<'finalSpeed' | 'timeConstant', number>;
-type Values = Rise & Record<'gap' | 'rightOffset' | 'from', number>;
-
 /** Speeds are taken over this long, and the drive ends where they last reach this share of the highest. */
 const [SPEED_SPAN, STILL_DRIVING] = [0.45, 0.9];
-/** A short run cannot tell a high final speed from a long time constant, so the course's cars weigh in. */
-const USUAL_TIME_CONSTANT = { value: 1.6, deviation: 0.6 };
+/** In cm and s. The time constant is that of the course's cars. */
+const KNOWN: Assumptions = { scatter: SCATTER, noise: 3, timeConstant: { value: 1.6, deviation: 0.6 } };
 /** The misfit is also judged as the mean of so many readings in a row. */
 const AVERAGED = 6;
 /** No car of the course comes near these, in cm/s and s. */
@@ -58,27 +65,13 @@ function endOfDrive({ approach: chain }: Run): number {
   return chain[0]!.stretch.travelled ? lastAt(0.5) : lastAt(STILL_DRIVING) - SPEED_SPAN / 3;
 }
 
-export function speedAt({ finalSpeed, timeConstant }: Rise, seconds: number): number {
-  return -finalSpeed * Math.expm1(-seconds / timeConstant);
-}
-
-export function travelled({ finalSpeed, timeConstant }: Rise, seconds: number): number {
-  return finalSpeed * (seconds + timeConstant * Math.expm1(-seconds / timeConstant));
-}
-
-function expected(values: Values, { time, side }: Omit<Range, 'distance'>): number {
-  return values.gap + (side === 'right' ? values.rightOffset : 0) - travelled(values, Math.max(0, time - values.from));
-}
-
 /** Judges by the moving car only, since any fit explains a standing one. */
-function objectionTo(figures: WallFit, values: Values, used: readonly Range[], run: Run): string | undefined {
+function objectionTo(figures: WallFit, values: StepResponse, used: readonly Range[], run: Run): string | undefined {
   const { finalSpeed, speedReached, timeConstant, from, to, uncertainty } = figures;
   const isMoving = ({ time }: Range): boolean => time > from && time <= to;
-  const residuals = used.filter(isMoving).map((range) => range.distance - expected(values, range));
+  const residuals = residualsOf(used.filter(isMoving), values);
   const misfit = median(residuals.map(Math.abs));
-  // Scatter averages out over a few readings, and the error of a curve with the wrong shape does not.
-  const averages = residuals.slice(AVERAGED - 1).map((_, index) => mean(residuals.slice(index, index + AVERAGED)));
-  const drift = Math.sqrt(mean(averages.map((average) => average ** 2)));
+  const drift = driftOf(residuals, AVERAGED);
   const [moving, chained] = [run.readings, run.approach].map((some) => some.filter(isMoving).length) as [
     number,
     number,
@@ -97,13 +90,13 @@ function objectionTo(figures: WallFit, values: Values, used: readonly Range[], r
   return undefined;
 }
 
-function plotFit(title: string, { readings }: Run, used: readonly Range[], values: Values, to: number): Markup {
+function plotFit(title: string, { readings }: Run, used: readonly Range[], values: StepResponse, to: number): Markup {
   const points = (some: readonly Range[]): { x: number; y: number }[] =>
     some.map(({ time, distance }) => ({ x: time, y: distance }));
   const start = readings[0]!.time;
   const curve = Array.from({ length: 101 }, (_, step) => start + (step * (to - start)) / 100).map((time) => ({
     x: time,
-    y: expected(values, { time, side: 'left' }) + values.rightOffset / 2,
+    y: distanceAt(values, { time, side: 'left' }) + values.rightOffset / 2,
   }));
   const axis = { from: start, to: Math.min(readings.at(-1)!.time, 2 * to - start), label: `${title}time (s)` };
   return plotSeries(axis, 'distance to the wall (cm)', [
@@ -116,38 +109,13 @@ function plotFit(title: string, { readings }: Run, used: readonly Range[], value
 /** Fits the part in which the car gathers speed. Undefined if that is too short to be a drive. */
 function fitRun(run: Run): RunFit | undefined {
   const to = endOfDrive(run);
-  let used = run.approach.filter(({ time }) => time <= to);
-  const travel = (used[0]?.distance ?? 0) - (used.at(-1)?.distance ?? 0);
-  if (used.length < LEAST_READINGS || travel < LEAST_TRAVEL) return undefined;
+  const drive = run.approach.filter(({ time }) => time <= to);
+  if (drive.length < LEAST_READINGS || drive[0]!.distance - drive.at(-1)!.distance < LEAST_TRAVEL) return undefined;
 
-  const setOff = used.findLast(({ distance }) => distance > used[0]!.distance - SCATTER)!.time - 0.4;
-  const unknowns = {
-    gap: { guess: used[0]!.distance, scale: 5 },
-    rightOffset: { guess: 0, scale: 5 },
-    from: { guess: setOff, scale: 0.1 },
-    finalSpeed: { guess: (2 * travel) / (to - setOff), scale: 20, lowest: 1 },
-    timeConstant: { guess: USUAL_TIME_CONSTANT.value, scale: 0.2, lowest: 0.2, highest: 10 },
-  };
-  const fitWith = (noise: number): ReturnType<typeof fit<keyof Values>> =>
-    fit(unknowns, (values) => [
-      ...used.map((range) => (range.distance - expected(values, range)) / noise),
-      (values.timeConstant - USUAL_TIME_CONSTANT.value) / USUAL_TIME_CONSTANT.deviation,
-      values.rightOffset / SCATTER,
-    ]);
-
-  let { values, deviations } = fitWith(3);
-  const misfit = (range: Range): number => Math.abs(range.distance - expected(values, range));
-  const noise = (): number => Math.max(0.3, 1.48 * median(used.map(misfit)));
-  for (let round = 0; round < 3; round++) {
-    const limit = Math.max(SCATTER, 4 * noise());
-    const kept = used.filter((range) => misfit(range) <= limit);
-    if (kept.length < LEAST_READINGS) break;
-    used = kept;
-    ({ values, deviations } = fitWith(Math.max(noise(), Math.hypot(...used.map(misfit)) / Math.sqrt(used.length))));
-  }
-
+  const { response: values, used, noise } = fitStepResponse(drive, KNOWN);
+  const deviations = deviationsOf(used, values, { ...KNOWN, noise });
   const { finalSpeed, timeConstant, from } = values;
-  const residualCm = median(used.map(misfit));
+  const residualCm = median(residualsOf(used, values).map(Math.abs));
   const uncertainty = {
     finalSpeed: deviations.finalSpeed,
     timeConstant: deviations.timeConstant,

@@ -3,6 +3,7 @@
 import { minBy } from '../base/numbers.js';
 import type { Range } from '../car/ranges.js';
 import { READS_LONG_BELOW } from '../car/sensors.js';
+import { LEAST_READINGS } from './step-response.js';
 import type { Reading } from './wall-log.js';
 
 export interface Run {
@@ -15,7 +16,8 @@ export interface Run {
 /** Two readings of one wall differ by at most this many cm, beyond what the car's top speed explains. */
 export const SCATTER = 12;
 const [TOP_SPEED, CREEPING] = [330, 8];
-export const [LEAST_TRAVEL, LEAST_READINGS] = [30, 8];
+/** In cm. Less may be the scatter of a standing car. */
+export const LEAST_TRAVEL = 30;
 /** Ghosts often hide the wall from both sensors for up to this long, in s. A longer break in the car's progress ends a run. */
 const LONGEST_BREAK = 1.5;
 /** Bounds the search where a log has hundreds of readings a second. */

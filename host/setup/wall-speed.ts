@@ -6,7 +6,8 @@ import { tag } from '../base/markup.js';
 import { mean, median, sum } from '../base/numbers.js';
 import { plural } from '../base/text.js';
 import { RENEWAL } from './log-rows.js';
-import { fitRuns, type RunFit, speedAt, travelled, type WallFit } from './wall-fit.js';
+import { speedAt, travelled } from './step-response.js';
+import { fitRuns, type RunFit, type WallFit } from './wall-fit.js';
 import type { Reading } from './wall-log.js';
 import { findRuns } from './wall-runs.js';
 

@@ -2,7 +2,8 @@
 
 import type { AnyNode, CallExpression, Function as FunctionNode, Program } from 'acorn';
 import { ancestor } from 'acorn-walk';
-import { type Edit, RUNTIME, wrap } from './edits.js';
+import type MagicString from 'magic-string';
+import { RUNTIME, wrap } from './edits.js';
 import { ownerName, type Path, propertyName, type Use, useOf } from './uses.js';
 
 /** A `promising` function returns a promise as it is written. A `deferred` one was plain, and has been made to wait. */
@@ -128,26 +129,27 @@ class Survey {
   }
 }
 
-function defer(path: Path): Edit[] {
+function defer(code: MagicString, path: Path): void {
   const { body } = path.at(-1) as FunctionNode;
   const name = variableOf(path);
   const call = ` ${RUNTIME}.defer(${JSON.stringify(name ? `${name}()` : 'A function that uses a command')}, async () => `;
-  return body.type === 'BlockStatement' ? wrap(body, `{return${call}`, ')}') : wrap(body, `${call}(`, '))');
+  if (body.type === 'BlockStatement') wrap(code, body, `{return${call}`, ')}');
+  else wrap(code, body, `${call}(`, '))');
 }
 
-function checkCallback({ callee, arguments: given }: CallExpression): Edit[] {
+function checkCallback(code: MagicString, { callee, arguments: given }: CallExpression): void {
   const method = propertyName(callee);
   const callback = given[method === 'from' ? 1 : 0];
-  if (!callback || callback.type === 'SpreadElement' || !(ASKS.test(method) || ITERATES.test(method))) return [];
-  return wrap(callback, `${RUNTIME}.callback('${method}', ${ASKS.test(method)}, (`, '))');
+  if (!callback || callback.type === 'SpreadElement' || !(ASKS.test(method) || ITERATES.test(method))) return;
+  wrap(code, callback, `${RUNTIME}.callback('${method}', ${ASKS.test(method)}, (`, '))');
 }
 
 /** Awaits the value if that is possible here, and otherwise has it refused if it is a promise. */
-function settle(path: Path, survey: Survey, source: string): Edit[] {
+function settle(code: MagicString, path: Path, survey: Survey): void {
   const node = path.at(-1)!;
   const inner = node.type === 'ChainExpression' ? node.expression : node;
   const isCall = inner.type === 'CallExpression';
-  if ((!isCall && inner.type !== 'Identifier' && inner.type !== 'MemberExpression') || !canWrap(path)) return [];
+  if ((!isCall && inner.type !== 'Identifier' && inner.type !== 'MemberExpression') || !canWrap(path)) return;
   const [scope, use] = [scopeOf(path)?.at(-1), survey.useOf(path)];
   const isAsync = scope !== undefined && (!isFunction(scope) || scope.async);
   const mayWait = isAsync || (scope !== undefined && survey.deferred.has(scope));
@@ -159,24 +161,26 @@ function settle(path: Path, survey: Survey, source: string): Edit[] {
     const chained = parent.type === 'MemberExpression' && use === 'handled';
     const alone = parent.type === 'ExpressionStatement' || parent.type === 'AwaitExpression';
     const waits = isAsync ? !alone && !chained : NEEDS_WAITING.command.includes(use);
-    return waits ? wrap(node, `${open}await `, ')') : [];
+    if (waits) wrap(code, node, `${open}await `, ')');
+    return;
   }
   const needsValue = use === 'read' || use === 'tested';
-  if (!needsValue && !(isCall && NEEDS_WAITING.deferred.includes(use))) return [];
+  if (!needsValue && !(isCall && NEEDS_WAITING.deferred.includes(use))) return;
   const check = `${RUNTIME}.${needsValue ? 'isPromise' : 'isDeferred'}`;
   // `if (job)` may ask whether there is a promise, or what it gives.
   const unclear = !isCall && use === 'tested';
-  if (mayWait && !unclear) return wrap(node, `${open}${check}(${VALUE} = `, `) ? await ${VALUE} : ${VALUE})`);
-  const quote = JSON.stringify(source.slice(node.start, node.end).replace(/\s+/g, ' ').slice(0, LONGEST_QUOTE));
+  if (mayWait && !unclear) return wrap(code, node, `${open}${check}(${VALUE} = `, `) ? await ${VALUE} : ${VALUE})`);
+  const quote = JSON.stringify(code.original.slice(node.start, node.end).replace(/\s+/g, ' ').slice(0, LONGEST_QUOTE));
   const remedy = unclear ? 'await' : scope && canDefer(scopeOf(path)!) ? 'async' : 'move';
-  return wrap(node, ` ${RUNTIME}.refuseIf(${check}, `, `, ${quote}, '${remedy}')`);
+  wrap(code, node, ` ${RUNTIME}.refuseIf(${check}, `, `, ${quote}, '${remedy}')`);
 }
 
-export function addAwaits(program: Program, source: string, names: Names): Edit[] {
+export function addAwaits(code: MagicString, program: Program, names: Names): void {
   const survey = new Survey(program, names);
-  return survey.paths.flatMap((path) => {
+  for (const path of survey.paths) {
     const node = path.at(-1)!;
-    if (survey.deferred.has(node)) return defer(path);
-    return [...(node.type === 'CallExpression' ? checkCallback(node) : []), ...settle(path, survey, source)];
-  });
+    if (node.type === 'CallExpression') checkCallback(code, node);
+    if (survey.deferred.has(node)) defer(code, path);
+    else settle(code, path, survey);
+  }
 }

@@ -1,7 +1,8 @@
 import { type AnyNode, type Node, parse, type Program } from 'acorn';
 import { findNodeAt, simple } from 'acorn-walk';
+import MagicString from 'magic-string';
 import { addAwaits, type Names, VALUE } from './awaits.js';
-import { applyEdits, type Edit, RUNTIME, wrap } from './edits.js';
+import { RUNTIME, wrap } from './edits.js';
 
 /** More lines may complete this input. */
 class Incomplete extends SyntaxError {}
@@ -28,17 +29,13 @@ export function isIncomplete(source: string): boolean {
 }
 
 /** Declarations become assignments to globals, so that they last and can be repeated. */
-function keepDeclaration(node: AnyNode): Edit[] {
+function keepDeclaration(code: MagicString, node: AnyNode): void {
   if (node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration')
-    return wrap(node, `${node.id?.name} = `, ';');
-  if (node.type !== 'VariableDeclaration') return [];
-  return [
-    { at: node.start, length: node.kind.length, text: 'void (' },
-    ...node.declarations
-      .filter(({ init }) => !init)
-      .map(({ end }) => ({ at: end, text: ' = undefined', closes: true })),
-    { at: node.declarations.at(-1)!.end, text: ')', closes: true },
-  ];
+    wrap(code, node, `${node.id?.name} = `, ';');
+  if (node.type !== 'VariableDeclaration') return;
+  code.update(node.start, node.start + node.kind.length, 'void (');
+  for (const { init, end } of node.declarations) if (!init) code.appendLeft(end, ' = undefined');
+  code.appendLeft(node.declarations.at(-1)!.end, ')');
 }
 
 function callsCommand(node: AnyNode, commands: ReadonlySet<string>): boolean {
@@ -59,16 +56,14 @@ export function mayHoldThread(source: string, commands: ReadonlySet<string>): bo
  */
 export function rewrite(source: string, names: Names): string {
   const program = parseInput(source);
-  const loops: Edit[] = [];
-  const checkLoop = ({ body }: { body: AnyNode }): void =>
-    void loops.push(...wrap(body, `{${RUNTIME}.checkLoop();`, '}'));
+  const code = new MagicString(source);
+  addAwaits(code, program, names);
+  const checkLoop = ({ body }: { body: AnyNode }): void => wrap(code, body, `{${RUNTIME}.checkLoop();`, '}');
   simple(program, { WhileStatement: checkLoop, DoWhileStatement: checkLoop, ForStatement: checkLoop });
+  for (const statement of program.body) keepDeclaration(code, statement);
 
   const last = program.body.at(-1);
-  const result =
-    last?.type === 'ExpressionStatement'
-      ? wrap({ ...last, end: last.end - Number(source[last.end - 1] === ';') }, ';return [(', ')]')
-      : [];
-  const edits = [...addAwaits(program, source, names), ...loops, ...program.body.flatMap(keepDeclaration), ...result];
-  return `(async ({ setTimeout, setInterval }, ${VALUE}) => {${applyEdits(source, edits)}\n})(${RUNTIME})`;
+  if (last?.type === 'ExpressionStatement')
+    wrap(code, { ...last, end: last.end - Number(source[last.end - 1] === ';') }, ';return [(', ')]');
+  return `(async ({ setTimeout, setInterval }, ${VALUE}) => {${code.toString()}\n})(${RUNTIME})`;
 }

@@ -1,5 +1,5 @@
 import type { ScriptLibrary } from '../loader/library.js';
-import { COMMANDS, HELP, runCommand } from '../station/commands/index.js';
+import { COMMANDS, HELP, runner } from '../station/commands/index.js';
 import type { Station } from '../station/station.js';
 import type { Subject } from './subject.js';
 
@@ -28,7 +28,7 @@ export function stationSubject(station: Station, scripts: ScriptLibrary): Subjec
     help: HELP,
     quoted: { run: () => scripts.names() },
     run: (name, args, caller) =>
-      runCommand(COMMANDS[name as keyof typeof COMMANDS], { station, scripts, ...caller }, args),
+      runner.runCommand(COMMANDS[name as keyof typeof COMMANDS], { station, scripts, ...caller }, args),
     halt: (reason) => station.halt(reason),
     fail: (reason) => station.fail(reason),
     onInterjection: (listener) => void station.on('notice', listener),

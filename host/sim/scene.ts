@@ -65,7 +65,7 @@ export function distanceToCar(car: Pose, point: Point): number {
   return Math.hypot(Math.max(0, Math.abs(x) - BODY.length / 2), Math.max(0, Math.abs(y) - BODY.width / 2));
 }
 
-export function rayToDisc(ray: Pose, disc: Disc): number {
+function rayToDisc(ray: Pose, disc: Disc): number {
   const { x, y } = relativeTo(ray, disc);
   return x > 0 && Math.abs(y) <= disc.radius ? Math.max(0, x - Math.sqrt(disc.radius ** 2 - y ** 2)) : Infinity;
 }

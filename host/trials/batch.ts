@@ -1,5 +1,5 @@
-import { builtFile } from '../base/child.js';
 import { mean, median, quantile, round, sum } from '../base/numbers.js';
+import { entryPoint } from '../base/package.js';
 import { WorkerPool } from '../base/worker-pool.js';
 import { type Cost, costOf } from '../parts/cost.js';
 import { PART_KINDS, type PartKind } from '../parts/types.js';
@@ -42,7 +42,7 @@ export async function runTrials(
   runs: number,
   onProgress?: (share: number) => void,
 ): Promise<TrialResult[]> {
-  const pool = new WorkerPool<TrialJob, TrialResult>(builtFile('bundle/trial-worker.js'));
+  const pool = new WorkerPool<TrialJob, TrialResult>(entryPoint('trial-worker'));
   let done = 0;
   const run = (index: number): Promise<TrialResult> =>
     pool.run({ ...job, seed: (job.seed + index) % 2 ** 32 }).finally(() => onProgress?.(++done / runs));

@@ -14,7 +14,7 @@ from typing import Any
 
 from . import link, program
 
-SERVER = Path(__file__).parents[2] / "dist" / "bundle" / "python-server.js"
+SERVER = Path(__file__).parents[2] / "dist" / "bundle" / "python-process.js"
 #: The station's process may need this many seconds to stop the car and hear it confirm.
 LONGEST_CLOSE = 15
 

@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { InputError } from '#host/base/errors.js';
@@ -6,7 +7,7 @@ import { WorkerPool } from '#host/base/worker-pool.js';
 const test = suite('worker pool');
 
 test('a worker that dies fails its own job and is replaced for the next', async () => {
-  const pool = new WorkerPool(new URL('../support/fragile-worker.js', import.meta.url), 1);
+  const pool = new WorkerPool(fileURLToPath(new URL('../support/fragile-worker.js', import.meta.url)), 1);
   const [first, died, refused, last] = await Promise.allSettled([1, 'die', 'refuse', 4].map((job) => pool.run(job)));
   await pool.close();
   assert.equal([first.value, last.value], [2, 8]);

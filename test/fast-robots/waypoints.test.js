@@ -1,7 +1,6 @@
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
-import { bindCommands } from '#host/fast-robots/commands/index.js';
-import { robotScripts } from '#host/fast-robots/commands/run.js';
+import { bindCommands, robotScripts } from '#host/fast-robots/commands/index.js';
 import { parseSettings } from '#host/fast-robots/settings.js';
 import { simulateRobot } from '#host/fast-robots/simulation.js';
 import { fails, nearPoint } from '../support/assert.js';

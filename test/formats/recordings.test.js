@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { suite } from 'uvu';
@@ -88,7 +87,6 @@ test('text that would be misread is refused at its line', async () => {
     () => open('a.csv', asText(frames.with(40, [1, 2, '3 V', 4, 5]))),
     /line 41: "3 V" is not a plain number/,
   );
-  await fails(() => open('a.csv', asText(frames.with(40, ['#VALUE!', 2, 3, 4, 5]))), /line 41: "#VALUE!" is not/);
   await fails(() => open('a.csv', asText(frames.with(40, [1, 2, 4, 5]))), /line 41: there are 4 cells, and 5/);
   await fails(() => open('a.csv', asText(tracks.with(2, tracks[2].slice(9)))), /line 3: there are 291 cells/);
   const grouped = heard.map((track) => track.map((value) => (8 * value).toLocaleString('nl')));
@@ -254,27 +252,6 @@ test('--audio plays takes in turn, and a file per microphone as one', async () =
     assert.equal(blocks.slice(0, 3), expected);
     assert.match(source.warnings[0], 'no sample rate');
   }
-});
-
-test('a WAV file is located without the other readers', () => {
-  const program = `
-    import { Session } from 'node:inspector';
-    import { locateFile } from '${import.meta.resolve('#host/locate/recordings/file.js')}';
-    locateFile(JSON.parse(process.argv[1]));
-    const [session, urls] = [new Session(), []];
-    session.connect();
-    session.on('Debugger.scriptParsed', ({ params }) => urls.push(params.url));
-    session.post('Debugger.enable');
-    session.disconnect();
-    console.log(urls.join());`;
-  const path = fileWith('a.wav', wavBytes(silence(config, 0.01)));
-  const loaded = execFileSync(
-    process.execPath,
-    ['--input-type=module', '-e', program, JSON.stringify({ path, config })],
-    { encoding: 'utf8' },
-  );
-  assert.match(loaded, 'formats/wav-reader.js');
-  assert.not.match(loaded, /formats\/(mat|npy|sample-text|saved-recording)\.js/);
 });
 
 const SAVED = join(RECORDINGS, '..', 'as-saved');

@@ -58,8 +58,7 @@ test('what is ambiguous is refused with its cause', async () => {
   await fails(() => read(CLEAN.slice(CLEAN.indexOf('\n'))), /no header.*--columns left,right,time/);
   await fails(() => read(table('Time,L,R', ([time, ...rest]) => [1000 * time, ...rest].join())), /milliseconds/);
   await fails(() => read(CLEAN.replaceAll('.', ',')), /line 3: there are more cells than columns/);
-  await fails(() => read(CLEAN.replace('0.05,600', '0.05,60o')), /line 3: "60o" is not a plain number for left/);
-  await fails(() => read(CLEAN.replace('0.05,600', '#DIV/0!,600')), /line 3: "#DIV\/0!" is not a plain number/);
+  await fails(() => read(CLEAN.replace('0.05,600', '0.05,60o')), /line 3: "60o" is not a plain number for Distance_L/);
   await fails(() => fitWallLog('log', read(CLEAN.slice(0, 200))), /shows no drive/);
 });
 

@@ -1,8 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { distance } from '#host/base/geometry.js';
-import { bindCommands } from '#host/fast-robots/commands/index.js';
-import { robotScripts } from '#host/fast-robots/commands/run.js';
+import { bindCommands, robotScripts } from '#host/fast-robots/commands/index.js';
 import { FOOT } from '#host/fast-robots/scans/world.js';
 import { simulateRobot } from '#host/fast-robots/simulation.js';
 import { importScript } from '#host/loader/module.js';

@@ -2,6 +2,7 @@ import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { distance } from '#host/base/geometry.js';
 import { Random } from '#host/base/random.js';
+import { entryPoint } from '#host/base/package.js';
 import { WorkerPool } from '#host/base/worker-pool.js';
 import { parseConfig } from '#host/config/load.js';
 import { ScriptLibrary } from '#host/loader/library.js';
@@ -15,7 +16,7 @@ import { trialsOf } from '../support/virtual.js';
 
 const test = suite('trials');
 const config = parseConfig({});
-const pool = new WorkerPool(new URL(import.meta.resolve('#host/bundle/trial-worker.js')), 1);
+const pool = new WorkerPool(entryPoint('trial-worker'), 1);
 test.after(() => pool.close());
 
 for (const [script, mostSeconds, faults = false] of [

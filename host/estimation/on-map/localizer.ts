@@ -17,8 +17,10 @@ const MOST_PARTICLES = 400;
 const NEGLIGIBLE = 1e-5;
 /** Particles this near the best one, in cm and radians, are the same pose. */
 const SAME_POSE = { position: 30, heading: radians(20) };
-/** The share of the weight that makes a pose sure, and the lower one that keeps it so. */
-const [TO_BE_SURE, TO_STAY_SURE] = [0.999, 0.6];
+/** The share of the weight that one pose needs before the car drives by it. */
+const TO_BE_SURE = 0.999;
+/** It then needs less, or every passing ghost would stop the car. */
+const TO_STAY_SURE = 0.6;
 /** The expected error, in cm, beyond which the car must not be driven by it. */
 const LARGEST_SIGMA = 20;
 /** The share of readings that may come from nothing on the map. */

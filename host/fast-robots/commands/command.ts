@@ -1,15 +1,12 @@
-import type { ScriptLibrary } from '../../loader/library.js';
 import type { Command } from '../../station/commands/command.js';
+import type { Caller } from '../../station/commands/runner.js';
 import type { Robot } from '../robot.js';
 
-export interface RobotContext {
+export interface RobotContext extends Caller {
   robot: Robot;
-  /** Aborts when the command's caller is cancelled. */
-  signal: AbortSignal;
-  scripts: ScriptLibrary;
 }
 
-export type RobotCommand<Args extends unknown[] = never[], Result = unknown> = Command<Args, Result, RobotContext>;
+type RobotCommand<Args extends unknown[] = never[], Result = unknown> = Command<Args, Result, RobotContext>;
 
 export function command<Args extends unknown[], Result>(
   definition: RobotCommand<Args, Result>,

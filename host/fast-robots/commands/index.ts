@@ -1,15 +1,49 @@
-import { unlessAborted } from '../../base/abort.js';
-import { numberIn } from '../../base/arguments.js';
-import { sleep } from '../../base/clock.js';
-import { type Bound, type Help, LEAST_DURATION, LONGEST_WAIT } from '../../station/commands/command.js';
+import { join } from 'node:path';
+import { InputError, messageOf } from '../../base/errors.js';
+import { BUNDLED_SCRIPTS, ScriptLibrary } from '../../loader/library.js';
+import type { Bound, Help } from '../../station/commands/command.js';
 import { explainCommand, listCommands } from '../../station/commands/help.js';
+import { Runner } from '../../station/commands/runner.js';
 import { TOOLBOX_HELP } from '../../station/commands/toolbox.js';
+import { adviseQuotes } from './advice.js';
 import { collectCommand } from './collect.js';
-import { command, type RobotCommand, type RobotContext } from './command.js';
+import { command, type RobotContext } from './command.js';
 import { linkTestCommand } from './link-test.js';
 import { navigateCommands } from './navigate.js';
-import { runScript } from './run.js';
 import { talkCommands } from './talk.js';
+
+/** The student's scripts, and those that come with this robot instead of KITT's. */
+export function robotScripts(folder?: string): ScriptLibrary {
+  return new ScriptLibrary(folder, { bundled: join(BUNDLED_SCRIPTS, 'robot') });
+}
+
+export const runner = new Runner<RobotContext>(({ robot }) => ({
+  clock: robot.clock,
+  write: (stream, text) => robot.emit('output', { stream, text }),
+  release: () => void robot.release(),
+}));
+
+async function runScript(context: RobotContext, name: string, args: unknown = {}): Promise<unknown> {
+  const { robot } = context;
+  // Nothing says which of a student's commands drive, so every script counts as one that does.
+  robot.requireStop('A script');
+  const isRecord = typeof args === 'object' && args !== null && !Array.isArray(args);
+  try {
+    return await runner.runScript(name, context, bindCommands, {
+      prepare: () => (isRecord && robot.simulated ? { ...args, simulated: true } : args),
+      // A script that thinks hard between two commands may go on, but the robot must not drive on unwatched.
+      // Simulated time stands still meanwhile.
+      onHang(path) {
+        if (!robot.isDriven || robot.simulated) return;
+        void robot.stop();
+        robot.emit('notice', `${path} is stuck or computing, so the stop command was sent.`);
+      },
+    });
+  } catch (error) {
+    const advice = adviseQuotes(robot.profile.types, messageOf(error));
+    throw advice ? new InputError(`${messageOf(error)}. ${advice}`) : error;
+  }
+}
 
 export const COMMANDS = {
   ...talkCommands,
@@ -19,14 +53,9 @@ export const COMMANDS = {
   run: command({
     usage: 'run(name, args?)',
     summary: 'Runs a script, by name or path, as last saved. The robot is stopped when it ends.',
-    run: (context, name: string, args?: unknown): Promise<unknown> => runScript(context, name, args, bindCommands),
+    run: (context, name: string, args?: unknown): Promise<unknown> => runScript(context, name, args),
   }),
-  wait: command({
-    usage: 'wait(seconds)',
-    summary: 'Does nothing for a while. In scripts, use it instead of timers: it follows simulated time too.',
-    run: ({ robot, signal }, seconds: number) =>
-      sleep(robot.clock, numberIn('seconds', seconds, 0, LONGEST_WAIT), signal),
-  }),
+  wait: runner.wait,
   help: command({
     usage: 'help(command?)',
     summary: "Lists these commands and the board's, or explains one.",
@@ -51,25 +80,6 @@ export const HELP: Record<string, Help> = { ...COMMANDS, ...TOOLBOX_HELP };
 /** The commands, as the prompt and scripts call them. */
 export type RobotCommands = Bound<typeof COMMANDS>;
 
-export async function runCommand(definition: RobotCommand, context: RobotContext, args: unknown[]): Promise<unknown> {
-  const { robot, signal } = context;
-  signal.throwIfAborted();
-  try {
-    const result = await unlessAborted(Promise.resolve(definition.run(context, ...(args as never[]))), signal);
-    await sleep(robot.clock, LEAST_DURATION, signal);
-    return result;
-  } catch (error) {
-    // Whatever fails, the robot stops first, also if a script catches the error.
-    if (!signal.aborted) void robot.release();
-    await sleep(robot.clock, LEAST_DURATION);
-    throw error;
-  }
-}
-
 export function bindCommands(context: RobotContext): RobotCommands {
-  const bound = Object.entries(COMMANDS).map(([name, definition]) => [
-    name,
-    (...args: unknown[]) => runCommand(definition, context, args),
-  ]);
-  return Object.fromEntries(bound) as RobotCommands;
+  return runner.bind(COMMANDS, context);
 }

@@ -1,5 +1,7 @@
 import { minBy } from '../../base/numbers.js';
 import { plural } from '../../base/text.js';
+import { findClocks, isClockName, isPlainClockName } from '../../formats/clock-column.js';
+import { seriesOf } from '../../formats/table.js';
 import { findGaps, type Gap } from './gaps.js';
 import { type Field, parseLogLine } from './log-line.js';
 
@@ -25,10 +27,6 @@ export interface TableOptions {
   /** Reads the digits after a point as a number of thousandths, which is what the 2022 firmware prints. */
   thousandths?: boolean;
 }
-
-const TIME_LABEL = /^(t|ts|ms|millis|micros)(\s*\(.*\))?$|(^|[^a-z])time/i;
-/** A clock may step back where a ring buffer wraps, but not often. */
-const MOST_STEPS_BACK = 0.02;
 
 /** A value without a label is named after its place, and so is the second of two with one label. */
 function keysOf(fields: readonly Field[]): string[] {
@@ -62,16 +60,15 @@ export function numbersIn(rows: readonly Row[], column: string): number[] {
 
 const stepsBack = (values: readonly number[]): number => values.filter((value, at) => value < values[at - 1]!).length;
 
-/** The rising column that starts highest, since a board has been on for a while. A label alone may mislead: T is also a temperature. */
+/** Of several clocks, the one that starts highest, since a board has been on for a while. */
 function findTime(rows: readonly Row[], columns: readonly string[], unlabelled: readonly string[]): string | undefined {
-  const labelled = columns.filter((column) => TIME_LABEL.test(column) && numbersIn(rows, column).length > 0);
-  const likeliest = (candidates: readonly string[]): string | undefined =>
-    minBy(candidates, (column) => {
-      const values = withoutTrailing(numbersIn(rows, column), (value) => value === 0);
-      const rises = values.some((value) => value > values[0]!) && stepsBack(values) <= MOST_STEPS_BACK * values.length;
-      return rises && values.length > 2 && values[0]! >= 0 ? -values[0]! : Infinity;
-    });
-  return likeliest(labelled) ?? likeliest(unlabelled) ?? labelled[0];
+  const labelled = columns.filter((column) => isClockName(column) && numbersIn(rows, column).length > 0);
+  const candidates = [...labelled, ...unlabelled];
+  const series = candidates.map((column) =>
+    seriesOf(labelled.includes(column) ? column : '', () => numbersIn(rows, column)),
+  );
+  const clock = minBy(findClocks(series), ({ values }) => -values()[0]!);
+  return clock ? candidates[series.indexOf(clock)] : labelled.find(isPlainClockName);
 }
 
 /** Turns a burst of log lines into rows. */

@@ -44,7 +44,7 @@ const DEFAULT_TIME_CONSTANT = 0.5;
 /** In seconds: the stillest part, a break in the log, and a turn on which the two sensors are compared. */
 const [STILL_SPAN, GAP, TURN_SPAN] = [1, 0.5, 0.25];
 
-export function mapEstimates<From, To>(estimates: Estimates<From>, change: (value: From) => To): Estimates<To> {
+function mapEstimates<From, To>(estimates: Estimates<From>, change: (value: From) => To): Estimates<To> {
   return Object.fromEntries(Object.entries(estimates).map(([name, value]) => [name, change(value)])) as Estimates<To>;
 }
 

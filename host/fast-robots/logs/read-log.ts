@@ -3,10 +3,24 @@
 import { InputError } from '../../base/errors.js';
 import { median, minBy } from '../../base/numbers.js';
 import { plural } from '../../base/text.js';
-import { type Column, parseNumber, splitHeader, unitFactor } from '../../formats/table.js';
-import { type Cells, readCells } from './cells.js';
+import { splitHeader, unitFactor, type Units } from '../../formats/cells.js';
+import { clockUnitOf, findClocks, isClockName, isPlainClockName, TIME_UNITS } from '../../formats/clock-column.js';
+import {
+  columnsOf,
+  filledCells,
+  inUnits,
+  refuseSpareCells,
+  type Series,
+  type Table,
+  type Values,
+} from '../../formats/table.js';
+import { readPrintedTable } from './printed-table.js';
 
-export type Quantity = Required<Column>;
+export interface Quantity {
+  /** Matches a header in lower case, with all but its letters removed and without its unit. */
+  header: RegExp;
+  units: Units;
+}
 
 export interface LogOptions {
   /** What each column holds, in order. These replace the log's own names. */
@@ -31,70 +45,73 @@ export interface Log<Name extends string> {
   warnings: string[];
 }
 
-const TIME: Quantity = {
-  header: /^(t|ts|times?|timestamps?|elapsed(time)?|(imu|tof)time)$/,
-  units: {
-    '': NaN,
-    s: 1,
-    sec: 1,
-    seconds: 1,
-    ms: 1e-3,
-    millis: 1e-3,
-    milliseconds: 1e-3,
-    us: 1e-6,
-    micros: 1e-6,
-    microseconds: 1e-6,
-  },
-};
 const LEAST_ROWS = 8;
 /** Where `micros()` starts again from 0, after 71 minutes. */
 const CLOCK_WRAP = 2 ** 32;
 
 const letters = (text: string): string => text.toLowerCase().replace(/[^a-z]/g, '');
 
-/** The unit in a label such as `Time (µs)`, `time_us` or `timeUs`. Undefined if the label names something else. */
+/** The unit in a label such as `Yaw (°)`, `dist_mm` or `distMm`. Undefined if the label names something else. */
 function unitIn(label: string, { header, units }: Quantity): string | undefined {
-  const plain = label.replace(/[µμ]/g, 'u').replace('°', 'deg');
+  const plain = label.replace('°', 'deg');
   const [{ name, unit }, whole, known] = [splitHeader(plain), letters(plain), Object.keys(units)];
   if (header.test(name)) return known.find((each) => letters(each) === letters(unit)) ?? unit;
-  return known.find((each) => {
-    const stem = whole.slice(0, whole.length - letters(each).length);
-    // A column may be named by its unit alone, as in `millis`.
-    return whole.endsWith(letters(each)) && header.test(stem || (/^(ms|us|mi)/.test(each) ? 'time' : ''));
-  });
+  return known.find(
+    (each) => each && whole.endsWith(letters(each)) && header.test(whole.slice(0, -letters(each).length)),
+  );
 }
 
-/** Where each quantity is, and what its values are multiplied by. */
-function findColumns(
+/** The columns that hold anything, under the names of `--columns` if that is given. `header` is the log's own name. */
+function namedColumns(
   path: string,
-  cells: Cells,
-  quantities: Record<string, Quantity>,
+  table: Table,
+  isKnown: (label: string) => boolean,
   given?: string[],
-): Map<string, { place: number; factor: number }> {
-  const labels = given ?? cells.labels;
-  if (given && given.length !== cells.width)
+): (Series & { header: string })[] {
+  if (table.rows.length === 0)
+    throw new InputError(`${path} has no rows of numbers. Check that it is the log you meant.`);
+  if (given && given.length !== table.width)
     throw new InputError(
-      `--columns names ${plural(given.length, 'column')}, but ${path} has ${cells.width}. Name each one, with "skip" for those to leave out.`,
+      `--columns names ${plural(given.length, 'column')}, but ${path} has ${table.width}. Name each one, with "skip" for those to leave out.`,
     );
-  const found = new Map<string, { place: number; factor: number }>();
-  for (const [place, label] of labels.entries()) {
-    const [name, quantity] = Object.entries(quantities).find(([, each]) => unitIn(label, each) !== undefined) ?? [];
-    if (!name || !quantity) {
-      if (!given || /^(skip|[-_]?)$/.test(label)) continue;
-      throw new InputError(`--columns cannot have "${label}". Use ${Object.keys(quantities).join(', ')} or skip.`);
-    }
-    if (!cells.rows.some((row) => row.cells[place])) continue;
-    if (found.has(name))
-      throw new InputError(
-        `${path} has two columns for ${name}: "${labels[found.get(name)!.place]}" and "${label}". Name every column with --columns, with "skip" for one of these.`,
-      );
-    // A column that is named anew keeps the unit of its header.
-    const own = cells.labels[place] ?? '';
-    const kept = unitIn(own, quantity) ?? unitIn(`${name} (${splitHeader(own).unit})`, quantity)!;
-    const unit = unitIn(label, quantity) || (Object.hasOwn(quantity.units, kept) ? kept : '');
-    found.set(name, { place, factor: unitFactor(path, label, quantity.units, unit) });
-  }
-  return found;
+  const usual = Math.ceil(median(table.rows.map(filledCells)));
+  const first = table.rows.find((row) => filledCells(row) === usual) ?? table.rows[0]!;
+  if (table.labels.some(isKnown)) refuseSpareCells(path, first, table.labels.length);
+  // In a line that is cut short or run into the next, no cell can be trusted to be in its column.
+  const rows = table.rows.map((row) =>
+    row.cells.length >= usual && filledCells(row) <= table.width ? row : { ...row, cells: [] },
+  );
+  const labels = given ?? table.labels;
+  return columnsOf(path, { labels, width: table.width, rows }, (place) => isKnown(labels[place] ?? ''))
+    .map((series, place) => ({ ...series, header: table.labels[place] ?? '' }))
+    .filter((_, place) => rows.some(({ cells }) => cells[place]));
+}
+
+function twoColumns(path: string, name: string, [first, second]: readonly Series[]): InputError {
+  return new InputError(
+    `${path} has two columns for ${name}: "${first?.name}" and "${second?.name}". Name every column with --columns, with "skip" for one of these.`,
+  );
+}
+
+/** A column that is plainly named is the clock even if it does not rise, so that the error can say what is wrong with it. */
+function clockAmong<Column extends Series>(path: string, columns: readonly Column[]): Column {
+  const plain = columns.filter(({ name }) => isPlainClockName(name));
+  const named = plain.length > 0 ? plain : columns.filter(({ name }) => isClockName(name));
+  const clocks = plain.length === 1 ? plain : (findClocks(named) as Column[]);
+  if (clocks.length > 1) throw twoColumns(path, 'time', clocks);
+  if (clocks[0]) return clocks[0];
+  throw new InputError(
+    `${path} has no column of times. Give the rows per second, as in --rate 100, or name the column with --columns.`,
+  );
+}
+
+/** A clock's values in its own unit, and the seconds that this unit lasts if the log says so. */
+function ticksOf(path: string, clock: Series & { header: string }): { values: Values; seconds?: number } {
+  const kept = clockUnitOf(clock.header);
+  const unit = clockUnitOf(clock.name) || (Object.hasOwn(TIME_UNITS, kept) ? kept : clock.unit);
+  if (!unit) return { values: clock.values() };
+  const secondsIn = (each: string): number => unitFactor(path, clock.name, TIME_UNITS, each || unit);
+  return { values: clock.values((own) => secondsIn(own) / secondsIn(unit)), seconds: secondsIn(unit) };
 }
 
 /** No sensor of the car is read 2000 times a second, and no useful log is slower than 1.4 Hz. */
@@ -121,29 +138,43 @@ export function readLog<Name extends string>(
   format: LogFormat<Name>,
   { columns, rate }: LogOptions,
 ): Log<Name> {
-  const quantities: Record<string, Quantity> = { time: TIME, ...format.quantities };
-  const cells = readCells(path, (label) => Object.values(quantities).some((each) => unitIn(label, each) !== undefined));
-  const found = findColumns(path, cells, quantities, columns);
+  const quantities = Object.entries<Quantity>(format.quantities);
+  const isKnown = (label: string): boolean =>
+    isClockName(label) || quantities.some(([, quantity]) => unitIn(label, quantity) !== undefined);
+  const unknown = columns?.find((label) => !isKnown(label) && !/^(skip|[-_]?)$/.test(label));
+  if (unknown)
+    throw new InputError(
+      `--columns cannot have "${unknown}". Use time, ${quantities.map(([name]) => name).join(', ')} or skip.`,
+    );
+  const table = readPrintedTable(path, isKnown);
+  const named = namedColumns(path, table, isKnown, columns);
+
+  const found = new Map<string, Values>();
+  for (const [name, quantity] of quantities) {
+    const matches = named.filter((column) => unitIn(column.name, quantity) !== undefined);
+    if (matches.length > 1) throw twoColumns(path, name, matches);
+    const [column] = matches;
+    if (!column) continue;
+    // A column that is named anew keeps the unit of its header.
+    const kept = unitIn(column.header, quantity) ?? unitIn(`${name} (${splitHeader(column.header).unit})`, quantity)!;
+    const unit = unitIn(column.name, quantity) || (Object.hasOwn(quantity.units, kept) ? kept : '');
+    found.set(name, inUnits(path, column, quantity.units, unit));
+  }
   const needed = format.needs.find((names) => names.every((name) => found.has(name)));
   if (!needed) {
     const missing = format.needs[0]!.filter((name) => !found.has(name)).join(', ');
-    const labels = (columns ?? cells.labels).slice(0, 20).join(', ');
+    const labels = (columns ?? table.labels).slice(0, 20).join(', ');
     throw new InputError(
-      `${path} has ${labels ? `no column for ${missing} among ${labels}` : 'no header'}. Name its ${plural(cells.width, 'column')} in order, as in --columns ${format.example}.`,
+      `${path} has ${labels ? `no column for ${missing} among ${labels}` : 'no header'}. Name its ${plural(table.width, 'column')} in order, as in --columns ${format.example}.`,
     );
   }
-  if (rate) found.delete('time');
-  else if (!found.has('time'))
-    throw new InputError(
-      `${path} has no column of times. Give the rows per second, as in --rate 100, or name the column with --columns.`,
-    );
 
-  const hasCommas = cells.rows.some((row) => [...found.values()].some(({ place }) => row.cells[place]?.includes(',')));
-  const all = cells.rows.map(({ line, cells }, index) => {
-    const row: Record<string, number> = { time: index };
-    for (const [name, { place }] of found)
-      row[name] = parseNumber(cells[place] ?? '', `${path}, line ${line}`, name, hasCommas) ?? NaN;
-    return row as Record<Name | 'time', number>;
+  const ticks = rate
+    ? { values: table.rows.map((_, row) => row), seconds: 1 / rate }
+    : ticksOf(path, clockAmong(path, named));
+  const all = ticks.values.map((time, row) => {
+    const readings = [...found].map(([name, values]) => [name, values[row]] as const);
+    return { ...Object.fromEntries(readings), time } as Record<Name | 'time', number>;
   });
 
   const warnings: string[] = [];
@@ -176,18 +207,14 @@ export function readLog<Name extends string>(
   const clock = rows.map(({ time }) => time - rows[0]!.time);
   if (clock.at(-1) === 0)
     throw new InputError(`${path}: the time never changes. Give the rows per second with --rate.`);
-  let tick = rate ? 1 / rate : found.get('time')!.factor;
-  if (Number.isNaN(tick)) {
-    const unit = guessTimeUnit(clock);
-    tick = TIME.units[unit]!;
+  const assumed = guessTimeUnit(clock);
+  if (ticks.seconds === undefined)
     warnings.push(
-      `The time has no unit, and was read as ${unit}. If that is wrong, name it time_s, time_ms or time_us with --columns.`,
+      `The time has no unit, and was read as ${assumed}. If that is wrong, name it time_s, time_ms or time_us with --columns.`,
     );
-  }
-  found.delete('time');
-  const values = [...found].map(([name, { factor }]) => [name, rows.map((row) => row[name as Name] * factor)]);
+  const values = [...found.keys()].map((name) => [name, rows.map((row) => row[name as Name])]);
   return {
-    times: clock.map((time) => time * tick),
+    times: clock.map((time) => time * (ticks.seconds ?? TIME_UNITS[assumed]!)),
     values: Object.fromEntries(values) as Log<Name>['values'],
     warnings,
   };

@@ -1,18 +1,24 @@
-// Fits the course's model m·v′ = u − d·v to the distances of a step response, and judges whether the run shows a final speed.
+// Picks the step out of a log, and judges whether the fitted response shows a final speed.
 
 import { fit } from '../../base/fit.js';
-import { mean, median, minBy, quantile } from '../../base/numbers.js';
-import { speedAt, travelled } from '../../setup/wall-fit.js';
+import { minBy, quantile, rms } from '../../base/numbers.js';
+import {
+  type Assumptions,
+  despiked,
+  deviationsOf,
+  driftOf,
+  fitCurve,
+  fitStepResponse,
+  LEAST_READINGS,
+  type Reading,
+  residualsOf,
+  speedAt,
+  type StepResponse,
+  travelled,
+  unknownsAround,
+} from '../../setup/step-response.js';
 import { longestStretch } from './read-log.js';
 import type { StepRow } from './step-log.js';
-
-export interface Reading {
-  time: number;
-  distance: number;
-}
-
-/** In mm and s. The car stands `gap` from the wall, and sets off at `from`. */
-export type Rise = Record<'gap' | 'from' | 'finalSpeed' | 'timeConstant', number>;
 
 export interface StepFit {
   /** The input during the step, if the log has it. */
@@ -22,11 +28,12 @@ export interface StepFit {
   /** Their root mean square distance from the curve, and the curve's last speed. Only if the curve explains them. */
   curve?: { noise: number; speedReached: number };
   /** Either the rise with its standard deviations, or why there is none. */
-  result?: { rise: Rise; deviations: Rise };
+  result?: { rise: StepResponse; deviations: StepResponse };
   reason?: string;
 }
 
-const [LEAST_READINGS, LEAST_TRAVEL] = [8, 200];
+/** In mm. Less may be the noise of a standing car. */
+const LEAST_TRAVEL = 200;
 /** In seconds. Over this long, the sensor's noise adds little to a speed. */
 const SPEED_SPAN = 0.3;
 /** The drive ends where the speed last reaches this share of its highest. */
@@ -35,28 +42,15 @@ const STILL_DRIVING = 0.85;
 const LEAST_SHARE = 0.8;
 /** The largest relative standard deviations of a result. */
 const MOST_DEVIATION = { finalSpeed: 0.05, timeConstant: 0.2 };
-/** Scatter averages out over this many readings, and the error of a curve with the wrong shape does not. */
+/** The misfit is also judged as the mean of so many readings in a row. */
 const AVERAGED = 5;
 /** In mm: the sensor's noise at long range, and a misfit that any real car shows. */
 const [SCATTER, ALLOWED_DRIFT] = [30, 15];
+const KNOWN: Assumptions = { scatter: 3 * SCATTER, noise: SCATTER };
 const NO_DRIVE = `The run is too short to give a final speed: it lacks ${LEAST_READINGS} readings over ${LEAST_TRAVEL} mm towards the wall at one input. Drive straight at a wall with a constant PWM, and check the distance's unit.`;
-
-const rms = (values: readonly number[]): number => Math.sqrt(mean(values.map((value) => value ** 2)));
-
-export function distanceAt(rise: Rise, time: number): number {
-  return rise.gap - travelled(rise, Math.max(0, time - rise.from));
-}
 
 export function readingsOf(rows: readonly StepRow[]): Reading[] {
   return rows.flatMap(({ time, distance }) => (distance === undefined ? [] : { time, distance }));
-}
-
-/** A running median, which leaves a falling curve as it is and removes spikes. */
-function despiked(readings: readonly Reading[]): Reading[] {
-  return readings.map(({ time }, index) => {
-    const reach = Math.min(2, index, readings.length - 1 - index);
-    return { time, distance: median(readings.slice(index - reach, index + reach + 1).map(({ distance }) => distance)) };
-  });
 }
 
 function travelOf(readings: readonly Reading[]): number {
@@ -108,62 +102,18 @@ function whileDriving(readings: readonly Reading[]): Reading[] {
   return readings.filter(({ time }) => time < end);
 }
 
-/** A short run fixes the first acceleration but not the final speed, so the search is over that and the rate 1/τ. */
-function fitRise(readings: readonly Reading[]): Rise {
-  const smooth = despiked(readings);
-  const [gap, end] = [Math.max(smooth[1]!.distance, smooth[2]!.distance), smooth.at(-2)!];
-  const travel = Math.max(gap - end.distance, LEAST_TRAVEL);
-  const moving = smooth.findLast(({ distance }) => distance >= gap - 0.05 * travel)!.time;
-  const duration = 1.2 * Math.max(end.time - moving, SPEED_SPAN);
-  const acceleration = (4 * travel) / duration ** 2;
-  const unknowns = {
-    gap: { guess: gap, scale: 20 },
-    from: { guess: end.time - duration, scale: 0.05 },
-    acceleration: { guess: acceleration, scale: acceleration / 20, lowest: 1 },
-    rate: { guess: 2.5 / duration, scale: 0.1 / duration, lowest: 0.01, highest: 50 },
-  };
-  const riseOf = ({ gap, from, acceleration, rate }: Record<keyof typeof unknowns, number>): Rise => ({
-    gap,
-    from,
-    finalSpeed: acceleration / rate,
-    timeConstant: 1 / rate,
-  });
-  return riseOf(fit(unknowns, (values) => misfits(readings, riseOf(values), SCATTER), 200).values);
-}
-
-function misfits(readings: readonly Reading[], rise: Rise, noise = 1): number[] {
-  return readings.map(({ time, distance }) => (distance - distanceAt(rise, time)) / noise);
-}
-
 /** When the motor stopped, if a curve that ends in coasting fits better than `rise` by two standard deviations. */
-function coastingFrom(readings: readonly Reading[], rise: Rise): number | undefined {
+function coastingFrom(readings: readonly Reading[], rise: StepResponse): number | undefined {
   const end = readings.at(-1)!.time;
-  const unknowns = {
-    gap: { guess: rise.gap, scale: 20 },
-    from: { guess: rise.from, scale: 0.05 },
-    finalSpeed: { guess: rise.finalSpeed, scale: rise.finalSpeed / 10 },
-    timeConstant: { guess: rise.timeConstant, scale: rise.timeConstant / 10, lowest: 0.01 },
-    until: { guess: end - SPEED_SPAN, scale: 0.05, highest: end },
-  };
+  const unknowns = { ...unknownsAround(rise, KNOWN), until: { guess: end - SPEED_SPAN, scale: 0.05, highest: end } };
   // The model is linear, so stopping the motor adds an opposite step.
-  const misfitsOf = (values: Rise & { until: number }): number[] =>
-    readings.map(
-      ({ time, distance }) =>
-        (distance - distanceAt(values, time) - travelled(values, Math.max(0, time - values.until))) / SCATTER,
+  const withCoasting = (values: StepResponse & { until: number }): number[] =>
+    residualsOf(readings, values).map(
+      (residual, index) => (residual - travelled(values, Math.max(0, readings[index]!.time - values.until))) / SCATTER,
     );
-  const { values } = fit(unknowns, misfitsOf, 100);
-  const gain = (rms(misfits(readings, rise, SCATTER)) / rms(misfitsOf(values))) ** 2 - 1;
+  const { values } = fit(unknowns, withCoasting, 100);
+  const gain = (rms(residualsOf(readings, rise)) / SCATTER / rms(withCoasting(values))) ** 2 - 1;
   return gain * readings.length > 4 ? values.until : undefined;
-}
-
-function deviationsOf(readings: readonly Reading[], rise: Rise, noise: number): Rise {
-  const unknowns = {
-    gap: { guess: rise.gap, scale: 10 },
-    from: { guess: rise.from, scale: 0.01 },
-    finalSpeed: { guess: rise.finalSpeed, scale: rise.finalSpeed / 100 },
-    timeConstant: { guess: rise.timeConstant, scale: rise.timeConstant / 100 },
-  };
-  return fit(unknowns, (values) => misfits(readings, values, noise), 1).deviations;
 }
 
 export function fitStep(log: readonly StepRow[]): StepFit {
@@ -172,36 +122,29 @@ export function fitStep(log: readonly StepRow[]): StepFit {
   const travel = travelOf(drive);
   if (travel < LEAST_TRAVEL) return { pwm, used: [], reason: NO_DRIVE };
 
-  let [used, rise] = [drive, fitRise(despiked(drive).slice(1, -1))];
-  for (let round = 0; round < 3; round++) {
-    const sizes = misfits(drive, rise).map(Math.abs);
-    const limit = Math.max(3 * SCATTER, 6 * median(sizes));
-    const kept = drive.filter((_, index) => sizes[index]! <= limit);
-    if (kept.length >= LEAST_READINGS) used = kept;
-    rise = fitRise(used);
-  }
+  let { used, response: rise } = fitStepResponse(drive, KNOWN, despiked(drive).slice(1, -1));
 
   // A coasting car slows so gently that its first half second passes for a steady speed.
   const until = pwm === undefined ? coastingFrom(used, rise) : undefined;
   if (until !== undefined) {
     [drive, used] = [drive.filter(({ time }) => time <= until), used.filter(({ time }) => time <= until)];
     if (used.length < LEAST_READINGS) return { used: [], reason: NO_DRIVE };
-    rise = fitRise(used);
+    rise = fitCurve(used, KNOWN);
   }
 
   // Only the moving car counts, since any fit explains a standing one.
   const isMoving = ({ time }: Reading): boolean => time > rise.from;
   const moving = used.filter(isMoving);
-  const residuals = misfits(moving, rise);
+  const residuals = residualsOf(moving, rise);
   const noise = rms(residuals);
   const scatter = rms(residuals.slice(1).map((value, index) => value - residuals[index]!)) / Math.SQRT2;
-  const drift = rms(residuals.slice(AVERAGED - 1).map((_, index) => mean(residuals.slice(index, index + AVERAGED))));
+  const drift = driftOf(residuals, AVERAGED);
   const isExplained =
     moving.length >= Math.max(AVERAGED, 0.75 * drive.filter(isMoving).length) &&
     drift <= Math.max(ALLOWED_DRIFT, 0.8 * scatter) &&
     noise <= Math.max(SCATTER, 0.04 * travel);
   if (!isExplained) {
-    const reason = `A step response does not explain the readings, which miss it by ${rms(misfits(drive, rise)).toFixed(0)} mm. Keep the PWM constant and the car straight, and start within the sensor's range.`;
+    const reason = `A step response does not explain the readings, which miss it by ${rms(residualsOf(drive, rise)).toFixed(0)} mm. Keep the PWM constant and the car straight, and start within the sensor's range.`;
     return { pwm, used, reason };
   }
 
@@ -209,7 +152,7 @@ export function fitStep(log: readonly StepRow[]): StepFit {
   const curve = { noise, speedReached: speedAt(rise, duration) };
   // A curve can pass through a few readings by luck, so two with the sensor's full scatter are counted in.
   const likelyNoise = Math.sqrt((moving.length * noise ** 2 + 2 * SCATTER ** 2) / (moving.length - 1));
-  const deviations = deviationsOf(used, rise, Math.max(likelyNoise, drift * Math.sqrt(AVERAGED)));
+  const deviations = deviationsOf(used, rise, { ...KNOWN, noise: Math.max(likelyNoise, drift * Math.sqrt(AVERAGED)) });
   const isSure = (name: keyof typeof MOST_DEVIATION): boolean => deviations[name] <= MOST_DEVIATION[name] * rise[name];
   const refuse = (reason: string): StepFit => ({ pwm, used, curve, reason });
   const lately = `${curve.speedReached.toFixed(0)} mm/s after ${duration.toFixed(1)} s`;

@@ -2,7 +2,7 @@
 
 import { clamp, median } from '../../base/numbers.js';
 import { NamedFilter } from '../../estimation/named-filter.js';
-import { speedAt, travelled } from '../../setup/wall-fit.js';
+import { speedAt, travelled } from '../../setup/step-response.js';
 import { readingsOf, type StepFit } from './step-fit.js';
 import type { StepRow } from './step-log.js';
 

@@ -1,11 +1,11 @@
 // The table, figure and summary of `kitt robot step`.
 
 import type { Point } from '../../base/geometry.js';
-import { speedAt } from '../../setup/wall-fit.js';
+import { distanceAt, type Reading, speedAt } from '../../setup/step-response.js';
 import type { Notebook } from '../../toolbox/notebook.js';
 import type { PlotSeries } from '../../toolbox/plot.js';
 import { brief, briefRows, pointsOf } from './report-numbers.js';
-import { distanceAt, type Reading, readingsOf, speedsOver, type StepFit } from './step-fit.js';
+import { readingsOf, speedsOver, type StepFit } from './step-fit.js';
 import { runKalman } from './step-kalman.js';
 import type { StepRow } from './step-log.js';
 
@@ -89,7 +89,7 @@ export function writeStepFiles(book: Notebook, rows: readonly StepRow[], fit: St
           times,
           estimates.map(({ distance }) => distance),
         ),
-        ...(rise && { fit: fitted((time) => distanceAt(rise, time)) }),
+        ...(rise && { fit: fitted((time) => distanceAt(rise, { time })) }),
         ...dots('not fitted', points(ignored)),
       },
     },

@@ -7,7 +7,7 @@ import { collect } from '../commands/collect.js';
 import { USUAL_END } from '../link/burst.js';
 import { encodeCommand } from '../link/protocol.js';
 import type { Robot } from '../robot.js';
-import { columnsOf, readingsIn } from '../scans/scan-file.js';
+import { seriesIn, readingsIn } from '../scans/scan-file.js';
 import { tidyScan, unwrapped } from '../scans/scan.js';
 import { SETTINGS_NAME, type Settings } from '../settings.js';
 import type { Mover } from './navigator.js';
@@ -44,7 +44,7 @@ export function moverOf(robot: Robot, signal: AbortSignal): Mover {
     async scan() {
       const [name, ...args] = scan.send;
       const options = { timeout: scan.seconds, silence: scan.silence, count: scan.count, save: false };
-      const table = columnsOf(await collect({ robot, signal }, name, args, options));
+      const table = seriesIn(await collect({ robot, signal }, name, args, options));
       await robot.stop();
       const source = `The answer to ${name}`;
       const raw = unwrapped(readingsIn(source, table, scan, (key) => `"${key}" under "scan" in ${SETTINGS_NAME}`));

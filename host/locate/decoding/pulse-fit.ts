@@ -10,8 +10,12 @@ const RESPONSE_SECONDS = 0.002;
 /** Linear prediction of this order flattens the loudspeaker's resonances, but not the code's ripple. */
 const WHITENING_ORDER = 16;
 
-/** Spectra are compared from this frequency up. The colouring is smooth over the second, and noise fills nulls to this share. */
-const [LOWEST_HZ, COLOURING_HZ, NULL_DEPTH] = [1000, 1200, 0.03];
+/** Spectra are compared from here up, above hum and voices. */
+const LOWEST_HZ = 1000;
+/** Loudspeaker and microphone colour the spectrum smoothly over this width, so only finer ripple is the code's. */
+const COLOURING_HZ = 1200;
+/** Noise fills the nulls of a code's spectrum to about this share of its mean. */
+const NULL_DEPTH = 0.03;
 
 export interface FittedPulse extends PulseSettings {
   /** The share of the sound's energy that it explains, averaged over the microphones. */

@@ -11,11 +11,15 @@ type Timing = Omit<PulseSettings, 'code'>;
 /** Teams choose round numbers. Bit rates over the car's stated limit occur too. */
 const CARRIERS = Array.from({ length: 77 }, (_, index) => 1000 + 250 * index);
 const BIT_RATES = [500, 750, 1000, 1250, 1500, 2000, 2250, 2500, 3000, 3500, 4000, 4500, 5000, 6000, 7500];
-/** A pulse is expected this long after the start of each microphone's sound, give or take the second. */
-export const [LEAD_SECONDS, LEEWAY_SECONDS] = [0.002, 0.0008];
+/** A pulse is expected this long after the start of each microphone's sound. */
+export const LEAD_SECONDS = 0.002;
+/** It may begin this much sooner or later, since its onset is timed roughly. */
+const LEEWAY_SECONDS = 0.0008;
 export const LONGEST_PULSE_SECONDS = CODE_BITS / BIT_RATES[0]!;
-/** So many timings are read on every microphone, and so many of the codes that this gives are mended. */
-const [TIMINGS_KEPT, MENDED] = [10, 4];
+/** So many pairs of carrier and bit rate are tried on every microphone. Each costs a demodulation. */
+const TIMINGS_KEPT = 10;
+/** So many of the codes that this gives are then improved bit by bit, which costs much more. */
+const MENDED = 4;
 /** A guess stays in the running with this share of the best one's fit. The spectrum then decides. */
 const AS_GOOD = 0.75;
 const FEWEST_ONES = 6;

@@ -6,9 +6,11 @@ import type { Fourier } from '../../dsp/fourier.js';
 
 /** 32 bits at the highest bit rate take half of this, in seconds. */
 const SHORTEST_PERIOD = 0.012;
-/** A train's autocorrelation stands this far above the usual at its period, and nearly as high as at any multiple. */
-const [LEAST_PROMINENCE, NEARLY] = [0.3, 0.85];
-/** A pulse begins where the next of these seconds are loudest against the ones before. */
+/** At a train's period, its autocorrelation stands at least this far above the usual. */
+const LEAST_PROMINENCE = 0.3;
+/** A multiple of the period correlates as well, so the shortest lag with this share of the highest peak is the period. */
+const NEARLY = 0.85;
+/** A pulse begins where the next `AFTER` seconds are loudest against the last `BEFORE` seconds. */
 const [AFTER, BEFORE] = [0.002, 0.005];
 
 /** In seconds, from the autocorrelation of all microphones together. */

@@ -9,14 +9,17 @@ import { loadTake, type Recording } from '../../formats/sound.js';
 
 /** Enough for several pulses at the slowest usual repetition. */
 export const SEARCH_SECONDS = 10;
-/** A pulse begins where its slope first reaches this share of the steepest, after this much quiet. */
+/** A pulse begins where its slope first reaches this share of the steepest. */
 const ONSET_SHARE = 0.1;
+/** That takes this much quiet before it, or it is part of an earlier pulse. */
 const QUIET_SECONDS = 0.012;
-/** With unknown settings the pulse ends where it last reaches this share, within this time. */
+/** With unknown settings, the pulse ends where its slope last reaches this share of the steepest. */
 const END_SHARE = 0.25;
+/** 32 bits at 2000 bits a second. */
 const LONGEST_UNKNOWN_SECONDS = 0.016;
 /** The loudspeaker rings on for about this long. */
 const RING_SECONDS = 0.001;
+/** The cut begins this much before the onset, which is found a little late. */
 const LEAD_SECONDS = 0.0001;
 
 function readReference(path: string, assumedRate: number): Recording & { warnings: string[] } {

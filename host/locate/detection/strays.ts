@@ -13,8 +13,12 @@ export type Listen = (from: number, to: number) => Excerpt;
 export const STRAY = 'a stray sound';
 /** A car does not pull away faster than this, in cm/s². */
 const TOP_ACCELERATION = 300;
-/** So many seconds of a sound are its shape, and a repeat is looked for from the second to the third away. */
-const [SHAPE_SECONDS, SOONEST_REPEAT, LATEST_REPEAT] = [0.008, 0.025, 1.1];
+/** So much of a sound is compared with other moments: about one pulse. */
+const SHAPE_SECONDS = 0.008;
+/** In seconds. No beacon repeats sooner. */
+const SOONEST_REPEAT = 0.025;
+/** In seconds. No usual beacon repeats later. */
+const LATEST_REPEAT = 1.1;
 /** On the field recordings, pulses correlate with the next by 0.56 or more, and claps by 0.29 or less. */
 const SAME_SHAPE = 0.42;
 /** A clap is over at once: its first 1.5 ms are this many dB louder than what follows. So are a few beacons. */

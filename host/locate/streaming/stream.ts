@@ -1,7 +1,8 @@
 import type { StreamFormat } from '../../audio/source.js';
-import { builtFile, startThread } from '../../base/child.js';
-import { JobError, messageOf, type PackedError, unpackError } from '../../base/errors.js';
+import { JobError } from '../../base/errors.js';
 import { nextPowerOfTwo } from '../../base/numbers.js';
+import { entryPoint } from '../../base/package.js';
+import { Thread, ThreadEnded } from '../../base/thread.js';
 import type { Config } from '../../config/schema.js';
 import { Pipeline } from '../pipeline.js';
 import type { Pulse } from '../pulse.js';
@@ -16,16 +17,15 @@ export interface Stream {
 
 export type OpenStream = (config: Config, format: StreamFormat) => Stream;
 
-export interface StreamJob {
-  config: Config;
-  format: StreamFormat;
-  memory: SharedArrayBuffer;
-  /** A reply without pulses is sent only after this many more samples. */
-  quietSamples: number;
+/** What the localizer's thread offers. It reads the ring in `memory`, and reports at least every `quietSamples`. */
+export interface ListeningSide {
+  listen(config: Config, format: StreamFormat, memory: SharedArrayBuffer, quietSamples: number): void;
 }
 
-/** `done` counts samples from the start of the stream. */
-export type StreamReply = { done: number; pulses: Pulse[] } | { error: PackedError };
+export interface HearingSide {
+  /** `done` counts samples from the start of the stream. */
+  report(done: number, pulses: Pulse[]): void;
+}
 
 /** Well over what a `Listener` lets pile up, in seconds. */
 const RING_SECONDS = 4;
@@ -34,8 +34,6 @@ const QUIET_SECONDS = 0.2;
 function openWorker(config: Config, format: StreamFormat, quietSeconds: number): Stream {
   const perSecond = format.rate * format.channels;
   const ring = new SampleRing(nextPowerOfTwo(RING_SECONDS * perSecond));
-  const workerData: StreamJob = { config, format, memory: ring.memory, quietSamples: quietSeconds * perSecond };
-  const worker = startThread(builtFile('bundle/stream-worker.js'), workerData);
   const waiting: { end: number; resolve: (pulses: Pulse[]) => void; reject: (error: Error) => void }[] = [];
   const found: Pulse[] = [];
   let [written, done] = [0, -1];
@@ -47,14 +45,18 @@ function openWorker(config: Config, format: StreamFormat, quietSeconds: number):
   const settle = (): void => {
     while (waiting[0] && waiting[0].end <= done) waiting.shift()?.resolve(found.splice(0));
   };
-  worker.on('message', (reply: StreamReply) => {
-    if ('error' in reply) return fail(unpackError(reply.error));
-    done = reply.done;
-    found.push(...reply.pulses);
-    settle();
+  const offered: HearingSide = {
+    report(samples, pulses) {
+      done = samples;
+      found.push(...pulses);
+      settle();
+    },
+  };
+  const thread = new Thread<ListeningSide>(entryPoint('stream-worker'), { offered });
+  thread.remote.listen(config, format, ring.memory, quietSeconds * perSecond).catch((error: Error) => {
+    fail(error instanceof ThreadEnded ? new JobError(`The localizer's thread died (${error.why}).`) : error);
+    void thread.end();
   });
-  worker.on('error', (error) => fail(new JobError(`The localizer's thread died (${messageOf(error)}).`)));
-  worker.on('exit', (code) => fail(new JobError(`The localizer's thread died (exit code ${code}).`)));
   return {
     push: (block) =>
       new Promise((resolve, reject) => {
@@ -63,7 +65,7 @@ function openWorker(config: Config, format: StreamFormat, quietSeconds: number):
         waiting.push({ end: (written += block.length), resolve, reject });
         settle();
       }),
-    close: () => void worker.terminate(),
+    close: () => void thread.end(),
   };
 }
 

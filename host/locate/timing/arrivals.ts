@@ -29,21 +29,25 @@ export type PerMicrophone<T> = (T | undefined)[];
 /** A peak this close to where the other channels put it, in seconds, is the direct sound's. */
 const SAME_TIME = 0.00004;
 /**
- * A match is scored in dB of contrast, and a likeness of 1 is worth this many. Each test alone lets some wrong codes pass,
- * but not the same ones. On the field recordings the right code scores about 27, and a wrong one hardly ever 18.
+ * The match score adds the likeness, times this many dB, to the contrast. Each of the two lets some wrong codes pass, but
+ * not the same ones.
  */
 const LIKENESS_WORTH = 20;
+/** The mean score of all channels. On the field recordings the right code scores about 27, and a wrong one hardly ever 18. */
 const LEAST_MATCH = 18;
-/** Clipping distorts our own pulse by about this much. */
+/** In dB: what clipping takes off the score of our own pulse. */
 const CLIPPING_ALLOWANCE = 4;
 /** One channel's score scatters more than the mean of all. */
 const LEAST_CHANNEL_MATCH = 12;
+/** From this score, one channel shows our pulse without the help of the others. */
 const SURE_MATCH = 19;
-/** A weaker onset may be a loud part of the pulse, not its start; a weaker peak may be a periodic code's repeat. */
+/** In dB. A weaker onset may be a loud part of the pulse, and not its start. */
 const SURE_ONSET = 14;
+/** In dB. A periodic code resembles itself, so a weaker peak may be a side lobe. */
 const SURE_PEAK_IF_PERIODIC = 11.5;
-/** With nothing to recognize a pulse by, it must stand out as a beacon does, and more so if a microphone missed it. */
+/** In dB. With no code to recognize a pulse by, it must stand out as a beacon does. */
 const LEAST_ONSET = 12;
+/** In dB: more so if a microphone missed it, since fewer arrivals are left to check each other. */
 const LEAST_ONSET_IF_MISSED = 16;
 
 export function heard<T>(values: PerMicrophone<T>): T[] {

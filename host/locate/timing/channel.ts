@@ -11,17 +11,20 @@ export interface Template {
   likeness: Pointer;
 }
 
-/** In pure noise the strongest edge of a window reaches about 5 dB. */
+/** In dB, for the impulse response and for the sound itself. In pure noise the strongest edge of a window reaches about 5. */
 const LEAST_RESPONSE_CONTRAST = 6;
 const LEAST_ONSET_CONTRAST = 5;
-/** An echo off the ceiling or a wall may trail the direct sound by this long, which need stand out only this many dB. */
-const [ECHO_MILLISECONDS, LEAST_EARLIER_CONTRAST] = [12, 3.5];
+/** An echo off the ceiling or a wall may trail the direct sound by this long. */
+const ECHO_MILLISECONDS = 12;
+/** In dB. This may be so low, since the other microphones must then bear the earlier onset out. */
+const LEAST_EARLIER_CONTRAST = 3.5;
 /** Where the power just before an arrival has not grown by this factor, there is nothing to look for. */
 const LEAST_RISE = 1.6;
-/** An onset is another sound's if the response has an edge elsewhere that is this much stronger. */
+/** In dB. If the response has an edge elsewhere that is this much stronger, the onset belongs to another sound. */
 const OTHER_SOUND_MARGIN = 3;
-/** So it is if a response this clear begins more than this many seconds behind it. */
+/** In dB. A response this clear is trusted over an onset that comes well before it. */
 const CLEAR_RESPONSE = 13;
+/** In seconds: how far a pulse's first peak can trail its own onset. */
 const LONGEST_LAG = 0.0004;
 /** The direct sound's peak may be this much weaker in power than the floor's and the car's echoes just behind it. */
 const FIRST_PEAK_SHARE = 0.15;
@@ -29,8 +32,9 @@ const FIRST_PEAK_SHARE = 0.15;
 const FIRST_PEAK_OVER_NOISE = 6;
 /** With this share of its energy anywhere in its history, an edge is an echo. */
 const ECHO_SHARE = 0.5;
-/** Unclipped sound touches its peak once or twice; coarse quantization makes ties below this level. */
+/** Unclipped sound reaches its peak level once or twice in a window, and clipped sound at least this often. */
 const CLIPPED_SAMPLES = 6;
+/** As a share of full scale. Below it, equal peaks come from coarse quantization. */
 const LOWEST_CLIPPING_LEVEL = 0.001;
 
 /** One microphone's window of sound, and the two ways to time an arrival in it. Envelopes run at half rate. */

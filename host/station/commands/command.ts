@@ -45,9 +45,6 @@ export type Bound<Commands> = {
     : never;
 };
 
-/** Every command takes a moment, so that a loop of them can be cancelled and virtual time moves on. */
-export const LEAST_DURATION = 0.001;
-
 /** The longest that a command may be told to last, in seconds. */
 export const LONGEST_WAIT = 86_400;
 

@@ -1,19 +1,52 @@
 import { inspect } from 'node:util';
-import { unlessAborted } from '../../base/abort.js';
-import { sleep } from '../../base/clock.js';
-import { messageOf } from '../../base/errors.js';
+import { JobError } from '../../base/errors.js';
+import { prepareTask } from '../task.js';
 import { Superseded } from '../wheel.js';
 import { carCommands } from './car.js';
-import { type Bound, type Command, command, type Context, type Help, LEAST_DURATION } from './command.js';
+import { type Bound, command, type Context, type Help } from './command.js';
 import { drivingCommands } from './driving.js';
 import { explainCommand, listCommands } from './help.js';
 import { partCommands } from './parts.js';
-import { runScript, timingCommands } from './scripts.js';
+import { Runner } from './runner.js';
 import { sensorCommands } from './sensors.js';
 import { setupCommands } from './setup.js';
 import { soundCommands } from './sound.js';
 import { soundLabCommands } from './sound-lab.js';
 import { TOOLBOX_HELP } from './toolbox.js';
+
+function describeArguments(args: unknown[]): string {
+  return inspect(args, { breakLength: Infinity, compact: true, depth: 3, maxStringLength: 200 })
+    .slice(1, -1)
+    .replace(/, \{ \w+: undefined \}|\w+: undefined, /g, '')
+    .trim();
+}
+
+export const runner = new Runner<Context>(({ station }) => ({
+  clock: station.clock,
+  write: (stream, text) => station.emit('output', { stream, text }),
+  // The command that has taken over is driving the car by now.
+  release: (error) => error instanceof Superseded || station.wheel.release(),
+  onCall: (name, args) => station.emit('call', { name, args: describeArguments(args) }),
+  onOutcome: (outcome) => station.emit('outcome', outcome),
+}));
+
+function runScript(context: Context, name: string, args: unknown): Promise<unknown> {
+  const { station } = context;
+  return runner.runScript(name, context, bindCommands, {
+    prepare: (info) => prepareTask(station, info, args),
+    onStart({ path }) {
+      station.scriptsRunning++;
+      station.emit('script', path);
+    },
+    onEnd: () => station.scriptsRunning--,
+    onHang(path, end) {
+      if (!station.wheel.isDriven) return;
+      end(
+        new JobError(`${path} hung while the car was driving, and was ended. Use "await kitt.wait(…)" in long loops.`),
+      );
+    },
+  });
+}
 
 const scriptCommands = {
   run: command({
@@ -21,10 +54,15 @@ const scriptCommands = {
     summary: 'Runs a script, by name or path, as last saved. The car stops when it ends.',
     details:
       'args may hold start { x, y, heading }, target { x, y } and via [{ x, y }], and anything else the script reads.',
-    run: (context, name: string, args?: unknown): Promise<unknown> => runScript(context, name, args, bindCommands),
+    run: (context, name: string, args?: unknown): Promise<unknown> => runScript(context, name, args),
   }),
   ...partCommands,
-  ...timingCommands,
+  wait: runner.wait,
+  signal: command({
+    usage: 'signal(message?)',
+    summary: 'Plays a chime and shows a banner, as the rules ask on arrival.',
+    run: ({ station }, message: string = 'Signal') => station.emit('signal', String(message)),
+  }),
   help: command({
     usage: 'help(command?)',
     summary: 'Lists the commands, or explains one.',
@@ -60,40 +98,6 @@ export const HELP: Record<string, Help> = { ...COMMANDS, ...TOOLBOX_HELP };
 /** The commands, as the prompt and scripts call them. */
 export type Kitt = Bound<typeof COMMANDS>;
 
-export async function runCommand(definition: Command, context: Context, args: unknown[]): Promise<unknown> {
-  const { station, signal } = context;
-  const [name = ''] = definition.usage.split('(');
-  signal.throwIfAborted();
-  station.emit('call', {
-    name,
-    args: inspect(args, { breakLength: Infinity, compact: true, depth: 3, maxStringLength: 200 })
-      .slice(1, -1)
-      .replace(/, \{ \w+: undefined \}|\w+: undefined, /g, '')
-      .trim(),
-  });
-  try {
-    const result = await unlessAborted(Promise.resolve(definition.run(context, ...(args as never[]))), signal);
-    await sleep(station.clock, LEAST_DURATION, signal);
-    station.emit('outcome', {
-      name,
-      ok: true,
-      ...(definition.drives && { result: definition.show?.(result) ?? 'done' }),
-    });
-    return result;
-  } catch (error) {
-    // Whatever fails, the car stops first.
-    if (!signal.aborted && !(error instanceof Superseded)) station.wheel.release();
-    // A cancelled script is still ending at this moment.
-    await sleep(station.clock, LEAST_DURATION);
-    station.emit('outcome', { name, ok: false, reason: messageOf(error) });
-    throw error;
-  }
-}
-
 export function bindCommands(context: Context): Kitt {
-  const bound = Object.entries(COMMANDS).map(([name, definition]) => [
-    name,
-    async (...args: unknown[]) => runCommand(definition, { ...context }, args),
-  ]);
-  return Object.fromEntries(bound) as Kitt;
+  return runner.bind(COMMANDS, context);
 }

@@ -66,7 +66,6 @@ test('a log that cannot be read is refused with a remedy', async () => {
     [logOf('tof1,tof2', pair), {}, /two columns for distance/],
     [logOf('time,tof (yd)', pair), {}, /unit of "tof \(yd\)" is unknown/],
     [logOf('time,tof', pair, ['90000,12x']), {}, /line 14: "12x"/],
-    [logOf('time,tof', pair, ['#WAARDE!,12']), {}, /line 14: "#WAARDE!"/],
     [logOf('time,tof', pair, ['90000,(12)']), {}, /not a plain number/],
     [logOf('time,tof', (t, d) => `5,${d}`), {}, /time never changes/],
     [csvOf('time,tof', ['1,2']), {}, /1 usable row/],
