@@ -145,7 +145,7 @@ export const calibrateCommand: CommandModule<object, Args> = {
     yargs
       .positional('file', {
         type: 'string',
-        describe: "A run's folder, or a log of drives at a wall: CSV, .mat or .xlsx",
+        describe: "A run's folder, or a log of drives at a wall: CSV, .mat, .npz or .xlsx",
       })
       .options(options),
   async handler(args) {

@@ -32,7 +32,7 @@ export const locateCommand: CommandModule<object, Args> = {
         type: 'string',
         array: true,
         demandOption: true,
-        describe: 'Recordings (WAV, .mat, .npy, CSV or text), folders or patterns',
+        describe: 'Recordings (WAV, .mat, .npy, .npz, CSV or text), folders or patterns',
       })
       .options({
         config: flags.config,

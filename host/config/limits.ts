@@ -13,3 +13,5 @@ export const LOWEST_VOLTS = 17;
 
 /** In cm/s. No car of the course is faster, so two fixes that lie further apart than this allows are not both the car's. */
 export const FASTEST_CAR = 320;
+/** In cm/s². No car pulls away faster. */
+export const TOP_ACCELERATION = 300;

@@ -2,7 +2,7 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { fileError } from '../base/errors.js';
 import { hasRecordingEnding } from './recording-name.js';
 
-export type FileKind = 'wav' | 'mat' | 'npy' | 'zip' | 'pickle' | 'text';
+export type FileKind = 'wav' | 'mat' | 'npy' | 'npz' | 'zip' | 'pickle' | 'text';
 
 /** By the first bytes where they tell, and otherwise by the ending. */
 export function kindOf(path: string): FileKind {
@@ -20,6 +20,7 @@ export function kindOf(path: string): FileKind {
   if (/^(RIFF|RF64|BW64)/.test(start)) return 'wav';
   if (start.startsWith('\x93NUMPY')) return 'npy';
   if (/^MATLAB \d\.\d MAT-file/.test(start)) return 'mat';
+  if (/\.npz$/i.test(path)) return 'npz';
   if (start.startsWith('PK\x03\x04')) return 'zip';
   if ((bytes[0] === 0x80 && bytes[1]! <= 5) || /\.(p|pkl|pickle)$/i.test(path)) return 'pickle';
   if (/\.npy$/i.test(path)) return 'npy';

@@ -1,4 +1,4 @@
-// Finds distance logs among the variables of a MATLAB file.
+// Finds distance logs among the variables of a MATLAB file or a NumPy archive.
 
 import { InputError } from '../base/errors.js';
 import {
@@ -13,7 +13,7 @@ import {
   plainRoleOf,
   roleOf,
 } from './log-series.js';
-import type { MatVariable } from './mat.js';
+import type { Variable } from './variable.js';
 import { MOST_ROWS, type Series, seriesOf } from './table.js';
 
 /** A variable as series along its longer side. `owner` is the struct or cell that holds it, such as `runs(2)`. */
@@ -26,15 +26,16 @@ interface Matrix {
   series(name: string, index: number): Series;
 }
 
-function asMatrix(variable: MatVariable): Matrix[] {
-  const [rows = 0, columns = 0] = variable.shape;
+function asMatrix(variable: Variable): Matrix[] {
+  const [rows = 0, columns = 1] = variable.shape;
   const [length, width] = [Math.max(rows, columns), Math.min(rows, columns)];
   if (!('values' in variable) || variable.values.length !== length * width) return [];
   if (length < LEAST_ROWS || length > MOST_ROWS || width < 1 || width > MOST_TABLES) return [];
   const [, before = '', name = '', after = ''] = /^(?:(.*)\.)?([^.{(]*)(.*)$/s.exec(variable.name) ?? [];
+  const isContiguous = rows >= columns !== Boolean(variable.rowMajor);
   const series = (name: string, index: number): Series =>
     seriesOf(name, () =>
-      Array.from({ length }, (_, row) => variable.values[rows >= columns ? index * rows + row : row * rows + index]),
+      Array.from({ length }, (_, row) => variable.values[isContiguous ? index * length + row : row * width + index]),
     );
   return [{ name, fullName: variable.name, owner: before + after, length, width, series }];
 }
@@ -68,7 +69,7 @@ function tablesOf(owner: string, matrices: readonly Matrix[], { columns }: LogLa
   );
 }
 
-export function logsInVariables(path: string, variables: readonly MatVariable[], layout: LogLayout): LogTable[] {
+export function logsInVariables(path: string, variables: readonly Variable[], layout: LogLayout): LogTable[] {
   const matrices = variables.flatMap(asMatrix);
   const owners = [...new Set(matrices.map(({ owner }) => owner))];
   limitTables(path, owners.length);

@@ -1,24 +1,20 @@
+import { spawnSync } from 'node:child_process';
+import { deserialize } from 'node:v8';
 import { constants, inflateSync } from 'node:zlib';
-import { InputError } from '../base/errors.js';
+import { InputError, type PackedError, unpackError } from '../base/errors.js';
+import { entryPoint } from '../base/package.js';
 import { readWholeFile } from '../base/text.js';
 import { decodeNumbers, type NumberArray, type NumberType } from './number-array.js';
-
-/** `values` run down the columns, in the type that MATLAB stored them in. The rows of `text` are its lines. */
-export type MatVariable = { name: string; shape: number[] } & ({ values: NumberArray } | { text: string });
+import { damaged, LONGEST_TEXT, MatLimits, MOST_ARRAYS, MOST_BYTES, textOf, type Variable } from './variable.js';
 
 interface Element {
   type: number;
   body: Buffer;
 }
 
-/** Both of the file and of all that it inflates to. */
-const MOST_BYTES = 256 * 2 ** 20;
-const MOST_ARRAYS = 50_000;
-const MOST_NESTING = 8;
 const MOST_DIMENSIONS = 32;
 /** MATLAB's own names are shorter. */
 const LONGEST_NAME = 256;
-const LONGEST_TEXT = 2 ** 16;
 
 const HEADER_BYTES = 128;
 const [MATRIX, COMPRESSED, UTF8] = [14, 15, 16];
@@ -40,46 +36,54 @@ const [CELL, STRUCT, CHAR, FIRST_NUMERIC, LAST_NUMERIC] = [1, 2, 4, 6, 15];
 const COMPLEX = 0x800;
 
 const SAVE_AGAIN = "In MATLAB, load it and save it again with save('new.mat', '-v7').";
-const SAVE_LESS = "In MATLAB, save only what is needed, with save('new.mat', 'NAME').";
+/** Ample for the largest file that is read. */
+const HDF5_SECONDS = 60;
 
-/**
- * The real numbers and the text in a MATLAB file of version 5, which `-v6` and `-v7` write.
- * What structs and cells hold is named as in MATLAB: `s.left`, `s(2).left`, `c{3}`. Other classes are skipped.
- */
-export function readMat(path: string): MatVariable[] {
+/** The real numbers and the text in a MATLAB file that `-v6`, `-v7` or `-v7.3` wrote. Other classes are skipped. */
+export function readMat(path: string): Variable[] {
   const bytes = readWholeFile(path, MOST_BYTES);
   if (bytes.length === 0) throw new InputError(`${path} is empty. Save it again.`);
   const mark = bytes.toString('latin1', HEADER_BYTES - 4, HEADER_BYTES);
   if (mark === '\0\x01IM' || mark === '\x01\0MI')
     return new MatParser(path, mark.endsWith('MI')).parse(bytes.subarray(HEADER_BYTES));
-  if (mark === '\0\x02IM' || mark === '\x02\0MI')
-    throw new InputError(`${path} is in MATLAB's version 7.3 format, which cannot be read. ${SAVE_AGAIN}`);
+  if (mark === '\0\x02IM' || mark === '\x02\0MI') return readVersion73(path, bytes);
   // Version 4 has no header, and opens with a small number for the type of its first matrix.
   const isOld = bytes.length > 20 && (bytes.readUInt32LE() < 53 || Math.abs(bytes.readUInt32BE() - 1026) <= 26);
   const cause = isOld ? "is in MATLAB's version 4 format, which cannot be read" : 'is not a binary MATLAB file';
   throw new InputError(`${path} ${cause}. ${SAVE_AGAIN}`);
 }
 
+/** That version is HDF5. Its library is large, loads only asynchronously and may crash on a damaged file, so it gets a process. */
+function readVersion73(path: string, bytes: Buffer): Variable[] {
+  const options = { input: bytes, maxBuffer: 2 * MOST_BYTES, timeout: 1000 * HDF5_SECONDS, windowsHide: true };
+  const { status, stdout } = spawnSync(process.execPath, [entryPoint('hdf5-process'), path], options);
+  if (status !== 0) throw damaged(path);
+  const reply = deserialize(stdout) as Variable[] | PackedError;
+  if (!Array.isArray(reply)) throw unpackError(reply);
+  return reply;
+}
+
+/** Reads the format of version 5, which `-v6` and `-v7` write. */
 class MatParser {
   readonly #path: string;
   readonly #bigEndian: boolean;
-  readonly #variables: MatVariable[] = [];
-  #arrays = 0;
-  #inflated = 0;
+  readonly #variables: Variable[] = [];
+  readonly #limits: MatLimits;
 
   constructor(path: string, bigEndian: boolean) {
     this.#path = path;
     this.#bigEndian = bigEndian;
+    this.#limits = new MatLimits(path);
   }
 
-  parse(bytes: Buffer): MatVariable[] {
+  parse(bytes: Buffer): Variable[] {
     for (const element of this.#elements(bytes))
       this.#array(element.type === COMPRESSED ? this.#inflate(element.body) : element, 0);
     return this.#variables;
   }
 
   #damaged(): never {
-    throw new InputError(`${this.#path} is damaged or cut short. Copy or save it again.`);
+    throw damaged(this.#path);
   }
 
   #word(bytes: Buffer, at: number): number {
@@ -110,9 +114,7 @@ class MatParser {
     };
     const start = unpack(packed.subarray(0, 512));
     const size = 8 + this.#word(start, 4);
-    this.#inflated += Math.max(size, start.length);
-    if (this.#inflated > MOST_BYTES)
-      throw new InputError(`${this.#path} unpacks to over ${MOST_BYTES / 2 ** 20} MB. ${SAVE_LESS}`);
+    this.#limits.addBytes(Math.max(size, start.length));
     return this.#elements(unpack(packed, size + 8)).next().value ?? this.#damaged();
   }
 
@@ -122,8 +124,7 @@ class MatParser {
 
   #array({ type, body }: Element, depth: number, nameInParent?: string): void {
     if (type !== MATRIX) this.#damaged();
-    if (++this.#arrays > MOST_ARRAYS)
-      throw new InputError(`${this.#path} holds over ${MOST_ARRAYS} arrays. ${SAVE_LESS}`);
+    this.#limits.addArray(depth);
     if (body.length === 0) return;
     const parts = this.#elements(body);
     const next = (): Element => parts.next().value ?? this.#damaged();
@@ -148,8 +149,6 @@ class MatParser {
     } else if (kind === CHAR) {
       const text = count === 0 ? '' : this.#text(next(), shape[0] ?? 1);
       if (text !== undefined) this.#variables.push({ name, shape, text });
-    } else if (depth === MOST_NESTING) {
-      throw new InputError(`${this.#path} nests structs or cells over ${MOST_NESTING} deep. ${SAVE_LESS}`);
     } else if (kind === CELL) {
       for (let index = 1; index <= count; index++) this.#array(next(), depth + 1, `${name}{${index}}`);
     } else {
@@ -176,9 +175,7 @@ class MatParser {
       element.type === UTF8
         ? [...element.body.toString()]
         : Array.from(this.#numbers(element), (code) => String.fromCharCode(code));
-    const lines: string[] = [];
-    letters.forEach((letter, index) => (lines[index % rows] = (lines[index % rows] ?? '') + letter));
-    return lines.join('\n');
+    return textOf(letters, rows);
   }
 }
 

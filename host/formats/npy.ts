@@ -1,6 +1,8 @@
 import { InputError } from '../base/errors.js';
 import { readWholeFile } from '../base/text.js';
 import { decodeNumbers, isNumberType, type NumberArray } from './number-array.js';
+import { damaged, MOST_BYTES, type Variable } from './variable.js';
+import { unzip } from './zip.js';
 
 export interface NpyArray {
   shape: number[];
@@ -9,36 +11,62 @@ export interface NpyArray {
   values: NumberArray;
 }
 
-const MOST_BYTES = 256 * 2 ** 20;
 /** NumPy's own limit. */
 const LONGEST_HEADER = 10_000;
 
-/** The array in a NumPy file of any version. Objects are never unpickled. */
+function notNumbers(path: string): InputError {
+  return new InputError(
+    `${path} holds pickled objects, records or something else than real numbers. ` +
+      "In Python, save the samples with numpy.save('new.npy', numpy.array(list(samples), dtype=float)).",
+  );
+}
+
+/** The array in a NumPy file of any version. */
 export function readNpy(path: string): NpyArray {
-  const bytes = readWholeFile(path, MOST_BYTES);
-  const damaged = new InputError(`${path} is damaged, cut short or no NumPy file. Save it again with numpy.save().`);
-  if (bytes.length < 12 || bytes.toString('latin1', 0, 6) !== '\x93NUMPY') throw damaged;
+  const array = parseNpy(path, readWholeFile(path, MOST_BYTES));
+  if (typeof array !== 'object') throw notNumbers(path);
+  return array;
+}
+
+/** The numbers and single texts in what `numpy.savez` or `savez_compressed` wrote. Other arrays are skipped. */
+export function readNpz(path: string): Variable[] {
+  const archive = readWholeFile(path, MOST_BYTES);
+  let parts: Record<string, Buffer>;
+  try {
+    parts = unzip(path, archive, /\.npy$/, { bytes: MOST_BYTES, remedy: 'Save only the arrays that are needed.' });
+  } catch (error) {
+    throw error instanceof InputError ? error : damaged(path);
+  }
+  const arrays = Object.entries(parts).map(([file, bytes]) => [file.slice(0, -4), parseNpy(path, bytes)] as const);
+  if (arrays.length === 0) throw new InputError(`${path} holds no NumPy arrays. Save it again with numpy.savez().`);
+  const hasSamples = arrays.some(([, array]) => typeof array === 'object' && array.values.length > 1);
+  if (!hasSamples && arrays.some(([, array]) => array === undefined)) throw notNumbers(path);
+  return arrays.flatMap(([name, array]): Variable | [] => {
+    if (typeof array === 'string') return { name, shape: [1, array.length], text: array };
+    return array ? { name, shape: array.shape, rowMajor: !array.columnMajor, values: array.values } : [];
+  });
+}
+
+/** Undefined for anything but real numbers or a single text. Objects are never unpickled. */
+function parseNpy(path: string, bytes: Buffer): NpyArray | string | undefined {
+  const broken = new InputError(`${path} is damaged, cut short or no NumPy file. Save it again with numpy.save().`);
+  if (bytes.length < 12 || bytes.toString('latin1', 0, 6) !== '\x93NUMPY') throw broken;
   const [headerStart, headerLength] = bytes[6] === 1 ? [10, bytes.readUInt16LE(8)] : [12, bytes.readUInt32LE(8)];
-  if (headerLength > LONGEST_HEADER) throw damaged;
+  if (headerLength > LONGEST_HEADER) throw broken;
   const header = bytes.toString('latin1', headerStart, headerStart + headerLength);
   const [, order] = /['"]fortran_order['"]: *(True|False)/.exec(header) ?? [];
   const [, sizes] = /['"]shape['"]: *\(([\d, L]*)\)/.exec(header) ?? [];
-  if (order === undefined || sizes === undefined) throw damaged;
+  if (order === undefined || sizes === undefined) throw broken;
 
   const [, byteOrder, type = ''] = /['"]descr['"]: *['"]([<>|=]?)(\w+)['"]/.exec(header) ?? [];
-  if (type !== 'f2' && !isNumberType(type))
-    throw new InputError(
-      `${path} holds pickled objects, records or something else than real numbers. ` +
-        "In Python, save the samples with numpy.save('new.npy', numpy.array(list(samples), dtype=float)).",
-    );
   const shape = (sizes.match(/\d+/g) ?? []).map(Number);
   const count = shape.reduce((product, size) => product * size, 1);
-  const stored = decodeNumbers(
-    bytes.subarray(headerStart + headerLength),
-    type === 'f2' ? 'u2' : type,
-    byteOrder === '>',
-  );
-  if (!(count <= stored.length)) throw damaged;
+  const body = bytes.subarray(headerStart + headerLength);
+  if (/^U\d{1,3}$/.test(type) && count === 1)
+    return String.fromCharCode(...decodeNumbers(body.subarray(0, 4 * Number(type.slice(1))), 'u4', byteOrder === '>'));
+  if (type !== 'f2' && !isNumberType(type)) return undefined;
+  const stored = decodeNumbers(body, type === 'f2' ? 'u2' : type, byteOrder === '>');
+  if (!(count <= stored.length)) throw broken;
   const values = stored.subarray(0, count);
   return {
     shape,

@@ -3,8 +3,8 @@ import { basename, dirname, join } from 'node:path';
 import type { Choices } from './sound.js';
 
 /** The endings of recordings, and of the files that are refused with a way to convert them. */
-export const READ_ENDINGS = 'wav|mat|npy|csv|tsv|txt|dat';
-const ENDINGS = `${READ_ENDINGS}|npz|pkl|pickle|p`;
+export const READ_ENDINGS = 'wav|mat|npy|npz|csv|tsv|txt|dat';
+const ENDINGS = `${READ_ENDINGS}|pkl|pickle|p`;
 const WITH_CHOICES = new RegExp(`^(.*\\.(?:${ENDINGS}))((?:#[^#/\\\\]+)*)$`, 'is');
 
 export interface RecordingName extends Choices {

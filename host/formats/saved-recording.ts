@@ -3,7 +3,8 @@
 import { basename } from 'node:path';
 import { InputError } from '../base/errors.js';
 import { plural } from '../base/text.js';
-import { readNpy } from './npy.js';
+import { readMat } from './mat.js';
+import { readNpy, readNpz } from './npy.js';
 import { kindOf } from './file-kind.js';
 import { deinterleave, isOneMicrophone, looksInterleaved } from './one-microphone.js';
 import { countsUp, groupByNumber, labelOf, parseName, type RecordingName, splitNumber } from './recording-name.js';
@@ -11,6 +12,7 @@ import { readSampleText } from './sample-text.js';
 import { loadTake, type OpenRecording, type ReadOptions, type Take } from './sound.js';
 import { openWav } from './wav-reader.js';
 import { checkSize, type Contents, FEWEST_FRAMES, MOST_TRACKS, splitArray, toTake, type Track } from './tracks.js';
+import type { Variable } from './variable.js';
 import { readWorkspace } from './workspace.js';
 
 /** Files that were recorded together differ in length by less than this share. */
@@ -27,7 +29,7 @@ export function readSavedRecording(names: readonly string[], options: ReadOption
     if (chosen !== undefined && chosen !== index + 1) return [];
     if (options.channels > 1 && tracks.length > 1 && isOneMicrophone(tracks))
       throw new InputError(
-        `${label} holds the sound of one microphone, spread over ${tracks.length} channels, and that gives no position. Record all microphones at once.`,
+        `${label} holds the sound of one microphone, spread over ${tracks.length} channels, and that gives no position. Record all microphones at once, with a sound driver that is not set to mono.`,
       );
     return { ...toTake(tracks, rate), ...(contents.takes.length > 1 && chosen === undefined && { number: index + 1 }) };
   });
@@ -42,32 +44,33 @@ export function readSavedRecording(names: readonly string[], options: ReadOption
 }
 
 function readContents({ path, variable }: RecordingName, { channels, flags }: ReadOptions): Contents {
-  const toNpy = (samples: string): string =>
-    `numpy.save(${JSON.stringify(basename(path).replace(/(\.\w+)?$/, '.npy'))}, ${samples})`;
-  const quoted = JSON.stringify(basename(path));
+  const chooseFrom = (variables: Variable[]): Contents =>
+    readWorkspace(path, variables, channels, variable, (name) =>
+      flags
+        ? `with --variable, such as --variable "${name}"`
+        : `after the file's name, such as "${basename(path)}#${name}"`,
+    );
   switch (kindOf(path)) {
     case 'wav':
       return readWavTracks(path);
     case 'mat':
-      return readWorkspace(path, channels, variable, (name) =>
-        flags
-          ? `with --variable, such as --variable "${name}"`
-          : `after the file's name, such as "${basename(path)}#${name}"`,
-      );
+      return chooseFrom(readMat(path));
+    case 'npz':
+      return chooseFrom(readNpz(path));
     case 'npy':
       return splitArray(path, readNpy(path), channels);
     case 'text':
       return readSampleText(path);
-    case 'pickle':
-      throw new InputError(
-        `${path} is a Python pickle, which is never opened because it can run code. Convert it in Python with: import numpy, pickle; ${toNpy(`pickle.load(open(${quoted}, "rb"))`)}.`,
+    case 'pickle': {
+      const [from, to] = [basename(path), basename(path).replace(/(\.\w+)?$/, '.npy')].map((name) =>
+        JSON.stringify(name),
       );
+      throw new InputError(
+        `${path} is a Python pickle, which is never opened because it can run code. Convert it in Python with: import numpy, pickle; numpy.save(${to}, pickle.load(open(${from}, "rb"))).`,
+      );
+    }
     case 'zip':
-      throw new InputError(
-        /\.npz$/i.test(path)
-          ? `${path} is an archive of NumPy arrays. Save one of them in Python with: import numpy; ${toNpy(`numpy.load(${quoted})["arr_0"]`)}.`
-          : `${path} is an archive or a spreadsheet. Unpack it, or save it as CSV.`,
-      );
+      throw new InputError(`${path} is an archive or a spreadsheet. Unpack it, or save it as CSV.`);
   }
 }
 

@@ -1,4 +1,4 @@
-import type { MatVariable } from './mat.js';
+import type { Variable } from './variable.js';
 import type { SavedBeacon } from './sound.js';
 
 /** Each is matched against a name in lower case, without its struct and its underscores. */
@@ -9,11 +9,11 @@ const BEACON_NUMBERS = {
   repetition: { name: /^(cr|rep(etition)?(count|cnt)|repetition)$/, command: /^R(\d+)$/, least: 32 },
 };
 
-function plainName({ name }: MatVariable): string {
+function plainName({ name }: Variable): string {
   return name.replace(/^.*\.|_/g, '').toLowerCase();
 }
 
-function numbersNamed(variables: readonly MatVariable[], name: RegExp): number[] {
+function numbersNamed(variables: readonly Variable[], name: RegExp): number[] {
   return variables
     .filter((variable) => name.test(plainName(variable)))
     .flatMap((variable) =>
@@ -22,7 +22,7 @@ function numbersNamed(variables: readonly MatVariable[], name: RegExp): number[]
 }
 
 /** What the command's group matches, in every text that is such a command to the car. */
-function commanded(variables: readonly MatVariable[], command: RegExp): string[] {
+function commanded(variables: readonly Variable[], command: RegExp): string[] {
   return variables.flatMap(
     (variable) => ('text' in variable && command.exec(variable.text.replace(/\\n$/, '').trim())?.[1]) || [],
   );
@@ -34,13 +34,13 @@ function agreed<Value>(values: readonly Value[]): Value | undefined {
 }
 
 /** The course's scripts keep the rate of recording, `Fs_RX`, apart from that of playing. */
-export function savedRate(variables: readonly MatVariable[]): number | undefined {
+export function savedRate(variables: readonly Variable[]): number | undefined {
   const isRate = (rate: number): boolean => rate >= 4000 && rate < 1e6;
   return RATE_NAMES.map((name) => agreed(numbersNamed(variables, name).filter(isRate).map(Math.round))).find(Boolean);
 }
 
 /** From numbers such as `f_c`, or from commands such as `F10000`. */
-export function savedBeacon(variables: readonly MatVariable[]): SavedBeacon {
+export function savedBeacon(variables: readonly Variable[]): SavedBeacon {
   const named = variables.filter((variable) => /^(hex|beacon)?code(word|hex)?$/.test(plainName(variable)));
   const codes = [...commanded(variables, /^C0x([\da-f]{1,8})$/i), ...commanded(named, /^(?:0x)?([\da-f]{8})$/i)];
   const code = agreed(codes.map((digits) => `0x${digits.toUpperCase().padStart(8, '0')}`));

@@ -1,5 +1,4 @@
 import { InputError } from '../base/errors.js';
-import { type MatVariable, readMat } from './mat.js';
 import { countsUp, groupByNumber, labelOf } from './recording-name.js';
 import { NoSoundError } from './sound.js';
 import {
@@ -13,9 +12,10 @@ import {
   noSound,
   splitArray,
 } from './tracks.js';
+import type { Variable } from './variable.js';
 import { savedBeacon, savedRate } from './workspace-settings.js';
 
-type Numbers = Extract<MatVariable, { values: unknown }>;
+type Numbers = Extract<Variable, { values: unknown }>;
 
 /** One array, a vector per microphone, or a cell with an array per take. */
 interface Candidate {
@@ -27,14 +27,14 @@ interface Candidate {
 
 const MOST_LISTED = 8;
 
-/** The recording in a MATLAB file, with the settings saved beside it. `howToChoose` words the choice of a variable. */
+/** The recording among a file's variables, with the settings saved beside it. `howToChoose` words the choice of a variable. */
 export function readWorkspace(
   path: string,
+  variables: readonly Variable[],
   channels: number,
   chosen: string | undefined,
   howToChoose: (variable: string) => string,
 ): Contents {
-  const variables = readMat(path);
   const all = candidatesIn(variables, channels);
   if (all.length === 0) throw noSound(path);
   const meant = chosen === undefined ? likeliest(all, channels) : candidatesNamed(chosen, variables, all, channels);
@@ -56,13 +56,13 @@ export function readWorkspace(
         path,
         parts.map(({ values }) => values),
       )
-    : joinTakes(parts.map((part) => splitArray(path, { ...part, columnMajor: true }, channels)));
+    : joinTakes(parts.map((part) => splitArray(path, { ...part, columnMajor: !part.rowMajor }, channels)));
   return { ...contents, rate: savedRate(variables) ?? contents.rate, beacon: savedBeacon(variables) };
 }
 
-function candidatesIn(variables: readonly MatVariable[], wanted: number): Candidate[] {
+function candidatesIn(variables: readonly Variable[], wanted: number): Candidate[] {
   const arrays = variables.flatMap((variable): Candidate | [] => {
-    const layout = layoutOf({ shape: variable.shape, columnMajor: true }, wanted);
+    const layout = layoutOf({ shape: variable.shape, columnMajor: !variable.rowMajor }, wanted);
     if (!layout || 'text' in variable || axisStep(variable.values) !== undefined) return [];
     return { name: variable.name, parts: [variable], channels: layout.tracks.size, perMicrophone: false };
   });
@@ -93,7 +93,7 @@ function likeliest(all: readonly Candidate[], channels: number): readonly Candid
 /** By the name in our own list, or by that of a variable, or of the struct or cell around it. */
 function candidatesNamed(
   chosen: string,
-  variables: readonly MatVariable[],
+  variables: readonly Variable[],
   all: readonly Candidate[],
   channels: number,
 ): readonly Candidate[] {

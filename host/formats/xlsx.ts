@@ -1,10 +1,11 @@
 // Excel workbooks. The library that reads them has no limits, so it gets only what has passed ours.
 
-import { Unzip, UnzipInflate, zipSync } from 'fflate';
+import { zipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/universal';
 import { InputError } from '../base/errors.js';
 import { readWholeFile } from '../base/text.js';
 import { type Line, MOST_CELLS, MOST_ROWS } from './table.js';
+import { unzip } from './zip.js';
 
 export interface Sheet {
   name: string;
@@ -13,35 +14,7 @@ export interface Sheet {
 
 /** Both of the file and of all that it inflates to. */
 const MOST_BYTES = 20 * 2 ** 20;
-const MOST_PARTS = 1000;
-/** Deflate packs at most 1032 to 1, so one such step cannot overshoot the limit by much. */
-const STEP_BYTES = 4096;
 const KEEP_LESS = 'Copy the log to a new workbook, or save its sheet as CSV.';
-
-/** Counts the bytes as they come, because the sizes that an archive states may be false. */
-function unpackXml(path: string, archive: Buffer): Record<string, Buffer> {
-  const parts = new Map<string, Uint8Array[]>();
-  let [bytes, count] = [0, 0];
-  const unzip = new Unzip((file) => {
-    count++;
-    if (!/\.xml(\.rels)?$/.test(file.name)) return;
-    const chunks: Uint8Array[] = [];
-    file.ondata = (error, chunk, final) => {
-      if (error) throw error;
-      bytes += chunk.length;
-      chunks.push(chunk);
-      if (final) parts.set(file.name, chunks);
-    };
-    file.start();
-  });
-  unzip.register(UnzipInflate);
-  for (let at = 0; at < archive.length; at += STEP_BYTES) {
-    unzip.push(archive.subarray(at, at + STEP_BYTES), at + STEP_BYTES >= archive.length);
-    if (bytes > MOST_BYTES || count > MOST_PARTS)
-      throw new InputError(`${path} unpacks to over ${MOST_BYTES / 2 ** 20} MB or ${MOST_PARTS} parts. ${KEEP_LESS}`);
-  }
-  return Object.fromEntries([...parts].map(([name, chunks]) => [name, Buffer.concat(chunks)]));
-}
 
 /** The library fills the rectangle from A1 to the furthest cell, so one far address would take all memory. */
 function cellsSpanned(xml: string): number {
@@ -73,7 +46,7 @@ export async function readXlsx(path: string): Promise<Sheet[]> {
       throw new InputError(`${path} spans over ${MOST_ROWS} rows or ${MOST_CELLS} cells. ${KEEP_LESS}`);
   };
   try {
-    const parts = unpackXml(path, archive);
+    const parts = unzip(path, archive, /\.xml(\.rels)?$/, { bytes: MOST_BYTES, remedy: KEEP_LESS });
     limitCells(Object.values(parts).map((part) => cellsSpanned(part.toString())));
     const sheets = await readWorkbook(zipSync(parts, { level: 0 }).slice().buffer);
     // Many sheets may name one part.

@@ -14,7 +14,7 @@ import { planSpans, type Spans } from './detection/spans.js';
 export interface PipelineOptions {
   /** Adds the channel responses to each pulse. */
   responses?: boolean;
-  /** Gives a plain pulse's fix as soon as it has passed all microphones, without the echoes that a whole window would add. */
+  /** Gives a clear pulse's fix as soon as it has passed all microphones, without the echoes that a whole window would add. */
   live?: boolean;
   /** Every sample is multiplied by this. */
   scale?: number;
@@ -27,7 +27,7 @@ export interface PipelineOptions {
 /** What the default settings give. */
 export const UNKNOWN_PULSE_SECONDS = 0.0064;
 
-/** With fewer, one real pulse in six matched none. */
+/** The pulse's shape depends on the carrier's phase at its start. Fewer shapes miss some real pulses. */
 const MOST_SHAPES = 6;
 
 /** The pulse as it is known: from the reference, then in each shape that the settings give. */
@@ -54,8 +54,8 @@ export class Pipeline {
   readonly #detector: PulseDetector;
   readonly #deduplicator: Deduplicator;
   readonly #live: boolean;
-  /** The triggers of the last glances at a steep rise, and at any. */
-  readonly #glanced = { steep: -1, any: -1 };
+  /** The triggers of the last early looks at a steep rise, and at any. */
+  readonly #lookedEarly = { steep: -1, any: -1 };
 
   constructor(config: Config, { rate, channels }: StreamFormat, options: PipelineOptions = {}) {
     checkFormat('The sound', { rate, channels }, config);
@@ -84,7 +84,7 @@ export class Pipeline {
   /** Takes the look whose sound was there first. Returns whether there was one. */
   #lookOnce(): boolean {
     const trigger = this.#intake.nextTrigger();
-    if (this.#live && this.#glance((trigger ?? Infinity) + this.#spans.window)) return true;
+    if (this.#live && this.#examineEarly((trigger ?? Infinity) + this.#spans.window)) return true;
     if (trigger === undefined) return false;
     const { slack, window } = this.#spans;
     if (!this.#gate.passes(this.#intake, trigger)) this.#intake.skipTo(trigger + slack);
@@ -98,21 +98,21 @@ export class Pipeline {
   }
 
   /** Takes an early look whose trigger and length add up to less than `before`. Returns whether there was one. */
-  #glance(before: number): boolean {
+  #examineEarly(before: number): boolean {
     const [steep, any] = [this.#newLook('steep'), this.#newLook('any')];
     const look = end(steep) <= end(any) ? steep : any;
     if (!look || end(look) >= before) return false;
     const { trigger, length } = look;
-    if (look === steep) this.#glanced.steep = trigger;
-    if (any && end(any) === end(look)) this.#glanced.any = any.trigger;
-    const verdict = this.#detector.glance(this.#intake, trigger, length, this.#deduplicator.isHolding(trigger));
+    if (look === steep) this.#lookedEarly.steep = trigger;
+    if (any && end(any) === end(look)) this.#lookedEarly.any = any.trigger;
+    const verdict = this.#detector.examineEarly(this.#intake, trigger, length, this.#deduplicator.isHolding(trigger));
     if (verdict) this.#settle(verdict, trigger, length);
     return true;
   }
 
   #newLook(rise: 'steep' | 'any'): EarlyLook | undefined {
     const look = this.#intake.earlyLook(rise === 'steep');
-    return look?.trigger === this.#glanced[rise] ? undefined : look;
+    return look?.trigger === this.#lookedEarly[rise] ? undefined : look;
   }
 
   #settle({ pulse, resume }: Verdict, trigger: number, length: number): void {

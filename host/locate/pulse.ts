@@ -1,4 +1,5 @@
 import type { Point } from '../base/geometry.js';
+import type { Unsolved } from './multilateration/fit.js';
 
 /** What one microphone made of one pulse. */
 export interface Reading {
@@ -41,8 +42,7 @@ export interface Fix extends Evidence, Position {
   recognized: boolean;
 }
 
-export type RefusalCause =
-  'foreign' | 'own-localizer' | 'glitch' | 'too-few' | 'disagreement' | 'ambiguous' | 'outside' | 'imprecise';
+export type RefusalCause = Unsolved | 'foreign' | 'own-localizer' | 'copies' | 'glitch' | 'unconfirmed';
 
 export interface Refusal extends Evidence {
   ok: false;
@@ -57,4 +57,14 @@ export type Pulse = Fix | Refusal;
 /** Whether it may have come from our beacon, even if it gave no fix. */
 export function isOurs(pulse: Pulse): boolean {
   return pulse.ok || pulse.cause !== 'foreign';
+}
+
+/** Whether every microphone heard the pulse, and none had to be left out. */
+export function isUnanimous({ microphones }: Fix): boolean {
+  return microphones.every(({ state }) => state === 'used');
+}
+
+/** In cm, of all microphones that heard the pulse. */
+export function worstResidual({ microphones }: Fix): number {
+  return Math.max(...microphones.map(({ residual = 0 }) => Math.abs(residual)));
 }

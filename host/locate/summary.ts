@@ -1,9 +1,11 @@
 import { distance, formatPoint, type Point } from '../base/geometry.js';
-import { median, minBy } from '../base/numbers.js';
+import { median } from '../base/numbers.js';
 import type { Config } from '../config/schema.js';
-import type { Pulse, Refusal, RefusalCause } from './pulse.js';
+import type { Pulse } from './pulse.js';
 import { ownError } from './multilateration/solver.js';
-import { type Listen, refuseStrays, STRAY } from './detection/strays.js';
+import { refuseUnconfirmed } from './detection/confirmation.js';
+import { type Listen, refuseStrays } from './detection/strays.js';
+import { explainRefusals } from './refusals.js';
 import { microphoneWarnings, strangerWarnings } from './warnings.js';
 
 /** A steady train of pulses that is not in the config, with the settings that fit its sound, as `kitt.json` takes them. */
@@ -16,25 +18,12 @@ export type Summary = { warnings: string[]; pulses: Pulse[]; heard?: Heard } & (
   { ok: true; x: number; y: number; sigma: number } | { ok: false; reason: string }
 );
 
-export const NO_PULSE = 'no beacon pulse found';
-
 /** The car has moved if two fixes differ by this many cm, and by this many times their expected error. */
 const MOVED = { cm: 10, sigmas: 2.5 };
 
-const REMEDIES: Record<RefusalCause, string> = {
-  foreign: 'If that is your car, correct "beacon" in the config, or remove its "code"',
-  'own-localizer': "Mend it, or go back to the station's own",
-  glitch: 'Record in one piece, without stopping the stream',
-  'too-few': 'Check the channels in "microphones"',
-  disagreement: 'Check the order and positions of "microphones"',
-  ambiguous: 'Check the positions of "microphones"',
-  outside: 'Check "field" and the order of "microphones"',
-  imprecise: 'Check the positions of "microphones"',
-};
-
 /** Sums up a recording's pulses as one position. With the sound to `listen` to, a few pulses can be told from claps. */
 export function summarize(found: readonly Pulse[], config: Config, listen?: Listen): Summary {
-  const pulses = refuseStrays(found, listen);
+  const pulses = refuseUnconfirmed(refuseStrays(found, listen));
   const warnings = microphoneWarnings(pulses, config);
   const fixes = pulses.filter((pulse) => pulse.ok);
   const last = fixes.at(-1);
@@ -59,17 +48,4 @@ export function summarize(found: readonly Pulse[], config: Config, listen?: List
 
 function medianPoint(points: readonly Point[]): Point {
   return { x: median(points.map(({ x }) => x)), y: median(points.map(({ y }) => y)) };
-}
-
-export function explainRefusals(refusals: readonly Refusal[]): string {
-  const groups = Object.keys(REMEDIES).map((cause) => refusals.filter((refusal) => refusal.cause === cause));
-  const commonest = minBy(groups, ({ length }) => -length)?.at(-1);
-  if (!commonest) return NO_PULSE;
-  const { cause, reason } = commonest;
-  const remedy = reason.startsWith(STRAY)
-    ? 'Give the beacon\'s "code" in the config, to find it among other sounds'
-    : REMEDIES[cause];
-  // That reason names the localizer and says what it did, which needs no introduction.
-  if (cause === 'own-localizer') return `${reason}. ${remedy}.`;
-  return `${cause === 'foreign' ? NO_PULSE : 'no pulse gave a position'}: ${reason}. ${remedy}.`;
 }

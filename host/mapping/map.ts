@@ -22,6 +22,8 @@ const LARGEST_ROUND = 45;
 const SMALLEST_ROUND = 18;
 /** From afar a real thing fills the beam's arc. A smaller speck is where two ghosts crossed. */
 const FEWEST_DISTANT_CELLS = 10;
+/** In cm: how far the errors of the pose and of the tape put an echo from the thing on the map that gave it. */
+const ECHO_ERROR = 10;
 /** A sound this close to our own beacon is a damaged pulse of our own. */
 const OWN_SOUND = 45;
 
@@ -123,7 +125,7 @@ export class FieldMap {
     const [cars, { grid }] = [this.otherCars(), this.occupancy];
     const isKnown = (index: number): boolean =>
       accountedFor ||
-      this.#knownCells[index] === 1 ||
+      this.#isNearKnown(grid.centre(index)) ||
       cars.some((car) => distance(car, grid.centre(index)) <= car.radius + grid.cell);
     this.occupancy.addReading(sensorOn(this.#car, beacon, side), side, range, { isKnown, isReal });
   }
@@ -162,6 +164,14 @@ export class FieldMap {
       y,
       radius: Math.hypot(this.#car.length, this.#car.width) / 2,
     }));
+  }
+
+  #isNearKnown(point: Point): boolean {
+    const { walls, obstacles } = this.known;
+    return (
+      walls.some((wall) => distanceToWall(wall, point) <= ECHO_ERROR) ||
+      obstacles.some((disc) => distance(disc, point) <= disc.radius + ECHO_ERROR)
+    );
   }
 
   #blockedCells(): Uint8Array {

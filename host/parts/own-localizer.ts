@@ -6,8 +6,9 @@ import { median } from '../base/numbers.js';
 import type { Config } from '../config/schema.js';
 import { BLOCK_FRAMES, scaledBlocks, type Take } from '../formats/sound.js';
 import { isOurs, type Pulse, type Refusal } from '../locate/pulse.js';
+import { explainRefusals, refuse } from '../locate/refusals.js';
 import type { OpenStream } from '../locate/streaming/stream.js';
-import { explainRefusals, type Summary } from '../locate/summary.js';
+import type { Summary } from '../locate/summary.js';
 import { nonsense, type Part } from './own-parts.js';
 import { PeriodCutter } from './period-cutter.js';
 import type { LocalizerInput } from './types.js';
@@ -21,15 +22,8 @@ const LARGEST_DEVIATION = 40;
 
 const isFinite = (value: unknown): value is number => Number.isFinite(value);
 
-function refusal({ time, microphones, responses }: Pulse, error: unknown): Refusal {
-  return {
-    ok: false,
-    time,
-    microphones,
-    responses,
-    cause: 'own-localizer',
-    reason: messageOf(error).replace(/^The|\.$/g, (end) => (end === '.' ? '' : 'the')),
-  };
+function refusal(pulse: Pulse, error: unknown): Refusal {
+  return refuse(pulse, 'own-localizer', messageOf(error).replace(/^The/, 'the').replace(/\.$/, ''));
 }
 
 /** Rejects if the part fails. */

@@ -7,6 +7,9 @@ import type { Range } from '../car/ranges.js';
 import { OUT_OF_RANGE, READS_LONG_BELOW, SIDES } from '../car/sensors.js';
 import { LEAST_ROWS, type LogTable } from '../formats/log-series.js';
 import { logsInSheets } from '../formats/log-sheets.js';
+import { logsInVariables } from '../formats/log-variables.js';
+import { readMat } from '../formats/mat.js';
+import { readNpz } from '../formats/npy.js';
 import { MOST_ROWS, readLines } from '../formats/table.js';
 import { hasTimes, type LogOptions, type LogRow, logRows } from './log-rows.js';
 
@@ -116,15 +119,12 @@ export function readWallLog(path: string, columns?: readonly string[], options: 
   return readingsIn(path, logsInSheets(path, [{ name: '', lines: readLines(path, 2) }], layout), layout);
 }
 
-/** Reads a log in any format, and loads only the reader that it needs. */
+/** Reads a log in any format. */
 export async function loadWallLog(path: string, options: LogOptions = {}): Promise<Reading[]> {
   const ending = extname(path).toLowerCase();
-  if (ending === '.mat') {
-    const [{ readMat }, { logsInVariables }] = await Promise.all([
-      import('../formats/mat.js'),
-      import('../formats/log-variables.js'),
-    ]);
-    return readingsIn(path, logsInVariables(path, readMat(path), options), options);
+  if (ending === '.mat' || ending === '.npz') {
+    const variables = ending === '.mat' ? readMat(path) : readNpz(path);
+    return readingsIn(path, logsInVariables(path, variables, options), options);
   }
   if (ending === '.xlsx' || ending === '.xlsm') {
     const { readXlsx } = await import('../formats/xlsx.js');

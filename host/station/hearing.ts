@@ -5,7 +5,7 @@ import { type BeaconSettings, differingSettings } from '../car/protocol.js';
 import type { Config } from '../config/schema.js';
 import { Listener } from '../locate/streaming/listener.js';
 import type { Pulse, Refusal } from '../locate/pulse.js';
-import { explainRefusals } from '../locate/summary.js';
+import { explainRefusals } from '../locate/refusals.js';
 import { microphoneWarnings } from '../locate/warnings.js';
 import { InterferenceWatch } from './beacon-interference.js';
 import type { Rig } from './rig.js';

@@ -1,10 +1,12 @@
 import { deflateSync } from 'node:zlib';
+import { zipSync } from 'fflate';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { readMat } from '#host/formats/mat.js';
-import { readNpy } from '#host/formats/npy.js';
+import { readNpy, readNpz } from '#host/formats/npy.js';
 import { fails } from '../support/assert.js';
 import { fileWith } from '../support/files.js';
+import { mat73Bytes } from '../support/hdf5.js';
 import { matBytes, npyBytes } from '../support/saved-files.js';
 
 const test = suite('MATLAB and NumPy arrays');
@@ -35,8 +37,35 @@ test('structs and cells are flattened, and other classes are skipped', () => {
   ]);
 });
 
+test('version 7.3 gives the same variables as version 5', () => {
+  const variables = { a: { shape: [2, 3], values: [1, 2, 3, 4, 5, 6] }, s: { left: 3, notes: ['é', { deep: 4 }] } };
+  const handle = { shape: [1, 1], values: [1], kind: 'function_handle' };
+  assert.equal(mat(mat73Bytes({ ...variables, handle })).map(plain), mat(matBytes(variables)).map(plain));
+});
+
+test('version 7.3 that is cut short or nested too deeply is refused', async () => {
+  await fails(() => mat(mat73Bytes({ a: 1 }).subarray(0, 900)), /cut short/);
+  await fails(() => mat(mat73Bytes({ a: [[[[[[[[[1]]]]]]]]] })), /over 8 deep/);
+});
+
+test("NumPy's archives give their numbers and texts, and never their pickles", async () => {
+  const npz = (files, level) => readNpz(fileWith('a.npz', zipSync(files, { level })));
+  const pickle = npyBytes({ shape: [1], values: [1] }, { descr: '|O' });
+  const files = {
+    'y.npy': npyBytes({ shape: [2, 2], values: [1, 2, 3, 4] }),
+    'code.npy': npyBytes({ shape: [], values: [69, 66], type: 'u4' }, { descr: '<U2' }),
+    'objects.npy': pickle,
+  };
+  for (const level of [0, 6])
+    assert.equal(npz(files, level).map(plain), [
+      ['y', [2, 2], [1, 2, 3, 4]],
+      ['code', [1, 2], 'EB'],
+    ]);
+  await fails(() => npz({ 'objects.npy': pickle }), /pickled/);
+  await fails(() => readNpz(fileWith('a.npz', zipSync(files).subarray(0, 70))), /cut short/);
+});
+
 test('other versions and cut files are refused with the remedy', async () => {
-  await fails(() => mat(`${'MATLAB 7.3 MAT-file'.padEnd(124)}\0\x02IM`), /version 7\.3.*'-v7'/);
   await fails(() => mat(Buffer.alloc(40)), /version 4.*'-v7'/);
   for (const compressed of [false, true])
     await fails(() => mat(matBytes({ a: 1 }, { compressed }).subarray(0, -9)), /cut short/);

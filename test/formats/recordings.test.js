@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { zipSync } from 'fflate';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { locate, locateTakes } from '#host/api/localizer.js';
@@ -13,6 +14,7 @@ import { loadTake } from '#host/formats/sound.js';
 import { locateFile } from '#host/locate/recordings/file.js';
 import { fails, nearPoint } from '../support/assert.js';
 import { fileWith, folderWith, wavBytes } from '../support/files.js';
+import { mat73Bytes } from '../support/hdf5.js';
 import { needs } from '../support/needs.js';
 import { RECORDINGS } from '../support/recordings.js';
 import { asText, matBytes, npyBytes, tracksOf, transposed } from '../support/saved-files.js';
@@ -80,6 +82,20 @@ test('every layout gives the same samples', () => {
     'wide.txt': Buffer.from(`\ufeff${asText(frames, '\t')}`, 'utf16le'),
   };
   for (const [name, content] of Object.entries(files)) assert.equal(takesOf(open(name, content)), [tracks], name);
+});
+
+test("MATLAB's version 7.3 and NumPy's archives give their samples and their rate", () => {
+  const archive = zipSync({
+    'sound.npy': npyBytes({ shape: [FRAMES, 5], values: frames.flat() }),
+    'fs.npy': npyBytes({ shape: [], values: [44_100] }),
+  });
+  for (const recording of [open('a.mat', mat73Bytes({ y: matrix(tracks), Fs: 44_100 })), open('a.npz', archive)])
+    assert.equal([recording.takes[0].rate, takesOf(recording)], [44_100, [tracks]]);
+});
+
+test("a spreadsheet's error is a missing sample, which keeps the others in step", () => {
+  const [read] = takesOf(open('a.csv', asText(frames.with(40, ['#VALUE!', 2, '#WAARDE!', 4, 5]))));
+  assert.equal(transposed(read), frames.with(40, [0, 2, 0, 4, 5]));
 });
 
 test('text that would be misread is refused at its line', async () => {

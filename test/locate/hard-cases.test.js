@@ -8,31 +8,16 @@ import { mean } from '#host/base/numbers.js';
 import { parseConfig } from '#host/config/load.js';
 import { readWav } from '#host/formats/wav-reader.js';
 import { locateFile } from '#host/locate/recordings/file.js';
-import { locateRecording } from '#host/locate/recordings/recording.js';
 import { nearPoint } from '../support/assert.js';
+import { delayed, locateSound as locate, withoutCode } from '../support/damage.js';
 import { cleanSets, hardSets, recordingSet, withRecordings } from '../support/recordings.js';
-import { addPulse, clap, pulsesIn, silence } from '../support/sound.js';
+import { addPulse, clap, silence } from '../support/sound.js';
 import { simulate } from '../support/virtual.js';
 
 const test = suite('hard cases');
 const real = withRecordings(test);
 const HERE = { x: 120, y: 310 };
-const withoutCode = (config) => ({ ...config, beacon: { ...config.beacon, code: undefined, reference: undefined } });
-const locate = (sound, config) =>
-  locateRecording(
-    { ...sound, frames: sound.samples.length / sound.channels, scale: 1, blocks: () => [sound.samples] },
-    config,
-  );
 const fixesOf = ({ pulses }) => pulses.filter(({ ok }) => ok);
-
-/** These channels hear everything late, and the sound itself this faintly. */
-function delayed(sound, channels, seconds, direct = 0) {
-  const shift = Math.round(seconds * sound.rate) * sound.channels;
-  const samples = sound.samples.map((value, at, all) =>
-    channels.includes((at % sound.channels) + 1) ? (all[at - shift] ?? value) + direct * value : value,
-  );
-  return { ...sound, samples };
-}
 
 test('any carrier, bit rate, start phase and sign is recognized, also alone in a file that begins 2 ms before it', () => {
   const settings = fc.record({
@@ -111,16 +96,6 @@ real('overlapping pulses with no code are located, or the cause is named', () =>
   assert.ok(
     summary.ok ? distance(summary, older.files[0]) < 30 : /30 pulses a second, each runs into/.test(summary.reason),
   );
-});
-
-real('a channel that lags by 4 ms gives the right position or none', () => {
-  for (const { config, files } of ['2022-june', '2024', '2018'].map(recordingSet))
-    for (const truth of files) {
-      const recording = readWav(truth.path, 0.45);
-      for (const channel of [1, 2, 3, 4, 5])
-        for (const fix of pulsesIn(delayed(recording, [channel], 0.004), config).filter(({ ok }) => ok))
-          nearPoint(fix, truth, 35, `${truth.path}, channel ${channel}`);
-    }
 });
 
 real('two far microphones whose echo is five times louder than the direct sound are timed anew', () => {

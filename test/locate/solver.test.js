@@ -41,8 +41,9 @@ test('a late microphone is blamed before an early one', () => {
   nearPoint(solve({ x: 400, y: 200 }, [0, 50, 0, 0, 0]), { x: 400, y: 200 }, 1);
 });
 
-test('on an axis of symmetry, two late microphones do not pass for one early one', () => {
-  assert.is(solve({ x: 230, y: 300 }, [80, 0, 0, 80, 0], { microphones: MIDDLE_FIFTH }), 'ambiguous');
+test('on an axis of symmetry, two late microphones do not pass for one that is early or late', () => {
+  assert.is(solve({ x: 230, y: 300 }, [80, 0, 0, 80, 0], { microphones: MIDDLE_FIFTH }), 'echoes');
+  assert.is(solve({ x: 230, y: 100 }, [0, 80, 80, 0, 0], { microphones: MIDDLE_FIFTH }), 'echoes');
 });
 
 test('near a corner, a table that is 10 cm wrong widens sigma and is not refused', () => {

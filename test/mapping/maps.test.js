@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { distance } from '#host/base/geometry.js';
+import { parseConfig } from '#host/config/load.js';
 import { loadMap } from '#host/config/map-file.js';
+import { FieldMap } from '#host/mapping/map.js';
 import { fails, nearPoint } from '../support/assert.js';
 import { fileWith, folderWith } from '../support/files.js';
 import { kitt } from '../support/kitt.js';
@@ -29,6 +31,24 @@ test('a map of version 1 opens, and saves to the same map', () =>
     await kitt.obstacles({ save });
     assert.equal(loadMap(save), map);
   }));
+
+test('an echo just short of an obstacle or a wall on the map is no new obstacle, and one well before it is', () => {
+  const wall = { from: { x: 300, y: 180 }, to: { x: 400, y: 180 } };
+  for (const known of [
+    { walls: [], obstacles: [{ x: 350, y: 200, radius: 20 }] },
+    { walls: [wall], obstacles: [] },
+  ]) {
+    const savedAfter = (shortBy) => {
+      const map = new FieldMap(parseConfig({}));
+      map.load(known);
+      // The sensors are 18 cm ahead of the beacon.
+      for (const y of [40, 50, 60, 70])
+        map.addRange({ side: 'left', distance: 180 - y - 18 - shortBy }, { x: 367, y, heading: Math.PI / 2 });
+      return map.toKnown().obstacles.length - known.obstacles.length;
+    };
+    assert.equal([savedAfter(12), savedAfter(50)], [0, 1]);
+  }
+});
 
 test('saving never overwrites a file, and scan() says so before it drives', () =>
   simulate({}, async ({ kitt, motors }) => {

@@ -46,6 +46,10 @@ for (const [form, content, order] of [
     table(' RIGHT , time (ms),Left [cm]', ([time, left, right]) => [right, Math.round(1000 * time), left].join()),
   ],
   ['inf and an empty cell for 999', CLEAN.replace('999', 'inf').replace('0.05,600,600', '0.05,,')],
+  [
+    'units in its cells',
+    table('Time,L,R', ([time, left, right]) => `${Math.round(1000 * time)} ms,${left} cm,${10 * right}mm`),
+  ],
   ['no header', ROWS.map(([time, left, right]) => [left, right, time, 0.03].join()).join('\n'), COLUMNS],
 ]) {
   test(`a log with ${form} reads the same`, () => {
@@ -53,6 +57,20 @@ for (const [form, content, order] of [
     assert.equal(brief(read(content, order)), brief(read(CLEAN)));
   });
 }
+
+test("a spreadsheet's error is a missing value in any column and language, and the rows left out are counted", () => {
+  for (const error of ['#DIV/0!', '#VALUE!', '#REF!', '#DEEL/0!', '#NV', '#¿NOMBRE?', '#ЗНАЧ!', '#N/D', 'Err:502']) {
+    const spoilt = { 3: [error, 600, 600], 4: [0.2, error, 600], 5: [error, error, error], 6: [0.3, error, error] };
+    const said = [];
+    const path = fileWith(
+      'log.csv',
+      table('Time,L,R', (cells, row) => (spoilt[row] ?? cells).join()),
+    );
+    const brief = (ranges) => ranges.map(({ side, distance, time }) => [side, distance, time]);
+    assert.equal(brief(readWallLog(path, undefined, { say: (line) => said.push(line) })), brief(read(CLEAN)), error);
+    assert.equal(said, ['Left out 3 rows with missing values.'], error);
+  }
+});
 
 test('what is ambiguous is refused with its cause', async () => {
   await fails(() => read(CLEAN.slice(CLEAN.indexOf('\n'))), /no header.*--columns left,right,time/);

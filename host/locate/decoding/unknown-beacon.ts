@@ -9,7 +9,8 @@ import { energyBetween, type Excerpt, excerptOf } from '../recordings/excerpt.js
 import { Fourier } from '../../dsp/fourier.js';
 import { LEAD_SECONDS, LONGEST_PULSE_SECONDS, readBeacon } from './read-beacon.js';
 import { locateRecording, type RecordingOptions } from '../recordings/recording.js';
-import { type Heard, NO_PULSE, type Summary } from '../summary.js';
+import { NO_PULSE } from '../refusals.js';
+import type { Heard, Summary } from '../summary.js';
 import { findOnsets, findPeriod } from './train.js';
 
 /** Enough for two periods of a slow beacon. */
@@ -39,7 +40,7 @@ export function examineUnknownBeacon(
     period === undefined &&
     isMisfit &&
     pulses.length > 2 &&
-    others.every((pulse) => !pulse.ok && pulse.cause !== 'glitch')
+    others.every((pulse) => !pulse.ok && !['glitch', 'copies'].includes(pulse.cause))
   )
     return {
       ...summary,

@@ -16,9 +16,20 @@ import {
 import type { Template } from '../timing/channel.js';
 import type { Core } from '../../dsp/core.js';
 import { mayRestOnEcho, retime } from '../timing/echoes.js';
+import { findCopies } from './copies.js';
 import type { Intake } from './intake.js';
-import type { Fix, Position, Pulse, Reading, Refusal } from '../pulse.js';
-import { type Solution, Solver, type Unsolved } from '../multilateration/solver.js';
+import type { Unsolved } from '../multilateration/fit.js';
+import { type Solution, Solver } from '../multilateration/solver.js';
+import {
+  type Fix,
+  isUnanimous,
+  type Position,
+  type Pulse,
+  type Reading,
+  type Refusal,
+  worstResidual,
+} from '../pulse.js';
+import { REASONS, refuse } from '../refusals.js';
 import type { Spans } from './spans.js';
 import { PulseWindow } from '../timing/window.js';
 
@@ -38,15 +49,6 @@ const SIMULTANEOUS = { ifAllFit: 2, otherwise: 12 };
 const STRANGER_ALLOWANCE = 5;
 /** How far outside the recording a whole pulse may seem to begin, in seconds. */
 const EDGE_TOLERANCE = 0.0004;
-
-const REASONS: Record<Unsolved | 'glitch', string> = {
-  glitch: 'all channels jump at the same moment, as where two buffers were joined',
-  'too-few': `fewer than ${FEWEST_MICROPHONES} microphones heard the pulse clearly`,
-  disagreement: 'the arrival times fit no single position',
-  ambiguous: 'the microphones contradict each other, and it is unclear which are wrong',
-  outside: 'the sound came from outside the field',
-  imprecise: 'the microphones that heard the pulse cannot pin down this position',
-};
 
 /** Decides what the sound around a trigger is: our pulse, someone else's, or nothing. */
 export class PulseDetector {
@@ -70,15 +72,15 @@ export class PulseDetector {
     this.#cmPerSample = speedOfSound(config.field.temperature) / spans.rate;
   }
 
-  /** `secondLook` says that a sound just before this trigger was refused. */
-  examine(intake: Intake, trigger: number, secondLook: boolean): Verdict {
+  /** `afterRefusal` says that a sound just before this trigger was refused. */
+  examine(intake: Intake, trigger: number, afterRefusal: boolean): Verdict {
     this.#window.load(intake, trigger);
-    const pulse = this.#identify(secondLook);
+    const pulse = this.#identify(afterRefusal);
     return pulse?.ok ? this.#accept(pulse, trigger) : { pulse, resume: trigger + this.#spans.slack };
   }
 
-  /** Looks at the first `length` samples of a window. Only a plain case gets a verdict; any other waits for `examine`. */
-  glance(intake: Intake, trigger: number, length: number, secondLook: boolean): Verdict | undefined {
+  /** For live sound: looks at the first `length` samples of a window. Only a clear fix gets a verdict; all else waits for `examine`. */
+  examineEarly(intake: Intake, trigger: number, length: number, afterRefusal: boolean): Verdict | undefined {
     const { rate, pulse, history } = this.#spans;
     this.#window.load(intake, trigger, length);
     const onsets = this.#window.findOnsets();
@@ -89,8 +91,8 @@ export class PulseDetector {
       if (!arrivals) continue;
       const timings = timeArrivals(arrivals, rate, this.#periodic);
       if (!timings.every((timing) => timing && timing.position + pulse <= length)) return undefined;
-      const fix = this.#locate(timings, true, secondLook);
-      return fix?.ok && (isUnanimous(fix) || isWithin(fix, MISPLACED)) ? this.#accept(fix, trigger) : undefined;
+      const fix = this.#locate(timings, true, afterRefusal);
+      return fix?.ok && (isUnanimous(fix) || worstResidual(fix) <= MISPLACED) ? this.#accept(fix, trigger) : undefined;
     }
     return undefined;
   }
@@ -103,7 +105,7 @@ export class PulseDetector {
     return { pulse, resume: Math.max(trigger + history, last * rate + this.#spans.pulse) };
   }
 
-  #identify(secondLook: boolean): Pulse | undefined {
+  #identify(afterRefusal: boolean): Pulse | undefined {
     const { rate, trigger, history, window } = this.#spans;
     const onsets = this.#window.findOnsets();
     if (heard(onsets).length < 2) return undefined;
@@ -116,14 +118,14 @@ export class PulseDetector {
     let pulse: Pulse | undefined;
     for (const template of this.#templates) {
       const arrivals = this.#window.findArrivals(template, onsets, mayBeCutOff ? onsets.length : undefined);
-      if (arrivals) pulse = this.#locate(timeArrivals(arrivals, rate, this.#periodic), true, secondLook) ?? pulse;
+      if (arrivals) pulse = this.#locate(timeArrivals(arrivals, rate, this.#periodic), true, afterRefusal) ?? pulse;
       if (pulse?.ok) break;
     }
     if (mayBeCutOff)
-      return pulse?.ok && isUnanimous(pulse) && isWithin(pulse, 2 * UNSURE_RANGE_ERROR) ? pulse : undefined;
-    if (pulse?.ok) return pulse;
+      return pulse?.ok && isUnanimous(pulse) && worstResidual(pulse) <= 2 * UNSURE_RANGE_ERROR ? pulse : undefined;
+    if (pulse?.ok || pulse?.cause === 'copies') return pulse;
     if (code === undefined ? sudden : !pulse && isSudden(onsets, STRANGER_ALLOWANCE)) {
-      const unknown = this.#locateUnknown(onsets, secondLook);
+      const unknown = this.#locateUnknown(onsets, afterRefusal);
       // A faint sound that has no position is not worth a refusal.
       if (unknown && (sudden || unknown.ok)) pulse = code === undefined ? unknown : asForeign(unknown, code);
     }
@@ -132,11 +134,11 @@ export class PulseDetector {
   }
 
   /** By its onsets; failing that, by deconvolving with the pulse as the clearest channel heard it. */
-  #locateUnknown(onsets: PerMicrophone<Edge>, secondLook: boolean): Pulse | undefined {
-    const byOnsets = this.#locate(timeOnsets(onsets), false, secondLook);
-    if (!byOnsets || byOnsets.ok) return byOnsets;
+  #locateUnknown(onsets: PerMicrophone<Edge>, afterRefusal: boolean): Pulse | undefined {
+    const byOnsets = this.#locate(timeOnsets(onsets), false, afterRefusal);
+    if (!byOnsets || byOnsets.ok || byOnsets.cause === 'copies') return byOnsets;
     const arrivals = this.#window.findArrivals(this.#window.borrowPulse(onsets), onsets);
-    const byResponses = arrivals && this.#locate(timeArrivals(arrivals, this.#spans.rate, true), false, secondLook);
+    const byResponses = arrivals && this.#locate(timeArrivals(arrivals, this.#spans.rate, true), false, afterRefusal);
     return byResponses?.ok ? byResponses : byOnsets;
   }
 
@@ -150,7 +152,7 @@ export class PulseDetector {
   /** Where the microphones disagree, looks whether some were timed on an echo. */
   #solvePastEchoes(timings: PerMicrophone<Timing>): { timings: PerMicrophone<Timing>; solution: Solution | Unsolved } {
     const solution = this.#solve(timings);
-    if (isPlain(solution) || solution === 'too-few') return { timings, solution };
+    if (allAgree(solution) || solution === 'too-few') return { timings, solution };
     const earlier = timings.map(
       (timing, index) => timing && this.#window.channels[index]!.findEarlierOnset(timing.position),
     );
@@ -158,18 +160,26 @@ export class PulseDetector {
     return (
       retime(timings, earlier, (each) => this.#solve(each, 0)) ?? {
         timings,
-        solution: isDoubtful ? 'ambiguous' : solution,
+        solution: isDoubtful ? 'echoes' : solution,
       }
     );
   }
 
+  /** The reason, if two channels carry the same sound. */
+  #describeCopies(timings: PerMicrophone<Timing>, solution: Solution | string): string | undefined {
+    const copies = findCopies(timings, (index) => this.#window.soundOf(index));
+    if (!copies || (!copies.isCertain && allAgree(solution))) return undefined;
+    const channels = copies.pair.map((index) => this.#config.microphones[index]!.channel);
+    return `channels ${channels.join(' and ')} carry the same sound`;
+  }
+
   #isGlitch(arrivals: number[], solution: Solution | string): boolean {
     const spread = (Math.max(...arrivals) - Math.min(...arrivals)) * this.#cmPerSample;
-    const allFit = isPlain(solution) && arrivals.length === this.#config.microphones.length;
+    const allFit = allAgree(solution) && arrivals.length === this.#config.microphones.length;
     return arrivals.length >= FEWEST_MICROPHONES - 1 && spread <= SIMULTANEOUS[allFit ? 'ifAllFit' : 'otherwise'];
   }
 
-  #locate(heardAt: PerMicrophone<Timing>, recognized: boolean, secondLook: boolean): Pulse | undefined {
+  #locate(heardAt: PerMicrophone<Timing>, recognized: boolean, afterRefusal: boolean): Pulse | undefined {
     const { rate, trigger, slack, frame, pulse } = this.#spans;
     const { start, known, end } = this.#window;
     // The window may end too soon for a pulse that begins well after the trigger; it will get its own.
@@ -184,22 +194,24 @@ export class PulseDetector {
     const first = Math.min(...counted.map(({ position }) => position));
     if (counted.every(isLate)) return undefined;
 
-    if (typeof solution !== 'string' && !isBorneOut(counted, solution)) solution = 'too-few';
-    if (typeof solution === 'string') {
-      const time = (start + first) / rate;
-      return { ok: false, time, cause: solution, reason: REASONS[solution], ...this.#evidence(arrivals, recognized) };
-    }
+    if (typeof solution !== 'string' && !hasEnoughEvidence(counted, solution)) solution = 'too-few';
+    const refusal = (cause: Refusal['cause'], reason: string): Refusal => ({
+      ok: false,
+      time: (start + first) / rate,
+      cause,
+      reason,
+      ...this.#evidence(arrivals, recognized),
+    });
+    const copies = this.#describeCopies(heardAt, solved);
+    if (copies) return refusal('copies', copies);
+    if (typeof solution === 'string') return refusal(solution, REASONS[solution]);
     const expected = solution.expected.map((range) => range / this.#cmPerSample);
     if (Math.min(...expected) < known - EDGE_TOLERANCE * rate || Math.max(...expected) + pulse / 2 > end)
       return undefined;
     // A refusal must not turn into a fix merely because the window has moved past the first arrival.
-    if (secondLook && (Math.min(...expected) < trigger - slack || this.#missesLoudest(arrivals))) return undefined;
+    if (afterRefusal && (Math.min(...expected) < trigger - slack || this.#missesLoudest(arrivals))) return undefined;
     const time = (start + solution.offset / this.#cmPerSample) / rate;
-    const { x, y, sigma, covariance } = solution;
-    return Object.assign(
-      { ok: true as const, time, x, y, sigma, covariance, recognized },
-      this.#evidence(arrivals, recognized, solution),
-    );
+    return { ok: true, time, ...positionOf(solution), recognized, ...this.#evidence(arrivals, recognized, solution) };
   }
 
   #missesLoudest(arrivals: PerMicrophone<number>): boolean {
@@ -213,7 +225,6 @@ export class PulseDetector {
   ): Pick<Fix, 'microphones' | 'responses'> {
     const microphones = this.#window.channels.map(({ level: { peak, clipped } }, index): Reading => {
       const heardAt = arrivals[index];
-      // Filled in step by step: spreading objects of mixed shapes took a tenth of a fix's time.
       const { channel } = this.#config.microphones[index]!;
       const reading: Reading = {
         channel,
@@ -234,22 +245,14 @@ export class PulseDetector {
 }
 
 /** Whether every microphone that heard the pulse agrees closely. */
-function isPlain(solution: Solution | string): solution is Solution {
+function allAgree(solution: Solution | string): solution is Solution {
   return typeof solution !== 'string' && solution.outliers === 0 && solution.rangeError <= UNSURE_RANGE_ERROR;
 }
 
 /** Four times fit some position by chance too often to be trusted on their fit alone. */
-function isBorneOut(used: Timing[], { rangeError }: Solution): boolean {
+function hasEnoughEvidence(used: Timing[], { rangeError }: Solution): boolean {
   if (used.filter(({ sure }) => sure).length >= FEWEST_MICROPHONES) return true;
   return used.length > FEWEST_MICROPHONES && rangeError <= UNSURE_RANGE_ERROR;
-}
-
-function isUnanimous({ microphones }: Fix): boolean {
-  return microphones.every(({ state }) => state === 'used');
-}
-
-function isWithin({ microphones }: Fix, cm: number): boolean {
-  return microphones.every(({ residual = 0 }) => Math.abs(residual) <= cm);
 }
 
 function positionOf({ x, y, sigma, covariance }: Position): Position {
@@ -257,16 +260,8 @@ function positionOf({ x, y, sigma, covariance }: Position): Position {
 }
 
 function asForeign(pulse: Pulse, code: number): Refusal {
-  if (!pulse.ok && pulse.cause === 'glitch') return pulse;
-  const { time, microphones, responses } = pulse;
+  // These are the recorder's faults, whoever made the sound.
+  if (!pulse.ok && ['glitch', 'copies'].includes(pulse.cause)) return pulse;
   const reason = `a sound${pulse.ok ? ` at ${formatPoint(pulse)}` : ''} does not match beacon code ${formatCode(code)}`;
-  return {
-    ok: false,
-    time,
-    cause: 'foreign',
-    reason,
-    microphones,
-    responses,
-    stranger: pulse.ok ? positionOf(pulse) : undefined,
-  };
+  return { ...refuse(pulse, 'foreign', reason), stranger: pulse.ok ? positionOf(pulse) : undefined };
 }

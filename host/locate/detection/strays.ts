@@ -2,17 +2,16 @@
 
 import { distance, formatPoint } from '../../base/geometry.js';
 import { decibels, median, minBy } from '../../base/numbers.js';
+import { TOP_ACCELERATION } from '../../config/limits.js';
 import { energyBetween, type Excerpt } from '../recordings/excerpt.js';
 import { Fourier } from '../../dsp/fourier.js';
 import type { Fix, Pulse, Refusal } from '../pulse.js';
+import { refuse, STRAY } from '../refusals.js';
 import { findRhythm, RHYTHM_MEMORY, SAME_PLACE, shareAPeriod } from './rhythm.js';
 
 /** The recording between two times. */
 export type Listen = (from: number, to: number) => Excerpt;
 
-export const STRAY = 'a stray sound';
-/** A car does not pull away faster than this, in cm/s². */
-const TOP_ACCELERATION = 300;
 /** So much of a sound is compared with other moments: about one pulse. */
 const SHAPE_SECONDS = 0.008;
 /** In seconds. No beacon repeats sooner. */
@@ -114,7 +113,7 @@ function bestRepeat(heard: readonly { sound: Float32Array; at: number }[], rate:
 }
 
 export function asStray(fix: Fix): Refusal {
-  const { time, microphones, responses, x, y, sigma, covariance } = fix;
+  const { x, y, sigma, covariance } = fix;
   const reason = `${STRAY} at ${formatPoint(fix)}, such as a clap, does not repeat as a beacon does`;
-  return { ok: false, time, cause: 'foreign', reason, microphones, responses, stranger: { x, y, sigma, covariance } };
+  return { ...refuse(fix, 'foreign', reason), stranger: { x, y, sigma, covariance } };
 }

@@ -4,7 +4,9 @@ import { openRecording } from '../../formats/open-recording.js';
 import { labelOf } from '../../formats/recording-name.js';
 import { type Choices, NoSoundError, type OpenRecording, type SavedBeacon } from '../../formats/sound.js';
 import { checkFormat } from '../format.js';
-import { otherRateWarnings } from './other-rate.js';
+import { NO_PULSE } from '../refusals.js';
+import { explainDeafMicrophones } from './deaf-microphones.js';
+import { betterRate, fitsItsRate } from './other-rate.js';
 import { locateRecording, type RecordingOptions } from './recording.js';
 import { referenceWarnings } from '../detection/reference.js';
 import type { Summary } from '../summary.js';
@@ -107,13 +109,16 @@ export function locateOpened(
     locateRecording(take, config, options, report && ((share) => report((index + share) / takes.length))),
   );
   const milliseconds = performance.now() - start;
-  const rateWarnings = rateAssumed ? otherRateWarnings(takes, plain, config) : [];
-  const summaries = plain.map((summary, index) =>
-    rateWarnings.length > 0 ? summary : examineUnknownBeacon(takes[index]!, summary, config, options),
-  );
+  const rate = rateAssumed || !plain.some(fitsItsRate) ? betterRate(takes, plain, config) : undefined;
+  const rateWarning = rate === undefined ? undefined : describeRate(rate, recording, config);
+  const summaries = plain.map((summary, index): Summary => {
+    if (summary.ok) return summary;
+    const reason = rateWarning ? `${NO_PULSE}: ${rateWarning}` : explainDeafMicrophones(takes[index]!, config);
+    return reason ? { ...summary, reason } : examineUnknownBeacon(takes[index]!, summary, config, options);
+  });
   const warnings = [
     ...recording.warnings,
-    ...rateWarnings,
+    ...(rateWarning ? [rateWarning] : []),
     ...referenceWarnings(config),
     ...beaconOffers(beacon, config),
   ];
@@ -123,6 +128,13 @@ export function locateOpened(
     warnings,
     milliseconds,
   };
+}
+
+function describeRate(rate: number, { takes, rateAssumed }: OpenRecording, { file = 'kitt.json' }: Config): string {
+  const remedy = rateAssumed
+    ? `Set "audio": { "rate": ${rate} } in ${file}.`
+    : 'The file states that rate. Save it again with the rate at which it was recorded.';
+  return `the sound fits ${rate} Hz clearly better than ${takes[0].rate} Hz, so this result may be wrong. ${remedy}`;
 }
 
 function beaconOffers(saved: SavedBeacon = {}, config: Config): string[] {

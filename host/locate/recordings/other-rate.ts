@@ -1,6 +1,7 @@
 import { median, sum } from '../../base/numbers.js';
 import type { Config } from '../../config/schema.js';
 import type { Take } from '../../formats/sound.js';
+import { worstResidual } from '../pulse.js';
 import { locateRecording } from './recording.js';
 import type { Summary } from '../summary.js';
 
@@ -54,8 +55,8 @@ function isClearlyBetter(other: Fit, ours: Fit): boolean {
   return other.agreed > CLEARLY * ours.agreed || ours.residual > CLEARLY * other.residual + LEAST_RESIDUAL;
 }
 
-/** For takes whose rate was assumed, and what they gave at that rate. */
-export function otherRateWarnings(takes: readonly Take[], summaries: readonly Summary[], config: Config): string[] {
+/** A common rate that fits these takes clearly better than their own. `summaries` are what they gave at their own. */
+export function betterRate(takes: readonly Take[], summaries: readonly Summary[], config: Config): number | undefined {
   const ours = fitOf(summaries.slice(0, TAKES_TRIED), config);
   const fitAt = (rate: number): Fit => {
     const settings = { ...config, audio: { ...config.audio, rate } };
@@ -64,10 +65,10 @@ export function otherRateWarnings(takes: readonly Take[], summaries: readonly Su
       config,
     );
   };
-  const better = COMMON_RATES.find((rate) => rate !== config.audio.rate && isClearlyBetter(fitAt(rate), ours));
-  return better === undefined
-    ? []
-    : [
-        `the sound fits ${better} Hz clearly better than ${config.audio.rate} Hz, so this result may be wrong. Set "audio": { "rate": ${better} } in ${config.file ?? 'kitt.json'}.`,
-      ];
+  return COMMON_RATES.find((rate) => rate !== takes[0]!.rate && isClearlyBetter(fitAt(rate), ours));
+}
+
+/** Whether a recording gives no reason to doubt the rate that its file states. */
+export function fitsItsRate({ pulses }: Summary): boolean {
+  return pulses.some((pulse) => pulse.ok && (pulse.recognized || worstResidual(pulse) < LEAST_RESIDUAL));
 }

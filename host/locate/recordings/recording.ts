@@ -3,7 +3,8 @@ import type { Take } from '../../formats/sound.js';
 import { excerptOf } from './excerpt.js';
 import { Pipeline, type PipelineOptions } from '../pipeline.js';
 import type { Pulse } from '../pulse.js';
-import { NO_PULSE, summarize, type Summary } from '../summary.js';
+import { NO_PULSE } from '../refusals.js';
+import { summarize, type Summary } from '../summary.js';
 
 export type RecordingOptions = Pick<PipelineOptions, 'responses' | 'live'>;
 

@@ -122,6 +122,12 @@ export class PulseWindow {
     return together.length >= Math.max(3, ends.length - 1) ? Math.max(...together) : 0;
   }
 
+  /** One microphone's filtered sound, as far as it was recorded. It is valid until the next window is loaded. */
+  soundOf(microphone: number): Float32Array {
+    const end = Math.min(this.#length, this.end);
+    return this.#core.view(this.channels[microphone]!.filtered, end).subarray(this.known);
+  }
+
   findOnsets(): PerMicrophone<Edge> {
     return this.channels.map((channel) => channel.findOnset());
   }

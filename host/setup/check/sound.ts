@@ -8,7 +8,7 @@ import type { Config } from '../../config/schema.js';
 import type { Listener } from '../../locate/streaming/listener.js';
 import { isOurs, type Pulse } from '../../locate/pulse.js';
 import type { Spectrum } from '../spectrum.js';
-import { explainRefusals } from '../../locate/summary.js';
+import { COPIES_REMEDY, explainRefusals } from '../../locate/refusals.js';
 import { measureSpectra } from '../listen.js';
 import { type Finding, finding, STAFF } from './finding.js';
 
@@ -118,6 +118,8 @@ function checkGeometry(pulses: readonly Pulse[]): Finding {
   const remedy =
     'Check again with the car near the middle. If this stays, kitt survey finds swapped channels and misplaced microphones.';
   const misfits = pulses.filter((pulse) => !pulse.ok && pulse.cause !== 'too-few').length;
+  const copied = pulses.find((pulse) => !pulse.ok && pulse.cause === 'copies');
+  if (copied && !copied.ok) return finding('geometry', copied.reason, [true, `${COPIES_REMEDY}.`]);
   if (fixes.length === 0 || misfits > fixes.length)
     return finding('geometry', 'the arrivals fit no position', [true, remedy]);
   const outliers = fixes[0]!.microphones.filter(

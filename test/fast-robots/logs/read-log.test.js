@@ -26,6 +26,7 @@ const FORMS = {
   'no header': ['', (t, d) => `${d}|7|${t}`, { columns: ['distance', 'skip', 'time'] }],
   'printed lists': ['', (t, d) => `[${t}, ${d}]`, { columns: ['time', 'distance'] }],
   'names of its own': ['a (us),b (cm)', (t, d) => `${t * 1000},${d / 10}`, { columns: ['time', 'distance'] }],
+  'units in its cells': ['time,tof', (t, d) => `${t} ms,${d / 10} cm`],
   'no times': ['', (t, d) => d, { columns: ['distance'], rate: 20 }],
 };
 for (const [form, [header, line, options = {}]] of Object.entries(FORMS))
@@ -54,6 +55,15 @@ test('zero padding, a cut line and a second run are left out with a warning each
   );
   assert.is(rows.length, COUNT.length);
   assert.match(warnings.join(), /1 row with missing.*2 rows with zeros.*2 rows outside the longest run/);
+});
+
+test("a row with a spreadsheet's error is left out, and counted", () => {
+  const { rows, warnings } = readStepLog(
+    logOf('time_ms,tof', (t, d) => `${t},${d}`, ['#WAARDE!,12', '90000,#REF!']),
+    {},
+  );
+  assert.is(rows.length, COUNT.length);
+  assert.match(warnings.join(), /Left out 2 rows with missing values/);
 });
 
 test('a log that cannot be read is refused with a remedy', async () => {

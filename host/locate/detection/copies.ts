@@ -1,0 +1,53 @@
+// Two channels that carry the same sound hear every pulse at the same moment, which passes for a car midway between them.
+// Real microphones each have noise of their own, so one is never a multiple of another to within less than that noise.
+
+import { energyOf } from '../../base/numbers.js';
+import type { PerMicrophone, Timing } from '../timing/arrivals.js';
+
+/** In samples. Copies are timed alike, so only such pairs are compared. */
+const SAME_ARRIVAL = 2;
+/** The noise is the power of the quietest stretch of this many samples. */
+const STRETCH = 128;
+/** Between real microphones, at least one's whole noise is left. Between copies, under this share of it. */
+const LEFT_OF_NOISE = 0.25;
+/** The power that rounding both copies to 16 bits can leave: a twelfth of a step squared, each. */
+const ROUNDING = (2 / 12) * 2 ** -30;
+
+export interface Copies {
+  /** The microphones' indexes. */
+  pair: [number, number];
+  /** Without any noise, as in a simulation, two microphones at one distance may rightly have the same sound. */
+  isCertain: boolean;
+}
+
+function noiseOf(sound: Float32Array): number {
+  const stretches = Array.from({ length: Math.floor(sound.length / STRETCH) }, (_, index) =>
+    sound.subarray(index * STRETCH, (index + 1) * STRETCH),
+  );
+  return Math.min(...stretches.map(energyOf)) / STRETCH;
+}
+
+/** The power that is left of `faint` once the best multiple of `loud` is taken off. */
+function unexplained(faint: Float32Array, loud: Float32Array): number {
+  const product = faint.reduce((total, sample, index) => total + sample * loud[index]!, 0);
+  return (energyOf(faint) - product ** 2 / energyOf(loud)) / faint.length;
+}
+
+/** `soundOf` gives a microphone's filtered sound around the pulse. */
+export function findCopies(
+  timings: PerMicrophone<Timing>,
+  soundOf: (index: number) => Float32Array,
+): Copies | undefined {
+  for (const [b, second] of timings.entries()) {
+    for (const [a, first] of timings.slice(0, b).entries()) {
+      if (!first || !second || Math.abs(first.position - second.position) > SAME_ARRIVAL) continue;
+      const [faint, loud] = [soundOf(a), soundOf(b)].sort((x, y) => energyOf(x) - energyOf(y)) as [
+        Float32Array,
+        Float32Array,
+      ];
+      if (unexplained(faint, loud) > Math.max(ROUNDING, LEFT_OF_NOISE * noiseOf(faint))) continue;
+      return { pair: [a, b], isCertain: noiseOf(loud) > ROUNDING };
+    }
+  }
+  return undefined;
+}
