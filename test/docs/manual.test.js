@@ -64,8 +64,8 @@ test("the README's commands work, one after the other", async () => {
 
 test('the examples of a script, the library, a config and a map work', async () => {
   const cwd = folderWith({ 'scripts/mine.ts': blocks('docs/scripts.md', 'ts')[0] });
-  assert.is((await kitt(['run', 'mine', '--fast'], { cwd })).code, 0);
-  const via = [process.execPath, '--input-type=module', '-e', blocks('docs/library.md', 'js')[0]];
+  assert.match((await kitt(['run', 'mine', '--fast'], { cwd })).stdout, /^Stopped at \(\d+, \d+\)$/m);
+  const via = [process.execPath, '--input-type=module', '-e', blocks('docs/library.md', 'js')[1]];
   assert.match((await startKitt([], { cwd: ROOT, via }).done).stdout, /^\d\.\d cm off\n$/);
   assert.equal(
     parseConfig(JSON.parse(blocks('docs/configuration.md', 'json')[0])).microphones,
@@ -74,11 +74,11 @@ test('the examples of a script, the library, a config and a map work', async () 
   assert.is(loadMap(fileWith('map.json', blocks('docs/files.md', 'json')[0])).walls.length, 1);
 });
 
-test("the core's example prints what it says, and draws its figure", async () => {
-  const cwd = folderWith({ 'mine.js': `${blocks('docs/core.md', 'js')[0]}export default () => {};` });
+test("the library's example on signals prints what it says, and draws its figure", async () => {
+  const cwd = folderWith({ 'mine.js': `${blocks('docs/library.md', 'js')[0]}export default () => {};` });
   assert.match(
     (await kitt(['run', 'mine.js', '--fast'], { cwd })).stdout,
-    /It prints `(.*)`/.exec(read('docs/core.md'))[1],
+    /It prints `(.*)`/.exec(read('docs/library.md'))[1],
   );
   assert.match(readFileSync(join(cwd, 'response.svg'), 'utf8'), 'A pulse and its echo');
 });
@@ -129,7 +129,9 @@ test('the docs have every subcommand and flag, and none that does not exist', as
     sorted(all(/(?<![\w-])--(?:no-)?([a-z][a-z-]*)/g, text)).filter(
       (flag) => !['help', 'version', 'all', ...ofNpmAndPip].includes(flag),
     );
-  const reference = read('docs/commands.md') + read('docs/setup.md') + read('docs/fast-robots.md');
+  const reference = ['commands', 'experiments', 'run-logs', 'fast-robots']
+    .map((name) => read(`docs/${name}.md`))
+    .join();
   assert.equal(sorted(all(/(?:^|`)kitt robot ([a-z]+)/gm, reference)), sorted(ofRobot));
   assert.equal(sorted(all(/(?:^|`)kitt ([a-z]+)/gm, reference)), sorted(subcommands));
   assert.equal(flagsIn(reference), flagsIn(helps.join()));
@@ -170,9 +172,7 @@ test('the references have exactly the types of record, and the exports', () => {
     sorted(['type', 'header', ...Object.keys(RECORDS)]),
   );
   assert.equal(
-    sorted(
-      ['docs/library.md', 'docs/core.md'].flatMap(firstCells).flatMap((name) => all(/^(\w+(?=\()|\w+Error)/g, name)),
-    ),
+    sorted(firstCells('docs/library.md').flatMap((name) => all(/^(\w+(?=\()|\w+Error)/g, name))),
     Object.keys(library),
   );
 });
@@ -198,6 +198,16 @@ test("the safety page has exactly the monitor's profiles, with a dash for each h
   );
 });
 
+test('no table cell is longer than 200 characters', () => {
+  const tooLong = PAGES.flatMap((page) =>
+    rows(page)
+      .flat()
+      .filter(({ text }) => text.length > 200 && !/^[-:]+$/.test(text))
+      .map(({ text }) => `${page}: ${text.slice(0, 60)}…`),
+  );
+  assert.equal(tooLong, []);
+});
+
 test('every source file that a page names exists', () => {
   for (const page of PAGES)
     for (const path of all(/`((?:host|assembly|bench|test|python)\/[\w./-]*)`/g, read(page)))
@@ -212,13 +222,15 @@ test('every link leads somewhere, and the README lists every page', () => {
         .replace(/[^\w -]/g, '')
         .replaceAll(' ', '-'),
     );
-  for (const page of PAGES) {
-    for (const link of all(/\]\(([^)]+)\)/g, read(page))) {
-      const [file, anchor] = link.split('#');
-      const target = file ? join(dirname(page), file) : page;
-      assert.ok(existsSync(join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor)), `${page}: ${link}`);
-    }
-  }
+  const leadsSomewhere = (page, link) => {
+    const [file, anchor] = link.split('#');
+    const target = file ? join(dirname(page), file) : page;
+    return existsSync(join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor));
+  };
+  const broken = PAGES.flatMap((page) =>
+    all(/\]\(([^)]+)\)/g, read(page)).flatMap((link) => (leadsSomewhere(page, link) ? [] : `${page}: ${link}`)),
+  );
+  assert.equal(broken, []);
   assert.equal(sorted(all(/^\| \[.*?\]\((.*?)\)/gm, read('README.md'))), sorted(PAGES.slice(1)));
 });
 
