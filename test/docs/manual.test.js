@@ -78,7 +78,7 @@ test("the library's example on signals prints what it says, and draws its figure
   const cwd = folderWith({ 'mine.js': `${blocks('docs/library.md', 'js')[0]}export default () => {};` });
   assert.match(
     (await kitt(['run', 'mine.js', '--fast'], { cwd })).stdout,
-    /It prints `(.*)`/.exec(read('docs/library.md'))[1],
+    /It prints `(.*?)`/.exec(read('docs/library.md'))[1],
   );
   assert.match(readFileSync(join(cwd, 'response.svg'), 'utf8'), 'A pulse and its echo');
 });
