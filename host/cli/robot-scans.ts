@@ -47,7 +47,16 @@ export const locateCommand: CommandModule<object, InferredOptionTypes<typeof loc
   async handler({ scan, angle, distance, clockwise, world: file, from, moved, plot, json }) {
     const { locateFile } = await import('../fast-robots/scans/locate-file.js');
     const world = file === undefined ? undefined : (await import('../fast-robots/scans/world-file.js')).readWorld(file);
-    const options = { angle, distance, clockwise, world, from, move: moved, plot: plot ?? (!json || undefined) };
+    const options = {
+      angle,
+      distance,
+      clockwise,
+      say: note,
+      world,
+      from,
+      move: moved,
+      plot: plot ?? (!json || undefined),
+    };
     const result = locateFile(scan, options);
     if (!result.ok) raiseExitCode(EXIT_FAILED);
     if (json) return print(JSON.stringify(result));
@@ -85,7 +94,7 @@ export const mapCommand: CommandModule<object, InferredOptionTypes<typeof mapOpt
     ]);
     const result = mapFiles(
       scans.flatMap((name) => expandPattern(name) ?? name),
-      { angle, distance, clockwise, at, out },
+      { angle, distance, clockwise, say: note, at, out },
     );
     for (const warning of result.warnings) note(`Warning: ${warning}`);
     if (json) return print(JSON.stringify(result));

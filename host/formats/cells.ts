@@ -7,21 +7,25 @@ export type Units = Record<string, number>;
 
 export const LENGTH_UNITS: Units = { '': 1, cm: 1, mm: 0.1, m: 100 };
 
-/**
- * A failed formula, as spreadsheets save it in any language: #DIV/0!, #WAARDE!, #¿NOMBRE?, #Н/Д or Err:502. The words for
- * "not available" are the only ones without a mark that tells them from a comment.
- */
-const SPREADSHEET_ERROR =
-  /^(#([¡¿]?[\p{Lu}\p{Lo}][\p{Lu}\p{Lo}\p{M}\d_/.]*[!?]|\p{Lu}\/\p{Lu}|NV|YOK|BRAK|HIÁNYZIK|NENÍ_K_DISPOZICI|GETTING_DATA)|\p{Lu}\p{Ll}{2,6} ?: ?5\d\d)$/u;
-const NUMBER = /^([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?)\s*([mc]?m|in|ft|[mµμu]?s|sec|deg|°|rad|m?g|dps|%)?$/i;
+/** A failed formula, as spreadsheets save it in any language: #DIV/0!, #WAARDE!, #¿NOMBRE?, #Н/Д, #NV or Err:502. */
+const SPREADSHEET_ERROR = /^(#[¡¿]?[\p{Lu}\p{Lo}#]\P{Ll}*|\p{Lu}\p{Ll}{2,6} ?: ?5\d\d)$/u;
+/** The errors that can be told from a comment in capitals, even alone on a line. */
+const UNMISTAKABLE_ERROR = /^#(\S+[!?]|.\/.|NV)$/u;
+const UNIT = String.raw`[mc]?m|in|ft|[mµμu]?s|sec|(?:deg|°|rad)(?:/s)?|m?g|dps|%`;
+const NUMBER = new RegExp(String.raw`^([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?)\s*(${UNIT})?$`, 'i');
+/** The spaces between two cells. One between a number and its unit divides nothing. */
+export const SPACES = new RegExp(String.raw`(?<!\d) +| +(?! |(?:${UNIT})(?: |$))`);
 
 export function isMissing(cell: string): boolean {
   return /^(|-|nan|n\/?a|#n\/a|null|none)$/i.test(cell) || SPREADSHEET_ERROR.test(cell);
 }
 
-/** By a line's first cell. A spreadsheet's error begins as a comment does, but is data. */
-export function isComment(firstCell: string): boolean {
-  return firstCell.startsWith('#') && !SPREADSHEET_ERROR.test(firstCell);
+/** A row that begins with a spreadsheet's error looks like a comment, but is data. */
+export function isComment([first = '', ...others]: readonly string[]): boolean {
+  const isValue = (cell: string): boolean => startsAsNumber(cell) || SPREADSHEET_ERROR.test(cell);
+  const isRow =
+    SPREADSHEET_ERROR.test(first) && (others.some(Boolean) ? others.some(isValue) : UNMISTAKABLE_ERROR.test(first));
+  return first.startsWith('#') && !isRow;
 }
 
 export function startsAsNumber(cell = ''): boolean {

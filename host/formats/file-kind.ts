@@ -20,9 +20,9 @@ export function kindOf(path: string): FileKind {
   if (/^(RIFF|RF64|BW64)/.test(start)) return 'wav';
   if (start.startsWith('\x93NUMPY')) return 'npy';
   if (/^MATLAB \d\.\d MAT-file/.test(start)) return 'mat';
+  if ((bytes[0] === 0x80 && bytes[1]! <= 5) || /\.(p|pkl|pickle)$/i.test(path)) return 'pickle';
   if (/\.npz$/i.test(path)) return 'npz';
   if (start.startsWith('PK\x03\x04')) return 'zip';
-  if ((bytes[0] === 0x80 && bytes[1]! <= 5) || /\.(p|pkl|pickle)$/i.test(path)) return 'pickle';
   if (/\.npy$/i.test(path)) return 'npy';
   // MATLAB's `save -ascii` writes text under any name.
   if (/\.mat$/i.test(path)) return /^[-+.\deE,\s]+$/.test(start) ? 'text' : 'mat';

@@ -35,7 +35,10 @@ function asMatrix(variable: Variable): Matrix[] {
   const isContiguous = rows >= columns !== Boolean(variable.rowMajor);
   const series = (name: string, index: number): Series =>
     seriesOf(name, () =>
-      Array.from({ length }, (_, row) => variable.values[isContiguous ? index * length + row : row * width + index]),
+      Array.from(
+        { length },
+        (_, row) => variable.values[isContiguous ? index * length + row : row * width + index],
+      ).map((value) => (Number.isNaN(value) ? undefined : value)),
     );
   return [{ name, fullName: variable.name, owner: before + after, length, width, series }];
 }

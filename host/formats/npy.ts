@@ -13,6 +13,8 @@ export interface NpyArray {
 
 /** NumPy's own limit. */
 const LONGEST_HEADER = 10_000;
+/** A shorter array is a setting or a position. */
+const SHORTEST_SERIES = 5;
 
 function notNumbers(path: string): InputError {
   return new InputError(
@@ -31,6 +33,7 @@ export function readNpy(path: string): NpyArray {
 /** The numbers and single texts in what `numpy.savez` or `savez_compressed` wrote. Other arrays are skipped. */
 export function readNpz(path: string): Variable[] {
   const archive = readWholeFile(path, MOST_BYTES);
+  if (archive.length === 0) throw new InputError(`${path} is empty. Save it again.`);
   let parts: Record<string, Buffer>;
   try {
     parts = unzip(path, archive, /\.npy$/, { bytes: MOST_BYTES, remedy: 'Save only the arrays that are needed.' });
@@ -39,7 +42,7 @@ export function readNpz(path: string): Variable[] {
   }
   const arrays = Object.entries(parts).map(([file, bytes]) => [file.slice(0, -4), parseNpy(path, bytes)] as const);
   if (arrays.length === 0) throw new InputError(`${path} holds no NumPy arrays. Save it again with numpy.savez().`);
-  const hasSamples = arrays.some(([, array]) => typeof array === 'object' && array.values.length > 1);
+  const hasSamples = arrays.some(([, array]) => typeof array === 'object' && array.values.length >= SHORTEST_SERIES);
   if (!hasSamples && arrays.some(([, array]) => array === undefined)) throw notNumbers(path);
   return arrays.flatMap(([name, array]): Variable | [] => {
     if (typeof array === 'string') return { name, shape: [1, array.length], text: array };

@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { minBy } from '../base/numbers.js';
 import { readTextFile } from '../base/text.js';
-import { isComment as isCommentCell, isMissing } from './cells.js';
+import { isComment as isCommentRow, isMissing } from './cells.js';
 import { NoSoundError } from './sound.js';
 import { checkSize, type Contents, FEWEST_FRAMES, fromTracks, MOST_TRACKS, noSound, type Track } from './tracks.js';
 
@@ -16,14 +16,18 @@ interface Line {
   text: string;
 }
 
-const isComment = ({ text }: Line): boolean =>
-  /^\s*[#%]/.test(text) &&
-  isCommentCell(
-    text
-      .trim()
-      .replace('%', '#')
-      .split(/[\s,;|]/, 1)[0]!,
+/** MATLAB's comments begin with %. */
+function isComment({ text }: Line): boolean {
+  return (
+    /^\s*[#%]/.test(text) &&
+    isCommentRow(
+      text
+        .trim()
+        .replace(/^%/, '# ')
+        .split(/[\s,;|]+/, MOST_TRACKS),
+    )
   );
+}
 
 /** Samples as text, with a column or a row per microphone. Python's brackets may stand around them. */
 export function readSampleText(path: string): Contents {
@@ -177,9 +181,11 @@ class SampleTable {
     if (places.length > MOST_TRACKS || first < 0 || places.length === 0) throw noSound(this.#path);
 
     const header = lines[first - 1];
+    // Alone in a table of several columns, even `#TODO!` is a comment.
+    const isRemark = (line: Line): boolean => isComment(line) || (width > 1 && /^\s*#[^\s,;|]*$/.test(line.text));
     const body = lines
       .slice(first, lines.length - Math.max(0, afterLast))
-      .filter((line) => !isComment(line) && line.text !== header?.text);
+      .filter((line) => !isRemark(line) && line.text !== header?.text);
     checkSize(this.#path, body.length * places.length);
     const tracks = places.map(() => new Float64Array(body.length));
     body.forEach((line, frame) => {

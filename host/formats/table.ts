@@ -8,6 +8,7 @@ import {
   isComment,
   isMissing,
   parseNumber,
+  SPACES,
   splitHeader,
   startsAsNumber,
   unitFactor,
@@ -70,7 +71,7 @@ export function readTableText(path: string): string {
 export function readLines(path: string, least: number, text = readTableText(path)): Line[] {
   const parse = (delimiter: string, preview = 0): string[][] =>
     delimiter === ' '
-      ? text.split('\n', preview || undefined).map((line) => line.trim().split(/ +/))
+      ? text.split('\n', preview || undefined).map((line) => line.trim().split(SPACES))
       : Papa.parse<string[]>(text, { delimiter, preview, newline: '\n' }).data;
   // Decimal commas and spaces also split lines that another delimiter rules, so they must win clearly.
   const [delimiter] = Object.entries({ '\t': 1, ';': 1, '|': 1, ',': 0.8, ' ': text.includes('"') ? 0 : 0.3 })
@@ -78,7 +79,7 @@ export function readLines(path: string, least: number, text = readTableText(path
     .reduce((best, each) => (each[1] > best[1] ? each : best));
   const lines = parse(delimiter)
     .map((cells, index) => ({ line: index + 1, cells: cells.map((cell) => cell.trim()) }))
-    .filter(({ cells }) => cells.some(Boolean) && !isComment(cells[0]!));
+    .filter(({ cells }) => cells.some(Boolean) && !isComment(cells));
   if (lines.length === 0) throw new InputError(`${path} is empty. Check that it is the file you meant.`);
   return lines;
 }
@@ -90,10 +91,10 @@ export function filledCells({ cells }: Line): number {
 /** At least half of its cells are numbers or missing values. A spreadsheet may write a minus sign as brackets. */
 function holdsNumbers({ cells }: Line): boolean {
   const filled = cells.filter(Boolean);
-  return (
-    filled.length > 0 &&
-    2 * filled.filter((cell) => startsAsNumber(cell.replace('(', '')) || isMissing(cell)).length >= filled.length
-  );
+  const numbers = filled.filter((cell) => startsAsNumber(cell.replace('(', ''))).length;
+  const missing = filled.filter(isMissing).length;
+  // A row of units may have dashes, as in `ms,-,-`.
+  return numbers > 0 ? 2 * (numbers + missing) >= filled.length : missing > 0 && missing === filled.length;
 }
 
 /**

@@ -197,7 +197,7 @@ export function logRows(path: string, table: LogTable, options: LogOptions): { r
       ? { row: table.rowNumber(index), time: time!, left: left[index], right: right[index] }
       : [],
   );
-  if (rows.length < times.length && table.kind === 'column')
+  if (rows.length < times.length)
     options.say?.(`Left out ${plural(times.length - rows.length, 'row')}${table.place} with missing values.`);
   return { rows, single };
 }

@@ -160,4 +160,11 @@ withScans(test)("students' scans are within 10 cm at the median, and no sure one
   assert.ok(sure.length >= results.length - 1 && sure.every(({ error }) => error <= 30), JSON.stringify(results));
 });
 
+test('the rows of a scan that lack a value are counted', () => {
+  const said = [];
+  const rows = scanAt(0, 0, 0).with(3, ['#REF!', 800]).with(5, [100, '#DIV/0!']);
+  readScan(fileWith('scan.csv', csv(rows)), { say: (line) => said.push(line) });
+  assert.match(said.join(), /scan.csv: left out 2 rows with missing values/);
+});
+
 test.run();

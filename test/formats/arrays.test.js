@@ -52,17 +52,29 @@ test("NumPy's archives give their numbers and texts, and never their pickles", a
   const npz = (files, level) => readNpz(fileWith('a.npz', zipSync(files, { level })));
   const pickle = npyBytes({ shape: [1], values: [1] }, { descr: '|O' });
   const files = {
-    'y.npy': npyBytes({ shape: [2, 2], values: [1, 2, 3, 4] }),
+    'y.npy': npyBytes({ shape: [2, 3], values: [1, 2, 3, 4, 5, 6] }),
     'code.npy': npyBytes({ shape: [], values: [69, 66], type: 'u4' }, { descr: '<U2' }),
     'objects.npy': pickle,
   };
   for (const level of [0, 6])
     assert.equal(npz(files, level).map(plain), [
-      ['y', [2, 2], [1, 2, 3, 4]],
+      ['y', [2, 3], [1, 2, 3, 4, 5, 6]],
       ['code', [1, 2], 'EB'],
     ]);
   await fails(() => npz({ 'objects.npy': pickle }), /pickled/);
   await fails(() => readNpz(fileWith('a.npz', zipSync(files).subarray(0, 70))), /cut short/);
+});
+
+test('an archive with one changed byte, an empty one, and one whose samples are pickled are refused', async () => {
+  const archive = zipSync({ 'y.npy': npyBytes({ shape: [100], values: Array(100).fill(1) }) }, { level: 0 });
+  archive[400] ^= 1;
+  await fails(() => readNpz(fileWith('a.npz', archive)), /damaged.*save it again/);
+  await fails(() => readNpz(fileWith('a.npz', '')), /is empty/);
+  const besidePosition = zipSync({
+    'y.npy': npyBytes({ shape: [1], values: [1] }, { descr: '|O' }),
+    'position.npy': npyBytes({ shape: [2], values: [120, 300] }),
+  });
+  await fails(() => readNpz(fileWith('a.npz', besidePosition)), /pickled/);
 });
 
 test('other versions and cut files are refused with the remedy', async () => {

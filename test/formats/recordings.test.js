@@ -98,6 +98,11 @@ test("a spreadsheet's error is a missing sample, which keeps the others in step"
   assert.equal(transposed(read), frames.with(40, [0, 2, 0, 4, 5]));
 });
 
+test("a comment that resembles a spreadsheet's error is no sample", () => {
+  const text = asText(frames.toSpliced(40, 0, ['#TODO!'], ['#A/B test']));
+  assert.equal(transposed(takesOf(open('a.csv', text))[0]), frames);
+});
+
 test('text that would be misread is refused at its line', async () => {
   await fails(
     () => open('a.csv', asText(frames.with(40, [1, 2, '3 V', 4, 5]))),

@@ -59,7 +59,8 @@ for (const [form, content, order] of [
 }
 
 test("a spreadsheet's error is a missing value in any column and language, and the rows left out are counted", () => {
-  for (const error of ['#DIV/0!', '#VALUE!', '#REF!', '#DEEL/0!', '#NV', '#¿NOMBRE?', '#ЗНАЧ!', '#N/D', 'Err:502']) {
+  const errors = '#DIV/0! #VALUE! #REF! #DEEL/0! #NV #¿NOMBRE? #ЗНАЧ! #N/D #NEDOSTUPNÝ ##### Err:502';
+  for (const error of errors.split(' ')) {
     const spoilt = { 3: [error, 600, 600], 4: [0.2, error, 600], 5: [error, error, error], 6: [0.3, error, error] };
     const said = [];
     const path = fileWith(

@@ -128,13 +128,20 @@ test('each table of a sheet is a run, also one of distance travelled', async () 
   );
 });
 
+test('the rows of a MATLAB log that hold NaN are counted', async () => {
+  const said = [];
+  const log = mat({ left: LEFT.with(2, NaN), right: RIGHT.with(2, NaN), t: TIME.with(4, NaN) });
+  await load(log, { say: (line) => said.push(line) });
+  assert.equal(said, ['Left out 2 rows with missing values.']);
+});
+
 test('a small file that would take much memory is refused', async () => {
   const bomb = zipped({ ...workbookParts({ Log: ROWS }), 'xl/styles.xml': Buffer.alloc(21 * 2 ** 20) });
   await fails(() => load(['log.xlsx', bomb]), /unpacks to over 20 MB/);
   // The archive now claims that this part holds 100 bytes.
   for (const offset of [bomb.indexOf('xl/styles.xml') - 8, bomb.lastIndexOf('xl/styles.xml') - 22])
     bomb.writeUInt32LE(100, offset);
-  await fails(() => load(['log.xlsx', bomb]), /unpacks to over 20 MB/);
+  await fails(() => load(['log.xlsx', bomb]), /is damaged/);
   for (const row of ['<row r="999999999"/>', "<row r='9999'><c r='XFD9999'><v>1</v></c></row>"])
     await fails(() => load(xlsx({ Log: row })), /spans over 200000 rows or 2000000 cells/);
   await fails(() => load(['log.csv', ','.repeat(2_000_001)]), /over 200000 lines or 2000000 cells/);

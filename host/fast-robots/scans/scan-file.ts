@@ -3,6 +3,7 @@
 import { InputError } from '../../base/errors.js';
 import { wrapAngle } from '../../base/geometry.js';
 import { mean } from '../../base/numbers.js';
+import { plural } from '../../base/text.js';
 import { splitHeader } from '../../formats/cells.js';
 import { spreadLists } from '../../formats/python-lists.js';
 import { columnsOf, inUnits, type Line, type Series, seriesOf, type Values } from '../../formats/table.js';
@@ -16,6 +17,8 @@ export interface ScanLayout {
   distance?: string;
   /** The angle grows as the robot turns clockwise. */
   clockwise?: boolean;
+  /** Hears how many rows were left out. */
+  say?: (line: string) => void;
 }
 
 const HEADERS = {
@@ -111,6 +114,8 @@ export function readingsIn(
   const angles = isBare
     ? distances.map((_, index) => wrapAngle((2 * Math.PI * index) / distances.length))
     : values('angle');
+  const missing = angles.filter((angle, row) => angle === undefined || distances[row] === undefined).length;
+  if (missing > 0) layout.say?.(`${name}: left out ${plural(missing, 'row')} with missing values.`);
   return angles.flatMap((each, index) => {
     const reading = { angle: clockwise ? -each! : each!, distance: distances[index]! };
     return each !== undefined && Number.isFinite(each) && reading.distance > 0 ? reading : [];

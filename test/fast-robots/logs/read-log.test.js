@@ -16,6 +16,8 @@ const FORMS = {
   'CSV with units': ['Time (ms),Distance (mm)', (t, d) => `${t}.0,${d}.0`],
   'other units': ['distance_cm;timeUs', (t, d) => `${d / 10},0;${t * 1000}`],
   'a title and a row of units': ['Run 2\ntime,tof\nms,mm', (t, d) => `${t},${d}`],
+  'a row of units with dashes': ['time,tof,mode\nms,-,-', (t, d) => `${t},${d},1`],
+  'units in cells between spaces': ['time tof', (t, d) => `${t} ms ${d / 10} cm`],
   'a column named millis': ['millis\tTOF1', (t, d) => `${t}\t${d}`],
   'seconds without a unit': ['t d', (t, d) => `${t / 1000} ${d}`],
   'a clock in µs that wraps': ['time,tof', (t, d) => `${(t * 1000 + 2 ** 32 - 81_200_000) % 2 ** 32},${d}`],
@@ -64,6 +66,12 @@ test("a row with a spreadsheet's error is left out, and counted", () => {
   );
   assert.is(rows.length, COUNT.length);
   assert.match(warnings.join(), /Left out 2 rows with missing values/);
+});
+
+test('a turn rate may carry its unit', () => {
+  const path = logOf('time_ms,roll,gx', (t, d) => `${t},${d / 100},${d < 850 ? '2 °/s' : '1 rad/s'}`);
+  const { rates } = readImuLog(path, {}).tilts[0];
+  allNear([rates[0], rates.at(-1)], [180 / Math.PI, 2], 1e-9);
 });
 
 test('a log that cannot be read is refused with a remedy', async () => {
