@@ -1,31 +1,36 @@
 import { statSync } from 'node:fs';
 import { basename, extname } from 'node:path';
-import type { CommandModule, InferredOptionTypes } from 'yargs';
 import { InputError } from '../base/errors.js';
 import { round } from '../base/numbers.js';
 import { writeOutput } from '../base/output-file.js';
+import { loadConfig } from '../config/load.js';
+import { profileChanges } from '../config/settings.js';
+import { readRun } from '../runs/reader.js';
 import type { WallFit } from '../setup/wall-fit.js';
-import type { RunReport, WallReport } from '../setup/wall-speed.js';
+import { loadWallLog } from '../setup/wall-log.js';
+import { fitWallLog, NoSpeedError, type RunReport, type WallReport } from '../setup/wall-speed.js';
+import { offer } from './ask.js';
 import * as flags from './flags.js';
-import { note, print } from './output.js';
+import { note, print, printJson } from './output.js';
 
-const options = {
+export const options = {
+  file: { type: 'string', describe: "A run's folder, or a log of drives at a wall: CSV, .mat, .npz or .xlsx" },
   ...flags.station,
   json: flags.json,
   write: flags.write,
-  motor: flags.wholeFlag('motor', 'The motor command of the logged run', 154, 165),
-  columns: flags.textFlag(
+  motor: flags.whole('motor', 'The motor command of the logged run', 154, 165),
+  columns: flags.text(
     'columns',
     'The names of left, right and time in the log; without a header, what each column holds, such as left,right,time',
   ),
-  intervals: flags.textFlag(
+  intervals: flags.text(
     'intervals',
     "The column or variable with each reading's duration, or the seconds between readings in a log without times",
   ),
-  runs: flags.textFlag('runs', 'The runs of the log to use, such as 3 or 1-4,6 (default: all)'),
-  plot: flags.svgFlag("Where to draw the fit (default: the log's name with .svg, in the working folder)"),
+  runs: flags.text('runs', 'The runs of the log to use, such as 3 or 1-4,6 (default: all)'),
+  plot: flags.plot("Where to draw the fit (default: the log's name with .svg, in the working folder)"),
 } as const;
-type Args = InferredOptionTypes<typeof options> & { file: string | undefined };
+type Args = flags.Args<typeof options>;
 
 function parseColumns(text: string): string[] {
   const names = flags.splitList(text);
@@ -74,12 +79,6 @@ function describeLog(runs: readonly RunReport[], result?: WallFit): string[] {
 
 async function fromLog(file: string, args: Args): Promise<void> {
   const { motor, plot, json, write } = args;
-  const [{ loadConfig }, { loadWallLog }, { fitWallLog, NoSpeedError }, { offer }] = await Promise.all([
-    import('../config/load.js'),
-    import('../setup/wall-log.js'),
-    import('../setup/wall-speed.js'),
-    import('./ask.js'),
-  ]);
   const columns = args.columns === undefined ? undefined : parseColumns(args.columns);
   const intervals = args.intervals === undefined ? undefined : parseIntervals(args.intervals);
   const only = args.runs === undefined ? undefined : parseRuns(args.runs);
@@ -88,8 +87,7 @@ async function fromLog(file: string, args: Args): Promise<void> {
   const readings = await loadWallLog(file, { columns, intervals, say: note });
 
   const show = ({ runs, svg }: WallReport, result?: WallFit, reason?: string): void => {
-    const rounded = (_: string, value: unknown): unknown => (typeof value === 'number' ? round(value, 3) : value);
-    if (json) print(JSON.stringify({ ok: !reason, motor, ...result, reason, runs }, rounded));
+    if (json) printJson({ ok: !reason, motor, ...result, reason, runs }, 3);
     else describeLog(runs, result).forEach(print);
     note(`The fit is drawn in ${writeOutput(plot ?? `${basename(file, extname(file))}.svg`, svg)}.`);
   };
@@ -118,12 +116,6 @@ async function fromLog(file: string, args: Args): Promise<void> {
 
 /** Offers what the tracker had learnt by the end of an earlier run. */
 async function fromRun(path: string, args: Args): Promise<void> {
-  const [{ loadConfig }, { profileChanges }, { readRun }, { offer }] = await Promise.all([
-    import('../config/load.js'),
-    import('../config/settings.js'),
-    import('../runs/reader.js'),
-    import('./ask.js'),
-  ]);
   const { folder, header, history } = readRun(path);
   const car = history.latest('learnt')?.car;
   if (!car)
@@ -138,28 +130,13 @@ async function fromRun(path: string, args: Args): Promise<void> {
 const isRun = (path: string): boolean =>
   path.endsWith('.jsonl') || statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
 
-export const calibrateCommand: CommandModule<object, Args> = {
-  command: 'calibrate [file]',
-  describe: "Measure the car's profile, live, from an earlier run, or from a log of its distance sensors",
-  builder: (yargs) =>
-    yargs
-      .positional('file', {
-        type: 'string',
-        describe: "A run's folder, or a log of drives at a wall: CSV, .mat, .npz or .xlsx",
-      })
-      .options(options),
-  async handler(args) {
-    if (args.file !== undefined && !isRun(args.file)) return fromLog(args.file, args);
-    const forLog = (['motor', 'columns', 'intervals', 'runs', 'plot'] as const).find(
-      (name) => args[name] !== undefined,
-    );
-    if (forLog) throw new InputError(`--${forLog} is for a log of drives at a wall. Name one, or leave the flag out.`);
-    if (args.file !== undefined) return fromRun(args.file, args);
-    const [{ withStation }, { COMMANDS }] = await Promise.all([
-      import('./live.js'),
-      import('../station/commands/index.js'),
-    ]);
-    const result = await withStation(args, (kitt) => kitt.calibrate({ write: args.write }));
-    print(args.json ? JSON.stringify({ ...result, runs: undefined }) : COMMANDS.calibrate.show!(result));
-  },
-};
+export async function run(args: Args): Promise<void> {
+  if (args.file !== undefined && !isRun(args.file)) return fromLog(args.file, args);
+  const forLog = (['motor', 'columns', 'intervals', 'runs', 'plot'] as const).find((name) => args[name] !== undefined);
+  if (forLog) throw new InputError(`--${forLog} is for a log of drives at a wall. Name one, or leave the flag out.`);
+  if (args.file !== undefined) return fromRun(args.file, args);
+  const { withStation } = await import('./live.js');
+  const { COMMANDS } = await import('../station/commands/index.js');
+  const result = await withStation(args, (kitt) => kitt.calibrate({ write: args.write }));
+  print(args.json ? JSON.stringify({ ...result, runs: undefined }) : COMMANDS.calibrate.show!(result));
+}

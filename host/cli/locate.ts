@@ -1,4 +1,3 @@
-import type { CommandModule } from 'yargs';
 import { distance } from '../base/geometry.js';
 import { round } from '../base/numbers.js';
 import { writeOutput } from '../base/output-file.js';
@@ -11,50 +10,31 @@ import * as flags from './flags.js';
 import { EXIT_FAILED, note, print, raiseExitCode, reportError } from './output.js';
 import { Progress } from './progress.js';
 
-interface Args {
-  files: string[];
-  config: string | undefined;
-  json: boolean;
-  use: string[] | undefined;
-  python: string | undefined;
-  truth: string | undefined;
-  plot: string | undefined;
-  variable: string | undefined;
-  interleaved: number | undefined;
+export const options = {
+  files: {
+    type: 'string',
+    array: true,
+    demandOption: true,
+    describe: 'Recordings (WAV, .mat, .npy, .npz, CSV or text), folders or patterns',
+  },
+  config: flags.config,
+  json: flags.json,
+  use: flags.use,
+  python: flags.python,
+  truth: flags.truth,
+  plot: flags.plot('Draw the channel responses and the field in this SVG file'),
+  ...flags.choices,
+} as const;
+
+export async function run(args: flags.Args<typeof options>): Promise<void> {
+  const pool = openTakesPool();
+  // The thread starts while this one loads the config's libraries, which is why those are imported late.
+  if (!args.use) pool.warmUp();
+  await locate(pool, args).finally(() => pool.close());
 }
 
-export const locateCommand: CommandModule<object, Args> = {
-  command: 'locate <files..>',
-  describe: 'Find the car in recordings',
-  builder: (yargs) =>
-    yargs
-      .positional('files', {
-        type: 'string',
-        array: true,
-        demandOption: true,
-        describe: 'Recordings (WAV, .mat, .npy, .npz, CSV or text), folders or patterns',
-      })
-      .options({
-        config: flags.config,
-        json: flags.json,
-        use: flags.use,
-        python: flags.python,
-        truth: flags.truth,
-        plot: flags.svgFlag('Draw the channel responses and the field in this SVG file'),
-        ...flags.choices,
-      }),
-  handler: async (args) => {
-    const pool = openTakesPool();
-    // The thread starts while this one loads the config's libraries.
-    if (!args.use) pool.warmUp();
-    await locate(pool, args).finally(() => pool.close());
-  },
-};
-
-async function locate(
-  pool: TakesPool,
-  { files: names, json, use, python, plot, truth, variable, interleaved, config: configPath }: Args,
-): Promise<void> {
+async function locate(pool: TakesPool, args: flags.Args<typeof options>): Promise<void> {
+  const { files: names, json, use, python, plot, truth, variable, interleaved, config: configPath } = args;
   const { loadConfig } = await import('../config/load.js');
   const { truePositions } = await import('../setup/recordings.js');
   const { aliasesOf, locateNamed, nameOf } = await import('../setup/locate-named.js');

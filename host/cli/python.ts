@@ -1,19 +1,13 @@
 import { once } from 'node:events';
-import type { CommandModule } from 'yargs';
+import { findPython, startPython } from '../loader/python.js';
 import * as flags from './flags.js';
 import { EXIT_FAILED, raiseExitCode } from './output.js';
 
-export const pythonCommand: CommandModule<object, { python: string | undefined }> = {
-  command: 'python',
-  describe: 'Make "import kitt" work in a Python environment',
-  builder: (yargs) => yargs.options({ python: flags.python }),
-  async handler(args) {
-    const { findPython, startPython } = await import('../loader/python.js');
-    const installer = ['-m', 'kitt_station.install', process.execPath];
-    const [code] = (await once(
-      startPython(await findPython(args.python), installer, { stdio: 'inherit' }),
-      'exit',
-    )) as [number];
-    if (code !== 0) raiseExitCode(EXIT_FAILED);
-  },
-};
+export const options = { python: flags.python };
+
+export async function run(args: flags.Args<typeof options>): Promise<void> {
+  const installer = ['-m', 'kitt_station.install', process.execPath];
+  const child = startPython(await findPython(args.python), installer, { stdio: 'inherit' });
+  const [code] = (await once(child, 'exit')) as [number];
+  if (code !== 0) raiseExitCode(EXIT_FAILED);
+}

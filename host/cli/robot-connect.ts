@@ -4,14 +4,14 @@ import { CLEAR_LINE } from '../base/text.js';
 import { connectOwnRobot, hasOwnRobot } from '../fast-robots/own-robot.js';
 import type { Robot } from '../fast-robots/robot.js';
 import { simulateRobot } from '../fast-robots/simulation.js';
+import type { RobotFlags } from './flags.js';
 import { EXIT_FAILED, note, raiseExitCode } from './output.js';
-import type { RobotFlags } from './robot-flags.js';
 
 /** On a terminal, a burst that nobody collects is cut off after this many lines, until it has paused for a second. */
 const MOST_IN_A_ROW = 20;
 
-async function connect(flags: RobotFlags): Promise<{ robot: Robot; close(): Promise<boolean> }> {
-  const { dir, simulate, seed, fast } = flags;
+async function connect(args: RobotFlags): Promise<{ robot: Robot; close(): Promise<boolean> }> {
+  const { dir, simulate, seed, fast } = args;
   if (!simulate && hasOwnRobot(dir ?? '')) {
     if (fast || seed !== undefined)
       throw new InputError(
@@ -49,11 +49,11 @@ function printEvents(robot: Robot, json: boolean): void {
 
 /** Connects as the flags ask, and does one job. However the program ends, the stop command goes first. */
 export async function withRobot<T>(
-  flags: RobotFlags & { json?: boolean },
+  args: RobotFlags & { json?: boolean },
   job: (robot: Robot) => Promise<T>,
 ): Promise<T> {
-  const connection = await connect(flags);
-  printEvents(connection.robot, flags.json ?? false);
+  const connection = await connect(args);
+  printEvents(connection.robot, args.json ?? false);
   const close = async (): Promise<void> => void ((await connection.close()) || raiseExitCode(EXIT_FAILED));
   const exit = process.exit.bind(process);
   const leave = (code?: number | string | null): void => void close().finally(() => exit(code));

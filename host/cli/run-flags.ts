@@ -1,12 +1,11 @@
-import type { Argv, InferredOptionTypes } from 'yargs';
 import { refuseArgument } from '../base/arguments.js';
 import { InputError } from '../base/errors.js';
 import { type Challenge, CHALLENGES } from '../runs/points.js';
 import type { Spot } from '../station/task.js';
 import * as flags from './flags.js';
 
-export function parseSpot(name: string, text: string, withHeading: boolean): Spot {
-  const numbers = flags.splitList(text).map((part) => (part === '' ? NaN : Number(part)));
+export function parseSpot(name: string, text: string, withHeading = true): Spot {
+  const numbers = flags.splitNumbers(text);
   const [x = NaN, y = NaN, heading] = numbers;
   if (numbers.every(Number.isFinite) && (numbers.length === 2 || (withHeading && numbers.length === 3))) {
     return heading === undefined ? { x, y } : { x, y, heading };
@@ -16,17 +15,7 @@ export function parseSpot(name: string, text: string, withHeading: boolean): Spo
   );
 }
 
-function spotFlag(name: string, describe: string): flags.Flag<Spot> {
-  const flag = flags.textFlag(name, describe);
-  return { ...flag, coerce: (value: string | string[]) => parseSpot(name, flag.coerce(value), true) };
-}
-
-function pointsFlag(name: string, describe: string): flags.Flag<Spot[]> {
-  return {
-    ...flags.textFlag(name, describe),
-    coerce: (value: string | string[]) => [value].flat().map((text) => parseSpot(name, text, false)),
-  };
-}
+const parseSpots = (name: string) => (texts: string[]) => texts.map((text) => parseSpot(name, text, false));
 
 /** A value is a number, a list of numbers, true or false, or else text. */
 function parseSetting(text: string): [string, unknown] {
@@ -39,43 +28,40 @@ function parseSetting(text: string): [string, unknown] {
   return [key, parts.length > 1 ? parts.map(Number) : Number(value)];
 }
 
-export const settingsFlag: flags.Flag<Record<string, unknown>> = {
-  ...flags.textFlag('set', "NAME=VALUE for the script's args; may be repeated"),
-  coerce: (value: string | string[]) => Object.fromEntries([value].flat().map(parseSetting)),
-};
+export const settingsFlag = flags.repeated("NAME=VALUE for the script's args; may be repeated", (texts) =>
+  Object.fromEntries(texts.map(parseSetting)),
+);
 
-const challenge: flags.Flag<Challenge> = {
-  ...flags.textFlag('challenge', `By which rules a Python program is scored: ${CHALLENGES.join(', ')}`),
-  coerce(value) {
-    const named = CHALLENGES.find((each) => each.toLowerCase() === String(value).toLowerCase());
-    if (named) return named;
-    throw refuseArgument('--challenge', `one of ${CHALLENGES.join(', ')}`, value);
-  },
-};
+function parseChallenge(text: string): Challenge {
+  const named = CHALLENGES.find((each) => each.toLowerCase() === text.toLowerCase());
+  if (named) return named;
+  throw refuseArgument('--challenge', `one of ${CHALLENGES.join(', ')}`, text);
+}
 
 export const taskOptions = {
-  challenge,
-  start: spotFlag('start', 'X,Y[,DEGREES]; on an edge the heading may be left out'),
-  target: spotFlag('target', 'X,Y[,DEGREES]'),
-  via: pointsFlag('via', 'X,Y of a waypoint; may be repeated'),
+  challenge: flags.parsed(
+    'challenge',
+    `By which rules a Python program is scored: ${CHALLENGES.join(', ')}`,
+    parseChallenge,
+  ),
+  start: flags.parsed('start', 'X,Y[,DEGREES]; on an edge the heading may be left out', (text) =>
+    parseSpot('start', text),
+  ),
+  target: flags.parsed('target', 'X,Y[,DEGREES]', (text) => parseSpot('target', text)),
+  via: flags.repeated('X,Y of a waypoint; may be repeated', parseSpots('via')),
 };
 
 /** PowerShell swallows the `--`, so plain words after the script count as its arguments too. */
-export interface ScriptArguments {
-  script: string;
-  args?: string[];
-  '--'?: string[];
-}
-
-export function withScript(yargs: Argv): Argv<ScriptArguments> {
-  return yargs
-    .parserConfiguration({ 'populate--': true, 'parse-positional-numbers': false })
-    .positional('script', { type: 'string', demandOption: true, describe: 'A name or a path, or a Python program' })
-    .positional('args', { type: 'string', array: true, describe: "A Python program's own arguments, after --" });
-}
+export const scriptArguments = {
+  script: { type: 'string', demandOption: true, describe: 'A name or a path, or a Python program' },
+  args: { type: 'string', array: true, describe: "A Python program's own arguments, after --" },
+} as const;
 
 /** The arguments for a Python program. A script takes none. */
-export function programArguments(given: ScriptArguments & { challenge?: string }, isProgram: boolean): string[] {
+export function programArguments(
+  given: { args?: string[]; '--'?: string[]; challenge?: string },
+  isProgram: boolean,
+): string[] {
   const args = [...(given.args ?? []), ...(given['--'] ?? [])];
   if (isProgram) return args;
   if (given.challenge) throw new InputError('--challenge is for a Python program. A script exports its "challenge".');
@@ -84,15 +70,18 @@ export function programArguments(given: ScriptArguments & { challenge?: string }
 }
 
 export const runOptions = {
+  ...scriptArguments,
   ...flags.station,
   json: flags.json,
   ...taskOptions,
-  obstacle: pointsFlag('obstacle', 'X,Y of a bin on the simulated field; may be repeated'),
-  'other-car': spotFlag('other-car', 'X,Y[,DEGREES] of a second car on the simulated field'),
+  obstacle: flags.repeated('X,Y of a bin on the simulated field; may be repeated', parseSpots('obstacle')),
+  'other-car': flags.parsed('other-car', 'X,Y[,DEGREES] of a second car on the simulated field', (text) =>
+    parseSpot('other-car', text),
+  ),
   set: settingsFlag,
   race: flags.race,
-  dashboard: { type: 'boolean', default: false, describe: 'Serve the dashboard during the run' },
-  watch: { type: 'boolean', default: false, describe: 'Run again on the simulator at every save' },
+  dashboard: flags.toggle('Serve the dashboard during the run'),
+  watch: flags.toggle('Run again on the simulator at every save'),
 } as const;
 
-export type RunFlags = InferredOptionTypes<typeof runOptions> & ScriptArguments;
+export type RunFlags = flags.Args<typeof runOptions>;

@@ -1,35 +1,32 @@
-import type { CommandModule, InferredOptionTypes } from 'yargs';
 import { JobError } from '../base/errors.js';
+import { loadConfig } from '../config/load.js';
 import { openTakesPool } from '../locate/recordings/file-pool.js';
-import type { Spot, Survey } from '../setup/survey.js';
+import { aliasesOf, locateNamed, nameOf } from '../setup/locate-named.js';
+import { truePositions } from '../setup/recordings.js';
+import { describeSurvey, rangesOf, type Spot, type Survey, survey } from '../setup/survey.js';
+import { offer } from './ask.js';
 import * as flags from './flags.js';
 import { EXIT_FAILED, note, print, raiseExitCode, reportError } from './output.js';
 
-const options = {
+export const options = {
+  files: { type: 'string', array: true, describe: 'Recordings of the standing car' },
   ...flags.station,
   ...flags.choices,
   json: flags.json,
   truth: flags.truth,
   write: flags.write,
 } as const;
-type Args = InferredOptionTypes<typeof options> & { files: string[] | undefined };
+type Args = flags.Args<typeof options>;
 
 /** How good a tape measure and a label are, in cm. */
 const LABEL_ERROR = 7;
 
-async function show(result: Survey, json: boolean): Promise<void> {
-  print(json ? JSON.stringify(result) : (await import('../setup/survey.js')).describeSurvey(result));
+function show(result: Survey, json: boolean): void {
+  print(json ? JSON.stringify(result) : describeSurvey(result));
   if (!result.fits) raiseExitCode(EXIT_FAILED);
 }
 
 async function fromRecordings(args: Args, files: string[]): Promise<void> {
-  const [{ loadConfig }, { truePositions }, { aliasesOf, locateNamed, nameOf }, { rangesOf, survey }] =
-    await Promise.all([
-      import('../config/load.js'),
-      import('../setup/recordings.js'),
-      import('../setup/locate-named.js'),
-      import('../setup/survey.js'),
-    ]);
   const [config, truthOf, pool] = [loadConfig(args.config), truePositions(args.truth), openTakesPool()];
   const { variable, interleaved } = args;
   const spots: Spot[] = [];
@@ -51,21 +48,12 @@ async function fromRecordings(args: Args, files: string[]): Promise<void> {
   if (spots.length === 0)
     throw new JobError('There is no recording to survey from. Record the standing car at three or more places.');
   const result = survey(config, spots);
-  await show(result, args.json);
-  if (result.changes.length > 0)
-    await (await import('./ask.js')).offer(config, { microphones: result.microphones }, args.write);
+  show(result, args.json);
+  if (result.changes.length > 0) await offer(config, { microphones: result.microphones }, args.write);
 }
 
-export const surveyCommand: CommandModule<object, Args> = {
-  command: 'survey [files..]',
-  describe: 'Find swapped channels and misplaced microphones, from recordings or live',
-  builder: (yargs) =>
-    yargs
-      .positional('files', { type: 'string', array: true, describe: 'Recordings of the standing car' })
-      .options(options),
-  async handler(args) {
-    const { files = [], json, write } = args;
-    if (files.length > 0) return fromRecordings(args, files);
-    await show(await (await import('./live.js')).withStation(args, (kitt) => kitt.survey({ write })), json);
-  },
-};
+export async function run(args: Args): Promise<void> {
+  const { files = [], json, write } = args;
+  if (files.length > 0) return fromRecordings(args, files);
+  show(await (await import('./live.js')).withStation(args, (kitt) => kitt.survey({ write })), json);
+}
