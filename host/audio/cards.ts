@@ -68,12 +68,8 @@ export function firstAnswer<Answer extends FromCard>(
 
 export function listCards(path?: string): Promise<Listing> {
   const child = startCardProcess({ path });
-  return firstAnswer<Listing>(
-    child,
-    path,
-    'list the sound cards',
-    'Check the sound settings of this computer.',
-  ).finally(() => child.kill('SIGKILL'));
+  const remedy = 'Check the sound settings of this computer.';
+  return firstAnswer<Listing>(child, path, 'list the sound cards', remedy).finally(() => child.kill('SIGKILL'));
 }
 
 /** Picks the library: the configured one, else sounddevice's if it shows a card through ASIO, else the usual one. */

@@ -53,19 +53,14 @@ function packageFolders({ env, cwd }: Computer): [string | undefined, string][] 
 }
 
 function expand(computer: Computer, root: string, pattern: string): string[] {
-  return pattern.split('/').reduce(
-    (folders, part) => {
-      if (!/[*{]/.test(part)) return folders.map((folder) => win32.join(folder, part));
-      const matches = picomatch(part, { nocase: true });
-      return folders.flatMap((folder) =>
-        computer
-          .namesIn(folder)
-          .filter((name) => matches(name))
-          .map((name) => win32.join(folder, name)),
-      );
-    },
-    [root],
-  );
+  let folders = [root];
+  for (const part of pattern.split('/')) {
+    const matches = picomatch(part, { nocase: true });
+    const namesIn = (folder: string): string[] =>
+      /[*{]/.test(part) ? computer.namesIn(folder).filter((name) => matches(name)) : [part];
+    folders = folders.flatMap((folder) => namesIn(folder).map((name) => win32.join(folder, name)));
+  }
+  return folders;
 }
 
 /** The path of the PortAudio that is most likely to have ASIO, if sounddevice is installed. */

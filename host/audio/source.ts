@@ -43,8 +43,6 @@ export class FrameCutter {
   }
 
   push(chunk: Uint8Array): Float32Array {
-    if (this.#rest.length === 0 && chunk.length % this.#frameBytes === 0 && chunk.byteOffset % 4 === 0)
-      return new Float32Array(chunk.buffer, chunk.byteOffset, chunk.length / 4);
     const bytes = new Uint8Array(this.#rest.length + chunk.length);
     bytes.set(this.#rest);
     bytes.set(chunk, this.#rest.length);

@@ -19,12 +19,8 @@ function tell(message: FromSpeaker): void {
 async function play(): Promise<void> {
   try {
     const wav = new (await import('wavefile')).default.WaveFile();
-    wav.fromScratch(
-      1,
-      CHIME_RATE,
-      '16',
-      Int16Array.from(chime(), (value) => Math.round(value * 2 ** 15)),
-    );
+    const samples = Int16Array.from(chime(), (value) => Math.round(value * 2 ** 15));
+    wav.fromScratch(1, CHIME_RATE, '16', samples);
     const sounding = playWav(wav.toBuffer());
     await Promise.race([sounding, delay(UNDER_WAY_MS)]);
     tell({ underWay: true });

@@ -1,3 +1,4 @@
+import { ticks as roundValues } from 'd3-array';
 import type { Point } from './geometry.js';
 import { type Attributes, type Content, type Markup, tag } from './markup.js';
 
@@ -31,14 +32,9 @@ function ticks(axis: Axis, wanted: number): number[] {
   const { from, to, label, names } = axis;
   if (label === undefined) return [];
   if (names) return [...names.keys()];
-  const rough = (to - from) / wanted;
-  const decade = 10 ** Math.floor(Math.log10(rough));
-  const step = decade * ([1, 2, 5].find((factor) => factor * decade >= rough) ?? 10);
-  const first = Math.ceil(from / step);
-  const length = Math.floor(to / step) - first + 1;
+  const values = roundValues(from, to, wanted);
   // A lone 0 gives no scale.
-  if (length < 2 && wanted < 10) return ticks(axis, wanted + 1);
-  return Array.from({ length }, (_, index) => +((first + index) * step).toPrecision(10));
+  return values.length < 2 && wanted < 10 ? ticks(axis, wanted + 1) : values;
 }
 
 /** How far left of a y axis its label stands, in pixels, to clear the longest tick. */
@@ -104,45 +100,24 @@ export class Chart {
     const { left, top, width, height } = this.#box;
     const [x, y] = [this.#x, this.#y];
     const frame = { x: left, y: top, width, height };
-    return tag(
-      'g',
-      {},
-      ticks(x, width / 70).map((at) => [
-        this.line(
-          [
-            { x: at, y: y.from },
-            { x: at, y: y.to },
-          ],
-          { stroke: FAINT },
-        ),
-        (x.names?.[at] ?? String(at))
-          .split('\n')
-          .map((line, row) =>
-            this.text({ x: at, y: y.from }, line, { dy: 16 + LINE_HEIGHT * row, 'text-anchor': 'middle' }),
-          ),
-      ]),
-      ticks(y, height / 28).map((at) => [
-        this.line(
-          [
-            { x: x.from, y: at },
-            { x: x.to, y: at },
-          ],
-          { stroke: FAINT },
-        ),
-        this.text({ x: x.from, y: at }, String(at), { dx: -6, dy: 4, 'text-anchor': 'end' }),
-      ]),
+    const gridLine = (from: Point, to: Point): Markup => this.line([from, to], { stroke: FAINT });
+    const centred = { 'text-anchor': 'middle' };
+    const xTicks = ticks(x, width / 70).map((at) => {
+      const [foot, lines] = [{ x: at, y: y.from }, (x.names?.[at] ?? String(at)).split('\n')];
+      const texts = lines.map((line, row) => this.text(foot, line, { dy: 16 + LINE_HEIGHT * row, ...centred }));
+      return [gridLine(foot, { x: at, y: y.to }), texts];
+    });
+    const yTicks = ticks(y, height / 28).map((at) => [
+      gridLine({ x: x.from, y: at }, { x: x.to, y: at }),
+      this.text({ x: x.from, y: at }, String(at), { dx: -6, dy: 4, 'text-anchor': 'end' }),
+    ]);
+    const upright = `translate(${left - labelOffset(y, height)} ${top + height / 2}) rotate(-90)`;
+    return tag('g', {}, xTicks, yTicks, [
       tag('svg', { ...frame, viewBox: `${left} ${top} ${width} ${height}` }, marks),
       tag('rect', { ...frame, fill: 'none', stroke: INK }),
-      tag('text', { x: left + width / 2, y: top + height + 36 + namesDepth(x), 'text-anchor': 'middle' }, x.label),
-      tag(
-        'text',
-        {
-          transform: `translate(${left - labelOffset(y, height)} ${top + height / 2}) rotate(-90)`,
-          'text-anchor': 'middle',
-        },
-        y.label,
-      ),
-    );
+      tag('text', { x: left + width / 2, y: top + height + 36 + namesDepth(x), ...centred }, x.label),
+      tag('text', { transform: upright, ...centred }, y.label),
+    ]);
   }
 }
 
@@ -159,6 +134,11 @@ export function circle({ x, y }: Point, radius: number): Point[] {
   }));
 }
 
+/** The closed outline between two opposite corners. */
+export function rectangle(from: Point, to: Point): Point[] {
+  return [from, { x: to.x, y: from.y }, to, { x: from.x, y: to.y }, from];
+}
+
 const FIELD_BORDER = 40;
 
 /** Square axes in cm around a field, and the marks of its edge and its numbered microphones. */
@@ -167,13 +147,7 @@ export function fieldChart(
   { width, length }: { width: number; length: number },
   microphones: readonly Point[],
 ): { chart: Chart; outline: Content; span: number } {
-  const corners = [
-    [0, 0],
-    [width, 0],
-    [width, length],
-    [0, length],
-    [0, 0],
-  ].map(([x = 0, y = 0]) => ({ x, y }));
+  const corners = rectangle({ x: 0, y: 0 }, { x: width, y: length });
   const coordinates = [...corners, ...microphones].flatMap(({ x, y }) => [x, y]);
   const extent = { from: Math.min(...coordinates) - FIELD_BORDER, to: Math.max(...coordinates) + FIELD_BORDER };
   const chart = new Chart(box, { ...extent, label: 'x (cm)' }, { ...extent, label: 'y (cm)' });

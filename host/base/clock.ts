@@ -48,14 +48,14 @@ export function every(clock: Clock, seconds: number, action: () => void): Cancel
 export function waitFor<T>(
   clock: Clock,
   seconds: number,
-  subscribe: (deliver: (value: T) => void) => Cancel,
+  subscribe: (deliver: (value: T) => void) => Cancel | void,
   signal?: AbortSignal,
 ): Promise<T | undefined> {
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
     const finish = (settle: () => void): void => {
       cancelTimer();
-      unsubscribe();
+      unsubscribe?.();
       signal?.removeEventListener('abort', abort);
       settle();
     };
@@ -67,5 +67,5 @@ export function waitFor<T>(
 }
 
 export async function sleep(clock: Clock, seconds: number, signal?: AbortSignal): Promise<void> {
-  await waitFor(clock, seconds, () => () => undefined, signal);
+  await waitFor(clock, seconds, () => undefined, signal);
 }

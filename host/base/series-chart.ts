@@ -1,6 +1,7 @@
 // Whole figures of series. Each series has its own dashes or marker, so that a print in black and white still tells them apart.
 
-import { type Axis, Chart, colour, figure, INK, labelOffset, namesDepth } from './chart.js';
+import { extent, min, pairs } from 'd3-array';
+import { type Axis, Chart, colour, figure, INK, labelOffset, namesDepth, rectangle } from './chart.js';
 import { contour, type Grid } from './contours.js';
 import { distance, type Point } from './geometry.js';
 import { type Content, type Markup, tag } from './markup.js';
@@ -49,6 +50,7 @@ const HEIGHT = { alone: 236, stacked: 140, compact: 86, title: 22, legendRow: 18
 const MOST_ROOMY_PANELS = 3;
 /** A line of more points than this is drawn thinner, so that a waveform does not fill in. */
 const DENSE = 250;
+/** The width of a bar that stands over a name, where names are 1 apart. */
 const NAMED_BAR = 0.6;
 /** Contours enclose these shares of a map, so they spread over it however steep its edges are. */
 const CONTOUR_SHARES = [0.08, 0.25, 0.5, 0.72, 0.88, 0.96, 0.99];
@@ -78,17 +80,12 @@ function drawSeries(
 ): Content {
   if (style === 'dots') {
     const fill = marker === MARKERS[0] ? stroke : 'none';
-    return tag(
-      'g',
-      { stroke, fill, 'stroke-width': 1.2 },
-      points.map((point) => chart.shape(point, marker)),
-    );
+    const markers = points.map((point) => chart.shape(point, marker));
+    return tag('g', { stroke, fill, 'stroke-width': 1.2 }, markers);
   }
   if (style === 'bars') {
-    const gaps = points.slice(1).map(({ x }, index) => Math.abs(x - points[index]!.x));
-    const half = (barWidth ?? (gaps.length > 0 ? gaps.reduce((a, b) => Math.min(a, b)) : 1)) / 2;
-    const outline = ({ x, y }: Point): Point[] =>
-      [-half, -half, half, half].map((aside, corner) => ({ x: x + aside, y: corner % 3 === 0 ? 0 : y }));
+    const half = (barWidth ?? min(pairs(points), ([a, b]) => Math.abs(b.x - a.x)) ?? 1) / 2;
+    const outline = ({ x, y }: Point): Point[] => rectangle({ x: x - half, y: 0 }, { x: x + half, y });
     return points.map((point) => chart.line(outline(point), { stroke, fill: stroke, 'fill-opacity': 0.35 }));
   }
   const corners =
@@ -112,8 +109,7 @@ function drawContours(chart: Chart, { contours: grid, series }: Panel): Content 
   const drawn = [...levels].map((level) => {
     const pieces = contour(grid, level);
     // Each label goes where it is furthest from all else.
-    const clearance = (point: Point): number =>
-      taken.reduce((least, other) => Math.min(least, distance(point, other)), 1e30);
+    const clearance = (point: Point): number => min(taken, (other) => distance(point, other)) ?? 0;
     const spot = minBy(pieces, ([point]) => -clearance(point))?.[0];
     if (spot) taken.push(spot);
     return {
@@ -137,10 +133,8 @@ function drawLegend(series: readonly Series[], left: number, top: number): { con
     if (x + width > RIGHT + 12) [x, height] = [left, height + HEIGHT.legendRow];
     const box = { left: x, top: top + height - 14, width: SAMPLE, height: 10 };
     const sample = new Chart(box, { from: -1, to: 1 }, { from: 0, to: 2 });
-    const points = (style === 'dots' || style === 'bars' ? [0] : [-1, 1]).map((at) => ({
-      x: at,
-      y: style === 'bars' ? 2 : 1,
-    }));
+    const y = style === 'bars' ? 2 : 1;
+    const points = style === 'dots' || style === 'bars' ? [{ x: 0, y }] : [-1, 1].map((end) => ({ x: end, y }));
     x += width;
     return [
       drawSeries(sample, { label, points, style }, looks[index]!),
@@ -204,7 +198,7 @@ export function plotPanels(panels: readonly Panel[], note?: string): Markup {
 /** One panel, with a y axis that fits the series and zero. */
 export function plotSeries(x: Axis, yLabel: string, series: readonly Series[]): Markup {
   const values = series.flatMap(({ points }) => points.map(({ y }) => y));
-  const [low, high] = [values.reduce((a, b) => Math.min(a, b), 0), values.reduce((a, b) => Math.max(a, b), 1)];
+  const [low = 0, high = 1] = extent([0, 1, ...values]);
   const room = (high - low) / 20;
   return plotPanels([{ x, y: { from: low < 0 ? low - room : 0, to: high + room, label: yLabel }, series }]);
 }

@@ -2,7 +2,7 @@
 
 import { type MessagePort, parentPort, type ResourceLimits, Worker } from 'node:worker_threads';
 import { type BirpcReturn, createBirpc } from 'birpc';
-import { InputError, JobError, messageOf, type PackedError, packError, unpackError } from './errors.js';
+import { asError, InputError, JobError, messageOf, type PackedError, packError, unpackError } from './errors.js';
 
 /** The functions of the other side. `remote.name.asEvent(…)` calls one without waiting for a result. */
 export type Remote<Functions extends object> = BirpcReturn<Functions, object>;
@@ -22,7 +22,7 @@ function connect<Functions extends object>(port: Worker | MessagePort, offered: 
         try {
           return await offer(...args);
         } catch (thrown) {
-          throw thrown instanceof Error ? thrown : new Error(messageOf(thrown));
+          throw asError(thrown);
         }
       },
     // An error loses its class on the way, and that decides the exit code.

@@ -17,7 +17,7 @@ function lazy(usage: string, describe: string, load: () => Promise<flags.Command
     if ('args' in options) parser.parserConfiguration({ 'populate--': true, 'parse-positional-numbers': false });
     return parser;
   };
-  return { command: usage, describe, builder, handler: async (args) => (await load()).run(args as never) };
+  return { command: usage, describe, builder, handler: async (args) => (await load()).run(args) };
 }
 
 /** yargs reads a default command's flags even for `--version`, so they are not loaded with its code. */
@@ -88,6 +88,9 @@ process.stdout.on('error', (error) => {
   if (codeOf(error) !== 'EPIPE') reportError(error);
 });
 
+const misuse = (message: string): InputError =>
+  new InputError(`${message.replace(/([^.?])$/, '$1.')} See kitt --help.`);
+
 try {
   await yargs(hideBin(process.argv))
     .scriptName('kitt')
@@ -101,13 +104,12 @@ try {
     .strict()
     .recommendCommands()
     .fail((message: string | null, error: Error) => {
-      // yargs passes on what a flag's parser threw as an error of its own.
-      const misuse = error?.name === 'YError' ? error.message : message;
-      throw misuse ? new InputError(`${misuse.replace(/([^.?])$/, '$1.')} See kitt --help.`) : error;
+      throw message ? misuse(message) : error;
     })
     .parseAsync();
 } catch (error) {
-  reportError(error);
+  // What a flag's parser threw comes as an error of yargs' own.
+  reportError(error instanceof Error && error.name === 'YError' ? misuse(error.message) : error);
 }
 
 // Timers that were set at the prompt must not keep the process alive.

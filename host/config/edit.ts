@@ -33,12 +33,9 @@ function describeChanges(config: Config, changes: Changes): string[] {
 function writeChanges(config: Config, changes: Changes): void {
   const path = existsSync(fileOf(config)) ? realpathSync(fileOf(config)) : fileOf(config);
   let text = existsSync(path) ? readTextFile(path, MOST_CONFIG_BYTES) : `{\n  "version": ${CONFIG_VERSION}\n}\n`;
-  for (const [key, value] of Object.entries(changes)) {
-    text = applyEdits(
-      text,
-      modify(text, key.split('.'), value, { formattingOptions: { insertSpaces: true, tabSize: 2 } }),
-    );
-  }
+  const formattingOptions = { insertSpaces: true, tabSize: 2 };
+  for (const [key, value] of Object.entries(changes))
+    text = applyEdits(text, modify(text, key.split('.'), value, { formattingOptions }));
   parseConfig(parse(text), `${fileOf(config)}, as it would become`);
   const draft = `${path}.${process.pid}.tmp`;
   try {

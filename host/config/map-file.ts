@@ -5,14 +5,11 @@ import { distance } from '../base/geometry.js';
 import { parseOrExplain } from './explain.js';
 import { LONGEST_SIDE } from './limits.js';
 import { readJson } from './load.js';
+import { coordinate } from './schema.js';
 
 const MAP_VERSION = 1;
 const MOST_THINGS = 5000;
 
-const coordinate = z
-  .number()
-  .min(-LONGEST_SIDE)
-  .max(2 * LONGEST_SIDE);
 const point = z.strictObject({ x: coordinate, y: coordinate });
 const wall = z
   .strictObject({ from: point, to: point })
@@ -33,27 +30,21 @@ export const mapSchema = z.strictObject({
 export type KnownMap = Omit<z.output<typeof mapSchema>, 'version'>;
 
 export function loadMap(path: string): KnownMap {
-  const { walls, obstacles } = parseOrExplain(
-    mapSchema,
-    readJson(path),
-    (problem) => new InputError(`${path}: ${problem}`),
-  );
+  const fail = (problem: string): Error => new InputError(`${path}: ${problem}`);
+  const { walls, obstacles } = parseOrExplain(mapSchema, readJson(path), fail);
   const places = [...walls.flatMap(({ from, to }) => [from, to]), ...obstacles];
   if (places.length === 0 || places.some(({ x, y }) => Math.max(Math.abs(x), Math.abs(y)) > 20))
     return { walls, obstacles };
-  throw new InputError(`${path}: the positions look like metres. Give them in centimetres.`);
+  throw fail('the positions look like metres. Give them in centimetres.');
 }
 
 /** One thing to a line, for editing by hand. Never overwrites a file. */
 export function saveMap(path: string, { walls, obstacles }: KnownMap): void {
   const list = (things: readonly object[]): string =>
     `[${things.map((thing) => `\n    ${JSON.stringify(thing)}`).join(',')}\n  ]`;
+  const text = `{\n  "version": ${MAP_VERSION},\n  "walls": ${list(walls)},\n  "obstacles": ${list(obstacles)}\n}\n`;
   try {
-    writeFileSync(
-      path,
-      `{\n  "version": ${MAP_VERSION},\n  "walls": ${list(walls)},\n  "obstacles": ${list(obstacles)}\n}\n`,
-      { flag: 'wx' },
-    );
+    writeFileSync(path, text, { flag: 'wx' });
   } catch (error) {
     throw fileError('write', path, error);
   }

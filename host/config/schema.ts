@@ -12,7 +12,7 @@ import { tuningSchema } from './tuning.js';
 
 export const CONFIG_VERSION = 1;
 
-const coordinate = z
+export const coordinate = z
   .number()
   .min(-LONGEST_SIDE)
   .max(2 * LONGEST_SIDE);

@@ -3,26 +3,11 @@ import type { CarProfile } from './car-profile.js';
 import type { Config } from './schema.js';
 
 /** A config in the form of `kitt.json`, with every default spelt out. */
-export function toSettings({
-  version,
-  field,
-  microphones,
-  beacon,
-  audio,
-  car,
-  tuning,
-  safety,
-}: Config): Record<string, unknown> {
-  return {
-    version,
-    field,
-    microphones,
-    beacon: { ...beacon, code: beacon.code === undefined ? undefined : formatCode(beacon.code) },
-    audio,
-    car: carSettings(car),
-    tuning,
-    safety,
-  };
+export function toSettings(config: Config): Record<string, unknown> {
+  const { version, field, microphones, audio, car, tuning, safety } = config;
+  const { code } = config.beacon;
+  const beacon = { ...config.beacon, code: code === undefined ? undefined : formatCode(code) };
+  return { version, field, microphones, beacon, audio, car: carSettings(car), tuning, safety };
 }
 
 type CarSettings = Omit<CarProfile, 'speeds' | 'radii'> & Record<'speeds' | 'radii', Record<string, number>>;

@@ -1,41 +1,77 @@
-/** Zero crossings of the kernel to either side. */
-export const LOBES = 8;
-const MOST_FRACTIONS = 64;
+// Band-limited resampling without delay, by a polyphase filter. wavefile's `toSampleRate` shifts the sound in time.
 
-/** A Hann-windowed sinc for offsets within `LOBES`. */
-export function kernel(offset: number): number {
+/** Zero crossings of the kernel to either side. */
+const LOBES = 8;
+
+const greatestCommonDivisor = (a: number, b: number): number => (b === 0 ? a : greatestCommonDivisor(b, a % b));
+
+/** A Hann-windowed sinc. */
+function kernel(offset: number): number {
   if (offset === 0) return 1;
   const angle = Math.PI * offset;
-  return (Math.sin(angle) / angle) * (0.5 + 0.5 * Math.cos(angle / LOBES));
+  return Math.abs(offset) < LOBES ? (Math.sin(angle) / angle) * (0.5 + 0.5 * Math.cos(angle / LOBES)) : 0;
 }
 
-/** Band-limited resampling of a short sound, without delay. wavefile's `toSampleRate` shifts the sound in time. */
+/** Changes the rate of a stream. Every channel passes the same filter, so the differences between arrivals stay. */
+export class Resampler {
+  /** An output frame depends on this many input frames to either side. */
+  readonly reach: number;
+  readonly #channels: number;
+  /** An output frame can fall on several places between two input frames. Each of these phases has its own weights. */
+  readonly #weights: Float64Array[];
+  /** The number of phases from one output frame to the next. */
+  readonly #step: number;
+  /** Input that later output still needs, and the place in it of the next output frame's first tap, in phases. */
+  #held: Float32Array;
+  #place = 0;
+
+  constructor(fromRate: number, toRate: number, channels: number) {
+    const divisor = greatestCommonDivisor(fromRate, toRate);
+    const phases = toRate / divisor;
+    // For a lower rate the kernel is stretched, which removes the frequencies that would alias.
+    const stretch = Math.max(1, fromRate / toRate);
+    const reach = (this.reach = Math.ceil(LOBES * stretch));
+    this.#channels = channels;
+    this.#step = fromRate / divisor;
+    this.#weights = Array.from({ length: phases }, (_, phase) =>
+      Float64Array.from(
+        { length: 2 * reach },
+        (_, tap) => kernel((tap - (reach - 1) - phase / phases) / stretch) / stretch,
+      ),
+    );
+    // Silence before the start puts the first output frame on the first input frame.
+    this.#held = new Float32Array((reach - 1) * channels);
+  }
+
+  /** Takes and gives interleaved frames. */
+  push(block: Float32Array): Float32Array {
+    const [channels, phases] = [this.#channels, this.#weights.length];
+    const input = new Float32Array(this.#held.length + block.length);
+    input.set(this.#held);
+    input.set(block, this.#held.length);
+    const end = (input.length / channels - 2 * this.reach + 1) * phases;
+    const output = new Float32Array(Math.max(0, Math.ceil((end - this.#place) / this.#step)) * channels);
+    for (let at = 0; at < output.length; at += channels, this.#place += this.#step) {
+      const first = Math.floor(this.#place / phases) * channels;
+      const weights = this.#weights[this.#place % phases]!;
+      for (let channel = 0; channel < channels; channel++) {
+        let total = 0;
+        for (let tap = 0; tap < weights.length; tap++)
+          total += input[first + tap * channels + channel]! * weights[tap]!;
+        output[at + channel] = total;
+      }
+    }
+    this.#held = input.subarray(Math.floor(this.#place / phases) * channels);
+    this.#place %= phases;
+    return output;
+  }
+}
+
+/** A whole sound of one channel. The rates count to the nearest hertz. */
 export function resample(samples: Float32Array, fromRate: number, toRate: number): Float32Array {
   if (fromRate === toRate) return samples;
-  const step = fromRate / toRate;
-  const stretch = Math.max(1, step);
-  const reach = Math.ceil(LOBES * stretch);
-  // Rates in a simple ratio meet the same few fractions of a sample again and again, and the kernel is costly.
-  const weightsByFraction = new Map<number, Float64Array>();
-  const weightsFor = (fraction: number): Float64Array => {
-    let weights = weightsByFraction.get(fraction);
-    if (weights) return weights;
-    weights = new Float64Array(2 * reach + 1);
-    for (let tap = -reach; tap <= reach; tap++) weights[tap + reach] = kernel((tap - fraction) / stretch);
-    if (weightsByFraction.size < MOST_FRACTIONS) weightsByFraction.set(fraction, weights);
-    return weights;
-  };
-  const result = new Float32Array(Math.ceil(samples.length / step));
-  for (let index = 0; index < result.length; index++) {
-    const centre = index * step;
-    const weights = weightsFor(centre - Math.floor(centre));
-    const firstTap = Math.floor(centre) - reach;
-    const last = Math.min(samples.length - 1, Math.floor(centre + LOBES * stretch));
-    let total = 0;
-    for (let source = Math.max(0, Math.ceil(centre - LOBES * stretch)); source <= last; source++) {
-      total += samples[source]! * weights[source - firstTap]!;
-    }
-    result[index] = total / stretch;
-  }
-  return result;
+  const resampler = new Resampler(Math.round(fromRate), Math.round(toRate), 1);
+  const padded = new Float32Array(samples.length + resampler.reach);
+  padded.set(samples);
+  return resampler.push(padded);
 }

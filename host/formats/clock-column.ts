@@ -1,5 +1,6 @@
 // Which column of a log is its clock: by its name, and by how its values run.
 
+import { pairs } from 'd3-array';
 import { median } from '../base/numbers.js';
 import { splitHeader, type Units } from './cells.js';
 import type { Series, Values } from './table.js';
@@ -50,8 +51,9 @@ export function finite(values: Values): number[] {
   return values.filter((value): value is number => Number.isFinite(value));
 }
 
-function stepsOf(times: readonly number[]): number[] {
-  return times.slice(1).map((time, index) => time - times[index]!);
+/** From each value to the next. */
+export function stepsOf(values: readonly number[]): number[] {
+  return pairs(values, (before, after) => after - before);
 }
 
 /** A board's array may end in zeros that were never filled in. */

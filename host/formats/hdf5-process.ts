@@ -4,7 +4,7 @@ import { buffer } from 'node:stream/consumers';
 import { serialize } from 'node:v8';
 import { Dataset, type Entity, File, Group, ready, type Reference } from 'h5wasm';
 import { InputError, packError } from '../base/errors.js';
-import type { NumberArray } from './number-array.js';
+import { type NumberArray, withoutBigInts } from './number-array.js';
 import { damaged, LONGEST_TEXT, MatLimits, textOf, type Variable } from './variable.js';
 
 const NUMERIC = /^(double|single|u?int\d+|logical)$/;
@@ -33,9 +33,7 @@ function valueOf(dataset: Dataset): unknown {
 }
 
 function numbersIn(dataset: Dataset): NumberArray {
-  const values = valueOf(dataset) as NumberArray | BigInt64Array | BigUint64Array;
-  const isBig = values instanceof BigInt64Array || values instanceof BigUint64Array;
-  return isBig ? Float64Array.from(values as ArrayLike<bigint>, Number) : values;
+  return withoutBigInts(valueOf(dataset) as NumberArray | BigInt64Array);
 }
 
 /** The elements of a cell, or one field of an array of structs. */

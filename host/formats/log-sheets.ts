@@ -74,11 +74,9 @@ function bodyOf(lines: readonly Line[], start: number, { names, from }: Header):
 function seriesOf(path: string, body: readonly Line[], { names, from }: Header): Series[] {
   const rows = body.map(({ line, cells }) => ({ line, cells: cells.slice(from) }));
   const columns = columnsOf(path, { labels: names, width: names.length, rows }, (place) => !!roleOf(names[place]!));
-  const [side, distance, measured] = ['side', 'distance', 'measured'].map((name) => indexOfName(names, name)) as [
-    number,
-    number,
-    number,
-  ];
+  const [side = -1, distance = -1, measured = -1] = ['side', 'distance', 'measured'].map((name) =>
+    indexOfName(names, name),
+  );
   const all = columns.filter(({ name }) => name);
   if (side < 0 || distance < 0 || names.some((name) => roleOf(name) === 'left')) return all;
 
@@ -86,7 +84,7 @@ function seriesOf(path: string, body: readonly Line[], { names, from }: Header):
   const stray = rows.find((_, row) => sides[row] !== 'left' && sides[row] !== 'right');
   if (stray)
     throw new InputError(`${path}, line ${stray.line}: the side must be left or right. Correct or remove the row.`);
-  // As in an exported range.csv, a row holds one sensor's reading. There `t` is when it arrived, and so is late.
+  // As in an exported range.csv, a row holds one sensor's reading. Its clock is `measured`, since `t` is the later arrival.
   const sensors = ['left', 'right'].map((role): Series => {
     const { name, unit, values } = columns[distance]!;
     return {

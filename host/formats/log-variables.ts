@@ -1,5 +1,6 @@
 // Finds distance logs among the variables of a MATLAB file or a NumPy archive.
 
+import { range } from 'd3-array';
 import { InputError } from '../base/errors.js';
 import {
   indexOfName,
@@ -33,12 +34,11 @@ function asMatrix(variable: Variable): Matrix[] {
   if (length < LEAST_ROWS || length > MOST_ROWS || width < 1 || width > MOST_TABLES) return [];
   const [, before = '', name = '', after = ''] = /^(?:(.*)\.)?([^.{(]*)(.*)$/s.exec(variable.name) ?? [];
   const isContiguous = rows >= columns !== Boolean(variable.rowMajor);
+  const valueAt = (at: number): number | undefined =>
+    Number.isNaN(variable.values[at]) ? undefined : variable.values[at];
   const series = (name: string, index: number): Series =>
     seriesOf(name, () =>
-      Array.from(
-        { length },
-        (_, row) => variable.values[isContiguous ? index * length + row : row * width + index],
-      ).map((value) => (Number.isNaN(value) ? undefined : value)),
+      range(length).map((row) => valueAt(isContiguous ? index * length + row : row * width + index)),
     );
   return [{ name, fullName: variable.name, owner: before + after, length, width, series }];
 }
@@ -99,11 +99,8 @@ export function logsInVariables(path: string, variables: readonly Variable[], la
     );
   }
   // --columns may also name them in full, such as `run.left`.
-  const byFullName = tablesOf(
-    '',
-    matrices.map((each) => ({ ...each, name: each.fullName })),
-    layout,
-  );
+  const fullyNamed = matrices.map((each) => ({ ...each, name: each.fullName }));
+  const byFullName = tablesOf('', fullyNamed, layout);
   if (byFullName.length > 0) return byFullName;
 
   if (matrices.length === 0)

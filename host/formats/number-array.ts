@@ -28,8 +28,10 @@ export function decodeNumbers(bytes: Uint8Array, type: NumberType, bigEndian: bo
   const whole = bytes.subarray(0, count * width);
   const usable = bigEndian || whole.byteOffset % width !== 0 ? new Uint8Array(whole) : whole;
   if (bigEndian && width > 1) Buffer.from(usable.buffer)[width === 2 ? 'swap16' : width === 4 ? 'swap32' : 'swap64']();
-  const values = new ARRAYS[type](usable.buffer as ArrayBuffer, usable.byteOffset, count);
-  return values instanceof BigInt64Array || values instanceof BigUint64Array
-    ? Float64Array.from(values as ArrayLike<bigint>, Number)
-    : values;
+  return withoutBigInts(new ARRAYS[type](usable.buffer as ArrayBuffer, usable.byteOffset, count));
+}
+
+export function withoutBigInts(values: NumberArray | BigInt64Array | BigUint64Array): NumberArray {
+  const isBig = values instanceof BigInt64Array || values instanceof BigUint64Array;
+  return isBig ? Float64Array.from(values as ArrayLike<bigint>, Number) : values;
 }

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { group, sort } from 'd3-array';
 import type { Choices } from './sound.js';
 
 /** The endings of recordings, and of the files that are refused with a way to convert them. */
@@ -37,12 +38,9 @@ export function splitNumber(name: string): { pattern: string; number: number } |
 
 /** Gathers the items whose names differ only in their last number, in the order of that number. */
 export function groupByNumber<Item>(items: readonly Item[], nameOf: (item: Item) => string): Item[][] {
-  const groups = new Map<string | number, { item: Item; number: number }[]>();
-  items.forEach((item, index) => {
-    const { pattern = index, number = 0 } = splitNumber(nameOf(item)) ?? {};
-    if (!groups.get(pattern)?.push({ item, number })) groups.set(pattern, [{ item, number }]);
-  });
-  return [...groups.values()].map((group) => group.sort((a, b) => a.number - b.number).map(({ item }) => item));
+  const numberOf = (item: Item): number => splitNumber(nameOf(item))?.number ?? 0;
+  const groups = group(items, (item, index) => splitNumber(nameOf(item))?.pattern ?? index);
+  return [...groups.values()].map((members) => sort(members, numberOf));
 }
 
 /** Whether these names, in order, count up from 0 or from 1. */

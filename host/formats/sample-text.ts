@@ -51,7 +51,7 @@ export function readSampleText(path: string): Contents {
   return { ...contents, rate: rate ? Number(rate) : contents.rate };
 }
 
-/** Sound with fractions has them near zero too, and is not mostly whole numbers. */
+/** 1.591 may mean 1591. That shows as a mix of whole numbers and fractions, with no fraction between −1 and 1. */
 function hasThousandsMarks(tracks: readonly Track[]): boolean {
   let [fractions, samples] = [0, 0];
   for (const track of tracks) {
@@ -195,10 +195,7 @@ class SampleTable {
       places.forEach((place, index) => (tracks[index]![frame] = this.#sample(line, cells[place])));
     });
     const headers = header ? this.#cells(header) : [];
-    return fromTracks(
-      this.#path,
-      tracks,
-      headers.length === width ? places.map((place) => headers[place]!.replaceAll('"', '').trim().toLowerCase()) : [],
-    );
+    const names = places.map((place) => headers[place]?.replaceAll('"', '').trim().toLowerCase() ?? '');
+    return fromTracks(this.#path, tracks, headers.length === width ? names : []);
   }
 }

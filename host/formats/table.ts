@@ -132,13 +132,8 @@ export function columnsOf(
     unit: unitOfCell(rows.find(({ cells }) => startsAsNumber(cells[place]))?.cells[place] ?? ''),
     values: (factorOf = () => 1) =>
       rows.map(({ line, cells }) => {
-        const cell = cells[place] ?? '';
-        const value = parseNumber(
-          cell,
-          `${path}, line ${line}`,
-          labels[place] || `column ${place + 1}`,
-          hasDecimalCommas,
-        );
+        const [cell, name] = [cells[place] ?? '', labels[place] || `column ${place + 1}`];
+        const value = parseNumber(cell, `${path}, line ${line}`, name, hasDecimalCommas);
         return value === undefined ? undefined : value * factorOf(unitOfCell(cell));
       }),
   }));

@@ -1,3 +1,4 @@
+import { range } from 'd3-array';
 import { InputError } from '../base/errors.js';
 import type { NpyArray } from './npy.js';
 import type { NumberArray } from './number-array.js';
@@ -18,7 +19,7 @@ export interface Contents {
 /** These files are held in memory. This is over three minutes of five microphones. */
 const MOST_SAMPLES = 50e6;
 const MOST_TAKES = 1000;
-/** 64 channels and an axis or two. */
+/** The most channels of a sound card, 64, and two columns of times or sample numbers. */
 export const MOST_TRACKS = 66;
 /** Even one short pulse, cut out as a reference, is longer. */
 export const FEWEST_FRAMES = 100;
@@ -66,7 +67,7 @@ export function layoutOf({ shape, columnMajor }: Omit<NpyArray, 'values'>, chann
   const samples = dimensions.find(({ size }) => size === longest);
   if (!samples || longest < FEWEST_FRAMES || dimensions.length > 3 || shape.includes(0)) return undefined;
 
-  // By habit the microphones come straight after the samples, or else straight before them.
+  // Usually the microphones come straight after the samples, or else straight before them.
   const others = dimensions.filter((dimension) => dimension !== samples);
   const single = { size: 1, step: 0 };
   const [usual = single, unusual = single] = dimensions[0] === samples ? others : others.reverse();
@@ -82,8 +83,10 @@ export function splitArray(name: string, array: NpyArray, channels: number): Con
   if (!layout) throw noSound(name);
   checkSize(name, array.values.length);
   const { samples, tracks, takes, doubtful } = layout;
-  const trackOf = (take: number, track: number): Track =>
-    everyNth(array.values, take * takes.step + track * tracks.step, samples.step, samples.size);
+  const tracksOf = (take: number): Track[] =>
+    range(tracks.size).map((track) =>
+      everyNth(array.values, take * takes.step + track * tracks.step, samples.step, samples.size),
+    );
   const order = [samples, tracks, takes]
     .map(({ step }, index) => ({
       step: array.columnMajor ? step : -step,
@@ -92,15 +95,8 @@ export function splitArray(name: string, array: NpyArray, channels: number): Con
     .sort((a, b) => a.step - b.step)
     .map(({ noun }) => noun);
   const doubt = `its ${array.shape.join(' × ')} array was read as ${order.join(' × ')}. If that is wrong, save it with takes and microphones swapped.`;
-  return joinTakes(
-    Array.from({ length: takes.size }, (_, take) =>
-      fromTracks(
-        name,
-        Array.from({ length: tracks.size }, (_, track) => trackOf(take, track)),
-      ),
-    ),
-    doubtful ? [doubt] : [],
-  );
+  const parts = range(takes.size).map((take) => fromTracks(name, tracksOf(take)));
+  return joinTakes(parts, doubtful ? [doubt] : []);
 }
 
 export function joinTakes(parts: readonly Contents[], warnings: string[] = []): Contents {
@@ -139,7 +135,7 @@ export function fromTracks(name: string, all: readonly Track[], headers: readonl
     (group) => group.length > sounds.length / 2 && countsUp(group.map(({ header }) => header)),
   );
   const tracks = (numbered ?? sounds).map(({ track }) => track);
-  // pandas heads each microphone with its number.
+  // pandas writes the column numbers 0, 1, 2, … as a header, which is no sample.
   const isHeaded =
     tracks.length > 1 && [0, 1].some((first) => tracks.every((track, index) => track[0] === first + index));
   return { takes: [isHeaded ? tracks.map((track) => track.subarray(1)) : tracks], rate, warnings: [] };

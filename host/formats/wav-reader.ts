@@ -1,70 +1,44 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { fileError, InputError } from '../base/errors.js';
-import {
-  BLOCK_FRAMES,
-  loadTake,
-  type OpenRecording,
-  type Recording,
-  scaledBlocks,
-  type StreamFormat,
-  type Take,
-} from './sound.js';
+import { BLOCK_FRAMES, loadTake, type OpenRecording, type Recording, type StreamFormat } from './sound.js';
 import { rawHeader, readWavHeader, type WavHeader } from './wav-header.js';
 
 export type { Recording };
 
-/** Streams a WAV file as interleaved floats. The caller closes it. */
-export class WavReader {
-  readonly header: WavHeader;
-  readonly #file: number;
-
-  /** With `raw`, the file has no header and holds 32-bit floats. */
-  constructor(path: string, raw?: StreamFormat) {
-    let file: number | undefined;
-    try {
-      this.#file = file = openSync(path, 'r');
-      const { size } = fstatSync(file);
-      this.header = raw
-        ? rawHeader(path, size, raw)
-        : readWavHeader(path, size, (position, length) => {
-            const bytes = Buffer.alloc(length);
-            return bytes.subarray(0, readSync(this.#file, bytes, 0, length, position));
-          });
-    } catch (error) {
-      if (file !== undefined) closeSync(file);
-      throw error instanceof InputError ? error : fileError('read', path, error);
-    }
-  }
-
-  get take(): Take {
-    const { rate, channels, frames, float, bytesPerSample } = this.header;
+/** Streams a WAV file as interleaved floats. With `raw`, the file has no header and holds 32-bit floats. */
+export function openWav(path: string, raw?: StreamFormat): OpenRecording {
+  let file: number | undefined;
+  try {
+    const opened = (file = openSync(path, 'r'));
+    const { size } = fstatSync(opened);
+    const read = (position: number, length: number): Buffer => {
+      const bytes = Buffer.alloc(length);
+      return bytes.subarray(0, readSync(opened, bytes, 0, length, position));
+    };
+    const header = raw ? rawHeader(path, size, raw) : readWavHeader(path, size, read);
+    const { rate, channels, frames, float, bytesPerSample, warnings } = header;
     const scale = float ? 1 : 2 ** (1 - 8 * bytesPerSample);
-    return { rate, channels, frames, scale, blocks: (blockFrames) => this.#unscaledBlocks(blockFrames) };
+    const take = { rate, channels, frames, scale, blocks: (count = BLOCK_FRAMES) => blocksOf(opened, header, count) };
+    return { takes: [take], rateAssumed: false, warnings, close: () => closeSync(opened) };
+  } catch (error) {
+    if (file !== undefined) closeSync(file);
+    throw error instanceof InputError ? error : fileError('read', path, error);
   }
+}
 
-  /** Each block is overwritten by the next. */
-  blocks(blockFrames = BLOCK_FRAMES): Generator<Float32Array, void> {
-    return scaledBlocks(this.take, blockFrames);
-  }
-
-  /** Integers keep their size here. Scaling them in JavaScript takes ten times as long as converting them. */
-  *#unscaledBlocks(blockFrames = BLOCK_FRAMES): Generator<Float32Array, void> {
-    const { channels, bytesPerSample, dataStart, frames } = this.header;
-    const frameBytes = channels * bytesPerSample;
-    // Three spare bytes let a 24-bit sample be read as 32.
-    const bytes = new Uint8Array(blockFrames * frameBytes + 3);
-    const samples = new Float32Array(blockFrames * channels);
-    for (let frame = 0; frame < frames; frame += blockFrames) {
-      const wanted = Math.min(blockFrames, frames - frame) * frameBytes;
-      const read = readSync(this.#file, bytes, 0, wanted, dataStart + frame * frameBytes);
-      const block = samples.subarray(0, Math.floor(read / frameBytes) * channels);
-      decode(this.header, bytes, block);
-      yield block;
-    }
-  }
-
-  close(): void {
-    closeSync(this.#file);
+/** Integers keep their size here. Scaling them in JavaScript takes ten times as long as converting them. */
+function* blocksOf(file: number, header: WavHeader, blockFrames: number): Generator<Float32Array, void> {
+  const { channels, bytesPerSample, dataStart, frames } = header;
+  const frameBytes = channels * bytesPerSample;
+  // Three spare bytes let a 24-bit sample be read as 32.
+  const bytes = new Uint8Array(blockFrames * frameBytes + 3);
+  const samples = new Float32Array(blockFrames * channels);
+  for (let frame = 0; frame < frames; frame += blockFrames) {
+    const wanted = Math.min(blockFrames, frames - frame) * frameBytes;
+    const read = readSync(file, bytes, 0, wanted, dataStart + frame * frameBytes);
+    const block = samples.subarray(0, Math.floor(read / frameBytes) * channels);
+    decode(header, bytes, block);
+    yield block;
   }
 }
 
@@ -85,16 +59,10 @@ function decode({ float, bytesPerSample }: WavHeader, bytes: Uint8Array<ArrayBuf
 
 /** Loads up to `mostSeconds` from the start of a file. */
 export function readWav(path: string, mostSeconds = Infinity): Recording {
-  const reader = new WavReader(path);
+  const recording = openWav(path);
   try {
-    return loadTake(reader.take, mostSeconds);
+    return loadTake(recording.takes[0], mostSeconds);
   } finally {
-    reader.close();
+    recording.close();
   }
-}
-
-/** With `raw`, the file has no header and holds 32-bit floats. */
-export function openWav(path: string, raw?: StreamFormat): OpenRecording {
-  const reader = new WavReader(path, raw);
-  return { takes: [reader.take], rateAssumed: false, warnings: reader.header.warnings, close: () => reader.close() };
 }

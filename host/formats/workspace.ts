@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.js';
+import { sum } from '../base/numbers.js';
 import { countsUp, groupByNumber, labelOf } from './recording-name.js';
 import { NoSoundError } from './sound.js';
 import {
@@ -40,22 +41,17 @@ export function readWorkspace(
   const meant = chosen === undefined ? likeliest(all, channels) : candidatesNamed(chosen, variables, all, channels);
   if (meant.length === 0) throw new InputError(`${path} has no recording called ${chosen}. Choose from ${list(all)}.`);
   const { name, parts, perMicrophone } = meant[0]!;
-  // Loose vectors are more often a log than a recording.
+  // Several arrays with too few channels are more likely a log, which a search through a folder passes over.
   const Refusal = meant[0]!.channels < channels ? NoSoundError : InputError;
   if (meant.length > 1)
     throw new Refusal(
       `${path} holds several variables that could be the recording: ${list(meant)}. Choose one ${howToChoose(name)}.`,
     );
 
-  checkSize(
-    path,
-    parts.reduce((total, { values }) => total + values.length, 0),
-  );
+  const vectors = parts.map(({ values }) => values);
+  checkSize(path, sum(vectors.map(({ length }) => length)));
   const contents = perMicrophone
-    ? fromTracks(
-        path,
-        parts.map(({ values }) => values),
-      )
+    ? fromTracks(path, vectors)
     : joinTakes(parts.map((part) => splitArray(path, { ...part, columnMajor: !part.rowMajor }, channels)));
   return { ...contents, rate: savedRate(variables) ?? contents.rate, beacon: savedBeacon(variables) };
 }

@@ -1,4 +1,4 @@
-import { mean, round } from '../base/numbers.js';
+import { mean, quantile, round } from '../base/numbers.js';
 
 /** The time of one call, in milliseconds. */
 export interface Cost {
@@ -8,11 +8,5 @@ export interface Cost {
 
 export function costOf(milliseconds: readonly number[]): Cost | undefined {
   if (milliseconds.length === 0) return undefined;
-  return {
-    mean: round(mean(milliseconds), 3),
-    max: round(
-      milliseconds.reduce((a, b) => Math.max(a, b)),
-      3,
-    ),
-  };
+  return { mean: round(mean(milliseconds), 3), max: round(quantile(milliseconds, 1), 3) };
 }

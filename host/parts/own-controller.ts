@@ -78,7 +78,6 @@ export class OwnController implements Controller {
     const { began, answer } = (this.#call ??= { began: now, answer: clock.hold(part.call({ ...input, dt })) });
     const isSettled = await waitFor<true>(clock, CONTROL_PERIOD, (deliver) => {
       void Promise.allSettled([answer]).then(() => deliver(true));
-      return () => undefined;
     });
     if (!isSettled && clock.now() - began > SLOWEST_CALL)
       throw part.blame(`hung: it gave no answer in ${SLOWEST_CALL} s`);

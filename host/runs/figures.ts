@@ -1,3 +1,4 @@
+import { range } from 'd3-array';
 import { circle, colour, fieldChart, figure, INK, legend, type LegendEntry } from '../base/chart.js';
 import { NEUTRAL } from '../base/controls.js';
 import { type Markup } from '../base/markup.js';
@@ -19,7 +20,7 @@ function trajectory({ history, config }: Run): Markup {
   const { field, microphones } = config;
   const { chart, outline } = fieldChart({ left: 60, top: 50, width: 520, height: 520 }, field, microphones);
   const [plans, fixes, truths] = [history.of('plan'), history.of('fix'), history.of('truth')];
-  const estimates = history.of('mark');
+  const [estimates, targets] = [history.of('mark'), history.of('target')];
   const entries: LegendEntry[] = [
     { label: estimates.length > 0 ? "program's marks" : 'plans', colour: colour(1) },
     { label: 'tracked', colour: colour(0) },
@@ -27,23 +28,16 @@ function trajectory({ history, config }: Run): Markup {
     ...(truths.length > 0 ? [{ label: 'truth (simulated)', colour: colour(2) }] : []),
     { label: 'obstacles', colour: GREY },
   ];
+  const obstacles = history.latest('obstacles')?.list ?? [];
+  const paths = plans.map(({ legs }) => legs.flatMap(({ points }) => points));
   const marks = [
     outline,
-    history
-      .latest('obstacles')
-      ?.list.map((disc) => chart.line(circle(disc, disc.radius), { fill: GREY, 'fill-opacity': 0.4, stroke: GREY })),
-    history
-      .of('target')
-      .map((target) => [
-        chart.line(circle(target, FREE_MISS), { stroke: INK, 'stroke-dasharray': '4 3' }),
-        chart.text(target, '+', { 'text-anchor': 'middle', dy: 6, 'font-size': 18 }),
-      ]),
-    plans.map(({ legs }) =>
-      chart.line(
-        legs.flatMap(({ points }) => points),
-        { stroke: colour(1), 'stroke-dasharray': '6 3' },
-      ),
-    ),
+    obstacles.map((disc) => chart.line(circle(disc, disc.radius), { fill: GREY, 'fill-opacity': 0.4, stroke: GREY })),
+    targets.map((target) => [
+      chart.line(circle(target, FREE_MISS), { stroke: INK, 'stroke-dasharray': '4 3' }),
+      chart.text(target, '+', { 'text-anchor': 'middle', dy: 6, 'font-size': 18 }),
+    ]),
+    paths.map((path) => chart.line(path, { stroke: colour(1), 'stroke-dasharray': '6 3' })),
     chart.line(truths, { stroke: colour(2), 'stroke-width': 4, 'stroke-opacity': 0.45 }),
     chart.line(history.of('pose'), { stroke: colour(0), 'stroke-width': 1.5 }),
     fixes.map(({ ok, x = 0, y = 0 }) => ok && chart.dot({ x, y }, 1.6, { fill: INK })),
@@ -63,10 +57,7 @@ function overTime({ start, end }: Run, label: string, series: Series[]): Markup 
 function latency({ history }: Run): Markup {
   const ages = history.of('fix').flatMap(({ ok, t, emitted }) => (ok ? 1000 * (t - emitted) : []));
   const width = 5 * Math.ceil(Math.max(100, quantile(ages, 1) || 0) / HISTOGRAM_BINS / 5);
-  const counts = Array.from(
-    { length: HISTOGRAM_BINS + 1 },
-    (_, bin) => ages.filter((age) => Math.floor(age / width) === bin).length,
-  );
+  const counts = range(HISTOGRAM_BINS + 1).map((bin) => ages.filter((age) => Math.floor(age / width) === bin).length);
   const x = { from: 0, to: width * counts.length, label: 'age of a fix on arrival (ms); the budget is 2000 ms' };
   const points = counts.map((count, bin) => ({ x: (bin + 0.5) * width, y: count }));
   return plotSeries(x, 'fixes (count)', [{ label: '', style: 'bars', points }]);
@@ -76,14 +67,13 @@ export function drawFigures(run: Run): Figure[] {
   const { history, config } = run;
   const speeds = (type: 'pose' | 'truth'): Series['points'] =>
     history.of(type).map(({ t, speed }) => ({ x: t, y: speed }));
+  const echoes = history.of('range').filter(({ distance }) => distance !== null);
   const distances = (['left', 'right'] as const).map((side) => ({
     label: side,
     style: 'dots' as const,
-    points: history
-      .of('range')
-      .flatMap((range) =>
-        range.side === side && range.distance !== null ? { x: range.measured, y: range.distance } : [],
-      ),
+    points: echoes
+      .filter((echo) => echo.side === side)
+      .map(({ measured, distance }) => ({ x: measured, y: distance! })),
   }));
   const residuals = config.microphones.map(({ channel }, index) => ({
     label: `ch. ${channel}`,

@@ -2,6 +2,7 @@
 
 import type * as foxglove from '@foxglove/schemas';
 import * as schemas from '@foxglove/schemas/jsonschema.js';
+import { rectangle } from '../base/chart.js';
 import { bearing, type Point, type Pose, radians } from '../base/geometry.js';
 import { bodyOffset } from '../car/sensors.js';
 import type { Run } from './reader.js';
@@ -85,9 +86,8 @@ function obstacleShapes({ list, walls = [] }: RecordOf<'obstacles'>): Partial<fo
 }
 
 function fieldShapes({ field: { width, length }, microphones }: Run['config']): Partial<foxglove.SceneEntity> {
-  const corners = [0, width, width, 0, 0].map((x, index) => ({ x, y: index === 2 || index === 3 ? length : 0 }));
   return {
-    lines: [line(corners, COLORS.field)],
+    lines: [line(rectangle({ x: 0, y: 0 }, { x: width, y: length }), COLORS.field)],
     spheres: microphones.map((each) => ball(each, each.z, MICROPHONE_SIZE, COLORS.field)),
   };
 }

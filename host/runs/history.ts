@@ -1,3 +1,4 @@
+import { bisector } from 'd3-array';
 import type { RecordOf, RecordType, RunRecord } from './records.js';
 
 /** A record of these types holds until the next, however long ago it came. */
@@ -13,7 +14,7 @@ const LASTING: readonly RecordType[] = [
   'scene',
 ];
 
-/** Records by type, in order of time. The page uses this too, so it imports nothing but types. */
+/** Records by type, in order of time. The page uses this too, so it imports nothing of Node. */
 export class History {
   readonly #lists = new Map<RecordType, RunRecord[]>();
 
@@ -46,12 +47,8 @@ export class History {
   }
 }
 
+const byTime = bisector(({ t }: RunRecord) => t);
+
 function countUpTo(list: readonly RunRecord[], time: number): number {
-  let [low, high] = [0, list.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (list[middle]!.t <= time) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return byTime.right(list, time);
 }

@@ -1,5 +1,6 @@
+import { min } from 'd3-array';
 import { distance, type Point } from '../base/geometry.js';
-import { median, minBy, quantile } from '../base/numbers.js';
+import { median, quantile } from '../base/numbers.js';
 import { type Challenge, CHALLENGES, pointsFor } from './points.js';
 import type { Run } from './reader.js';
 
@@ -40,13 +41,7 @@ export function outcomeOf({ history, start }: Run): Outcome {
 
   const scoreFor = ({ x, y }: Point, miss: number): Outcome['score'] => {
     const challenge = CHALLENGES.find((each) => each === task?.challenge) ?? 'A';
-    const viaMisses =
-      task?.via.map((via) =>
-        distance(
-          via,
-          minBy(track, (point) => distance(point, via))!,
-        ),
-      ) ?? [];
+    const viaMisses = task?.via.map((via) => min(track, (point) => distance(point, via))!) ?? [];
     return { target: { x, y }, miss, challenge, points: pointsFor(challenge, [miss, ...viaMisses], touches ?? 0) };
   };
   return {

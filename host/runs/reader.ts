@@ -75,15 +75,7 @@ export function readRun(path: string): Run {
     warnings.push(
       `${log} has ${plural(damaged.length, 'damaged line')}, first line ${damaged[0]}; the others were read.`,
     );
-  const end = records.at(-1)?.t ?? header.t;
-  return {
-    folder: dirname(log),
-    header,
-    config: parseConfig(header.config, log),
-    records,
-    history: new History(records),
-    start: header.t,
-    end,
-    warnings,
-  };
+  const [start, end] = [header.t, records.at(-1)?.t ?? header.t];
+  const config = parseConfig(header.config, log);
+  return { folder: dirname(log), header, config, records, history: new History(records), start, end, warnings };
 }

@@ -5,6 +5,7 @@ import { Markup, tag } from '../base/markup.js';
 import { drawFigures } from './figures.js';
 import { type Outcome, outcomeOf } from './outcome.js';
 import type { Run } from './reader.js';
+import type { RunRecord } from './records.js';
 
 const STYLE = `
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 1240px; margin: 2rem auto; padding: 0 1rem; }
@@ -15,15 +16,8 @@ figure { margin: 0; break-inside: avoid; } figure:first-child { grid-row: span 2
 td { padding: 0 1rem 0 0; vertical-align: top; } td:first-child { text-align: right; white-space: nowrap; }`;
 
 /** Labels and values, as the report and the command both show them. */
-export function describeOutcome({
-  score,
-  seconds,
-  touches,
-  fixes,
-  refused,
-  fixAge,
-  marks,
-}: Outcome): [string, string][] {
+export function describeOutcome(outcome: Outcome): [string, string][] {
+  const { score, seconds, touches, fixes, refused, fixAge, marks } = outcome;
   const facts: ([string, string] | false | undefined)[] = [
     score && [
       `Miss at ${formatPoint(score.target)}, ${touches === undefined ? 'by our own fixes' : 'simulated'}`,
@@ -45,23 +39,27 @@ export function describeOutcome({
   return facts.filter((fact) => Array.isArray(fact));
 }
 
+/** A record's line under "What happened", if it has one. */
+function eventOf(record: RunRecord): string | undefined {
+  if (record.type === 'call') return `${record.name}(${record.args})`;
+  if (record.type === 'outcome') return record.reason;
+  return record.type === 'notice' || record.type === 'output' || record.type === 'pitfall' ? record.text : undefined;
+}
+
 /** Writes report.html and an SVG file per figure, and returns their paths. */
 export function writeReport(run: Run, folder: string): string[] {
   const { header, records, start, warnings } = run;
   const [figures, outcome] = [drawFigures(run), outcomeOf(run)];
-  const events = records.flatMap((record) => {
-    const text =
-      record.type === 'call'
-        ? `${record.name}(${record.args})`
-        : record.type === 'outcome'
-          ? record.reason
-          : record.type === 'notice' || record.type === 'output' || record.type === 'pitfall'
-            ? record.text
-            : undefined;
-    return text === undefined
-      ? []
-      : tag('tr', {}, tag('td', {}, `${(record.t - start).toFixed(1)} s`), tag('td', {}, text));
+  const events = records.map((record) => {
+    const [time, text] = [`${(record.t - start).toFixed(1)} s`, eventOf(record)];
+    return text !== undefined && tag('tr', {}, tag('td', {}, time), tag('td', {}, text));
   });
+  const origin = header.seed === null ? 'on hardware' : `simulated with seed ${header.seed}`;
+  const problems = [outcome.failure ?? [], outcome.pitfalls ?? [], warnings].flat();
+  const facts = describeOutcome(outcome).map(([name, value]) =>
+    tag('div', {}, tag('dt', {}, name), tag('dd', {}, value)),
+  );
+  const pictures = figures.map(({ svg, caption }) => tag('figure', {}, svg, tag('figcaption', {}, caption)));
   const head = tag(
     'head',
     {},
@@ -73,24 +71,10 @@ export function writeReport(run: Run, folder: string): string[] {
     'body',
     {},
     tag('h1', {}, header.name),
-    tag(
-      'p',
-      {},
-      `${header.started}, ${header.seed === null ? 'on hardware' : `simulated with seed ${header.seed}`}, KITT Station ${header.version}`,
-    ),
-    [outcome.failure, ...(outcome.pitfalls ?? []), ...warnings].map(
-      (text) => text !== undefined && tag('p', { class: 'failure' }, text),
-    ),
-    tag(
-      'dl',
-      {},
-      describeOutcome(outcome).map(([label, value]) => tag('div', {}, tag('dt', {}, label), tag('dd', {}, value))),
-    ),
-    tag(
-      'main',
-      {},
-      figures.map(({ svg, caption }) => tag('figure', {}, svg, tag('figcaption', {}, caption))),
-    ),
+    tag('p', {}, `${header.started}, ${origin}, KITT Station ${header.version}`),
+    problems.map((text) => tag('p', { class: 'failure' }, text)),
+    tag('dl', {}, facts),
+    tag('main', {}, pictures),
     tag('h2', {}, 'What happened'),
     tag('table', {}, events),
   );

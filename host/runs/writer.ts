@@ -1,35 +1,21 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { StreamFormat } from '../audio/source.js';
 import { WavWriter } from '../formats/wav-writer.js';
 import { AppendFile } from '../base/append-file.js';
-import { codeOf, fileError } from '../base/errors.js';
+import { fileError } from '../base/errors.js';
+import { newFolder } from '../base/output-file.js';
 import type { Header, RecordOf, RunRecord } from './records.js';
 
 export const [LOG_FILE, AUDIO_FILE] = ['log.jsonl', 'audio.wav'];
-const MOST_IN_ONE_SECOND = 1000;
 
 /** Named by the local time, so that folders sort by it. */
 function createFolder(runsFolder: string, name: string): string {
   const now = new Date();
-  const stamp = new Date(now.getTime() - 60_000 * now.getTimezoneOffset())
-    .toISOString()
-    .slice(0, 19)
-    .replace('T', '_')
-    .replaceAll(':', '-');
-  mkdirSync(runsFolder, { recursive: true });
-  for (let count = 1; ; count++) {
-    const folder = join(
-      runsFolder,
-      `${stamp}_${name.replace(/[^\w-]+/g, '-').slice(0, 40)}${count > 1 ? `-${count}` : ''}`,
-    );
-    try {
-      mkdirSync(folder);
-      return folder;
-    } catch (error) {
-      if (codeOf(error) !== 'EEXIST' || count === MOST_IN_ONE_SECOND) throw error;
-    }
-  }
+  const local = new Date(now.getTime() - 60_000 * now.getTimezoneOffset());
+  const stamp = local.toISOString().slice(0, 19).replace('T', '_').replaceAll(':', '-');
+  const stem = `${stamp}_${name.replace(/[^\w-]+/g, '-').slice(0, 40)}`;
+  return newFolder(runsFolder, (number) => (number > 1 ? `${stem}-${number}` : stem));
 }
 
 /** One run's folder. Everything goes to the system as it comes, so a killed process loses next to nothing. */
@@ -42,8 +28,8 @@ export class RunWriter {
 
   constructor(runsFolder: string, header: Header, audio: StreamFormat | undefined, onFailure: (error: Error) => void) {
     [this.#header, this.#onFailure] = [header, onFailure];
+    this.folder = createFolder(runsFolder, header.name);
     try {
-      this.folder = createFolder(runsFolder, header.name);
       this.#writeSettings(header.config);
     } catch (error) {
       throw fileError('write', runsFolder, error);

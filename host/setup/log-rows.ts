@@ -36,7 +36,7 @@ export interface LogOptions extends LogLayout {
 export const RENEWAL = 0.2;
 const MOST_CLOCKS = 20;
 
-/** Rows that come faster than the sensors renew repeat values, so the share of new ones in a moving car gives their interval. */
+/** A sensor that is polled faster than it measures repeats its value. The share of new values then gives the rows' interval. */
 function intervalFromRepeats(sensors: readonly Values[]): number | undefined {
   const gaps = sensors.flatMap((values) => {
     const changes = [...values.keys()].filter((row) => row > 0 && values[row] !== values[row - 1]);
@@ -95,7 +95,7 @@ class SeriesPicker {
     if (typed !== undefined) return [this.#named(typed)];
     const likely = this.#table.series.filter(({ name }) => roleOf(name) === role);
     const plain = likely.filter(({ name }) => plainRoleOf(name));
-    // A header is written to be read, but a workspace is full of leftovers, whose names prove little.
+    // In a workspace even a variable called `time` may be a leftover, so there all likely clocks are compared.
     return plain.length > 0 && (this.#table.kind === 'column' || role !== 'time') ? plain : likely;
   }
 
@@ -112,11 +112,10 @@ class SeriesPicker {
     const picked = roles.flatMap((role) => {
       const series = this.#candidates(role);
       if (series.length < 2) return series.map((each) => ({ role, series: each }));
-      const first = (each: Role): string[] =>
-        this.#candidates(each)
-          .slice(0, 1)
-          .map(({ name }) => name);
-      throw this.#several(role, series, [roles[0]!, roles.at(-1)!, 'time' as const].flatMap(first));
+      const example = [roles[0]!, roles.at(-1)!, 'time' as const].flatMap(
+        (each) => this.#candidates(each)[0]?.name ?? [],
+      );
+      throw this.#several(role, series, example);
     });
     return picked
       .filter(({ series }, index) => series !== picked[index - 1]?.series)

@@ -1,6 +1,6 @@
 import type { Recording } from '../formats/wav-reader.js';
-import { decibels, nextPowerOfTwo } from '../base/numbers.js';
-import { Core } from '../dsp/core.js';
+import { decibels, nextPowerOfTwo, sum } from '../base/numbers.js';
+import { Fourier } from '../dsp/fourier.js';
 
 export interface Spectrum {
   channel: number;
@@ -23,8 +23,7 @@ const NOISE_BINS = 1.5;
 /** Welch's method, for each of these channels. A full-scale sine is 0 dBFS. */
 export function spectraOf({ samples, rate, channels }: Recording, wanted: readonly number[]): Spectrum[] {
   const size = nextPowerOfTwo(rate / FINEST_STEP);
-  const core = new Core();
-  const [plan, segment, spectrum] = [core.kernels.planRealFft(size), core.floats(size), core.floats(size)];
+  const fourier = new Fourier();
   const hann = Float32Array.from({ length: size }, (_, index) => (4 / size) * Math.sin((Math.PI * index) / size) ** 2);
   const segments = Math.max(1, Math.floor((2 * samples.length) / channels / size) - 1);
   const step = rate / size;
@@ -32,16 +31,14 @@ export function spectraOf({ samples, rate, channels }: Recording, wanted: readon
   return wanted.map((channel) => {
     const power = new Array<number>(size / 2).fill(0);
     for (let count = 0; count < segments; count++) {
-      segment.values.set(
-        hann.map((weight, index) => weight * (samples[((count * size) / 2 + index) * channels + channel - 1] || 0)),
-      );
-      core.kernels.realFft(plan, segment.pointer, spectrum.pointer);
-      const { values } = spectrum;
-      for (let bin = 2; bin < size / 2; bin++)
-        power[bin]! += (values[2 * bin - (bin & 3)]! ** 2 + values[2 * bin - (bin & 3) + 4]! ** 2) / segments;
+      const start = (count * size) / 2;
+      const segment = hann.map((weight, index) => weight * (samples[(start + index) * channels + channel - 1] || 0));
+      const { re, im } = fourier.spectrum(segment, size);
+      // The first two bins hold the offset.
+      for (let bin = 2; bin < size / 2; bin++) power[bin]! += (re[bin]! ** 2 + im[bin]! ** 2) / segments;
     }
     const peak = power.indexOf(Math.max(...power));
-    const band = power.slice(Math.round(BAND_FROM / step)).reduce((a, b) => a + b) / NOISE_BINS;
+    const band = sum(power.slice(Math.round(BAND_FROM / step))) / NOISE_BINS;
     return {
       channel,
       strongest: peak * step,

@@ -5,7 +5,7 @@ import { distance, distance3, formatPoint, type Point, speedOfSound } from '../b
 import { median, minBy, sum } from '../base/numbers.js';
 import { FEWEST_MICROPHONES } from '../config/limits.js';
 import type { Config, Microphone } from '../config/schema.js';
-import { Core } from '../dsp/core.js';
+import { searchPlace } from '../dsp/search.js';
 import { isOurs, type Pulse } from '../locate/pulse.js';
 
 /** One place of the car: each channel's range in cm, with any common offset. */
@@ -28,13 +28,15 @@ export interface Survey {
 
 type Table = readonly Microphone[];
 
-const RANGE_ERROR = 3;
+/** In cm: the usual error of a range, and how far outside the field the car is looked for. */
+const [RANGE_ERROR, BEYOND_FIELD] = [3, 60];
 /** A wrong label or a stray echo at one spot costs at most about this many squared deviations. */
 const MOST_COST_PER_SPOT = 400;
 /** A change must leave at most this share of the cost, and save this much per spot. */
 const [WORTHWHILE_SHARE, WORTHWHILE_GAIN] = [0.5, 6];
-/** A tape measure is good to less than this. */
+/** In cm. A smaller move may be the error of the tape measure. */
 const LEAST_MOVE = 15;
+/** In cm. A table that leaves a larger residual does not explain the sound. */
 const FITTING_RESIDUAL = 8;
 const FEWEST_SPOTS = 3;
 const MOST_PERMUTED = 6;
@@ -59,37 +61,20 @@ export function rangesOf(pulses: readonly Pulse[], { field }: Config): Spot['ran
 class Surveyor {
   readonly #config: Config;
   readonly #spots: readonly Spot[];
-  readonly #solve: (table: Table, spot: Spot, without?: number) => Point & { offset: number; misfit: number };
 
   constructor(config: Config, spots: readonly Spot[]) {
-    const { field, beacon, microphones } = config;
-    const core = new Core();
-    const [places, ranges, result] = [
-      core.floats(3 * microphones.length),
-      core.floats(microphones.length),
-      core.doubles(7),
-    ];
-    const search = core.kernels.planSearch(
-      places.pointer,
-      microphones.length,
-      -60,
-      -60,
-      field.width + 60,
-      field.length + 60,
-    );
     this.#config = config;
     this.#spots = spots;
-    this.#solve = (table, spot, without) => {
-      places.values.set(table.flatMap(({ x, y, z }) => [x, y, z - beacon.height]));
-      core.kernels.placeMicrophones(search);
-      ranges.values.set(table.map(({ channel }) => spot.ranges.get(channel) ?? 0));
-      const used = sum(
-        table.map(({ channel }, index) => (spot.ranges.has(channel) && index !== without ? 1 << index : 0)),
-      );
-      core.kernels.solve(search, ranges.pointer, used, result.pointer);
-      const [x = 0, y = 0, offset = 0, misfit = 0] = result.values;
-      return { x, y, offset, misfit };
-    };
+  }
+
+  /** Where this table puts the car, perhaps `without` one of its microphones. */
+  #solve(table: Table, spot: Spot, without?: number): ReturnType<typeof searchPlace> {
+    const { field, beacon } = this.#config;
+    return searchPlace(
+      table.map(({ x, y, z }) => ({ x, y, z: z - beacon.height })),
+      table.map(({ channel }, index) => (index === without ? undefined : spot.ranges.get(channel))),
+      [-BEYOND_FIELD, -BEYOND_FIELD, field.width + BEYOND_FIELD, field.length + BEYOND_FIELD],
+    );
   }
 
   residual(table: Table): number {
@@ -115,7 +100,7 @@ class Surveyor {
     return sum(costs.map((cost) => MOST_COST_PER_SPOT * Math.log1p(cost / MOST_COST_PER_SPOT)));
   }
 
-  /** The others place the car; then its ranges place this one. */
+  /** The table with one microphone moved: the other microphones locate the car, and its ranges then locate this one. */
   moved(table: Table, index: number): Table[] {
     const microphone = table[index]!;
     const { field, beacon } = this.#config;
@@ -133,7 +118,7 @@ class Surveyor {
       y: (Math.floor(cell / 25) - 2) * (field.length / 20),
     }));
     const rough = minBy(grid, (place) => sum(misfits(place).map(Math.abs)))!;
-    // Softened, so that one odd spot does not drag the microphone along.
+    // A Cauchy loss, so that one odd spot does not drag the microphone along.
     const soft = (place: Point): number[] =>
       misfits(place).map((misfit) => Math.sign(misfit) * Math.sqrt(4 * Math.log1p(misfit ** 2 / 4)));
     const { values } = fit({ x: { guess: rough.x, scale: 5 }, y: { guess: rough.y, scale: 5 } }, soft, 30);
@@ -160,9 +145,17 @@ function rewired(table: Table): Table[] {
   return orders.map((order) => table.map((microphone, index) => ({ ...microphone, channel: order[index]! })));
 }
 
+function onChannel(table: Table, wanted: number): Microphone {
+  return table.find(({ channel }) => channel === wanted)!;
+}
+
+function isSameTable(a: Table, b: Table): boolean {
+  return a.every((microphone) => distance(microphone, onChannel(b, microphone.channel)) < 2 * LEAST_MOVE);
+}
+
 function differences(before: Table, after: Table): string[] {
   return before.flatMap((old) => {
-    const now = after.find(({ channel }) => channel === old.channel)!;
+    const now = onChannel(after, old.channel);
     const swapped = before.find((other) => distance3(other, now) === 0);
     if (swapped === old) return [];
     return `channel ${old.channel} is at ${formatPoint(now)}, not ${formatPoint(old)}${swapped ? `: that is where the table has channel ${swapped.channel}` : ''}`;
@@ -186,16 +179,8 @@ export function survey(config: Config, spots: readonly Spot[]): Survey {
       .sort((a, b) => a.changes.length - b.changes.length || a.cost - b.cost);
     if (!best) break;
     table = best.table;
-    const same = (a: Table, b: Table): boolean =>
-      a.every(
-        (one) =>
-          distance(
-            one,
-            b.find(({ channel }) => channel === one.channel)!,
-          ) <
-          2 * LEAST_MOVE,
-      );
-    if (rival && !same(rival.table, table)) caveats.push(`This fits about as well: ${rival.changes.join('; ')}.`);
+    if (rival && !isSameTable(rival.table, table))
+      caveats.push(`This fits about as well: ${rival.changes.join('; ')}.`);
   }
 
   if (!spots.some(({ known }) => known)) {

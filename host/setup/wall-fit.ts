@@ -1,8 +1,9 @@
 // Picks the part of one of KITT's runs at a wall that is a step response, and judges whether the fit explains it.
 
+import { quantile } from 'd3-array';
 import { plotSeries } from '../base/series-chart.js';
 import type { Markup } from '../base/markup.js';
-import { median, quantile } from '../base/numbers.js';
+import { median } from '../base/numbers.js';
 import type { Range } from '../car/ranges.js';
 import {
   type Assumptions,
@@ -55,13 +56,10 @@ function endOfDrive({ approach: chain }: Run): number {
     const to = chain.find(({ side, time }) => side === from.side && time >= from.time + SPEED_SPAN);
     return to ? { time: to.time, speed: (from.distance - to.distance) / (to.time - from.time) } : [];
   });
-  const highest = quantile(
-    speeds.map(({ speed }) => speed),
-    0.95,
-  );
+  const highest = quantile(speeds, 0.95, ({ speed }) => speed) ?? NaN;
   const lastAt = (share: number): number =>
     Math.max(...speeds.filter(({ speed }) => speed >= share * highest).map(({ time }) => time));
-  // Taped distances are few and rough, and no wall makes the car brake.
+  // Distances from a tape measure are few and rough, and that car never brakes for a wall, so more of its run is used.
   return chain[0]!.stretch.travelled ? lastAt(0.5) : lastAt(STILL_DRIVING) - SPEED_SPAN / 3;
 }
 
@@ -72,10 +70,7 @@ function objectionTo(figures: WallFit, values: StepResponse, used: readonly Rang
   const residuals = residualsOf(used.filter(isMoving), values);
   const misfit = median(residuals.map(Math.abs));
   const drift = driftOf(residuals, AVERAGED);
-  const [moving, chained] = [run.readings, run.approach].map((some) => some.filter(isMoving).length) as [
-    number,
-    number,
-  ];
+  const [moving, chained] = [run.readings.filter(isMoving).length, run.approach.filter(isMoving).length];
 
   if (residuals.length < Math.max(AVERAGED, 0.35 * moving, 0.7 * chained))
     return `the fit explains only ${residuals.length} of ${moving} readings`;
@@ -119,21 +114,13 @@ function fitRun(run: Run): RunFit | undefined {
   const uncertainty = {
     finalSpeed: deviations.finalSpeed,
     timeConstant: deviations.timeConstant,
+    // The standard error of the median of n absolute values with normal noise.
     residualCm: (1.17 * residualCm) / Math.sqrt(used.length),
   };
   const ghosts = run.readings.filter(({ time }) => time <= to).length - used.length;
   const speedReached = speedAt(values, to - from);
-  const figures = {
-    finalSpeed,
-    timeConstant,
-    speedReached,
-    residualCm,
-    uncertainty,
-    from,
-    to,
-    readings: used.length,
-    ghosts,
-  };
+  const span = { from, to, readings: used.length, ghosts };
+  const figures = { finalSpeed, timeConstant, speedReached, residualCm, uncertainty, ...span };
   return {
     run,
     figures,

@@ -5,6 +5,7 @@ import { InputError } from '../base/errors.js';
 import { median, sum } from '../base/numbers.js';
 import type { Range } from '../car/ranges.js';
 import { OUT_OF_RANGE, READS_LONG_BELOW, SIDES } from '../car/sensors.js';
+import { stepsOf } from '../formats/clock-column.js';
 import { LEAST_ROWS, type LogTable } from '../formats/log-series.js';
 import { logsInSheets } from '../formats/log-sheets.js';
 import { logsInVariables } from '../formats/log-variables.js';
@@ -50,7 +51,7 @@ function stretchesOf(rows: readonly LogRow[]): LogRow[][] {
 }
 
 function checkUnits(path: string, rows: readonly LogRow[]): void {
-  const step = median(rows.slice(1).map(({ time }, index) => time - rows[index]!.time));
+  const step = median(stepsOf(rows.map(({ time }) => time)));
   if (step > 2)
     throw new InputError(
       `${path}: the rows are ${+step.toPrecision(3)} s apart. If that is milliseconds, add _ms to the name in --columns or --intervals, as in --columns left,right,time_ms; otherwise check the order of the columns.`,

@@ -1,5 +1,6 @@
 // Finds the runs in a distance log: the stretches in which the car drives at the wall.
 
+import { group } from 'd3-array';
 import { minBy } from '../base/numbers.js';
 import type { Range } from '../car/ranges.js';
 import { READS_LONG_BELOW } from '../car/sensors.js';
@@ -15,10 +16,11 @@ export interface Run {
 
 /** Two readings of one wall differ by at most this many cm, beyond what the car's top speed explains. */
 export const SCATTER = 12;
+/** In cm/s: no car is faster than the first, and one that is slower than the second stands. */
 const [TOP_SPEED, CREEPING] = [330, 8];
 /** In cm. Less may be the scatter of a standing car. */
 export const LEAST_TRAVEL = 30;
-/** Ghosts often hide the wall from both sensors for up to this long, in s. A longer break in the car's progress ends a run. */
+/** Ghost echoes, which are false short readings, often hide the wall from both sensors for this many s. A longer break ends a run. */
 const LONGEST_BREAK = 1.5;
 /** Bounds the search where a log has hundreds of readings a second. */
 const MOST_SKIPPED = 60;
@@ -84,7 +86,7 @@ function drivesIn(readings: readonly Reading[]): Reading[][] {
   ];
 }
 
-/** Ghost echoes jump, so they fall outside this chain. They are nearer than the wall, so of two chains alike the further one wins. */
+/** The readings of the wall. Ghost echoes are nearer and jump about, so this takes the smooth chain that is furthest away. */
 function approachIn(readings: readonly Reading[]): Reading[] {
   return bestChain(
     readings,
@@ -120,6 +122,5 @@ function runsIn(stretch: readonly Reading[]): Run[] {
 }
 
 export function findRuns(readings: readonly Reading[]): Run[] {
-  const stretches = new Set(readings.map(({ stretch }) => stretch));
-  return [...stretches].flatMap((stretch) => runsIn(readings.filter((reading) => reading.stretch === stretch)));
+  return [...group(readings, ({ stretch }) => stretch).values()].flatMap(runsIn);
 }

@@ -55,7 +55,7 @@ function agree(runs: readonly WallFit[]): boolean {
   );
 }
 
-/** Weighs by relative precision. All runs lean on the same usual time constant, so many are no surer than the best one. */
+/** A mean weighted by precision. All fits assume the same usual time constant, so their errors do not average out. */
 function combine(runs: readonly WallFit[]): WallFit {
   const weights = runs.map(({ finalSpeed, uncertainty }) => (finalSpeed / uncertainty.finalSpeed) ** 2);
   const pooled = (key: keyof WallFit['uncertainty']): { value: number; deviation: number } => {
@@ -98,7 +98,7 @@ function objectionToInterval(
     const next = approach.find(({ side, time }) => side === reading.side && time > reading.time);
     return next && reading.time > (from + to) / 2 && next.time <= to ? next.time - reading.time : [];
   });
-  // The median is deaf to the gaps that ghosts leave, but only the mean is finer than whole rows.
+  // The test takes the median, which ghost echoes do not shift. The advice takes the mean, which is finer than whole rows.
   if (!(median(gaps) > 1.4 * Math.max(RENEWAL, interval))) return undefined;
   return `its readings repeat as if they were about ${((interval * RENEWAL) / mean(gaps)).toFixed(2)} s apart, not ${interval} s`;
 }
@@ -106,13 +106,10 @@ function objectionToInterval(
 function drawRuns(fits: readonly (RunFit & { number: number })[]): string {
   if (fits.length === 1) return fits[0]!.plot('').source;
   const { width, height, perRow } = PLOT;
-  const panels = fits.map(({ plot, number }, index) =>
-    tag(
-      'g',
-      { transform: `translate(${width * (index % perRow)} ${height * Math.floor(index / perRow)})` },
-      plot(`run ${number}: `),
-    ),
-  );
+  const panels = fits.map(({ plot, number }, index) => {
+    const transform = `translate(${width * (index % perRow)} ${height * Math.floor(index / perRow)})`;
+    return tag('g', { transform }, plot(`run ${number}: `));
+  });
   return figure(width * Math.min(perRow, fits.length), height * Math.ceil(fits.length / perRow), panels).source;
 }
 

@@ -42,13 +42,8 @@ export class Evaluator {
     this.#interruptible = runInterruptibly;
     const kitt = this.#kitt;
     for (const name of commands) {
-      const call = Object.defineProperty(
-        (...args: unknown[]) => strictPromise(this.#enqueue(name, args), `${name}()`),
-        'name',
-        {
-          value: name,
-        },
-      );
+      const call = (...args: unknown[]): Promise<unknown> => strictPromise(this.#enqueue(name, args), `${name}()`);
+      Object.defineProperty(call, 'name', { value: name });
       const set = (value: unknown): void => {
         if (subject.isReserved(name)) throw new InputError(`"${name}" is a command. Choose another name.`);
         commands.delete(name);

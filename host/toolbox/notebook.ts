@@ -1,8 +1,6 @@
-import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { refuseArgument } from '../base/arguments.js';
-import { codeOf, fileError } from '../base/errors.js';
-import { writeOutput } from '../base/output-file.js';
+import { newFolder, writeOutput } from '../base/output-file.js';
 import { plotPanels } from '../base/series-chart.js';
 import { toCsv } from '../formats/csv-writer.js';
 import { checkOptions } from './checks.js';
@@ -43,27 +41,10 @@ function checkName(owner: string, name: unknown): string {
   throw refuseArgument(`${owner}: the name`, "letters, digits and dashes in quotes, such as 'wall-drive'", name);
 }
 
-/** The first of STEM-1, STEM-2, … that is free, so that no measurement is ever overwritten. */
-function newFolder(parent: string, stem: string): string {
-  try {
-    mkdirSync(parent, { recursive: true });
-  } catch (error) {
-    throw fileError('write', parent, error);
-  }
-  for (let number = 1; ; number++) {
-    const folder = join(parent, `${stem}-${number}`);
-    try {
-      mkdirSync(folder);
-      return folder;
-    } catch (error) {
-      if (codeOf(error) !== 'EEXIST') throw fileError('write', folder, error);
-    }
-  }
-}
-
 export function notebook(experiment: string, { out = 'experiments', simulated, file }: NotebookOptions = {}): Notebook {
   if (typeof out !== 'string' || out === '') throw refuseArgument('notebook(): out', "a folder's name in quotes", out);
-  const folder = newFolder(out, checkName('notebook()', experiment));
+  const stem = checkName('notebook()', experiment);
+  const folder = newFolder(out, (number) => `${stem}-${number}`);
   const origin = typeof file === 'string' ? basename(file) : simulated === true ? 'simulated' : undefined;
   return {
     folder,

@@ -1,7 +1,6 @@
+import { extent } from 'd3-array';
 import { numberIn } from '../base/arguments.js';
-import { nextPowerOfTwo } from '../base/numbers.js';
-import type { CoreArray, Kernels } from '../dsp/core.js';
-import { PlanCache } from '../dsp/plan-cache.js';
+import { scratch } from '../dsp/scratch.js';
 import { checkOptions, checkSamples, type Numbers } from './checks.js';
 
 export interface Peak {
@@ -23,7 +22,7 @@ export interface PeakOptions {
 /** The kernel reads its whole range for each peak, so it is given short ones. */
 const STRETCH = 32;
 
-const plans = new PlanCache<{ kernels: Kernels; buffer: CoreArray }>();
+const roomFor = scratch((core, size) => ({ kernels: core.kernels, buffer: core.floats(size) }));
 
 /** The local maxima, from first to last. Either end can be one, and a flat top counts once. */
 export function findPeaks(values: Numbers, options: PeakOptions = {}): Peak[] {
@@ -33,16 +32,11 @@ export function findPeaks(values: Numbers, options: PeakOptions = {}): Peak[] {
   const minHeight = numberIn('findPeaks(): minHeight', options.minHeight ?? -Infinity, -Infinity, Infinity);
   const minDistance = numberIn('findPeaks(): minDistance', options.minDistance ?? 0, 0, Infinity);
   const { length } = values;
-  let [lowest, highest] = [Infinity, -Infinity];
-  for (let index = 0; index < length; index++) {
-    lowest = Math.min(lowest, values[index]!);
-    highest = Math.max(highest, values[index]!);
-  }
+  const [lowest = 0, highest = 0] = extent(Array.from(values));
   if (lowest === highest) return [];
   const threshold = Math.max(lowest, minHeight, minShare > 0 ? Math.min(highest, minShare * highest) : lowest);
 
-  const size = nextPowerOfTwo(length + 2);
-  const { kernels, buffer } = plans.get(`${size}`, (core) => ({ kernels: core.kernels, buffer: core.floats(size) }));
+  const { kernels, buffer } = roomFor(length + 2);
   // The kernel takes powers, and fits its parabola to their roots. A mirrored value at each end keeps a peak there in place.
   const toPower = (value: number): number => ((value - lowest) / (highest - lowest)) ** 2;
   const power = buffer.values;

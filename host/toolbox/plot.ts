@@ -1,3 +1,4 @@
+import { extent } from 'd3-array';
 import { numberIn, refuseArgument } from '../base/arguments.js';
 import type { Axis } from '../base/chart.js';
 import type { Grid } from '../base/contours.js';
@@ -42,18 +43,8 @@ export interface PlotOptions extends PanelOptions {
 }
 
 const TEXTS = ['title', 'xLabel', 'yLabel'] as const;
-export const PANEL_OPTIONS = [
-  ...TEXTS,
-  'rate',
-  'dots',
-  'xRange',
-  'yRange',
-  'xMarks',
-  'yMarks',
-  'equalAxes',
-  'xNames',
-  'contours',
-];
+const AXIS_OPTIONS = ['xRange', 'yRange', 'xMarks', 'yMarks', 'equalAxes', 'xNames'];
+export const PANEL_OPTIONS = [...TEXTS, 'rate', 'dots', ...AXIS_OPTIONS, 'contours'];
 const MOST_SERIES = 16;
 /** About one for each pixel of the figure's width. */
 const COLUMNS = 600;
@@ -179,7 +170,7 @@ function pointsOf(name: string, values: unknown, step: number): LabelledPoint[] 
 }
 
 function axisFor(values: readonly number[], label: string, border: number): Axis {
-  const [low, high] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+  const [low = 0, high = 0] = extent(values);
   const isLevel = high - low <= 1e-9 * Math.abs(high);
   const room = isLevel ? Math.abs(high) / 10 || 1 : border * (high - low);
   return { from: low - room, to: high + room, label };

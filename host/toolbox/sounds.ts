@@ -31,6 +31,7 @@ export interface BeaconCode {
 
 /** The course's five microphones. In a MATLAB workspace, this tells the recording from its reference. */
 const USUAL_CHANNELS = 5;
+const BEACON_KEYS = ['code', 'carrier', 'bitRate', 'repetition', 'height', 'reference'];
 
 /** Reads any recording that `kitt locate` reads. A list, or a name such as `mic_*.wav`, gives a file for each microphone. */
 export function readRecording(path: string | readonly string[], options: RecordingOptions = {}): Sound {
@@ -76,14 +77,7 @@ function open(files: readonly string[], options: RecordingOptions): OpenRecordin
 
 /** The signal that drives the beacon, from its first sounding bit to its last. */
 export function synthesizePulse(beacon: BeaconCode, rate: number = DEFAULT_RATE): Float32Array {
-  checkOptions('synthesizePulse(): beacon', beacon, [
-    'code',
-    'carrier',
-    'bitRate',
-    'repetition',
-    'height',
-    'reference',
-  ]);
+  checkOptions('synthesizePulse(): beacon', beacon, BEACON_KEYS);
   const { code: given, carrier = 10_000, bitRate = 5000 } = beacon;
   const code = typeof given === 'string' && /^(0x)?[0-9a-f]+$/i.test(given) ? Number.parseInt(given, 16) : given;
   if (typeof code !== 'number' || !Number.isInteger(code) || code < 1 || code >= 2 ** 32)

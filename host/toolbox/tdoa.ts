@@ -2,8 +2,7 @@ import { numberIn, refuseArgument } from '../base/arguments.js';
 import { InputError } from '../base/errors.js';
 import { distance3, type Point, speedOfSound as speedAt } from '../base/geometry.js';
 import { FEWEST_MICROPHONES, LONGEST_SIDE, MOST_MICROPHONES } from '../config/limits.js';
-import type { CoreArray, Kernels, Pointer } from '../dsp/core.js';
-import { PlanCache } from '../dsp/plan-cache.js';
+import { searchPlace } from '../dsp/search.js';
 import { checkArray, checkOptions } from './checks.js';
 
 export interface TdoaInput {
@@ -26,18 +25,11 @@ export interface TdoaFit extends Point {
   residuals: (number | undefined)[];
 }
 
-interface Plan extends Record<'table' | 'ranges', CoreArray> {
-  kernels: Kernels;
-  search: Pointer;
-  result: CoreArray<Float64Array>;
-}
-
 /** A range's error in cm that a few residuals cannot show, since a misplaced microphone mostly moves the position. */
 const UNSEEN_ERROR = 3.5;
 /** Arrivals that differ by more than this many seconds were given in another unit. */
 const LONGEST_TDOA = 1;
 
-const plans = new PlanCache<Plan>();
 const coordinate = (name: string, value: unknown): number =>
   numberIn(`searchTdoa(): ${name}`, value, -2 * LONGEST_SIDE, 2 * LONGEST_SIDE);
 
@@ -53,30 +45,19 @@ export function searchTdoa(input: TdoaInput): TdoaFit {
   const microphones = Array.from(input.microphones, (place, index) => ({
     x: coordinate(`microphones[${index}].x`, place?.x),
     y: coordinate(`microphones[${index}].y`, place?.y),
-    z: coordinate(`microphones[${index}].z`, place?.z ?? height),
+    z: coordinate(`microphones[${index}].z`, place?.z ?? height) - height,
   }));
-  const count = microphones.length;
-  const delays = delaysOf(input.arrivals, count);
+  const ranges = delaysOf(input.arrivals, microphones.length).map((delay) => delay && delay * speed);
 
   const [xs, ys] = [microphones.map(({ x }) => x), microphones.map(({ y }) => y)];
   const [left, bottom] = [Math.min(...xs) - margin, Math.min(...ys) - margin];
   const [right, top] = [Math.max(...xs) + margin, Math.max(...ys) + margin];
-  const { kernels, search, table, ranges, result } = plans.get([count, left, bottom, right, top].join(), (core) => {
-    const table = core.floats(3 * count);
-    const search = core.kernels.planSearch(table.pointer, count, left, bottom, right, top);
-    return { kernels: core.kernels, search, table, ranges: core.floats(count), result: core.doubles(7) };
-  });
-  table.values.set(microphones.flatMap(({ x, y, z }) => [x, y, z - height]));
-  ranges.values.set(delays.map((delay = 0) => delay * speed));
-  const heard = delays.flatMap((delay, index) => (delay === undefined ? [] : index));
-  const used = heard.reduce((bits, index) => bits | (1 << index), 0);
-  kernels.placeMicrophones(search);
-  kernels.solve(search, ranges.pointer, used, result.pointer);
+  const { x, y, offset, misfit, xx, xy, yy } = searchPlace(microphones, ranges, [left, bottom, right, top]);
 
-  const [x = 0, y = 0, offset = 0, misfit = 0, xx = 0, xy = 0, yy = 0] = result.values;
+  const heard = ranges.filter((range) => range !== undefined);
   const [variance, determinant] = [UNSEEN_ERROR ** 2 + misfit / (heard.length - 3), xx * yy - xy * xy];
-  const residuals = delays.map((delay, index) =>
-    delay === undefined ? undefined : delay * speed - offset - distance3(microphones[index]!, { x, y, z: height }),
+  const residuals = ranges.map((range, index) =>
+    range === undefined ? undefined : range - offset - distance3(microphones[index]!, { x, y, z: 0 }),
   );
   return { x, y, sigma: determinant > 0 ? Math.sqrt((variance * (xx + yy)) / determinant) : Infinity, residuals };
 }

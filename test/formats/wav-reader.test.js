@@ -1,6 +1,6 @@
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
-import { readWav, WavReader } from '#host/formats/wav-reader.js';
+import { openWav, readWav } from '#host/formats/wav-reader.js';
 import { allNear, fails } from '../support/assert.js';
 import { chunk, fileWith, wavBytes } from '../support/files.js';
 
@@ -32,10 +32,10 @@ for (const [name, options] of Object.entries({
 }
 
 test('a file cut short gives its whole frames and a warning', () => {
-  const reader = new WavReader(fileWith('a.wav', wavBytes(recording).subarray(0, -5)));
+  const reader = openWav(fileWith('a.wav', wavBytes(recording).subarray(0, -5)));
   reader.close();
-  assert.is(reader.header.frames, 1);
-  assert.match(reader.header.warnings[0], 'cut short');
+  assert.is(reader.takes[0].frames, 1);
+  assert.match(reader.warnings[0], 'cut short');
 });
 
 test('a file cut anywhere in its header is refused by name', async () => {

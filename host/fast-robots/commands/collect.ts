@@ -36,6 +36,7 @@ export interface Collected extends LogTable {
 }
 
 const [MOST_PANELS, MOST_SHOWN] = [16, 5];
+const ENDS = { marker: 'its last line', echo: 'the echo', count: 'the count', silence: 'silence', limit: 'the limit' };
 
 function panelsOf({ columns, rows, time }: LogTable): FigurePanel[] {
   const others = columns.filter((column) => column !== time && numbersIn(rows, column).length > 0);
@@ -115,11 +116,8 @@ function describeGaps({ gaps, time, rows }: LogTable): string[] {
 
 function describe(log: Collected): string {
   const { rows, columns, padding, remarks, ended, files } = log;
-  const end = { marker: 'its last line', echo: 'the echo', count: 'the count', silence: 'silence', limit: 'the limit' }[
-    ended
-  ];
   return [
-    `${plural(rows.length, 'row')}${columns.length > 0 ? ` of ${columns.join(', ')}` : ''}; ended by ${end}.`,
+    `${plural(rows.length, 'row')}${columns.length > 0 ? ` of ${columns.join(', ')}` : ''}; ended by ${ENDS[ended]}.`,
     ...describeGaps(log),
     ...(padding > 0 ? [`Left off ${plural(padding, 'row')} of zeros at the end.`] : []),
     ...remarks.slice(0, MOST_SHOWN).map((remark) => `Not a row: ${remark}`),

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { JobError, messageOf } from '../../base/errors.js';
-import { mean, median, quantile, round } from '../../base/numbers.js';
+import { mean, quantile, round } from '../../base/numbers.js';
 import { parseArgument } from '../../station/commands/command.js';
 import { notebook } from '../../toolbox/notebook.js';
 import { command, type RobotContext, WHY_SILENT } from './command.js';
@@ -49,17 +49,9 @@ async function testLink(
         );
     }
     answered += times.length;
-    const [min, middle, max] = [quantile(times, 0), median(times), quantile(times, 1)].map((time) => round(time, 1));
-    const bytesPerSecond = times.length > 0 ? round((1000 * bytes) / mean(times)) : 0;
-    results.push({
-      bytes,
-      sent: count,
-      lost: count - times.length,
-      min: min!,
-      median: middle!,
-      max: max!,
-      bytesPerSecond,
-    });
+    const timeAt = (share: number): number => round(quantile(times, share), 1);
+    const [lost, bytesPerSecond] = [count - times.length, times.length > 0 ? round((1000 * bytes) / mean(times)) : 0];
+    results.push({ bytes, sent: count, lost, min: timeAt(0), median: timeAt(0.5), max: timeAt(1), bytesPerSecond });
   }
 
   try {

@@ -1,4 +1,5 @@
 import { mean, quantile } from '../../base/numbers.js';
+import { stepsOf } from '../../formats/clock-column.js';
 
 /** A stretch of the log's own time without lines. */
 export interface Gap {
@@ -14,12 +15,10 @@ const LONG_STEP = 1.75;
 const ROUNDING = 1;
 
 export function findGaps(times: readonly number[]): Gap[] {
-  const steps = times.slice(1).map((time, index) => time - times[index]!);
+  const steps = stepsOf(times);
   // The lower quartile is still one step when over half of the lines are lost.
-  const usual = quantile(
-    steps.filter((step) => step > 0),
-    0.25,
-  );
+  const rising = steps.filter((step) => step > 0);
+  const usual = quantile(rising, 0.25);
   const longest = Math.max(LONG_STEP * usual, times.every(Number.isInteger) ? usual + ROUNDING : 0);
   // Repeated times count here, since they are lines too.
   const perLine = mean(steps.filter((step) => step >= 0 && step <= longest));

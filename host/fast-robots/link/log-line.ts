@@ -25,15 +25,8 @@ function parsePart(part: string): Field[] {
     const [, digits, unit] = NUMBER.exec(word.replace(/^[[(]|[\])]$/g, '').replace('−', '-')) ?? [];
     // The 1 of "Sensor 1: 450" belongs to the label.
     if (digits && !(colon && words.length > 0)) {
-      fields.push({
-        label: [label, ...words]
-          .join(' ')
-          .trim()
-          .replace(/^(at|and) /i, ''),
-        text: digits,
-        isNumber: true,
-        ...(unit && { unit }),
-      });
+      const name = [label, ...words].join(' ').trim();
+      fields.push({ label: name.replace(/^(at|and) /i, ''), text: digits, isNumber: true, ...(unit && { unit }) });
       [words, label] = [[], undefined];
     } else if (colon) {
       // In "mode:TURN yaw:12", the first label already has its value.

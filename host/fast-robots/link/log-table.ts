@@ -96,14 +96,9 @@ export function toTable(lines: readonly string[], options: TableOptions = {}): L
     );
   const unlabelled = keys.filter((key) => /^column\d+$/.test(key)).map((key) => names.get(key)!);
   let time = options.time ?? findTime(toRows(), [...names.values()], unlabelled);
-  if (
-    time !== undefined &&
-    options.time === undefined &&
-    unlabelled.includes(time) &&
-    names.get(time) === time &&
-    !keys.includes('time')
-  )
-    names.set(time, (time = 'time'));
+  // An unlabelled column that was found to be the clock, and that the user gave no name, is called `time`.
+  const isNameless = time !== undefined && unlabelled.includes(time) && names.get(time) === time;
+  if (isNameless && options.time === undefined && !keys.includes('time')) names.set(time!, (time = 'time'));
   const columns = [...names.values()];
 
   const warnings: string[] = [];

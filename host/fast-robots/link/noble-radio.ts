@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import { type Cancel, type Clock, waitFor } from '../../base/clock.js';
-import { codeOf, InputError, JobError, messageOf } from '../../base/errors.js';
+import { asError, codeOf, InputError, JobError, messageOf } from '../../base/errors.js';
 import { type ConnectionFile, normalAddress } from './connection-file.js';
 import type { Board, Channel, ChannelListener, Radio } from './radio.js';
 
@@ -119,10 +119,7 @@ export class NobleRadio implements Radio {
   async connect({ id }: Board, listener: ChannelListener): Promise<Channel> {
     const peripheral = this.#seen.get(id)!;
     const outcome = await waitFor<Channel | Error>(this.#clock, LONGEST_CONNECT, (deliver) => {
-      this.#openChannel(peripheral, listener).then(deliver, (error: unknown) =>
-        deliver(error instanceof Error ? error : new Error(String(error))),
-      );
-      return () => undefined;
+      this.#openChannel(peripheral, listener).then(deliver, (error) => deliver(asError(error)));
     });
     if (outcome && !(outcome instanceof Error)) return outcome;
     if (peripheral.state === 'connected') peripheral.disconnect();
@@ -156,11 +153,7 @@ export class NobleRadio implements Radio {
     return {
       write: (text) => commands.writeAsync(Buffer.from(text), false),
       read: async (key) => find(key).readAsync(),
-      close: () =>
-        waitFor<void>(this.#clock, LONGEST_GOODBYE, (deliver) => {
-          peripheral.disconnect(deliver);
-          return () => undefined;
-        }),
+      close: () => waitFor<void>(this.#clock, LONGEST_GOODBYE, (deliver) => peripheral.disconnect(deliver)),
     };
   }
 }

@@ -55,10 +55,8 @@ const FORMAT: LogFormat<keyof typeof QUANTITIES> = {
 };
 
 /** The ICM-20948's ranges, in g and °/s. */
-const [ACCELEROMETER_RANGES, GYROSCOPE_RANGES] = [
-  [2, 4, 8, 16],
-  [250, 500, 1000, 2000],
-];
+const ACCELEROMETER_RANGES = [2, 4, 8, 16];
+const GYROSCOPE_RANGES = [250, 500, 1000, 2000];
 /** 1 g in g, m/s², mg and raw counts. */
 const GRAVITIES = [1, 9.81, 1000, 16384];
 /** Tilted this far about the other axis, an angle rests on too little of gravity. */
@@ -94,14 +92,9 @@ export function readImuLog(path: string, options: LogOptions): ImuLog {
     [pitch, roll] = [ax, ay].map((axis) => axis.map((value, row) => RADIAN * Math.atan2(value, az[row]!)));
     const sizes = az.map((z, row) => Math.hypot(ax[row]!, ay[row]!, z));
     const gravity = minBy(GRAVITIES, (each) => Math.abs(Math.log(median(sizes) / each)))!;
-    clipped.accelerometer = countClipped(
-      [ax, ay, az],
-      ACCELEROMETER_RANGES.map((range) => range * gravity),
-    );
-    for (const [name, other] of [
-      ['pitch', ay],
-      ['roll', ax],
-    ] as const)
+    const ranges = ACCELEROMETER_RANGES.map((range) => range * gravity);
+    clipped.accelerometer = countClipped([ax, ay, az], ranges);
+    for (const [name, other] of Object.entries({ pitch: ay, roll: ax }))
       if (RADIAN * Math.asin(median(other.map((value, row) => Math.abs(value) / sizes[row]!))) > ON_ITS_SIDE)
         warnings.push(`The board lies on its side, where the ${name} is poorly defined. Hold it flatter.`);
   }
@@ -112,15 +105,8 @@ export function readImuLog(path: string, options: LogOptions): ImuLog {
       );
 
   // Tilting the x axis up is a negative turn about y.
-  const tilts = [
-    pitch &&
-      tiltOf(
-        'pitch',
-        pitch,
-        gy?.map((rate) => -rate),
-      ),
-    roll && tiltOf('roll', roll, gx),
-  ].filter((tilt) => tilt !== undefined);
+  const pitchRates = gy?.map((rate) => -rate);
+  const tilts = [pitch ? tiltOf('pitch', pitch, pitchRates) : [], roll ? tiltOf('roll', roll, gx) : []].flat();
   const repeated = mean(
     times.map((_, row) => Number(Object.values(values).every((column) => column[row] === column[row - 1]))),
   );

@@ -4,7 +4,7 @@ import type { Point } from '../../base/geometry.js';
 import { minBy } from '../../base/numbers.js';
 import type { FigurePanel, Notebook } from '../../toolbox/notebook.js';
 import type { Estimates, FilteredTilt, ImuAnalysis } from './imu.js';
-import { brief, briefRows, pointsOf } from './report-numbers.js';
+import { brief, briefRows } from './report-numbers.js';
 
 const NAMES = {
   accelerometer: 'accelerometer',
@@ -12,15 +12,10 @@ const NAMES = {
   complementary: 'complementary',
   gyroscope: 'gyroscope alone',
 };
-const COLUMNS = {
-  accelerometer: 'accelerometer',
-  lowPass: 'low_pass',
-  complementary: 'complementary',
-  gyroscope: 'gyroscope',
-};
 /** So many rows can still be told apart across a figure. */
 const CLOSE_UP = 120;
 
+const pointsOf = (times: number[], values: number[]): Point[] => times.map((x, row) => ({ x, y: values[row]! }));
 const entriesOf = <T>(estimates: Partial<Estimates<T>>): [keyof typeof NAMES, T][] =>
   Object.entries(estimates).filter(([, value]) => value !== undefined) as [keyof typeof NAMES, T][];
 
@@ -62,25 +57,19 @@ function panelsOf({ times, lowPass }: ImuAnalysis, { name, angles, spectra }: Fi
 
 export function writeImuFiles(book: Notebook, analysis: ImuAnalysis): string[] {
   const { times, tilts } = analysis;
-  const cells = <T>(pick: (tilt: FilteredTilt) => Estimates<T>, value: (series: T) => number): Record<string, number> =>
+  const cells = (estimatesOf: (tilt: FilteredTilt) => [string, number][]): Record<string, number> =>
     Object.fromEntries(
       tilts.flatMap((tilt) =>
-        entriesOf(pick(tilt)).map(([kind, series]) => [`${tilt.name}_${COLUMNS[kind]}_deg`, value(series)]),
+        estimatesOf(tilt).map(([kind, value]) => [`${tilt.name}_${kind.replace('lowPass', 'low_pass')}_deg`, value]),
       ),
     );
   const angles = times.map((time, row) => ({
     time_s: time,
-    ...cells(
-      (tilt) => tilt.angles,
-      (values) => values[row]!,
-    ),
+    ...cells((tilt) => entriesOf(tilt.angles).map(([kind, values]) => [kind, values[row]!])),
   }));
   const spectrum = tilts[0]!.spectra.accelerometer.map(({ x }, bin) => ({
     frequency_hz: x,
-    ...cells(
-      (tilt) => tilt.spectra,
-      (points) => points[bin]!.y,
-    ),
+    ...cells((tilt) => entriesOf(tilt.spectra).map(([kind, points]) => [kind, points[bin]!.y])),
   }));
   return [
     ...tilts.map((tilt) => book.figure(tilt.name, ...panelsOf(analysis, tilt))),

@@ -3,6 +3,7 @@
 import { JobError } from '../../base/errors.js';
 import type { Point } from '../../base/geometry.js';
 import { clamp, mean, median, minBy, slope, standardDeviation } from '../../base/numbers.js';
+import { stepsOf } from '../../formats/clock-column.js';
 import type { ImuLog, Tilt } from './imu-log.js';
 import { longestStretch } from './read-log.js';
 import { amplitudeSpectrum } from './spectrum.js';
@@ -56,13 +57,11 @@ function windows(length: number, size: number): [number, number][] {
 function gyroscopeScale({ accelerometer, gyroscope }: Estimates<number[]>, rate: number): number | undefined {
   if (!gyroscope) return undefined;
   const parts = windows(gyroscope.length, Math.ceil(TURN_SPAN * rate));
-  const [seen, felt] = [accelerometer, gyroscope].map((angles) => {
-    const means = parts.map((part) => mean(angles.slice(...part)));
-    return means.slice(1).map((value, index) => value - means[index]!);
-  }) as [number[], number[]];
-  const scale = slope(seen.map((turn, index) => [turn, felt[index]!]));
-  const correlation = Math.abs(scale * standardDeviation(seen)) / standardDeviation(felt);
-  return seen.length >= 6 && standardDeviation(seen) > 2 && correlation > 0.9 ? scale : undefined;
+  const turnsIn = (angles: number[]): number[] => stepsOf(parts.map((part) => mean(angles.slice(...part))));
+  const [byGravity, byGyroscope] = [turnsIn(accelerometer), turnsIn(gyroscope)];
+  const scale = slope(byGravity.map((turn, index) => [turn, byGyroscope[index]!]));
+  const correlation = Math.abs(scale * standardDeviation(byGravity)) / standardDeviation(byGyroscope);
+  return byGravity.length >= 6 && standardDeviation(byGravity) > 2 && correlation > 0.9 ? scale : undefined;
 }
 
 export function analyseImu(log: ImuLog, { cutoff = DEFAULT_CUTOFF, alpha }: ImuOptions = {}): ImuAnalysis {
@@ -103,14 +102,8 @@ export function analyseImu(log: ImuLog, { cutoff = DEFAULT_CUTOFF, alpha }: ImuO
     const spectra = mapEstimates(part, (values) => amplitudeSpectrum(even, values));
     const { x: frequency, y: amplitude } = minBy(spectra.accelerometer, ({ y }) => -y)!;
     const noise = mapEstimates(part, (values) => standardDeviation(values.slice(...still)));
-    return {
-      name,
-      angles,
-      spectra,
-      atRest: mean(part.accelerometer.slice(...still)),
-      noise,
-      peak: { frequency, amplitude },
-    };
+    const atRest = mean(part.accelerometer.slice(...still));
+    return { name, angles, spectra, atRest, noise, peak: { frequency, amplitude } };
   });
 
   const without = log.tilts.filter(({ rates }) => !rates).map(({ name }) => (name === 'pitch' ? 'gy' : 'gx'));

@@ -4,7 +4,14 @@ import { InputError } from '../../base/errors.js';
 import { median, minBy } from '../../base/numbers.js';
 import { plural } from '../../base/text.js';
 import { splitHeader, unitFactor, type Units } from '../../formats/cells.js';
-import { clockUnitOf, findClocks, isClockName, isPlainClockName, TIME_UNITS } from '../../formats/clock-column.js';
+import {
+  clockUnitOf,
+  findClocks,
+  isClockName,
+  isPlainClockName,
+  stepsOf,
+  TIME_UNITS,
+} from '../../formats/clock-column.js';
 import {
   columnsOf,
   filledCells,
@@ -116,7 +123,7 @@ function ticksOf(path: string, clock: Series & { header: string }): { values: Va
 
 /** No sensor of the car is read 2000 times a second, and no useful log is slower than 1.4 Hz. */
 function guessTimeUnit(clock: readonly number[]): 's' | 'ms' | 'us' {
-  const step = median(clock.slice(1).flatMap((time, row) => (time > clock[row]! ? time - clock[row]! : [])));
+  const step = median(stepsOf(clock).filter((each) => each > 0));
   return step < 0.5 ? 's' : step < 700 ? 'ms' : 'us';
 }
 
@@ -133,11 +140,8 @@ export function longestStretch(
   return minBy(stretches, (stretch) => -sizeOf(...stretch)) ?? [0, 0];
 }
 
-export function readLog<Name extends string>(
-  path: string,
-  format: LogFormat<Name>,
-  { columns, rate }: LogOptions,
-): Log<Name> {
+export function readLog<Name extends string>(path: string, format: LogFormat<Name>, options: LogOptions): Log<Name> {
+  const { columns, rate } = options;
   const quantities = Object.entries<Quantity>(format.quantities);
   const isKnown = (label: string): boolean =>
     isClockName(label) || quantities.some(([, quantity]) => unitIn(label, quantity) !== undefined);
@@ -179,22 +183,17 @@ export function readLog<Name extends string>(
 
   const warnings: string[] = [];
   let rows = all;
-  const keep = (kept: typeof all, why: string): void => {
+  const keep = (isGood: (row: (typeof all)[number], index: number) => boolean, why: string): void => {
+    const kept = rows.filter(isGood);
     if (kept.length < rows.length) warnings.push(`Left out ${plural(rows.length - kept.length, 'row')} ${why}.`);
     rows = kept;
   };
-  keep(
-    rows.filter((row) => Object.values<number>(row).every(Number.isFinite)),
-    'with missing values',
-  );
-  keep(
-    rows.filter((row) => needed.some((name) => row[name] !== 0)),
-    'with zeros for a reading',
-  );
+  keep((row) => Object.values<number>(row).every(Number.isFinite), 'with missing values');
+  keep((row) => needed.some((name) => row[name] !== 0), 'with zeros for a reading');
   for (const [index, row] of rows.entries())
     if (index > 0 && rows[index - 1]!.time - row.time > 0.99 * CLOCK_WRAP) row.time += CLOCK_WRAP;
-  const stretch = longestStretch(rows.length, (index) => rows[index]!.time < rows[index - 1]!.time);
-  keep(rows.slice(...stretch), 'outside the longest run, since the time goes back');
+  const [from, to] = longestStretch(rows.length, (index) => rows[index]!.time < rows[index - 1]!.time);
+  keep((_, index) => index >= from && index < to, 'outside the longest run, since the time goes back');
   if (rows.length < LEAST_ROWS)
     throw new InputError(
       [

@@ -1,6 +1,5 @@
 // Numbers as the two reports show them.
 
-import type { Point } from '../../base/geometry.js';
 import { round } from '../../base/numbers.js';
 
 /** Significant digits, since a drag may be 0.0004 or 22.6. */
@@ -13,8 +12,4 @@ export function briefRows(rows: readonly Record<string, number | undefined>[]): 
   return rows.map((row) =>
     Object.fromEntries(Object.entries(row).map(([name, value]) => [name, value && round(value, 6)])),
   );
-}
-
-export function pointsOf(times: readonly number[], values: readonly number[]): Point[] {
-  return times.map((x, index) => ({ x, y: values[index]! }));
 }

@@ -2,6 +2,7 @@
 
 import { fit } from '../../base/fit.js';
 import { minBy, quantile, rms } from '../../base/numbers.js';
+import { stepsOf } from '../../formats/clock-column.js';
 import {
   type Assumptions,
   despiked,
@@ -38,7 +39,7 @@ const LEAST_TRAVEL = 200;
 const SPEED_SPAN = 0.3;
 /** The drive ends where the speed last reaches this share of its highest. */
 const STILL_DRIVING = 0.85;
-/** Beyond this share of it, the final speed is more seen than extrapolated. */
+/** The car must reach this share of its final speed, or that speed is mostly extrapolated. */
 const LEAST_SHARE = 0.8;
 /** The largest relative standard deviations of a result. */
 const MOST_DEVIATION = { finalSpeed: 0.05, timeConstant: 0.2 };
@@ -88,14 +89,10 @@ function whileDriving(readings: readonly Reading[]): Reading[] {
   const smooth = despiked(readings);
   // A sensor that reads nonsense after the crash must not set the highest speed.
   const closest = minBy(smooth.slice(1), ({ distance }) => distance);
-  const speeds = speedsOver(
-    smooth.filter(({ time }) => closest && time <= closest.time),
-    SPEED_SPAN,
-  );
-  const highest = quantile(
-    speeds.map(({ speed }) => speed).filter((speed) => speed > 0),
-    0.9,
-  );
+  const approach = smooth.filter(({ time }) => closest && time <= closest.time);
+  const speeds = speedsOver(approach, SPEED_SPAN);
+  const forwards = speeds.map(({ speed }) => speed).filter((speed) => speed > 0);
+  const highest = quantile(forwards, 0.9);
   const last = speeds.findLast(({ speed }) => speed >= STILL_DRIVING * highest);
   if (!last) return [];
   const end = last.to === readings.at(-1)!.time ? last.to : (last.from + last.to) / 2;
@@ -137,7 +134,7 @@ export function fitStep(log: readonly StepRow[]): StepFit {
   const moving = used.filter(isMoving);
   const residuals = residualsOf(moving, rise);
   const noise = rms(residuals);
-  const scatter = rms(residuals.slice(1).map((value, index) => value - residuals[index]!)) / Math.SQRT2;
+  const scatter = rms(stepsOf(residuals)) / Math.SQRT2;
   const drift = driftOf(residuals, AVERAGED);
   const isExplained =
     moving.length >= Math.max(AVERAGED, 0.75 * drive.filter(isMoving).length) &&

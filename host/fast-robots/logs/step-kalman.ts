@@ -39,12 +39,8 @@ export function runKalman(rows: readonly StepRow[], fit: StepFit): Estimate[] {
   const noise = Math.max(LEAST_NOISE, fit.curve?.noise ?? USUAL_NOISE);
   const speedNoise = fit.result ? SPEED_NOISE.model : SPEED_NOISE.none;
   // The very first reading may be an outlier.
-  const start =
-    median(
-      readingsOf(rows)
-        .slice(0, 3)
-        .map(({ distance }) => distance),
-    ) || 0;
+  const firstReadings = readingsOf(rows).slice(0, 3);
+  const start = median(firstReadings.map(({ distance }) => distance)) || 0;
   const filter = new NamedFilter<Estimate>(
     { distance: start, speed: 0 },
     { distance: { deviation: noise, differenceStep: 1 }, speed: { deviation: speedNoise / 3, differenceStep: 1 } },

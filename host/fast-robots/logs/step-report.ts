@@ -4,9 +4,9 @@ import type { Point } from '../../base/geometry.js';
 import { distanceAt, type Reading, speedAt } from '../../setup/step-response.js';
 import type { Notebook } from '../../toolbox/notebook.js';
 import type { PlotSeries } from '../../toolbox/plot.js';
-import { brief, briefRows, pointsOf } from './report-numbers.js';
+import { brief, briefRows } from './report-numbers.js';
 import { readingsOf, speedsOver, type StepFit } from './step-fit.js';
-import { runKalman } from './step-kalman.js';
+import { type Estimate, runKalman } from './step-kalman.js';
 import type { StepRow } from './step-log.js';
 
 type Figures = Record<'finalSpeed' | 'timeConstant' | 'riseTime' | 'input' | 'drag' | 'mass', number>;
@@ -25,18 +25,9 @@ export function summarizeStep({ pwm, used, curve, result, reason }: StepFit, inp
   if (!result) return { ok: false, reason: reason!, ...seen };
   const { finalSpeed, timeConstant } = result.rise;
   const drag = input / finalSpeed;
+  const [riseTime, mass] = [timeConstant * Math.LN10, drag * timeConstant];
   const uncertainty = { finalSpeed: result.deviations.finalSpeed, timeConstant: result.deviations.timeConstant };
-  return {
-    ok: true,
-    finalSpeed,
-    timeConstant,
-    riseTime: timeConstant * Math.LN10,
-    input,
-    drag,
-    mass: drag * timeConstant,
-    uncertainty,
-    ...seen,
-  };
+  return { ok: true, finalSpeed, timeConstant, riseTime, input, drag, mass, uncertainty, ...seen };
 }
 
 export function describeStep(summary: StepSummary): string[] {
@@ -54,19 +45,14 @@ export function describeStep(summary: StepSummary): string[] {
 }
 
 export function writeStepFiles(book: Notebook, rows: readonly StepRow[], fit: StepFit): string[] {
-  const [estimates, readings, used] = [
-    runKalman(rows, fit),
-    readingsOf(rows),
-    new Set(fit.used.map(({ time }) => time)),
-  ];
+  const [estimates, readings] = [runKalman(rows, fit), readingsOf(rows)];
+  const used = new Set(fit.used.map(({ time }) => time));
   const rise = fit.result?.rise;
-  const times = rows.map(({ time }) => time);
-  const end = fit.used.at(-1)?.time ?? 0;
+  const filtered = (key: keyof Estimate): Point[] =>
+    rows.map(({ time }, row) => ({ x: time, y: estimates[row]![key] }));
+  const [start, end] = [fit.used[0]?.time ?? 0, fit.used.at(-1)?.time ?? 0];
   const fitted = (value: (time: number) => number): Point[] =>
-    Array.from({ length: 101 }, (_, step) => fit.used[0]!.time + ((end - fit.used[0]!.time) * step) / 100).map((x) => ({
-      x,
-      y: value(x),
-    }));
+    Array.from({ length: 101 }, (_, step) => start + ((end - start) * step) / 100).map((x) => ({ x, y: value(x) }));
   const dots = (label: string, points: Point[]): Record<string, PlotSeries> =>
     points.length > 0 ? { [label]: { dots: points } } : {};
   const points = (some: Reading[]): Point[] => some.map(({ time, distance }) => ({ x: time, y: distance }));
@@ -75,7 +61,8 @@ export function writeStepFiles(book: Notebook, rows: readonly StepRow[], fit: St
   const trusted = readings.filter(({ time }) => used.has(time) || time > end || used.size === 0);
   const speeds = speedsOver(trusted, SPEED_SPAN).map(({ from, to, speed }) => ({ x: (from + to) / 2, y: speed }));
   const kalman = rise ? 'Kalman filter' : 'constant-speed Kalman filter';
-  const shared = { xLabel: 'time (s)', xRange: [-0.02 * times.at(-1)!, 1.02 * times.at(-1)!] as [number, number] };
+  const duration = rows.at(-1)!.time;
+  const shared = { xLabel: 'time (s)', xRange: [-0.02 * duration, 1.02 * duration] as [number, number] };
 
   const figure = book.figure(
     'step',
@@ -85,10 +72,7 @@ export function writeStepFiles(book: Notebook, rows: readonly StepRow[], fit: St
       yLabel: 'distance (mm)',
       series: {
         ...dots('readings', points(used.size > 0 ? fit.used : readings)),
-        [kalman]: pointsOf(
-          times,
-          estimates.map(({ distance }) => distance),
-        ),
+        [kalman]: filtered('distance'),
         ...(rise && { fit: fitted((time) => distanceAt(rise, { time })) }),
         ...dots('not fitted', points(ignored)),
       },
@@ -100,10 +84,7 @@ export function writeStepFiles(book: Notebook, rows: readonly StepRow[], fit: St
       yMarks: rise && { [`final speed ${rise.finalSpeed.toFixed(0)} mm/s`]: rise.finalSpeed },
       series: {
         ...dots('from readings', speeds),
-        [kalman]: pointsOf(
-          times,
-          estimates.map(({ speed }) => speed),
-        ),
+        [kalman]: filtered('speed'),
         ...(rise && { fit: fitted((time) => speedAt(rise, Math.max(0, time - rise.from))) }),
       },
     },

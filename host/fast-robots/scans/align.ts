@@ -23,7 +23,7 @@ const [STRAIGHT, JUMP] = [radians(7), 1.6];
 const SEEN_THROUGH = 20;
 /** Longer readings are too often the floor, or the room behind a low wall. */
 export const TRUSTED_RANGE = 220;
-/** What a heading a quarter turn from the given one costs, in shares of a scan's hits that agree with another's. */
+/** The penalty for a heading that is a quarter turn from the given one. Two scans that agree fully earn 2. */
 const ASKEW_COST = 1.5;
 const TURNS = Array.from({ length: 90 }, (_, step) => radians(step - 45));
 const SCALES = Array.from({ length: 43 }, (_, step) => 0.8 + 0.01 * step);

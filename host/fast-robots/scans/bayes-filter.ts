@@ -36,10 +36,8 @@ export class GridBelief {
   static at(world: World, pose: Point & Partial<Pose>): GridBelief {
     const uniform = new GridBelief(world);
     const isThere = (index: number): boolean => index === uniform.cellOf({ ...uniform.centreOf(index), ...pose });
-    return new GridBelief(
-      world,
-      uniform.probabilities.map((_, index) => Number(isThere(index))),
-    );
+    const weights = uniform.probabilities.map((_, index) => Number(isThere(index)));
+    return new GridBelief(world, weights);
   }
 
   /** The nearest cell, for a pose beyond the grid. */
@@ -90,9 +88,7 @@ export class GridBelief {
 
   /** The update step, given each cell's likelihood of a scan. */
   update(likelihoods: Float64Array): GridBelief {
-    return new GridBelief(
-      this.world,
-      this.probabilities.map((probability, index) => probability * likelihoods[index]!),
-    );
+    const posterior = this.probabilities.map((prior, index) => prior * likelihoods[index]!);
+    return new GridBelief(this.world, posterior);
   }
 }

@@ -1,4 +1,4 @@
-import { type Axis, Chart, circle, colour, figure, INK } from '../../base/chart.js';
+import { type Axis, Chart, circle, colour, figure, INK, rectangle } from '../../base/chart.js';
 import { formatPoint, type Point, shifted, type Wall } from '../../base/geometry.js';
 import { type Content, tag } from '../../base/markup.js';
 import { sum } from '../../base/numbers.js';
@@ -13,7 +13,7 @@ const PANEL = { left: 60, top: 56, width: 520, below: 50 };
 const BORDER = 35;
 
 /** A view of the arena from above, `top` pixels down. `bottom` is where the next can begin. */
-function plan(
+function topView(
   points: readonly Point[],
   top: number,
   [title, key]: [string, string],
@@ -24,12 +24,8 @@ function plan(
     return { from: Math.min(...values) - BORDER, to: Math.max(...values) + BORDER, label: `${axis} (cm)` };
   }) as [Axis, Axis];
   const perCm = PANEL.width / Math.max(x.to - x.from, y.to - y.from);
-  const box = {
-    left: PANEL.left,
-    top: top + PANEL.top,
-    width: perCm * (x.to - x.from),
-    height: perCm * (y.to - y.from),
-  };
+  const [width, height] = [perCm * (x.to - x.from), perCm * (y.to - y.from)];
+  const box = { left: PANEL.left, top: top + PANEL.top, width, height };
   const chart = new Chart(box, x, y);
   const content = [
     tag('text', { x: PANEL.left, y: top + 24, 'font-size': 14, 'font-weight': 600 }, title),
@@ -72,17 +68,14 @@ export function drawLocated({ belief, candidates, doubt }: Located, readings: re
       chart.line([pose, shifted(pose, 22)], { stroke: INK, 'stroke-width': 2 }),
     ]);
   const drawCell = (chart: Chart, { x, y, probability }: (typeof places)[number]): Content => {
-    const corners = [-1, -1, 1, 1].map((side, index) => ({
-      x: x + (side * cell.x) / 2,
-      y: y + ((index % 3 ? 1 : -1) * cell.y) / 2,
-    }));
+    const corners = rectangle({ x: x - cell.x / 2, y: y - cell.y / 2 }, { x: x + cell.x / 2, y: y + cell.y / 2 });
     return [
       chart.line(corners, { fill: colour(0), 'fill-opacity': 0.75 * Math.sqrt(probability) }),
       probability >= 0.02 &&
         chart.label({ x, y }, `${Math.round(100 * probability)}%`, { dy: 4, 'text-anchor': 'middle' }),
     ];
   };
-  const first = plan(
+  const first = topView(
     cornersOf(walls),
     0,
     ['The belief', "Each cell's probability, summed over its headings"],
@@ -90,7 +83,7 @@ export function drawLocated({ belief, candidates, doubt }: Located, readings: re
   );
   const title = `The scan from ${formatPoint(best)} ± ${Math.round(best.sigma)} cm${doubt ? ', which is unsure' : ''}`;
   const key = '● on a wall;  ○ an outlier;  the circle is sigma, and its pointer is yaw 0';
-  const second = plan(cornersOf(walls), first.bottom, [title, key], (chart) => [
+  const second = topView(cornersOf(walls), first.bottom, [title, key], (chart) => [
     drawWalls(chart, walls),
     hitsOf({ readings, pose: best }).map((hit, index) =>
       drawHit(chart, hit, colour(0), isExplained(walls, best, readings[index]!)),
@@ -105,7 +98,7 @@ export function drawMap(scans: readonly PlacedScan[], walls: readonly Wall[]): s
     `${plural(walls.length, 'wall')} from ${plural(scans.length, 'scan')}`,
     'Each scan is numbered at its position',
   ];
-  const { content, bottom } = plan([...cornersOf(walls), ...scans.map(({ pose }) => pose)], 0, titles, (chart) => [
+  const { content, bottom } = topView([...cornersOf(walls), ...scans.map(({ pose }) => pose)], 0, titles, (chart) => [
     scans.map((scan, index) => hitsOf(scan).map((hit) => drawHit(chart, hit, colour(index), true))),
     drawWalls(chart, walls),
     scans.map(({ pose }, index) =>

@@ -1,10 +1,13 @@
-// A scan's likelihood at poses 10 cm and 5° apart. At a cell's centre alone, a true pose 15 cm and 10° away can look impossible.
+// A scan's likelihood on a lattice of poses 10 cm and 5° apart. The Bayes filter's own cells are too coarse for that:
+// judged at a cell's centre alone, a scan that was taken 15 cm and 10° away can look impossible.
 
+import { range } from 'd3-array';
 import type { Point } from '../../base/geometry.js';
 import { type Reading, SENSOR_AHEAD } from './scan.js';
 import { density, logPriorOfScale, mixRays, RAY_STEP, SCALE, type ScanPose, weightOf } from './sensor-model.js';
 import { BODY, castRay, clearance, isFloor, LONGEST_RANGE, type World } from './world.js';
 
+/** In cm: a third of the course's cell. */
 const SPACING = 10.2;
 const RAYS = Math.round((2 * Math.PI) / RAY_STEP);
 /** In cm: a pose may lie this far from the nearest place. */
@@ -37,26 +40,22 @@ export function placesIn({ walls, origin, cell, cells }: World): Place[] {
     .flatMap((y) => steps('x').map((x) => ({ x, y })))
     .filter((point) => clearance(walls, point) > BODY.width / 2);
   const floor = clear.filter((point) => isFloor(walls, point));
-  const rays = Array.from({ length: RAYS }, (_, ray) => ({
-    cos: Math.cos(ray * RAY_STEP),
-    sin: Math.sin(ray * RAY_STEP),
-  }));
+  const rays = range(RAYS).map((ray) => ({ cos: Math.cos(ray * RAY_STEP), sin: Math.sin(ray * RAY_STEP) }));
   return (floor.length > LEAST_FLOOR * clear.length ? floor : clear).map(({ x, y }) => {
-    const ranges = new Float32Array(RAYS);
-    rays.forEach(({ cos, sin }, ray) => (ranges[ray] = Math.max(1, castRay(walls, x, y, cos, sin) - SENSOR_AHEAD)));
+    const ranges = Float32Array.from(rays, ({ cos, sin }) =>
+      Math.max(1, castRay(walls, x, y, cos, sin) - SENSOR_AHEAD),
+    );
     return { x, y, ranges };
   });
 }
 
-/** A reading's density for each whole cm that may be expected. */
-function densitiesOf({ distance }: Reading): Float32Array {
-  return Float32Array.from({ length: LONGEST_RANGE + 1 }, (_, expected) =>
-    density(distance, Math.max(1, expected), BLUR),
-  );
-}
-
-function addRow(totals: Float32Array, rows: Float32Array, at: number): void {
-  for (let ray = 0; ray < totals.length; ray++) totals[ray]! += rows[at + ray]!;
+/** Returns what gives, for each ray from a place, the log density of this reading if it was taken along that ray. */
+function logDensitiesOf({ distance }: Reading): (place: Place) => Float32Array {
+  const byWholeCm = range(LONGEST_RANGE + 1).map((expected) => density(distance, Math.max(1, expected), BLUR));
+  return ({ ranges }) => {
+    const along = (ray: number): number => byWholeCm[Math.floor(ranges[(ray + RAYS) % RAYS]!)]!;
+    return ranges.map((_, ray) => Math.log(mixRays(along(ray - 1), along(ray), along(ray + 1))));
+  };
 }
 
 export function fitPlaces(places: readonly Place[], readings: readonly Reading[]): PlaceFit[] {
@@ -65,43 +64,23 @@ export function fitPlaces(places: readonly Place[], readings: readonly Reading[]
   const middle = (first + last) / 2;
   const step = Math.min(0.06, (SCALE_STEP_RAYS * RAY_STEP) / (last - middle));
   const below = Math.round((1 - SCALE.lowest) / step);
-  const scales = Array.from(
-    { length: below + 1 + (SCALE.highest - 1) / step },
-    (_, index) => 1 + (index - below) * step,
-  );
-  // Each reading's row is written twice, so that a turn past the last ray needs no modulo.
+  const scales = range(-below, Math.floor((SCALE.highest - 1) / step) + 1).map((steps) => 1 + steps * step);
+  // For each scale: how many rays each reading lies to the left of the scan's middle, from 0 up to RAYS.
   const offsets = scales.map((scale) =>
-    scan.map(({ angle }, row) => {
-      const ray = Math.round((scale * (angle - middle)) / RAY_STEP);
-      return 2 * RAYS * row + (((ray % RAYS) + RAYS) % RAYS);
-    }),
+    scan.map(({ angle }) => (RAYS + (Math.round((scale * (angle - middle)) / RAY_STEP) % RAYS)) % RAYS),
   );
-  const [weight, densities] = [weightOf(scan), scan.map(densitiesOf)];
-  const [logs, single, totals] = [2 * RAYS * scan.length, RAYS + 2, RAYS].map((length) => new Float32Array(length)) as [
-    Float32Array,
-    Float32Array,
-    Float32Array,
-  ];
+  const [weight, priors, logDensities] = [weightOf(scan), scales.map(logPriorOfScale), scan.map(logDensitiesOf)];
 
   return places.map((place) => {
-    const { ranges } = place;
-    densities.forEach((table, row) => {
-      for (let ray = 0; ray < RAYS; ray++) single[ray + 1] = table[ranges[ray]! | 0]!;
-      single[0] = single[RAYS]!;
-      single[RAYS + 1] = single[1]!;
-      for (let ray = 0, at = 2 * RAYS * row; ray < RAYS; ray++, at++)
-        logs[at] = logs[at + RAYS] = Math.log(mixRays(single[ray]!, single[ray + 1]!, single[ray + 2]!));
-    });
+    const logs = logDensities.map((at) => at(place));
     const [scores, best] = [new Float32Array(RAYS).fill(-Infinity), new Uint8Array(RAYS)];
-    offsets.forEach((rows, index) => {
-      const prior = logPriorOfScale(scales[index]!);
-      totals.fill(0);
-      for (const at of rows) addRow(totals, logs, at);
+    offsets.forEach((offset, index) => {
       for (let ray = 0; ray < RAYS; ray++) {
-        const score = weight * totals[ray]! + prior;
-        if (score <= scores[ray]!) continue;
-        scores[ray] = score;
-        best[ray] = index;
+        let total = 0;
+        for (let reading = 0; reading < logs.length; reading++)
+          total += logs[reading]![(ray + offset[reading]!) % RAYS]!;
+        const score = weight * total + priors[index]!;
+        if (score > scores[ray]!) [scores[ray], best[ray]] = [score, index];
       }
     });
     const poseAt = (ray: number): ScanPose => {

@@ -38,14 +38,9 @@ export function shown({ x, y, heading, scale }: ScanPose): ShownPose {
 /** With `plot: true` the figure goes into a new folder. */
 export function locateFile(
   path: string,
-  {
-    world = COURSE_WORLD,
-    from,
-    move,
-    plot,
-    ...layout
-  }: ScanLayout & { world?: World; from?: Pose; move?: Move; plot?: string | true },
+  options: ScanLayout & { world?: World; from?: Pose; move?: Move; plot?: string | true },
 ): LocateResult {
+  const { world = COURSE_WORLD, from, move, plot, ...layout } = options;
   if (move && !from)
     throw new InputError('--moved says how the robot went on from a pose. Give that pose with --from.');
   const scan = readScan(path, layout);

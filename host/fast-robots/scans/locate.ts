@@ -137,13 +137,8 @@ export function locateScan(
 
   const doubtOf = (): string | undefined => {
     const mirrored = scan.map((reading) => ({ ...reading, angle: -reading.angle })).reverse();
-    const [other] = mayBeMirrored
-      ? locateScan(
-          places.filter((_, index) => index % 2 === 0),
-          mirrored,
-          prior,
-        ).candidates
-      : [];
+    const everyOtherPlace = places.filter((_, index) => index % 2 === 0);
+    const [other] = mayBeMirrored ? locateScan(everyOtherPlace, mirrored, prior).candidates : [];
     if (other && other.score > best.score + CLEARLY_BETTER)
       return `the scan fits clearly better if the robot turned the other way, at ${formatPoint(other)}. Add or remove --clockwise`;
     if (best.explained < LEAST_EXPLAINED)

@@ -50,13 +50,9 @@ export function mapFiles(
   if (walls.length < 2)
     throw new JobError('The scans show fewer than two walls. Check that the distances are in mm, or add scans.');
   const lab = notebook('map', { out });
-  lab.table(
-    'points',
-    scans.flatMap((scan, index) =>
-      hitsOf(scan).map(({ x, y }) => ({ scan: index + 1, x: round(x, 1), y: round(y, 1) })),
-    ),
-  );
   const rounded = ({ x, y }: Point): Point => ({ x: round(x, 1), y: round(y, 1) });
+  const points = scans.flatMap((scan, index) => hitsOf(scan).map((hit) => ({ scan: index + 1, ...rounded(hit) })));
+  lab.table('points', points);
   return {
     walls: walls.map(({ from, to }) => ({ from: rounded(from), to: rounded(to) })),
     scans: scans.map(({ pose }, index) => ({ file: paths[index]!, ...shown(pose) })),

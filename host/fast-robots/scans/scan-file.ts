@@ -5,6 +5,7 @@ import { wrapAngle } from '../../base/geometry.js';
 import { mean } from '../../base/numbers.js';
 import { plural } from '../../base/text.js';
 import { splitHeader } from '../../formats/cells.js';
+import { stepsOf } from '../../formats/clock-column.js';
 import { spreadLists } from '../../formats/python-lists.js';
 import { columnsOf, inUnits, type Line, type Series, seriesOf, type Values } from '../../formats/table.js';
 import type { LogTable } from '../link/log-table.js';
@@ -66,7 +67,7 @@ function readColumns(path: string): Series[] {
 /** How steadily a column moves one way: 1 for a turn, and near 0 for distances. */
 function steadiness({ values }: Series): number {
   const known = values().filter((value) => value !== undefined);
-  return Math.abs(mean(known.slice(1).map((value, index) => Math.sign(value - known[index]!))));
+  return Math.abs(mean(stepsOf(known).map(Math.sign)));
 }
 
 function chooseColumn(
@@ -123,8 +124,6 @@ export function readingsIn(
 }
 
 export function readScan(path: string, layout: ScanLayout): Reading[] {
-  return tidyScan(
-    path,
-    readingsIn(path, readColumns(path), layout, (key) => `--${key}`),
-  );
+  const readings = readingsIn(path, readColumns(path), layout, (key) => `--${key}`);
+  return tidyScan(path, readings);
 }

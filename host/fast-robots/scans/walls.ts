@@ -19,6 +19,7 @@ const FLATTEST = 0.3;
 /** A ray that goes on this many cm behind a wall counts against it, for this share of a hit. */
 const THROUGH = { cm: 25, weight: 0.7 };
 const [LEAST_SCORE, SHORTEST] = [2, 12];
+/** Parallel walls that are closer than this many cm are one. */
 const SAME_WALL = 24;
 /** An end is moved at most this many cm to make a corner. */
 const TO_CORNER = 55;
@@ -62,10 +63,8 @@ function merged(a: Segment, b: Segment, rays: readonly Hit[]): Segment | undefin
   const gap: Segment['ends'] = [Math.min(a.ends[1], b.ends[1]), Math.max(a.ends[0], b.ends[0])];
   if (a.across !== b.across || side(a) !== side(b) || Math.abs(a.at - b.at) > SAME_WALL) return undefined;
   if (gap[1] - gap[0] > LONGEST_GAP || raysThrough({ ...a, ends: gap }, rays) > 0) return undefined;
-  const [hits, ends] = [
-    [...a.hits, ...b.hits],
-    [...a.ends, ...b.ends],
-  ];
+  const hits = [...a.hits, ...b.hits];
+  const ends = [...a.ends, ...b.ends];
   return { ...a, hits, at: mean(hits.map((hit) => hit[a.across])), ends: [Math.min(...ends), Math.max(...ends)] };
 }
 

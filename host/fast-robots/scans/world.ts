@@ -60,7 +60,7 @@ export const COURSE_WORLD = worldOf([
   ...chain(-0.5, -4.5, -0.5, -2.5, 0.5, -2.5, 0.5, -4.5),
 ]);
 
-/** To the first wall. Written out, since a search casts a hundred thousand rays. */
+/** The distance to the first wall. Unlike `rayToWall` it needs no sine per wall, since a search casts 100,000 rays. */
 export function castRay(walls: readonly Wall[], x: number, y: number, cos: number, sin: number): number {
   let nearest = LONGEST_RANGE;
   for (const { from, to } of walls) {

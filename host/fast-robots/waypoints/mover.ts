@@ -49,10 +49,8 @@ export function moverOf(robot: Robot, signal: AbortSignal): Mover {
       const source = `The answer to ${name}`;
       const raw = unwrapped(readingsIn(source, table, scan, (key) => `"${key}" under "scan" in ${SETTINGS_NAME}`));
       const start = raw[0] && Math.abs(raw[0].angle) > FIRST_STEP ? raw[0].angle : 0;
-      const readings = tidyScan(
-        source,
-        raw.map(({ angle, distance }) => ({ angle: angle - start, distance })),
-      );
+      const fromStart = raw.map(({ angle, distance }) => ({ angle: angle - start, distance }));
+      const readings = tidyScan(source, fromStart);
       const last = raw.at(-1)!.angle - start;
       const endsAt = scan.endsAt ?? (table.length === 1 ? 360 : undefined);
       return { readings, turned: endsAt === undefined ? last : Math.sign(last) * radians(endsAt) };

@@ -21,7 +21,7 @@ export interface Mover {
 /** In cm. With the error of a pose, this keeps the robot within the course's 30. */
 const TOLERANCE = 14;
 const [MOST_SCANS, MOST_HOPS] = [4, 20];
-/** What is assumed of the gyro's scale and of a drive's length counts as so many scans and cm. */
+/** The gyro's scale and the drives' length are running averages. They start as if this many scans and cm had been exact. */
 const PRIOR = { scans: 0.5, cm: 60 };
 
 export class Navigator {
@@ -66,7 +66,7 @@ export class Navigator {
       if (located.doubt) continue;
       this.#gyro.total += scale;
       this.#gyro.count++;
-      // The scan's middle is known best, and from there the scale of all scans is better than its own.
+      // The heading is surest halfway through the scan. From there on, the gyro's average scale is the better guide.
       const end = heading + (scale * turned) / 2 + (this.#gyroScale * turned) / 2;
       return (this.#pose = { x, y, heading: wrapAngle(end), sigma });
     }

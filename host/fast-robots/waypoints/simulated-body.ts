@@ -64,10 +64,8 @@ export class SimulatedBody {
   drive(cm: number): void {
     const random = this.#random;
     const length = cm * (this.#driveScale + random.normal(DRIVE.error)) + random.normal(DRIVE.cm);
-    const [steps, curvature] = [
-      Math.ceil(Math.abs(length) / STEP_CM),
-      this.#curvature + random.normal(DRIVE.curvature / 2),
-    ];
+    const steps = Math.ceil(Math.abs(length) / STEP_CM);
+    const curvature = this.#curvature + random.normal(DRIVE.curvature / 2);
     for (let step = 0; step < steps; step++) if (!this.#moveTo(alongArc(this.pose, length / steps, curvature))) return;
   }
 

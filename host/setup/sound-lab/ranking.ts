@@ -114,7 +114,7 @@ function sidePeaks({ responses, microphones }: Pulse): number[] {
   });
 }
 
-/** By the sum of each setting's places in the three measures. One that loses many pulses comes after all that do not. */
+/** Each setting is ranked in the three measures, and the ranks are summed. One that loses many pulses comes last. */
 export function rank(scores: readonly Score[]): Score[] {
   // Rounded, so that a difference within the measurement's scatter wins no place.
   const costs: ((score: Score) => number)[] = [
