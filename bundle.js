@@ -21,8 +21,6 @@ const bundles = await Promise.all([
     format: 'esm',
     platform: 'node',
     metafile: true,
-    // Packages in CommonJS ask for Node's own modules with `require`, which an ES module lacks.
-    banner: { js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);" },
     external: ['serialport', 'koffi', 'chokidar', 'yaml'],
     alias: {
       // Its default build loads its own files in a way that cannot be bundled.

@@ -1,4 +1,5 @@
-import AdmZip from 'adm-zip';
+import { createRequire } from 'node:module';
+import type AdmZip from 'adm-zip';
 import { InputError } from '../base/errors.js';
 import { sum } from '../base/numbers.js';
 
@@ -11,7 +12,9 @@ export function unzip(
   wanted: RegExp,
   limit: { bytes: number; remedy: string },
 ): Record<string, Buffer> {
-  const zip = new AdmZip(archive);
+  // Loaded only here, since most runs open no archive.
+  const Archive = createRequire(import.meta.url)('adm-zip') as typeof AdmZip;
+  const zip = new Archive(archive);
   const tooLarge = `${path} unpacks to over ${limit.bytes / 2 ** 20} MB or ${MOST_PARTS} parts. ${limit.remedy}`;
   if (zip.getEntryCount() > MOST_PARTS) throw new InputError(tooLarge);
   const files = zip.getEntries().filter(({ entryName }) => wanted.test(entryName));
