@@ -18,7 +18,7 @@ const INCLUDED: Record<string, string> = {
 };
 const OF_THE_SYSTEM = process.platform === 'win32' ? 'portaudio.dll' : 'libportaudio.so.2';
 
-/** The library's own ways to stop can hang. */
+/** By a signal, since PortAudio's own functions for stopping can hang. */
 const die = (): boolean => process.kill(process.pid, 'SIGKILL');
 let unsent = 0;
 

@@ -1,4 +1,4 @@
-/** The user can mend this: the message names cause and remedy, and the exit code is 2. */
+/** The user can fix this: the message names cause and remedy, and the exit code is 2. */
 export class InputError extends Error {
   override name = 'InputError';
 }

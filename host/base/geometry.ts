@@ -99,7 +99,7 @@ export function distanceToWall({ from, to }: Wall, point: Point): number {
   return distance(point, { x: from.x + share * dx, y: from.y + share * dy });
 }
 
-/** Infinity where the ray misses it. */
+/** The distance along a ray to the wall, or Infinity if the ray misses it. */
 export function rayToWall(ray: Pose, wall: Wall): number {
   const [from, to] = [relativeTo(ray, wall.from), relativeTo(ray, wall.to)];
   if (from.y * to.y > 0 || from.y === to.y) return Infinity;

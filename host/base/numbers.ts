@@ -19,7 +19,7 @@ export function rms(values: readonly number[]): number {
   return Math.sqrt(mean(values.map((value) => value ** 2)));
 }
 
-/** Of a sample. NaN for fewer than two values. */
+/** The sample standard deviation, with n − 1. NaN for fewer than two values. */
 export function standardDeviation(values: readonly number[]): number {
   const centre = mean(values);
   return values.length > 1 ? Math.sqrt(sum(values.map((value) => (value - centre) ** 2)) / (values.length - 1)) : NaN;
@@ -73,7 +73,7 @@ export function interpolate(table: Table, at: number): number {
   return low[1] + ((high[1] - low[1]) * (at - low[0])) / (high[0] - low[0]);
 }
 
-/** Of the least-squares line through these points. */
+/** The slope of the least-squares line through these points. */
 export function slope(points: Table): number {
   const centre = mean(points.map(([x]) => x));
   return sum(points.map(([x, y]) => (x - centre) * y)) / sum(points.map(([x]) => (x - centre) ** 2));

@@ -47,17 +47,17 @@ const MARKERS = [
 const [WIDTH, RIGHT] = [600, 580];
 const HEIGHT = { alone: 236, stacked: 140, compact: 86, title: 22, legendRow: 18, belowAxes: 50, belowTicks: 22 };
 /** More panels than this are drawn lower and closer together, to fit on a page. */
-const MOST_ROOMY_PANELS = 3;
+const MOST_TALL_PANELS = 3;
 /** A line of more points than this is drawn thinner, so that a waveform does not fill in. */
 const DENSE = 250;
 /** The width of a bar that stands over a name, where names are 1 apart. */
 const NAMED_BAR = 0.6;
-/** Contours enclose these shares of a map, so they spread over it however steep its edges are. */
+/** The contour levels are these quantiles of the values, so the lines spread over a map even if its edges are steep. */
 const CONTOUR_SHARES = [0.08, 0.25, 0.5, 0.72, 0.88, 0.96, 0.99];
 /** In pixels: a letter's mean width, and a legend's sample of a series. */
 const [LETTER, SAMPLE] = [6.6, 28];
 
-/** The nth series has the nth colour, but lines and dots each begin with the plainest look. */
+/** Each series has its own colour. Dashes are counted among the lines, and markers among the dots. */
 interface Look {
   stroke: string;
   dashes?: string;
@@ -166,7 +166,7 @@ function labelsOf(panel?: Panel): string | undefined {
 
 /** Panels under each other. The `note` stands small in the corner. */
 export function plotPanels(panels: readonly Panel[], note?: string): Markup {
-  const isCompact = panels.length > MOST_ROOMY_PANELS;
+  const isCompact = panels.length > MOST_TALL_PANELS;
   const usualHeight = isCompact ? HEIGHT.compact : panels.length > 1 ? HEIGHT.stacked : HEIGHT.alone;
   const left = 20 + Math.max(...panels.map(({ y }) => labelOffset(y, usualHeight)));
   let top = 6;

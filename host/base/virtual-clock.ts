@@ -7,11 +7,12 @@ interface Timer {
   action?: () => void;
 }
 
-/** A paced clock that falls further behind than this, in seconds, slips instead of racing to catch up. */
+/** A paced clock that falls over this many seconds behind the wall clock stays behind, instead of racing to catch up. */
 const MOST_LAG = 0.25;
-const LONGEST_NAP = 0.01;
+/** In seconds: the longest sleep before the timers are looked at again. */
+const LONGEST_SLEEP = 0.01;
 /** Signals and I/O get a turn this often, in milliseconds. */
-const LONGEST_SPRINT_MS = 20;
+const YIELD_EVERY_MS = 20;
 
 /** Runs timers one by one in order of time, so a run repeats exactly. If `paced`, it keeps to the wall clock. */
 export class VirtualClock implements Clock {
@@ -64,7 +65,7 @@ export class VirtualClock implements Clock {
     this.#running = false;
   }
 
-  #nap(seconds: number): Promise<void> {
+  #sleep(seconds: number): Promise<void> {
     let timer: NodeJS.Timeout;
     return new Promise<void>((resolve) => (timer = setTimeout((this.#wake = resolve), 1000 * seconds))).then(() =>
       clearTimeout(timer),
@@ -75,7 +76,7 @@ export class VirtualClock implements Clock {
     this.#origin = performance.now() / 1000 - this.#now;
     let lastTurn = performance.now();
     while (this.#running) {
-      // A tick callback runs only once every pending promise reaction has.
+      // Lets all code that awaits the last timer run first: Node calls a tick only after every pending promise.
       await new Promise((resolve) => queueMicrotask(() => process.nextTick(resolve)));
       const wall = performance.now() / 1000;
       const origin = (this.#origin = Math.max(this.#origin, wall - this.#now - MOST_LAG));
@@ -83,8 +84,8 @@ export class VirtualClock implements Clock {
       if (this.#holds.size > 0) {
         await Promise.all(this.#holds);
       } else if (!next || (this.#paced && next.time > wall - origin)) {
-        await this.#nap(Math.min(LONGEST_NAP, (next?.time ?? Infinity) - (wall - origin)));
-      } else if (performance.now() - lastTurn > LONGEST_SPRINT_MS) {
+        await this.#sleep(Math.min(LONGEST_SLEEP, (next?.time ?? Infinity) - (wall - origin)));
+      } else if (performance.now() - lastTurn > YIELD_EVERY_MS) {
         await setImmediate();
         lastTurn = performance.now();
       } else {

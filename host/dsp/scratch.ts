@@ -1,7 +1,7 @@
 import { nextPowerOfTwo } from '../base/numbers.js';
 import { Core } from './core.js';
 
-/** Returns what gives arrays with room for at least so many items. A core never frees memory, so the room only ever doubles. */
+/** Working arrays in a core, which are reused while they are large enough. A core never frees memory, so they grow by doubling. */
 export function scratch<Arrays>(allocate: (core: Core, size: number) => Arrays): (count: number) => Arrays {
   let room: { core: Core; size: number; arrays: Arrays } | undefined;
   return (count) => {

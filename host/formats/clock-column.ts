@@ -18,7 +18,7 @@ const PLAIN_NAME = /^(t|times?|timestamps?|elapsed(time)?|tijd|sec(onds)?)$/;
 const LIKELY_NAME = /time|tijd|elapsed|clock|duration|interval|\b(t|tt|ts|dt|toc|tvec)\b|^ ?(ms|millis|micros) ?$/;
 /** A clock may step back where a ring buffer wraps, but not in more than this share of its steps. */
 const MOST_STEPS_BACK = 0.02;
-/** Fewer steps may rise by chance. */
+/** A series with fewer steps than this may rise by chance. */
 const LEAST_STEPS = 4;
 
 /** The words of a name without its unit in brackets: "d l log" for `d_l_log`, and "time us" for `timeUs`. */
@@ -56,7 +56,7 @@ export function stepsOf(values: readonly number[]): number[] {
   return pairs(values, (before, after) => after - before);
 }
 
-/** A board's array may end in zeros that were never filled in. */
+/** Ignores zeros at the end, which are the part of a board's array that was never filled. */
 function rises(values: Values): boolean {
   const all = finite(values);
   const steps = stepsOf(all.slice(0, all.findLastIndex(Boolean) + 1));

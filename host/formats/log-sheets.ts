@@ -106,7 +106,7 @@ function nameThePair({ names, from }: Header, pair = -1): Header {
 function tablesOn(path: string, sheet: Sheet, { columns }: LogLayout): LogTable[] {
   const { lines, pair } = spreadLists(path, sheet.lines);
   const tableOf = (header: Header, body: Line[], width = header.names.length): LogTable => {
-    // Only text can be split at a decimal comma by mistake.
+    // In a text file, spare cells show that decimal commas were taken for delimiters.
     if (!sheet.name && pair === undefined && header.names.length >= width)
       for (const line of body) refuseSpareCells(path, line, header.from + header.names.length);
     return {
@@ -138,7 +138,7 @@ function tablesOn(path: string, sheet: Sheet, { columns }: LogLayout): LogTable[
   }
   const namesOf = ({ series }: LogTable): string[] => series.map(({ name }) => name);
   const byPosition = columns && namesDistances(columns, plainRoleOf) ? columns : undefined;
-  // A header that lacks the times which --columns names is not about these columns.
+  // If --columns names a time and no header has one, the headers are ignored and the columns go by position.
   if (tables.some((table) => !byPosition || !isTimed(byPosition) || isTimed(namesOf(table)))) return tables;
 
   const body = lines.filter(({ cells }) => cells.filter(startsAsNumber).length > 1);

@@ -7,7 +7,7 @@ import { everyNth, type Track } from './tracks.js';
 const MOST_FRAMES = 200_000;
 /** A correlation above this is no chance. */
 const RELATED = 0.2;
-/** The least correlation that all channels share, and its share of the most by which they differ at any lag. */
+/** It is one microphone if all channels share a correlation of at least this, and of this share of their largest spread. */
 const LEAST_SHARED = 0.03;
 const SHARED_OF_SPREAD = 0.75;
 /** Microphones differ in loudness by at least this ratio of powers. */

@@ -93,7 +93,7 @@ function howToDeinterleave(path: string, channels: number, { flags }: ReadOption
   return `add ${flags ? `--interleaved ${channels}` : `#interleaved=${channels} to the name of ${basename(path)}`}`;
 }
 
-/** A single column is never cut into channels on a guess. */
+/** A recording in one file. A single column is split into channels only if the user says that it is interleaved. */
 function readAlone(file: RecordingName, options: ReadOptions): Contents {
   const { path, interleaved } = file;
   const contents = readContents(file, options);

@@ -35,7 +35,7 @@ export function readSampleText(path: string): Contents {
   const all = text.split(/\r\n?|\n|\], ?\[/, MOST_LINES + 1);
   if (all.length > MOST_LINES)
     throw new InputError(`${path} has over ${MOST_LINES / 1e6} million lines. Save a part, or a WAV file.`);
-  // The middle line tells that a long table is too large, before any work is done on it.
+  // Lines times the cells of the middle line estimates the size, so that too large a table is refused before it is parsed.
   if (all.length > FEWEST_FRAMES)
     checkSize(path, all.length * (all[all.length >> 1]!.slice(0, 2000).match(/\d[^\s,;|]*/g)?.length ?? 0));
   const lines: Line[] = [];
@@ -149,7 +149,7 @@ class SampleTable {
       checkSize(this.#path, cells.length * (tracks.length + 1));
       const hasHeader = this.#number(cells[0]) === undefined;
       headers.push(hasHeader ? cells[0]!.trim() : '');
-      // A header keeps its place, so that this row stays in step with one that has an empty corner.
+      // A row's label becomes a missing sample, so that the row stays aligned with one whose first cell is empty.
       const track = new Float64Array(cells.length).fill(NaN);
       for (let index = Number(hasHeader); index < cells.length; index++)
         track[index] = this.#sample(line, cells[index]);

@@ -73,7 +73,7 @@ export function readLines(path: string, least: number, text = readTableText(path
     delimiter === ' '
       ? text.split('\n', preview || undefined).map((line) => line.trim().split(SPACES))
       : Papa.parse<string[]>(text, { delimiter, preview, newline: '\n' }).data;
-  // Decimal commas and spaces also split lines that another delimiter rules, so they must win clearly.
+  // Commas and spaces also occur inside cells, so they weigh less than the other delimiters.
   const [delimiter] = Object.entries({ '\t': 1, ';': 1, '|': 1, ',': 0.8, ' ': text.includes('"') ? 0 : 0.3 })
     .map(([each, weight]) => [each, weight * parse(each, 200).filter(({ length }) => length >= least).length] as const)
     .reduce((best, each) => (each[1] > best[1] ? each : best));

@@ -31,7 +31,7 @@ export interface StationSide extends Pick<ScriptHost, 'prepare' | 'write'> {
 }
 
 export const BEAT_MS = 25;
-/** 175 ms, like the guard's lease short enough to stop the car within 300. */
+/** That is 175 ms, which leaves time to stop the car within 300 ms of a script's hanging. */
 const MISSED_BEATS = 7;
 
 /** Calls `onHang` for as long as the beats stay away. Returns what ends the watch. */
@@ -64,7 +64,7 @@ export async function runInThread(script: CompiledScript, host: ScriptHost, sign
   };
   const answer = async (work: () => unknown): Promise<unknown> => {
     const [outcome] = isHeard() ? await Promise.allSettled([(async () => await work())()]) : [];
-    // A script that has been ended gets no answer, on which it could act in the moment that its thread has left.
+    // A script that has been ended gets no answer, or it could still act on it before its thread is gone.
     if (!outcome || !isHeard()) return new Promise(() => undefined);
     answers++;
     holdTime();

@@ -17,7 +17,7 @@ import type { LocalizerInput } from './types.js';
 const DEFAULT_SIGMA = 12;
 /** A fix waits for the end of its period, so live the period is cut short at this many seconds. */
 const LONGEST_LIVE_PERIOD = 0.25;
-/** While the car drives, a fix further than this many cm from the station's own is not steered by. */
+/** While the car drives, a fix further than this many cm from the station's own is refused. */
 const LARGEST_DEVIATION = 40;
 
 const isFinite = (value: unknown): value is number => Number.isFinite(value);

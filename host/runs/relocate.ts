@@ -18,7 +18,7 @@ export interface Changes {
   warnings: string[];
 }
 
-/** Under half of the shortest period that works, and over the jitter of the audio marks. */
+/** Fixes within this many seconds are of one pulse: under half a beacon period, and over the jitter of the log's times. */
 const SAME_PULSE = 0.03;
 /** A pulse this close to either end of the audio is in only one of the two. */
 const EDGE = 0.1;
@@ -29,7 +29,7 @@ export async function relocate({ folder, history, config: original }: Run, confi
   const marks = history.of('audio');
   if (!existsSync(path) || marks.length === 0)
     throw new InputError(`${folder} has no ${AUDIO_FILE}. On the simulator, run again with --log-audio.`);
-  // The beacon sounded as it did, whatever today's config leaves out.
+  // If today's config names no beacon code, the run's own beacon settings apply.
   const usual = config.beacon.code === undefined ? { ...original.beacon, height: config.beacon.height } : config.beacon;
   const ofProgram = history.latest('beacon');
   const beacon = ofProgram ? { ...usual, ...ofProgram, code: Number(ofProgram.code), reference: undefined } : usual;

@@ -83,7 +83,7 @@ export class CodeRater {
 
   /** Flips one or two bits at a time while that helps, from random starts. The best come first. */
   search(count: number, random: Random): Rating[] {
-    // Two on-off codes always share their carrier, so their likeness runs higher than a side lobe.
+    // Any two codes share their carrier, so a cross-correlation is about 2 dB higher than an equally good side lobe.
     const likeness = ({ sideLobe, crossCorrelation = -Infinity }: Rating): number =>
       Math.max(sideLobe, crossCorrelation - 2) + sideLobe / 10;
     const isUsable = (code: number): boolean => nearestSafe(code, 4) === code && onesIn(code) >= FEWEST_ONES;

@@ -11,8 +11,9 @@ import type { Take } from '../model/control-log.js';
 
 const MOTORS = [135, 140, 144, 154, 156, 160, 165];
 const STEERINGS = [100, 125, 175, 200];
+/** In cm. */
 const FIX_ERROR = 1.5;
-/** What the run leaves open stays within about this many `scale`s of the guess. */
+/** The prior's standard deviation, in each unknown's `scale`. It keeps what the run does not measure near its guess. */
 const PRIOR_SCALES = 5;
 
 /** The differences between two tracks, once the first is shifted and turned onto the second (Procrustes). */

@@ -10,9 +10,9 @@ import { rangesOf, type Spot } from './survey.js';
 const PLACES = [undefined, [0.25, 0.2], [0.8, 0.25], [0.75, 0.8], [0.2, 0.7]] as const;
 /** The car is put down by eye. */
 const PLACING_ERROR = 20;
-/** It stands once the delays have held within this many cm for this long, and has been moved once they differ by this many. */
+/** The car stands once its ranges have kept within 5 cm for 2 s. It is at a new place if they changed by over 15 cm. */
 const [STEADY, STEADY_SECONDS, MOVED] = [5, 2, 15];
-const PATIENCE = 90;
+const TIMEOUT_SECONDS = 90;
 
 function difference(a: Spot['ranges'], b: Spot['ranges']): number {
   const changes = [...a].flatMap(([channel, range]) => (b.has(channel) ? range - b.get(channel)! : []));
@@ -44,13 +44,13 @@ export async function collectSpots(
     };
     const ranges = await waitFor<Spot['ranges']>(
       clock,
-      PATIENCE,
+      TIMEOUT_SECONDS,
       (deliver) => listener.on('pulse', watch(deliver)),
       signal,
     );
     if (!ranges)
       throw new JobError(
-        `The car was not heard standing${place ? ` at ${formatPoint(place)}` : ''} within ${PATIENCE} s. Check the beacon with check().`,
+        `The car was not heard standing${place ? ` at ${formatPoint(place)}` : ''} within ${TIMEOUT_SECONDS} s. Check the beacon with check().`,
       );
     spots.push({ ranges, known: place && { ...place, error: PLACING_ERROR } });
   }

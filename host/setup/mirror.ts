@@ -9,7 +9,7 @@ type Reflection = (point: Point) => Point;
 
 /** A microphone, or a car that was put down, is within this many cm of where it is said to be. */
 const SAME_PLACE = 30;
-/** Another mirror must fit this many cm better than the reversed order does. */
+/** Reversed order is the usual mistake, so another reflection must fit this many cm better. */
 const UNUSUAL_ORDER = 1;
 
 /** Across the field's two middle lines and its diagonals. The first is what reversing the course's order gives. */

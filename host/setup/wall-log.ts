@@ -63,7 +63,7 @@ function checkUnits(path: string, rows: readonly LogRow[]): void {
     );
 }
 
-/** A single distance that grows from nothing was measured from the start. It becomes one to a wall just past the end. */
+/** A single distance that grows from 0 is the distance travelled. This turns it into the distance to an imagined wall. */
 function fromTheStart(rows: readonly LogRow[]): LogRow[] | undefined {
   const travelled = rows.map(({ left }) => left!);
   const whole = travelled.at(-1)!;

@@ -64,7 +64,7 @@ function longestDrive(readings: readonly Reading[]): Reading[] {
       isWithinReach(from, to),
     ({ distance }) => 1 + distance / 1000,
   );
-  // A car sets off gently, so a leap at the start comes from where it stood before.
+  // A car sets off gently, so a jump in the first readings means that it was carried here. The drive begins after it.
   const leap = chain.slice(0, 5).findLastIndex((from, index) => {
     const [to, later] = [chain[index + 1], chain[index + 4]];
     return (

@@ -89,7 +89,7 @@ function describeGroups(runs: readonly GoodRun[]): string {
   return groups.map((group) => `--runs ${numbers(group)} (${combine(group).finalSpeed.toFixed(0)} cm/s)`).join(', ');
 }
 
-/** One interval for a whole log is wrong for a run that was polled faster, in which values then seem to stand too long. */
+/** Refuses a run that was polled faster than --intervals says. That shows as values that seem to be renewed too slowly. */
 function objectionToInterval(
   { run: { approach }, figures: { from, to } }: RunFit,
   interval: number,

@@ -12,12 +12,12 @@ export type Path = readonly AnyNode[];
 const PROMISE_METHODS = /^(then|catch|finally)$/;
 const READS_ARGUMENTS = /^(console|JSON|Math|Number|Object|String|isFinite|isNaN|parseFloat|parseInt)$/;
 
-/** The `b` of `a.b`, or else nothing. */
+/** The `b` of `a.b`, or else an empty string. */
 export function propertyName(node: AnyNode): string {
   return node.type === 'MemberExpression' && !node.computed && 'name' in node.property ? node.property.name : '';
 }
 
-/** The `a` of `a` and of `a.b`, or else nothing. */
+/** The `a` of `a` and of `a.b`, or else an empty string. */
 export function ownerName(node: AnyNode): string {
   const owner = node.type === 'MemberExpression' ? node.object : node;
   return owner.type === 'Identifier' ? owner.name : '';

@@ -25,7 +25,7 @@ export interface TdoaFit extends Point {
   residuals: (number | undefined)[];
 }
 
-/** A range's error in cm that a few residuals cannot show, since a misplaced microphone mostly moves the position. */
+/** In cm, added to each range's error: a misplaced microphone shifts the position, but hardly shows in the residuals. */
 const UNSEEN_ERROR = 3.5;
 /** Arrivals that differ by more than this many seconds were given in another unit. */
 const LONGEST_TDOA = 1;

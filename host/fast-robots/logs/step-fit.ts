@@ -147,7 +147,7 @@ export function fitStep(log: readonly StepRow[]): StepFit {
 
   const duration = used.at(-1)!.time - rise.from;
   const curve = { noise, speedReached: speedAt(rise, duration) };
-  // A curve can pass through a few readings by luck, so two with the sensor's full scatter are counted in.
+  // A curve can fit a few readings by luck, so the noise is estimated as if two more had the sensor's full scatter.
   const likelyNoise = Math.sqrt((moving.length * noise ** 2 + 2 * SCATTER ** 2) / (moving.length - 1));
   const deviations = deviationsOf(used, rise, { ...KNOWN, noise: Math.max(likelyNoise, drift * Math.sqrt(AVERAGED)) });
   const isSure = (name: keyof typeof MOST_DEVIATION): boolean => deviations[name] <= MOST_DEVIATION[name] * rise[name];

@@ -36,7 +36,7 @@ const [SURE, WORTH_GIVING] = [0.9, 0.03];
 const LEAST_EXPLAINED = 0.5;
 /** A scan fits the other way round "clearly better" by this much log likelihood. */
 const CLEARLY_BETTER = 4;
-/** In cm: the error that no scan shows, of the walls and of the robot's wandering centre. */
+/** In cm: added to every sigma, for errors in the map and the drift of the robot's centre as it turns. */
 const UNSEEN_ERROR = 6;
 const AHEAD_DEVIATION = 3;
 

@@ -13,10 +13,10 @@ const OUTLIER_SPAN = 400;
 export const RAY_STEP = radians(5);
 /** A gyro's scale is up to a fifth off, and usually within this share. */
 export const SCALE = { lowest: 0.78, highest: 1.26, deviation: 0.08 };
-/** Readings share the errors of map and robot. So each counts for this much, and a whole scan for at most so many. */
+/** Readings are not independent, so each log density is weighted by `share`, and a scan counts as `most` readings at most. */
 const EVIDENCE = { share: 0.8, most: 20 };
 
-/** Per cm, of a reading where the ray meets a wall at `expected`. `blur` widens it for a coarse search. */
+/** The probability per cm of a reading, where the ray meets a wall at `expected`. `blur` widens it for a coarse search. */
 export function density(distance: number, expected: number, blur = 0): number {
   const sigma = ERROR.least + ERROR.share * expected + blur;
   const short = expected > CHANCE.reach ? CHANCE.shortIfFar : CHANCE.short;

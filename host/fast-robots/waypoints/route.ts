@@ -1,4 +1,4 @@
-// Where to drive next: along the way that keeps furthest from the walls, and only as far as the robot can go blind.
+// Where to drive next: along the way that keeps furthest from the walls, and only as far as is safe without a scan.
 
 import FlatQueue from 'flatqueue';
 import { distance, type Point, type Wall } from '../../base/geometry.js';
@@ -10,7 +10,7 @@ export const TURNING_ROOM = Math.hypot(BODY.length, BODY.width) / 2 + 6;
 /** A drive may end this many cm from where it should, and this share of its length more. */
 const DRIVE_ERROR = { least: 9, share: 0.2 };
 const [SHORTEST_HOP, LONGEST_HOP] = [25, 100];
-/** Each cm nearer to a wall than `ample` costs as much again for every `step` cm, squared. */
+/** A cm of route costs 1 + ((ample − clearance) / step)², where the clearance from the walls is under `ample` cm. */
 const NEAR_WALL = { ample: 50, step: 8 };
 /** Places this many cm apart are neighbours. */
 const NEIGHBOURS = 24;

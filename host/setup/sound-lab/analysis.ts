@@ -78,7 +78,7 @@ export async function analyse(pool: FilePool, file: string, given: Config): Prom
     position: summary.ok ? { x: summary.x, y: summary.y, sigma: summary.sigma } : undefined,
     truth: truePositions()(file),
     reason: summary.ok ? undefined : `${file}: ${explain(summary.reason)}`,
-    // A pulse to show could pass for a position that was found.
+    // The figures then show a refused pulse, which must not be mistaken for a fix.
     warnings: pulse && !summary.ok ? [...summary.warnings, summary.reason] : summary.warnings,
   };
 }

@@ -28,7 +28,7 @@ export interface Score extends Timing {
   y?: number;
 }
 
-/** As `kitt check` asks. */
+/** The share of pulses that must give a fix, as in `kitt check`. */
 const LEAST_SHARE = 0.7;
 /** A peak reaches this far to either side, in seconds. */
 const PEAK_WIDTH = 0.0005;

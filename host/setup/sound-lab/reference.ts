@@ -33,7 +33,7 @@ export interface Reference {
 
 /** Around an arrival, in seconds: room for its timing error, and for the longest pulse of unknown settings. */
 const [BEFORE, AFTER] = [0.0005, 0.02];
-/** Without a fix to vouch for it, a sound is a pulse if it stands out by this many dB and comes again this much alike. */
+/** Without a fix, a sound counts as a pulse if it is this many dB over the noise, and repeats with this correlation. */
 const [LEAST_SNR, LEAST_RESEMBLANCE] = [12, 0.7];
 /** Under this many dB, a reference adds noise to every channel estimate. */
 const CLEAN_SNR = 20;
@@ -112,7 +112,7 @@ async function save(file: string, samples: Float32Array, rate: number): Promise<
   if (writer.failure) throw writer.failure;
 }
 
-/** The first of the cuts that recognize the most. The loudest is often not among them, since a near echo can colour it. */
+/** The cut that, as a reference, recognizes the most pulses. Often that is not the loudest, which a near echo can distort. */
 async function tryCuts(
   cuts: Cut[],
   rate: number,
