@@ -39,4 +39,10 @@ test('step exits with 0 for a result, 1 for a short run, which it still draws, a
   assert.match(bad.stderr, '--columns');
 });
 
+test('help lists the subcommands, and the flags of one that is loaded on demand', async () => {
+  const [robot, imu] = await Promise.all([kitt(['robot', '--help']), kitt(['robot', 'imu', '--help'])]);
+  assert.match(robot.stdout, /kitt robot imu <log>[^]*--simulate/);
+  assert.match(imu.stdout, /Positionals:\s+log[^]*--cutoff/);
+});
+
 test.run();
