@@ -1,4 +1,4 @@
-/** The user can mend this: the message names cause and remedy, and the exit code is 2. */
+/** The user can fix this: the message names cause and remedy, and the exit code is 2. */
 export class InputError extends Error {
   override name = 'InputError';
 }
@@ -13,6 +13,10 @@ export class UserStop extends JobError {}
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+export function asError(thrown: unknown): Error {
+  return thrown instanceof Error ? thrown : new Error(String(thrown));
 }
 
 export function codeOf(error: unknown): string | undefined {

@@ -74,11 +74,9 @@ function bodyOf(lines: readonly Line[], start: number, { names, from }: Header):
 function seriesOf(path: string, body: readonly Line[], { names, from }: Header): Series[] {
   const rows = body.map(({ line, cells }) => ({ line, cells: cells.slice(from) }));
   const columns = columnsOf(path, { labels: names, width: names.length, rows }, (place) => !!roleOf(names[place]!));
-  const [side, distance, measured] = ['side', 'distance', 'measured'].map((name) => indexOfName(names, name)) as [
-    number,
-    number,
-    number,
-  ];
+  const [side = -1, distance = -1, measured = -1] = ['side', 'distance', 'measured'].map((name) =>
+    indexOfName(names, name),
+  );
   const all = columns.filter(({ name }) => name);
   if (side < 0 || distance < 0 || names.some((name) => roleOf(name) === 'left')) return all;
 
@@ -86,7 +84,7 @@ function seriesOf(path: string, body: readonly Line[], { names, from }: Header):
   const stray = rows.find((_, row) => sides[row] !== 'left' && sides[row] !== 'right');
   if (stray)
     throw new InputError(`${path}, line ${stray.line}: the side must be left or right. Correct or remove the row.`);
-  // As in an exported range.csv, a row holds one sensor's reading. There `t` is when it arrived, and so is late.
+  // As in an exported range.csv, a row holds one sensor's reading. Its clock is `measured`, since `t` is the later arrival.
   const sensors = ['left', 'right'].map((role): Series => {
     const { name, unit, values } = columns[distance]!;
     return {
@@ -108,7 +106,7 @@ function nameThePair({ names, from }: Header, pair = -1): Header {
 function tablesOn(path: string, sheet: Sheet, { columns }: LogLayout): LogTable[] {
   const { lines, pair } = spreadLists(path, sheet.lines);
   const tableOf = (header: Header, body: Line[], width = header.names.length): LogTable => {
-    // Only text can be split at a decimal comma by mistake.
+    // In a text file, spare cells show that decimal commas were taken for delimiters.
     if (!sheet.name && pair === undefined && header.names.length >= width)
       for (const line of body) refuseSpareCells(path, line, header.from + header.names.length);
     return {
@@ -140,7 +138,7 @@ function tablesOn(path: string, sheet: Sheet, { columns }: LogLayout): LogTable[
   }
   const namesOf = ({ series }: LogTable): string[] => series.map(({ name }) => name);
   const byPosition = columns && namesDistances(columns, plainRoleOf) ? columns : undefined;
-  // A header that lacks the times which --columns names is not about these columns.
+  // If --columns names a time and no header has one, the headers are ignored and the columns go by position.
   if (tables.some((table) => !byPosition || !isTimed(byPosition) || isTimed(namesOf(table)))) return tables;
 
   const body = lines.filter(({ cells }) => cells.filter(startsAsNumber).length > 1);

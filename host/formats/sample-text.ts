@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { minBy } from '../base/numbers.js';
 import { readTextFile } from '../base/text.js';
-import { isComment as isCommentCell, isMissing } from './cells.js';
+import { isComment as isCommentRow, isMissing } from './cells.js';
 import { NoSoundError } from './sound.js';
 import { checkSize, type Contents, FEWEST_FRAMES, fromTracks, MOST_TRACKS, noSound, type Track } from './tracks.js';
 
@@ -16,14 +16,18 @@ interface Line {
   text: string;
 }
 
-const isComment = ({ text }: Line): boolean =>
-  /^\s*[#%]/.test(text) &&
-  isCommentCell(
-    text
-      .trim()
-      .replace('%', '#')
-      .split(/[\s,;|]/, 1)[0]!,
+/** MATLAB's comments begin with %. */
+function isComment({ text }: Line): boolean {
+  return (
+    /^\s*[#%]/.test(text) &&
+    isCommentRow(
+      text
+        .trim()
+        .replace(/^%/, '# ')
+        .split(/[\s,;|]+/, MOST_TRACKS),
+    )
   );
+}
 
 /** Samples as text, with a column or a row per microphone. Python's brackets may stand around them. */
 export function readSampleText(path: string): Contents {
@@ -31,7 +35,7 @@ export function readSampleText(path: string): Contents {
   const all = text.split(/\r\n?|\n|\], ?\[/, MOST_LINES + 1);
   if (all.length > MOST_LINES)
     throw new InputError(`${path} has over ${MOST_LINES / 1e6} million lines. Save a part, or a WAV file.`);
-  // The middle line tells that a long table is too large, before any work is done on it.
+  // Lines times the cells of the middle line estimates the size, so that too large a table is refused before it is parsed.
   if (all.length > FEWEST_FRAMES)
     checkSize(path, all.length * (all[all.length >> 1]!.slice(0, 2000).match(/\d[^\s,;|]*/g)?.length ?? 0));
   const lines: Line[] = [];
@@ -47,7 +51,7 @@ export function readSampleText(path: string): Contents {
   return { ...contents, rate: rate ? Number(rate) : contents.rate };
 }
 
-/** Sound with fractions has them near zero too, and is not mostly whole numbers. */
+/** 1.591 may mean 1591. That shows as a mix of whole numbers and fractions, with no fraction between −1 and 1. */
 function hasThousandsMarks(tracks: readonly Track[]): boolean {
   let [fractions, samples] = [0, 0];
   for (const track of tracks) {
@@ -145,7 +149,7 @@ class SampleTable {
       checkSize(this.#path, cells.length * (tracks.length + 1));
       const hasHeader = this.#number(cells[0]) === undefined;
       headers.push(hasHeader ? cells[0]!.trim() : '');
-      // A header keeps its place, so that this row stays in step with one that has an empty corner.
+      // A row's label becomes a missing sample, so that the row stays aligned with one whose first cell is empty.
       const track = new Float64Array(cells.length).fill(NaN);
       for (let index = Number(hasHeader); index < cells.length; index++)
         track[index] = this.#sample(line, cells[index]);
@@ -177,9 +181,11 @@ class SampleTable {
     if (places.length > MOST_TRACKS || first < 0 || places.length === 0) throw noSound(this.#path);
 
     const header = lines[first - 1];
+    // Alone in a table of several columns, even `#TODO!` is a comment.
+    const isRemark = (line: Line): boolean => isComment(line) || (width > 1 && /^\s*#[^\s,;|]*$/.test(line.text));
     const body = lines
       .slice(first, lines.length - Math.max(0, afterLast))
-      .filter((line) => !isComment(line) && line.text !== header?.text);
+      .filter((line) => !isRemark(line) && line.text !== header?.text);
     checkSize(this.#path, body.length * places.length);
     const tracks = places.map(() => new Float64Array(body.length));
     body.forEach((line, frame) => {
@@ -189,10 +195,7 @@ class SampleTable {
       places.forEach((place, index) => (tracks[index]![frame] = this.#sample(line, cells[place])));
     });
     const headers = header ? this.#cells(header) : [];
-    return fromTracks(
-      this.#path,
-      tracks,
-      headers.length === width ? places.map((place) => headers[place]!.replaceAll('"', '').trim().toLowerCase()) : [],
-    );
+    const names = places.map((place) => headers[place]?.replaceAll('"', '').trim().toLowerCase() ?? '');
+    return fromTracks(this.#path, tracks, headers.length === width ? names : []);
   }
 }

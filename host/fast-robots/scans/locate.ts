@@ -36,7 +36,7 @@ const [SURE, WORTH_GIVING] = [0.9, 0.03];
 const LEAST_EXPLAINED = 0.5;
 /** A scan fits the other way round "clearly better" by this much log likelihood. */
 const CLEARLY_BETTER = 4;
-/** In cm: the error that no scan shows, of the walls and of the robot's wandering centre. */
+/** In cm: added to every sigma, for errors in the map and the drift of the robot's centre as it turns. */
 const UNSEEN_ERROR = 6;
 const AHEAD_DEVIATION = 3;
 
@@ -137,13 +137,8 @@ export function locateScan(
 
   const doubtOf = (): string | undefined => {
     const mirrored = scan.map((reading) => ({ ...reading, angle: -reading.angle })).reverse();
-    const [other] = mayBeMirrored
-      ? locateScan(
-          places.filter((_, index) => index % 2 === 0),
-          mirrored,
-          prior,
-        ).candidates
-      : [];
+    const everyOtherPlace = places.filter((_, index) => index % 2 === 0);
+    const [other] = mayBeMirrored ? locateScan(everyOtherPlace, mirrored, prior).candidates : [];
     if (other && other.score > best.score + CLEARLY_BETTER)
       return `the scan fits clearly better if the robot turned the other way, at ${formatPoint(other)}. Add or remove --clockwise`;
     if (best.explained < LEAST_EXPLAINED)

@@ -3,7 +3,9 @@
 import { InputError } from '../../base/errors.js';
 import { wrapAngle } from '../../base/geometry.js';
 import { mean } from '../../base/numbers.js';
+import { plural } from '../../base/text.js';
 import { splitHeader } from '../../formats/cells.js';
+import { stepsOf } from '../../formats/clock-column.js';
 import { spreadLists } from '../../formats/python-lists.js';
 import { columnsOf, inUnits, type Line, type Series, seriesOf, type Values } from '../../formats/table.js';
 import type { LogTable } from '../link/log-table.js';
@@ -16,6 +18,8 @@ export interface ScanLayout {
   distance?: string;
   /** The angle grows as the robot turns clockwise. */
   clockwise?: boolean;
+  /** Hears how many rows were left out. */
+  say?: (line: string) => void;
 }
 
 const HEADERS = {
@@ -63,7 +67,7 @@ function readColumns(path: string): Series[] {
 /** How steadily a column moves one way: 1 for a turn, and near 0 for distances. */
 function steadiness({ values }: Series): number {
   const known = values().filter((value) => value !== undefined);
-  return Math.abs(mean(known.slice(1).map((value, index) => Math.sign(value - known[index]!))));
+  return Math.abs(mean(stepsOf(known).map(Math.sign)));
 }
 
 function chooseColumn(
@@ -111,6 +115,8 @@ export function readingsIn(
   const angles = isBare
     ? distances.map((_, index) => wrapAngle((2 * Math.PI * index) / distances.length))
     : values('angle');
+  const missing = angles.filter((angle, row) => angle === undefined || distances[row] === undefined).length;
+  if (missing > 0) layout.say?.(`${name}: left out ${plural(missing, 'row')} with missing values.`);
   return angles.flatMap((each, index) => {
     const reading = { angle: clockwise ? -each! : each!, distance: distances[index]! };
     return each !== undefined && Number.isFinite(each) && reading.distance > 0 ? reading : [];
@@ -118,8 +124,6 @@ export function readingsIn(
 }
 
 export function readScan(path: string, layout: ScanLayout): Reading[] {
-  return tidyScan(
-    path,
-    readingsIn(path, readColumns(path), layout, (key) => `--${key}`),
-  );
+  const readings = readingsIn(path, readColumns(path), layout, (key) => `--${key}`);
+  return tidyScan(path, readings);
 }
