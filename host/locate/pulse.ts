@@ -59,6 +59,11 @@ export function isOurs(pulse: Pulse): boolean {
   return pulse.ok || pulse.cause !== 'foreign';
 }
 
+/** Whether the recorder is to blame for the refusal, whoever made the sound. */
+export function isRecorderFault({ cause }: Refusal): boolean {
+  return cause === 'glitch' || cause === 'copies';
+}
+
 /** Whether every microphone heard the pulse, and none had to be left out. */
 export function isUnanimous({ microphones }: Fix): boolean {
   return microphones.every(({ state }) => state === 'used');

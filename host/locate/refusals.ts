@@ -18,18 +18,19 @@ export const REASONS: Record<Unsolved | 'glitch' | 'unconfirmed', string> = {
   echoes: 'the microphones contradict each other, as if the two furthest had heard only an echo',
   outside: 'the sound came from outside the field',
   imprecise: 'the microphones that heard the pulse cannot pin down this position',
-  unconfirmed: 'no other pulse bears this position out',
+  unconfirmed: 'no other pulse confirms this position',
 };
 
 const REMEDIES: Record<RefusalCause, string> = {
   foreign: 'If that is your car, correct "beacon" in the config, or remove its "code"',
-  'own-localizer': "Mend it, or go back to the station's own",
+  'own-localizer': "Repair it, or go back to the station's own",
   copies: COPIES_REMEDY,
   glitch: 'Record in one piece, without stopping the stream',
   'too-few': 'Check the channels in "microphones"',
   disagreement: 'Check the order and positions of "microphones", and that no channel lags behind the others',
   ambiguous: 'Check the positions of "microphones", and that no channel lags behind the others',
-  echoes: 'Clear the way between the car and those microphones, and check the positions of "microphones"',
+  echoes:
+    'Clear the way between the car and those microphones. Check the positions of "microphones", and that no channel lags',
   outside: 'Check "field" and the order of "microphones"',
   imprecise: 'Check the positions of "microphones"',
   unconfirmed: 'Record again, in one piece and with more pulses',
@@ -45,9 +46,11 @@ export function explainRefusals(refusals: readonly Refusal[]): string {
   const groups = Object.keys(REMEDIES).map((cause) => refusals.filter((refusal) => refusal.cause === cause));
   const commonest = minBy(groups, ({ length }) => -length)?.at(-1);
   if (!commonest) return NO_PULSE;
-  const { cause, reason } = commonest;
+  // Joined buffers break the beacon's rhythm, so that its pulses pass for stray sounds.
+  const join = commonest.reason.startsWith(STRAY) ? refusals.find(({ cause }) => cause === 'glitch') : undefined;
+  const { cause, reason } = join ?? commonest;
   const remedy = reason.startsWith(STRAY)
-    ? 'Give the beacon\'s "code" in the config, to find it among other sounds'
+    ? 'Give the beacon\'s "code" in the config, to find it among other sounds, and record in one piece'
     : REMEDIES[cause];
   // That reason names the localizer and says what it did, which needs no introduction.
   if (cause === 'own-localizer') return `${reason}. ${remedy}.`;

@@ -23,7 +23,7 @@ export function microphoneWarnings(pulses: readonly Pulse[], { microphones, sour
         median(readings.flatMap(({ state, residual = 0 }) => (state === 'outlier' ? Math.abs(residual) : []))),
       );
       warnings.push(
-        `${name} disagrees with the others by ${off} cm and was left out. Check its position in ${source}.`,
+        `${name} disagrees with the others by ${off} cm and was left out. Check its position in ${source}, and that its channel does not lag.`,
       );
     } else if (mostly('unheard', 'outlier')) {
       warnings.push(`${name} hears no clear pulse. Check its channel in ${source}, or ask the lab's staff.`);

@@ -5,9 +5,9 @@ import { parseConfig } from '#host/config/load.js';
 import { readWav } from '#host/formats/wav-reader.js';
 import { locateFile } from '#host/locate/recordings/file.js';
 import { fails, nearPoint } from '../support/assert.js';
-import { DAMAGES, joined, locateSound, sweep, withoutCode } from '../support/damage.js';
+import { DAMAGES, delayed, joined, locateAsFile, locateSound, sweep, withoutCode } from '../support/damage.js';
 import { fileWith, wavBytes } from '../support/files.js';
-import { cleanSets, recordingSet, withRecordings } from '../support/recordings.js';
+import { recordingSet, withRecordings } from '../support/recordings.js';
 import { addPulse, mapChannel, silence, standingAt } from '../support/sound.js';
 import { simulate } from '../support/virtual.js';
 
@@ -32,22 +32,38 @@ function june(file = 'x120_y100.wav') {
   return { config, sound: readWav(join(folder, file)) };
 }
 
+// `npm run bench -- accuracy` sweeps all the sets.
 for (const [name, damage, sets] of [
-  ['two far microphones on an echo', DAMAGES.echo(0.0023, 0.2), cleanSets],
-  ['buffers joined with samples missing', DAMAGES.joined(6000, 7000, 0.02), cleanSets],
-  ['a channel that lags by 4 ms', DAMAGES.late(0.004), () => ['2018', '2021', '2024'].map(recordingSet)],
+  ['two far microphones on an echo', DAMAGES.echo(0.0023, 0.1), ['2018', '2019', '2022-june']],
+  ['two far microphones with no direct sound', DAMAGES.echo(0.0015, 0), ['2019', '2022-may']],
+  ['a channel that lags by 4 ms', DAMAGES.late(0.004), ['2018', '2021']],
 ])
-  real(`${name} give the right position or none`, () => {
-    const wrong = sweep(sets(), damage).filter(({ isWrong }) => isWrong);
-    assert.equal(
-      wrong.map(({ truth }) => truth.path),
-      [],
-    );
+  real(`${name}: the right position or none`, () => {
+    const wrong = sweep(sets.map(recordingSet), damage, locateSound).filter(({ isWrong }) => isWrong);
+    assert.equal(wrong, []);
   });
 
-real('a recording that is all joins is refused as such', () => {
+real('joined buffers are located with the code; without it they are named, and their jumps pass for no beacon', () => {
+  const { config, sound } = june('x120_y300.wav');
+  const damaged = joined(sound, 6000, 7000, 0.02);
+  nearPoint(locateAsFile(damaged, config), { x: 120, y: 300 }, 10);
+  assert.match(
+    locateAsFile(damaged, parseConfig({ field: config.field, microphones: config.microphones })).reason,
+    /buffers were joined/,
+  );
+});
+
+real('joins are blamed for the uneven rhythm that they cause, and not a clap', () => {
+  const { config, sound } = june('x120_y200.wav');
+  assert.match(locateSound(joined(sound, 6000, 7000, 0.02), withoutCode(config)).reason, /buffers were joined/);
+});
+
+real('of two fixes that differ, one with a microphone left out is not believed', () => {
   const { config, files } = recordingSet('2024-unknown-code');
-  assert.match(locateSound(joined(readWav(files[0].path), 6000, 7000, 0.02), config).reason, /buffers were joined/);
+  const truth = files.find(({ x }) => x === 334);
+  const { pulses } = locateSound(delayed(readWav(truth.path), [4], 0.002), config);
+  assert.ok(pulses.length > 2);
+  for (const fix of pulses.filter(({ ok }) => ok)) nearPoint(fix, truth, 30);
 });
 
 test('a pulse that its neighbours contradict is refused, and those of a car that swerves are not', () => {
@@ -116,7 +132,10 @@ real('three channels that are silent or hold only noise are named, and not the c
 real('a header with the wrong rate is named, and not the code', () => {
   const { config, sound } = june();
   const path = fileWith('a.wav', wavBytes({ ...sound, rate: 44_100 }));
-  assert.match(locateFile({ path, config }).reason, /fits 48000 Hz clearly better than 44100 Hz.*Save it again/);
+  assert.match(
+    locateFile({ path, config }).reason,
+    /fits 48000 Hz clearly better than 44100 Hz\. The file's header says 44100/,
+  );
   assert.match(locateFile({ path, config: withoutCode(config) }).warnings.join(), /fits 48000 Hz clearly better/);
 });
 

@@ -46,6 +46,11 @@ test('on an axis of symmetry, two late microphones do not pass for one that is e
   assert.is(solve({ x: 230, y: 100 }, [0, 80, 80, 0, 0], { microphones: MIDDLE_FIFTH }), 'echoes');
 });
 
+test('two far microphones that are late do not pass for a misplaced one, which is still left out at the centre', () => {
+  assert.is(solve({ x: 230, y: 150 }, [0, 50, 50, 0, 0], { microphones: MIDDLE_FIFTH }), 'echoes');
+  nearPoint(solve({ x: 230, y: 230 }, [0, 0, 0, 0, -45], { microphones: MIDDLE_FIFTH }), { x: 230, y: 230 }, 1);
+});
+
 test('near a corner, a table that is 10 cm wrong widens sigma and is not refused', () => {
   const config = parseConfig({});
   const solver = new Solver(new Core(), config);

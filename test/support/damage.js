@@ -2,19 +2,29 @@
 
 import { distance } from '#host/base/geometry.js';
 import { readWav } from '#host/formats/wav-reader.js';
+import { locateOpened } from '#host/locate/recordings/file.js';
 import { locateRecording } from '#host/locate/recordings/recording.js';
 
 /** A fix further off than this many cm is wrong by the course's rules. */
-export const WRONG = 30;
+const WRONG = 30;
 
 export const withoutCode = (config) => ({
   ...config,
   beacon: { ...config.beacon, code: undefined, reference: undefined },
 });
 
+function takeOf(sound) {
+  return { ...sound, frames: sound.samples.length / sound.channels, scale: 1, blocks: () => [sound.samples] };
+}
+
 export function locateSound(sound, config) {
-  const take = { ...sound, frames: sound.samples.length / sound.channels, scale: 1, blocks: () => [sound.samples] };
-  return locateRecording(take, config);
+  return locateRecording(takeOf(sound), config);
+}
+
+/** All that `kitt locate` does with a WAV file: it also tries other sample rates, and reads an unknown beacon's settings. */
+export function locateAsFile(sound, config) {
+  const recording = { takes: [takeOf(sound)], rateAssumed: false, warnings: [] };
+  return locateOpened(recording, { path: 'damaged.wav', config }).takes[0].summary;
 }
 
 /** These channels hear everything late, and the sound itself this faintly. */
@@ -53,15 +63,15 @@ export const DAMAGES = {
   late: (seconds) => (sound, config) => config.microphones.map(({ channel }) => delayed(sound, [channel], seconds)),
 };
 
-/** Locates every damaged version of every file, with the beacon's settings and without. */
-export function sweep(sets, damage) {
+/** Locates every damaged version of every file, with the beacon's settings and without. One wrong fix makes a case wrong. */
+export function sweep(sets, damage, locate = locateAsFile) {
   return sets.flatMap(({ config, files }) =>
     files.flatMap((truth) =>
-      damage(readWav(truth.path), config, truth).flatMap((sound, version) =>
+      damage(readWav(truth.path), config, truth).flatMap((sound) =>
         [config, withoutCode(config)].map((settings) => {
-          const summary = locateSound(sound, settings);
-          const isWrong = summary.pulses.some((pulse) => pulse.ok && distance(pulse, truth) > WRONG);
-          return { truth, version, hasSettings: settings === config, summary, isWrong };
+          const { ok, pulses } = locate(sound, settings);
+          const isWrong = pulses.some((pulse) => pulse.ok && distance(pulse, truth) > WRONG);
+          return { path: truth.path, isLocated: ok, isWrong };
         }),
       ),
     ),

@@ -14,16 +14,16 @@ const NEARLY = 0.85;
 const [AFTER, BEFORE] = [0.002, 0.005];
 
 /** In seconds, from the autocorrelation of all microphones together. */
-export function findPeriod({ slopes, rate }: Excerpt, fourier: Fourier): number | undefined {
-  const { length } = slopes[0]!;
+export function findPeriod({ differences, rate }: Excerpt, fourier: Fourier): number | undefined {
+  const { length } = differences[0]!;
   const first = Math.round(SHORTEST_PERIOD * rate);
   const likeness = new Float32Array(Math.max(0, Math.floor(0.6 * length) - first));
-  for (const sound of slopes) {
+  for (const sound of differences) {
     const [match, energy] = [fourier.correlationEnvelope(sound, sound), energyBetween(sound)];
     const floor = 0.01 * energy(0, length);
     for (let lag = first; lag < first + likeness.length; lag++)
       likeness[lag - first]! +=
-        match[lag]! / (floor + Math.sqrt(energy(0, length - lag) * energy(lag, length))) / slopes.length;
+        match[lag]! / (floor + Math.sqrt(energy(0, length - lag) * energy(lag, length))) / differences.length;
   }
   const highest = likeness.reduce((top, value) => Math.max(top, value), 0);
   if (!(highest - median(Array.from(likeness.filter((_, index) => index % 64 === 0))) >= LEAST_PROMINENCE))
@@ -34,9 +34,9 @@ export function findPeriod({ slopes, rate }: Excerpt, fourier: Fourier): number 
 }
 
 /** When one pulse of the train reaches each microphone, in seconds from the start of the recording. */
-export function findOnsets({ slopes, rate, start }: Excerpt, period: number): number[] {
+export function findOnsets({ differences, rate, start }: Excerpt, period: number): number[] {
   const [first, samples] = [Math.round(BEFORE * rate), Math.round(period * rate)];
-  return slopes.map((sound) => {
+  return differences.map((sound) => {
     const energy = energyBetween(sound);
     const candidates = Array.from({ length: samples }, (_, index) => first + index);
     return start + minBy(candidates, (at) => energy(at - BEFORE * rate, at) / energy(at, at + AFTER * rate))! / rate;

@@ -9,90 +9,107 @@ import { energyBetween, type Excerpt, excerptOf } from '../recordings/excerpt.js
 import { Fourier } from '../../dsp/fourier.js';
 import { LEAD_SECONDS, LONGEST_PULSE_SECONDS, readBeacon } from './read-beacon.js';
 import { locateRecording, type RecordingOptions } from '../recordings/recording.js';
+import { isRecorderFault, type Pulse, type Refusal } from '../pulse.js';
 import { NO_PULSE } from '../refusals.js';
 import type { Heard, Summary } from '../summary.js';
 import { findOnsets, findPeriod } from './train.js';
 
 /** Enough for two periods of a slow beacon. */
 const EXAMINED_SECONDS = 2.5;
+/** The examined stretch begins this many seconds before the first sound, to hold all of it. */
+const RUN_UP = 0.05;
 /** Pulses this close, in seconds, run into each other's echoes. */
 const OVERLAPPING = 0.07;
+/** In seconds. An arrival this close to a jump between two buffers is that jump. */
+const SAME_MOMENT = 0.001;
+
+/** A steady train of pulses, in a stretch of the recording. */
+interface Train {
+  excerpt: Excerpt;
+  period: number;
+  /** A foreign pulse that has a position, if there is one. */
+  placed?: Refusal;
+}
 
 /**
- * Looks for a steady train of pulses, and reads its settings from the sound. With no code configured, that is our car.
- * With another code it may be a rival's, so its position is only mentioned.
+ * Looks for a steady train of pulses in a recording that gave no fix, and reads its settings from the sound. With no code
+ * configured, that is our car. With another code it may be another team's, so its position is only mentioned.
  */
 export function examineUnknownBeacon(
   sound: Take,
-  summary: Summary,
+  summary: Summary & { ok: false },
   config: Config,
   options: RecordingOptions,
 ): Summary {
-  const { pulses } = summary;
+  const refusals = summary.pulses.filter((pulse) => !pulse.ok);
   const hasCode = config.beacon.code !== undefined;
-  const others = pulses.filter((pulse) => !pulse.ok && !['foreign', 'too-few'].includes(pulse.cause));
-  const isMisfit = 2 * others.length > pulses.length;
-  if (summary.ok || (isMisfit && hasCode)) return summary;
-  const from = Math.max(0, (pulses[0]?.time ?? 0) - 0.05);
+  const refusedFor = (why: string, heard?: Heard): Summary => ({ ...summary, reason: `${NO_PULSE}: ${why}`, heard });
+  // Where most sounds were heard well and still gave no position, other beacon settings would not help.
+  const unsolved = refusals.filter(({ cause }) => cause !== 'foreign' && cause !== 'too-few');
+  const isMostlyUnsolved = 2 * unsolved.length > refusals.length;
+  if (isMostlyUnsolved && hasCode) return summary;
+
+  const from = Math.max(0, (refusals[0]?.time ?? 0) - RUN_UP);
   const [excerpt, fourier] = [excerptOf(sound, config.microphones, from, from + EXAMINED_SECONDS), new Fourier()];
   const period = findPeriod(excerpt, fourier);
-  if (
-    period === undefined &&
-    isMisfit &&
-    pulses.length > 2 &&
-    others.every((pulse) => !pulse.ok && !['glitch', 'copies'].includes(pulse.cause))
-  )
-    return {
-      ...summary,
-      reason: `${NO_PULSE}: none of ${pulses.length} sounds repeats as a beacon does, so they may be claps that drown it. Give the beacon's "code" in the config, or record again in quiet.`,
-    };
-  // Pulses that fit no position are the table's fault, which no other settings would cure.
-  if (period === undefined || isMisfit) return summary;
+  if (period === undefined && isMostlyUnsolved && refusals.length > 2 && !refusals.some(isRecorderFault))
+    return refusedFor(
+      `none of ${refusals.length} sounds repeats as a beacon does, so they may be claps that drown it. Give the beacon's "code" in the config, or record again in quiet.`,
+    );
+  if (period === undefined || isMostlyUnsolved) return summary;
 
-  const placed = pulses.find((pulse) => !pulse.ok && pulse.cause === 'foreign' && pulse.stranger);
-  const expected = Math.floor(excerpt.slopes[0]!.length / sound.rate / period);
+  const placed = refusals.find(({ stranger }) => stranger);
+  const read = locateTrain(sound, { excerpt, period, placed }, refusals, config, options, fourier);
   const train = `a steady train of ${+(1 / period).toPrecision(2)} pulses a second`;
+  if (read) {
+    const { located, heard } = read;
+    const offer = offerBeacon(heard.beacon!, config);
+    const warning = `the beacon's settings were read from the sound. To keep them, ${offer}.`;
+    if (!hasCode) return { ...located, heard, warnings: [...located.warnings, warning] };
+    return refusedFor(
+      `${train} from ${formatPoint(heard)} does not match ${describe(config)}. If that is your car, ${offer}.`,
+      heard,
+    );
+  }
+  const stranger = placed?.stranger;
+  if (hasCode && (stranger || refusals.length === 0))
+    return refusedFor(
+      `${train}${stranger ? ` from ${formatPoint(stranger)}` : ''} does not match ${describe(config)}, and its own settings cannot be read. If that is your car, correct "beacon" in the config, or remove its "code".`,
+      stranger && heardAs(stranger),
+    );
+  if (period > OVERLAPPING) return summary;
+  const remedy = hasCode
+    ? 'Check "beacon" and "microphones" in the config'
+    : 'Give the beacon\'s "code", "carrier" and "bitRate" in the config';
+  return refusedFor(`in ${train}, each runs into the echoes of the last. ${remedy}, or record about ten a second.`);
+}
+
+/** Reads the train's settings from one pulse, and locates the recording with them. They count only if that finds half the train. */
+function locateTrain(
+  sound: Take,
+  { excerpt, period, placed }: Train,
+  refusals: readonly Refusal[],
+  config: Config,
+  options: RecordingOptions,
+  fourier: Fourier,
+): { located: Summary; heard: Heard } | undefined {
+  const expected = Math.floor(excerpt.differences[0]!.length / sound.rate / period);
+  // The jumps between joined buffers make a steady train too, which a code with a single 1 matches.
+  const jumps = refusals.filter(({ cause }) => cause === 'glitch');
+  const isJump = ({ microphones }: Pulse): boolean =>
+    microphones.some(({ arrival = NaN }) => jumps.some(({ time }) => Math.abs(arrival - time) < SAME_MOMENT));
   for (const onsets of [placed?.microphones.map(({ arrival }) => arrival), findOnsets(excerpt, period)]) {
     const read = onsets && readBeacon(cutPulse(excerpt, period, onsets), sound.rate, config.beacon, fourier);
     if (!read) continue;
     const { code, carrier, bitRate } = read;
     const beacon = { code, carrier, bitRate, repetition: Math.round(period * bitRate) };
-    // Settings count only if the localizer then recognizes the train by them.
-    const located = locateRecording(
-      sound,
-      { ...config, beacon: { ...config.beacon, ...beacon, reference: undefined } },
-      options,
-    );
-    if (!located.ok || 2 * located.pulses.filter(({ ok }) => ok).length < expected) continue;
-    const heard = heardAs(located, beacon);
-    const offer = offerBeacon(heard.beacon!, config);
-    if (!hasCode)
-      return {
-        ...located,
-        heard,
-        warnings: [...located.warnings, `the beacon's settings were read from the sound. To keep them, ${offer}.`],
-      };
-    return {
-      ...summary,
-      heard,
-      reason: `${NO_PULSE}: ${train} from ${formatPoint(heard)} does not match ${describe(config)}. If that is your car, ${offer}.`,
-    };
+    const settings = { ...config, beacon: { ...config.beacon, ...beacon, reference: undefined } };
+    const located = locateRecording(sound, settings, options);
+    const fixes = located.pulses.filter(({ ok }) => ok);
+    if (located.ok && 2 * fixes.length >= expected && !fixes.some(isJump))
+      return { located, heard: heardAs(located, beacon) };
   }
-
-  const stranger = placed?.ok ? undefined : placed?.stranger;
-  if (hasCode && (stranger || pulses.length === 0)) {
-    const where = stranger ? ` from ${formatPoint(stranger)}` : '';
-    const reason = `${NO_PULSE}: ${train}${where} does not match ${describe(config)}, and its own settings cannot be read. If that is your car, correct "beacon" in the config, or remove its "code".`;
-    return { ...summary, reason, heard: stranger && heardAs(stranger) };
-  }
-  if (period > OVERLAPPING) return summary;
-  const remedy = hasCode
-    ? 'Check "beacon" and "microphones" in the config'
-    : 'Give the beacon\'s "code", "carrier" and "bitRate" in the config';
-  return {
-    ...summary,
-    reason: `${NO_PULSE}: in ${train}, each runs into the echoes of the last. ${remedy}, or record about ten a second.`,
-  };
+  return undefined;
 }
 
 export function offerBeacon(settings: object, { file = 'kitt.json' }: Config): string {
@@ -110,9 +127,9 @@ function describe({ beacon: { code = 0, carrier, bitRate } }: Config): string {
 
 /** One pulse on each microphone that heard it, the loudest first. */
 function cutPulse(excerpt: Excerpt, period: number, onsets: readonly (number | undefined)[]): Float32Array[] {
-  const { rate, start, slopes } = excerpt;
+  const { rate, start, differences } = excerpt;
   const length = Math.round((LEAD_SECONDS + Math.min(1.1 * LONGEST_PULSE_SECONDS, 0.8 * period)) * rate);
-  const sounds = slopes.flatMap((sound, index) => {
+  const sounds = differences.flatMap((sound, index) => {
     const first = Math.round(((onsets[index] ?? NaN) - start - LEAD_SECONDS) * rate);
     return first >= 0 ? [sound.subarray(first, first + length)] : [];
   });

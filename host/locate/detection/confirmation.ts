@@ -1,5 +1,5 @@
 // Damage to a recording can make one pulse fit a wrong place by chance, but it seldom makes two pulses agree on one.
-// So every fix of a recording is held against the pulses around it.
+// So every fix of a recording is compared with the pulses around it.
 
 import { distance } from '../../base/geometry.js';
 import { FASTEST_CAR, TOP_ACCELERATION } from '../../config/limits.js';
@@ -10,7 +10,7 @@ import { REASONS, refuse } from '../refusals.js';
 const SCATTER = 15;
 /** In cm: the largest residual of a fit that is too close to be chance. */
 const CLOSE_FIT = 8;
-/** On each side of a fix, so many others are asked, since the nearest may be wrong itself. */
+/** A fix is compared with this many fixes before and after it, since the nearest may be wrong itself. */
 const NEIGHBOURS = 2;
 
 /** Whether a car can pass through all three fixes. It can leave the line through two of them only by accelerating. */
@@ -22,36 +22,33 @@ function liesOnTrack(fix: Fix, a: Fix, b: Fix): boolean {
 }
 
 /** `before` and `after` are the fixes next to it. */
-function isConfirmed(fix: Fix, before: readonly Fix[], after: readonly Fix[]): boolean {
+function isConfirmed(fix: Fix, before: readonly Fix[], after: readonly Fix[], refusals: readonly Pulse[]): boolean {
   const others = [...before, ...after];
   const isAt = (a: Fix) => (b: Fix) => distance(a, b) <= SCATTER;
   if (others.some(isAt(fix))) return true;
-  const hasStood = before.some((earlier) => after.some(isAt(earlier)));
-  if (hasStood) return false;
-  if (others.length === 1)
-    return distance(fix, others[0]!) <= SCATTER + FASTEST_CAR * Math.abs(fix.time - others[0]!.time);
-  return others.some((a, index) => others.slice(0, index).some((b) => liesOnTrack(fix, a, b)));
+  // Fewer than three fixes show no track.
+  if (others.length < 2) {
+    const canReach = (other: Fix): boolean =>
+      distance(fix, other) <= SCATTER + FASTEST_CAR * Math.abs(fix.time - other.time);
+    return others.every(canReach) && isConvincingAlone(fix, refusals);
+  }
+  const stoodElsewhere = before.some((earlier) => after.some(isAt(earlier)));
+  return !stoodElsewhere && others.some((a, index) => others.slice(0, index).some((b) => liesOnTrack(fix, a, b)));
 }
 
-/** The only fix among refusals needs all microphones behind it. Among several of our own, it also needs the beacon's code. */
-function standsAlone(fix: Fix, refusals: readonly Pulse[]): boolean {
+/** Beside refusals, a fix needs all microphones to agree closely. If several may be our beacon's, it must match the code too. */
+function isConvincingAlone(fix: Fix, refusals: readonly Pulse[]): boolean {
   if (refusals.length === 0) return true;
   return isUnanimous(fix) && worstResidual(fix) <= CLOSE_FIT && (fix.recognized || refusals.filter(isOurs).length < 2);
 }
 
 export function refuseUnconfirmed(pulses: readonly Pulse[]): Pulse[] {
-  const fixes = pulses.filter((pulse) => pulse.ok);
-  const isBelieved = (fix: Fix, index: number): boolean =>
-    fixes.length === 1
-      ? standsAlone(
-          fix,
-          pulses.filter(({ ok }) => !ok),
-        )
-      : isConfirmed(
-          fix,
-          fixes.slice(Math.max(0, index - NEIGHBOURS), index),
-          fixes.slice(index + 1, index + 1 + NEIGHBOURS),
-        );
-  const unconfirmed = new Set<Pulse>(fixes.filter((fix, index) => !isBelieved(fix, index)));
+  const [fixes, refusals] = [pulses.filter((pulse) => pulse.ok), pulses.filter((pulse) => !pulse.ok)];
+  const unconfirmed = new Set<Pulse>(
+    fixes.filter((fix, index) => {
+      const before = fixes.slice(Math.max(0, index - NEIGHBOURS), index);
+      return !isConfirmed(fix, before, fixes.slice(index + 1, index + 1 + NEIGHBOURS), refusals);
+    }),
+  );
   return pulses.map((pulse) => (unconfirmed.has(pulse) ? refuse(pulse, 'unconfirmed', REASONS.unconfirmed) : pulse));
 }

@@ -22,6 +22,7 @@ import type { Unsolved } from '../multilateration/fit.js';
 import { type Solution, Solver } from '../multilateration/solver.js';
 import {
   type Fix,
+  isRecorderFault,
   isUnanimous,
   type Position,
   type Pulse,
@@ -260,8 +261,7 @@ function positionOf({ x, y, sigma, covariance }: Position): Position {
 }
 
 function asForeign(pulse: Pulse, code: number): Refusal {
-  // These are the recorder's faults, whoever made the sound.
-  if (!pulse.ok && ['glitch', 'copies'].includes(pulse.cause)) return pulse;
+  if (!pulse.ok && isRecorderFault(pulse)) return pulse;
   const reason = `a sound${pulse.ok ? ` at ${formatPoint(pulse)}` : ''} does not match beacon code ${formatCode(code)}`;
   return { ...refuse(pulse, 'foreign', reason), stranger: pulse.ok ? positionOf(pulse) : undefined };
 }

@@ -64,9 +64,9 @@ function beaconLike(fixes: readonly Fix[], sounds: number, listen: Listen): Fix[
     .filter((_, index) => index % stride === 0)
     .map((fix) => {
       const excerpt = listen(fix.time - LATEST_REPEAT, fix.time + LATEST_REPEAT);
-      const { rate, start, slopes } = excerpt;
+      const { rate, start, differences } = excerpt;
       const heard = fix.microphones.flatMap(({ state, arrival = 0 }, index) =>
-        state === 'used' ? { sound: slopes[index]!, at: Math.max(0, Math.round((arrival - start) * rate)) } : [],
+        state === 'used' ? { sound: differences[index]!, at: Math.max(0, Math.round((arrival - start) * rate)) } : [],
       );
       const decay = median(
         heard.map(({ sound, at }) => {
@@ -74,7 +74,7 @@ function beaconLike(fixes: readonly Fix[], sounds: number, listen: Listen): Fix[
           return decibels((2 * energy(at, at + 1.5 * ms)) / energy(at + 2 * ms, at + 5 * ms));
         }),
       );
-      const isAlone = sounds === 1 && slopes[0]!.length / rate < LATEST_REPEAT;
+      const isAlone = sounds === 1 && differences[0]!.length / rate < LATEST_REPEAT;
       return {
         fix,
         repeats: bestRepeat(heard, rate, fourier) >= SAME_SHAPE,

@@ -2,26 +2,28 @@
 
 import { distance } from '../../base/geometry.js';
 import { minBy } from '../../base/numbers.js';
-import { type Fit, OUTLIER_COST, rangeErrorOf, type Unsolved } from './fit.js';
+import { type EchoFit, type Fit, OUTLIER_COST, type Unsolved } from './fit.js';
 
 /** In cm: how far outside the field the car may stand. */
 const FIELD_MARGIN = 60;
-/** In cm per degree of freedom. Some choice of outlier often fits by chance, so a fit with one must be better. */
-const WORST_ERROR = { withAll: 14, withoutLate: 7, withoutEarly: 4.5 };
+/**
+ * The largest `rangeError` in cm, with all microphones and with a late or an early one left out. Four arrivals often fit
+ * some position by chance, so they must fit better than five.
+ */
+const WORST_RANGE_ERROR = { withAll: 14, withoutLate: 7, withoutEarly: 4.5 };
 /** Another explanation is a rival if it costs less than this much more, and lies this many cm away. */
 const RIVAL = { cost: 0.5, distance: 25 };
 /** In cm. With more, the error could well be over the 30 cm that the course allows. */
 export const WORST_SIGMA = 19;
-/**
- * In cm: the most by which a wrong table makes a microphone seem late or early in the field recordings, rounded up. Near
- * an axis of symmetry that looks just like two echoes, and is taken for the table's fault.
- */
-const TABLE_ERROR = { late: 17, early: 41 };
+/** In cm. A microphone counts among the furthest if no other is this much further, since near the centre all corners tie. */
+const ABOUT_AS_FAR = 20;
+/** In cm. A microphone's position in the config is seldom wrong by more. */
+const LARGEST_MISPLACEMENT = 50;
 
-function isGood(fit: Fit): boolean {
-  const { withAll, withoutLate, withoutEarly } = WORST_ERROR;
-  const isEarly = fit.outliers.some((residual) => residual < 0);
-  return rangeErrorOf(fit) <= (isEarly ? withoutEarly : fit.outliers.length > 0 ? withoutLate : withAll);
+function isGood({ outliers, rangeError }: Fit): boolean {
+  const { withAll, withoutLate, withoutEarly } = WORST_RANGE_ERROR;
+  if (outliers.length === 0) return rangeError <= withAll;
+  return rangeError <= (outliers.some((residual) => residual < 0) ? withoutEarly : withoutLate);
 }
 
 function isOnField({ offField }: Fit): boolean {
@@ -38,17 +40,18 @@ export function chooseFit(fits: readonly Fit[]): { best: Fit; plausible: Fit[] }
   const plausible = good.filter(isOnField);
   const best = minBy(plausible, (fit) => fit.cost);
   if (!best) return good.length > 0 ? 'outside' : 'disagreement';
-  // With all microphones agreeing on a place beyond the field, leaving one out is no way back in.
+  // If more microphones agree on a place beyond the field, the sound did come from there.
   if (good.some((fit) => fit.used.length > best.used.length && fit.cost < best.cost)) return 'outside';
   return hasRival(best, best.cost, plausible) ? 'ambiguous' : { best, plausible };
 }
 
-/** Whether one of the fits with echoes is a rival. They are worked out only if the best fit leaves something to explain. */
-export function isContested(best: Fit, fitsWithEchoes: () => Fit[]): boolean {
-  const { outliers } = best;
-  if (outliers.length > 0 && outliers.every((each) => each <= TABLE_ERROR.late && each >= -TABLE_ERROR.early))
-    return false;
-  const cost = best.cost + (outliers.length === 0 ? best.offFieldCost : 0);
+/** Whether the arrivals fit another place as well, if two microphones heard an echo in place of the direct sound. */
+export function mayBeEchoes(best: Fit, fitsWithEchoes: () => EchoFit[]): boolean {
+  const cost = best.cost + (best.outliers.length === 0 ? best.offFieldCost : 0);
+  // Every fit with echoes costs at least OUTLIER_COST, so a good fix need not wait for them.
   if (cost + RIVAL.cost < OUTLIER_COST) return false;
-  return hasRival(best, cost, fitsWithEchoes().filter(isOnField));
+  // It is the furthest microphones that miss the direct sound. Nearer ones are suspected only if the best fit is unlikely too.
+  const isUnlikely = best.outliers.some((residual) => Math.abs(residual) > LARGEST_MISPLACEMENT);
+  const rivals = fitsWithEchoes().filter((fit) => isOnField(fit) && (isUnlikely || fit.nearerBy < ABOUT_AS_FAR));
+  return hasRival(best, cost, rivals);
 }

@@ -1,4 +1,4 @@
-// The TDOA solution: steps 4 and 5 of docs/localization.md. The grid search itself is a kernel, in assembly/search.ts.
+// The TDOA solution: steps 4 and 5 of docs/localization.md. The search for the least E is a kernel, in assembly/search.ts.
 
 import { depthInside, distance3, type Point } from '../../base/geometry.js';
 import { minBy, sum } from '../../base/numbers.js';
@@ -6,8 +6,8 @@ import { FEWEST_MICROPHONES } from '../../config/limits.js';
 import type { Config } from '../../config/schema.js';
 import type { Core, CoreArray, Kernels, Pointer } from '../../dsp/core.js';
 import type { Position } from '../pulse.js';
-import { chooseFit, isContested, WORST_SIGMA } from './checks.js';
-import { type Fit, OUTLIER_COST, rangeErrorOf, type Unsolved } from './fit.js';
+import { chooseFit, mayBeEchoes, WORST_SIGMA } from './checks.js';
+import { type EchoFit, type Fit, OUTLIER_COST, type Unsolved } from './fit.js';
 
 /** In cm beyond the field. The search goes further than a car may stand, to notice sounds that come from outside. */
 const SEARCH_MARGIN = 100;
@@ -17,21 +17,26 @@ const RANGE_ERROR = 2.5;
 const UNSEEN_ERROR = 3.5;
 /** In cm per axis: an error that moves every fix alike, from where the tape put the field's origin and the car. */
 export const COMMON_ERROR = 4.3;
-/** `RANGE_ERROR` weighs as much as this many residuals. Few, since some tables are much worse. */
+/** `RANGE_ERROR` weighs as much as this many residuals. Few, since some teams measure much less exactly. */
 const PRIOR_WEIGHT = 3;
-/** Sound can arrive late, by an echo. Only a wrong table makes it seem early, so that costs this much more. */
+/** Sound can arrive late, by an echo. Only a wrong microphone position makes it seem early, so that costs this much more. */
 const EARLY_COST = 2.5;
-/** Without its nearest microphone a fit slides out past the corner. So with an outlier, so many cm off the field cost 1. */
+/** With a microphone left out, every so many cm off the field cost 1: without its nearest one, a fit drifts past the corner. */
 const OFF_FIELD_CM = 8;
 /** If all microphones together cost less than this, no fit without one of them can win. */
-const PLAIN_COST = 1.5;
-/** In cm: how much longer the way of an echo off the floor, the ceiling or a wall may be. */
+const UNBEATABLE_COST = 1.5;
+/** 30 to 200 cm: how much longer the way of an echo off the floor, the ceiling or a wall may be. */
 const ECHO_DETOURS = Array.from({ length: 18 }, (_, index) => 30 + 10 * index);
 
+/** x, y and the moment of sending. */
+const UNKNOWNS = 3;
+
+/** Each microphone's arrival time times the speed of sound, in cm; undefined where it heard nothing. */
 type Ranges = readonly (number | undefined)[];
 
 export interface Solution extends Position {
   used: boolean[];
+  /** How many microphones were left out. */
   outliers: number;
   /** The residuals' size per degree of freedom, in cm. */
   rangeError: number;
@@ -40,7 +45,7 @@ export interface Solution extends Position {
   expected: number[];
 }
 
-/** From ranges (arrival × speed of sound, with any common offset) to a position, leaving out outliers. */
+/** From ranges to a position, leaving out outliers. */
 export class Solver {
   readonly #kernels: Kernels;
   readonly #config: Config;
@@ -50,12 +55,12 @@ export class Solver {
 
   constructor(core: Core, config: Config) {
     const { microphones, beacon, field } = config;
-    const table = core.floats(3 * microphones.length);
-    table.values.set(microphones.flatMap(({ x, y, z }) => [x, y, z - beacon.height]));
+    const positions = core.floats(3 * microphones.length);
+    positions.values.set(microphones.flatMap(({ x, y, z }) => [x, y, z - beacon.height]));
     this.#kernels = core.kernels;
     this.#config = config;
     this.#search = core.kernels.planSearch(
-      table.pointer,
+      positions.pointer,
       microphones.length,
       -SEARCH_MARGIN,
       -SEARCH_MARGIN,
@@ -76,23 +81,23 @@ export class Solver {
     const position = withUncertainty(best, plausible);
     if (!(position.sigma <= WORST_SIGMA))
       return withUncertainty(best, [best]).sigma <= WORST_SIGMA ? 'ambiguous' : 'imprecise';
-    if (isContested(best, () => this.#fitsWithEchoes(ranges, heard))) return 'echoes';
+    if (mayBeEchoes(best, () => this.#fitsWithEchoes(ranges, heard))) return 'echoes';
     return {
       used: ranges.map((_, index) => best.used.includes(index)),
       outliers: best.outliers.length,
-      rangeError: rangeErrorOf(best),
+      rangeError: best.rangeError,
       offset: best.offset,
       expected: ranges.map((_, index) => this.#expected(best, index)),
       ...position,
     };
   }
 
-  /** All microphones, then all but each one, then the best of those but each one, as long as that can pay. */
+  /** Backward elimination: the fit of all microphones, then each left out in turn, and so on from the best while that can win. */
   #candidates(ranges: Ranges, heard: number[], allowed: number): Fit[] {
     const mostOutliers = Math.min(allowed, heard.length - FEWEST_MICROPHONES, Math.floor(heard.length / 3));
     let current = this.#fit(ranges, heard);
     const candidates = [current];
-    for (let left = 0; left < mostOutliers && current.cost > left * OUTLIER_COST + PLAIN_COST; left++) {
+    for (let left = 0; left < mostOutliers && current.cost > left * OUTLIER_COST + UNBEATABLE_COST; left++) {
       const { used } = current;
       const smaller = used.map((_, place) => this.#fit(ranges, used.toSpliced(place, 1)));
       candidates.push(...smaller);
@@ -102,15 +107,18 @@ export class Solver {
   }
 
   /**
-   * The fits in which the two last microphones were both timed on one echo, as two at the same distance can be.
-   * That takes one more unknown, as an outlier does, and so it costs as much.
+   * The fits in which the two last microphones were both timed on an echo with the same detour.
+   * The detour is one more unknown, as an outlier's error is, and so it costs as much.
    */
-  #fitsWithEchoes(ranges: Ranges, heard: number[]): Fit[] {
+  #fitsWithEchoes(ranges: Ranges, heard: number[]): EchoFit[] {
     if (heard.length <= FEWEST_MICROPHONES) return [];
-    const lastTwo = heard.toSorted((a, b) => ranges[a]! - ranges[b]!).slice(-2);
+    const inOrder = heard.toSorted((a, b) => ranges[a]! - ranges[b]!);
+    const [others, lastTwo] = [inOrder.slice(0, -2), inOrder.slice(-2)];
     return ECHO_DETOURS.map((detour) => {
       const direct = ranges.map((range, index) => (lastTwo.includes(index) ? range! - detour : range));
-      return this.#fit(direct, heard, 1);
+      const fit = this.#fit(direct, heard, 1);
+      const expected = (index: number): number => this.#expected(fit, index);
+      return { ...fit, nearerBy: Math.max(...others.map(expected)) - Math.min(...lastTwo.map(expected)) };
     });
   }
 
@@ -125,25 +133,14 @@ export class Solver {
       range === undefined || used.includes(index) ? [] : range - this.#expected({ x, y, offset }, index),
     );
     const [N, k] = [used.length - moreUnknowns, outliers.length + moreUnknowns];
-    const offField = Math.max(0, -depthInside(this.#config.field, { x, y }));
     // The negative log likelihood of Student's t: Gaussian errors whose size is itself uncertain.
-    const misfit = ((N - 3 + PRIOR_WEIGHT) / 2) * Math.log1p(E / (PRIOR_WEIGHT * RANGE_ERROR ** 2));
-    const isEarly = outliers.some((residual) => residual < 0);
+    const misfit = ((N - UNKNOWNS + PRIOR_WEIGHT) / 2) * Math.log1p(E / (PRIOR_WEIGHT * RANGE_ERROR ** 2));
+    const earlyCost = outliers.some((residual) => residual < 0) ? EARLY_COST : 0;
+    const offField = Math.max(0, -depthInside(this.#config.field, { x, y }));
     const offFieldCost = offField / OFF_FIELD_CM;
-    const cost = misfit + OUTLIER_COST * k + (isEarly ? EARLY_COST : 0) + (k > 0 ? offFieldCost : 0);
-    return {
-      x,
-      y,
-      offset,
-      used,
-      outliers,
-      E,
-      degreesOfFreedom: N - 3,
-      normal: [xx, xy, yy],
-      offField,
-      offFieldCost,
-      cost,
-    };
+    const cost = misfit + OUTLIER_COST * k + earlyCost + (k > 0 ? offFieldCost : 0);
+    const rangeError = Math.sqrt(E / (N - UNKNOWNS));
+    return { x, y, offset, used, outliers, rangeError, JtJ: [xx, xy, yy], offField, offFieldCost, cost };
   }
 
   #expected({ x, y, offset }: Point & { offset: number }, microphone: number): number {
@@ -156,10 +153,10 @@ export function ownError({ sigma }: Position): number {
   return Math.sqrt(Math.max(0, sigma ** 2 - 2 * COMMON_ERROR ** 2));
 }
 
-/** The fit's own covariance, widened by the other fits in proportion to their likelihood. */
+/** C = (3.5² + E/(N − 3)) (JᵀJ)⁻¹ + 4.3² I, widened by the other fits in proportion to their likelihood. */
 function withUncertainty(best: Fit, fits: readonly Fit[]): Position {
-  const [xx, xy, yy] = best.normal;
-  const variance = UNSEEN_ERROR ** 2 + best.E / best.degreesOfFreedom;
+  const [xx, xy, yy] = best.JtJ;
+  const variance = UNSEEN_ERROR ** 2 + best.rangeError ** 2;
   const scale = variance / (xx * yy - xy * xy);
   const covariance: Position['covariance'] = [
     yy * scale + COMMON_ERROR ** 2,

@@ -24,7 +24,9 @@ function crestOf(sound: Float32Array, rate: number): number {
 
 /** Undefined if enough microphones hear something, or if none does. */
 export function explainDeafMicrophones(sound: Take, { microphones, source }: Config): string | undefined {
-  const crests = excerptOf(sound, microphones, 0, EXAMINED_SECONDS).slopes.map((each) => crestOf(each, sound.rate));
+  const crests = excerptOf(sound, microphones, 0, EXAMINED_SECONDS).differences.map((each) =>
+    crestOf(each, sound.rate),
+  );
   const deaf = microphones.filter((_, index) => crests[index]! < CREST.noise).map(({ channel }) => channel);
   if (microphones.length - deaf.length >= FEWEST_MICROPHONES || !crests.some((crest) => crest > CREST.pulse)) return;
   return `${NO_PULSE}: channels ${deaf.join(', ')} are silent or hold only noise, and a position takes ${FEWEST_MICROPHONES} microphones. Check their cables, their channels in ${source}, and that the sound driver is not set to mono or stereo.`;

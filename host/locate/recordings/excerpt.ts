@@ -6,7 +6,7 @@ export interface Excerpt {
   rate: number;
   /** In seconds from the start of the recording. */
   start: number;
-  slopes: Float32Array[];
+  differences: Float32Array[];
 }
 
 export function excerptOf(sound: Take, microphones: readonly Microphone[], from: number, to: number): Excerpt {
@@ -24,8 +24,8 @@ export function excerptOf(sound: Take, microphones: readonly Microphone[], from:
     });
     if ((at = next) >= end) break;
   }
-  const slopes = tracks.map((track) => track.map((sample, index) => sample - (track[index - 1] ?? sample)));
-  return { rate, start: first / rate, slopes };
+  const differences = tracks.map((track) => track.map((sample, index) => sample - (track[index - 1] ?? sample)));
+  return { rate, start: first / rate, differences };
 }
 
 /** Running sums of a sound's energy. The function gives that between two samples. */

@@ -110,15 +110,15 @@ export function locateOpened(
   );
   const milliseconds = performance.now() - start;
   const rate = rateAssumed || !plain.some(fitsItsRate) ? betterRate(takes, plain, config) : undefined;
-  const rateWarning = rate === undefined ? undefined : describeRate(rate, recording, config);
+  const wrongRate = rate === undefined ? undefined : describeRate(rate, recording, config);
   const summaries = plain.map((summary, index): Summary => {
     if (summary.ok) return summary;
-    const reason = rateWarning ? `${NO_PULSE}: ${rateWarning}` : explainDeafMicrophones(takes[index]!, config);
+    const reason = wrongRate ? `${NO_PULSE}: ${wrongRate}` : explainDeafMicrophones(takes[index]!, config);
     return reason ? { ...summary, reason } : examineUnknownBeacon(takes[index]!, summary, config, options);
   });
   const warnings = [
     ...recording.warnings,
-    ...(rateWarning ? [rateWarning] : []),
+    ...(wrongRate && (rateAssumed || summaries.some(({ ok }) => ok)) ? [`this result may be wrong: ${wrongRate}`] : []),
     ...referenceWarnings(config),
     ...beaconOffers(beacon, config),
   ];
@@ -133,8 +133,8 @@ export function locateOpened(
 function describeRate(rate: number, { takes, rateAssumed }: OpenRecording, { file = 'kitt.json' }: Config): string {
   const remedy = rateAssumed
     ? `Set "audio": { "rate": ${rate} } in ${file}.`
-    : 'The file states that rate. Save it again with the rate at which it was recorded.';
-  return `the sound fits ${rate} Hz clearly better than ${takes[0].rate} Hz, so this result may be wrong. ${remedy}`;
+    : `The file's header says ${takes[0].rate} Hz. Save it again with the rate at which it was recorded.`;
+  return `the sound fits ${rate} Hz clearly better than ${takes[0].rate} Hz. ${remedy}`;
 }
 
 function beaconOffers(saved: SavedBeacon = {}, config: Config): string[] {
