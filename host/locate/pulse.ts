@@ -59,6 +59,12 @@ export function isOurs(pulse: Pulse): boolean {
   return pulse.ok || pulse.cause !== 'foreign';
 }
 
+/** Whether most of these were heard well and still gave no position. Other beacon settings would then not help. */
+export function isMostlyUnsolved(pulses: readonly Pulse[]): boolean {
+  const unsolved = pulses.filter((pulse) => !pulse.ok && pulse.cause !== 'foreign' && pulse.cause !== 'too-few');
+  return 2 * unsolved.length > pulses.length;
+}
+
 /** Whether the recorder is to blame for the refusal, whoever made the sound. */
 export function isRecorderFault({ cause }: Refusal): boolean {
   return cause === 'glitch' || cause === 'copies';

@@ -34,7 +34,7 @@ function june(file = 'x120_y100.wav') {
 
 // `npm run bench -- accuracy` sweeps all the sets.
 for (const [name, damage, sets] of [
-  ['two far microphones on an echo', DAMAGES.echo(0.0023, 0.1), ['2018', '2019', '2022-june']],
+  ['two far microphones on an echo', DAMAGES.echo(0.0023, 0.1), ['2018', '2019']],
   ['two far microphones with no direct sound', DAMAGES.echo(0.0015, 0), ['2019', '2022-may']],
   ['a channel that lags by 4 ms', DAMAGES.late(0.004), ['2018', '2021']],
 ])
@@ -137,6 +137,13 @@ real('a header with the wrong rate is named, and not the code', () => {
     /fits 48000 Hz clearly better than 44100 Hz\. The file's header says 44100/,
   );
   assert.match(locateFile({ path, config: withoutCode(config) }).warnings.join(), /fits 48000 Hz clearly better/);
+});
+
+real('echoes that happen to fit another rate are still blamed on the microphones, and not on the header', () => {
+  const { config, files } = recordingSet('2021');
+  const truth = files.find(({ x, y }) => x === 100 && y === 400);
+  const [damaged] = DAMAGES.echo(0.0023, 0.05)(readWav(truth.path), config, truth);
+  assert.match(locateAsFile(damaged, config).reason, /fit no single position/);
 });
 
 test.run();

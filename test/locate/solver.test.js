@@ -51,6 +51,10 @@ test('two far microphones that are late do not pass for a misplaced one, which i
   nearPoint(solve({ x: 230, y: 230 }, [0, 0, 0, 0, -45], { microphones: MIDDLE_FIFTH }), { x: 230, y: 230 }, 1);
 });
 
+test('an echo that trails by 8 ms does not pass for a car on the other side', () => {
+  assert.is(solve({ x: 230, y: 230 }, [0, 0, 275, 275, 0]), 'echoes');
+});
+
 test('near a corner, a table that is 10 cm wrong widens sigma and is not refused', () => {
   const config = parseConfig({});
   const solver = new Solver(new Core(), config);

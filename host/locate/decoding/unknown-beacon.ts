@@ -9,7 +9,7 @@ import { energyBetween, type Excerpt, excerptOf } from '../recordings/excerpt.js
 import { Fourier } from '../../dsp/fourier.js';
 import { LEAD_SECONDS, LONGEST_PULSE_SECONDS, readBeacon } from './read-beacon.js';
 import { locateRecording, type RecordingOptions } from '../recordings/recording.js';
-import { isRecorderFault, type Pulse, type Refusal } from '../pulse.js';
+import { isMostlyUnsolved, isRecorderFault, type Pulse, type Refusal } from '../pulse.js';
 import { NO_PULSE } from '../refusals.js';
 import type { Heard, Summary } from '../summary.js';
 import { findOnsets, findPeriod } from './train.js';
@@ -44,19 +44,17 @@ export function examineUnknownBeacon(
   const refusals = summary.pulses.filter((pulse) => !pulse.ok);
   const hasCode = config.beacon.code !== undefined;
   const refusedFor = (why: string, heard?: Heard): Summary => ({ ...summary, reason: `${NO_PULSE}: ${why}`, heard });
-  // Where most sounds were heard well and still gave no position, other beacon settings would not help.
-  const unsolved = refusals.filter(({ cause }) => cause !== 'foreign' && cause !== 'too-few');
-  const isMostlyUnsolved = 2 * unsolved.length > refusals.length;
-  if (isMostlyUnsolved && hasCode) return summary;
+  const isUnsolved = isMostlyUnsolved(refusals);
+  if (isUnsolved && hasCode) return summary;
 
   const from = Math.max(0, (refusals[0]?.time ?? 0) - RUN_UP);
   const [excerpt, fourier] = [excerptOf(sound, config.microphones, from, from + EXAMINED_SECONDS), new Fourier()];
   const period = findPeriod(excerpt, fourier);
-  if (period === undefined && isMostlyUnsolved && refusals.length > 2 && !refusals.some(isRecorderFault))
+  if (period === undefined && isUnsolved && refusals.length > 2 && !refusals.some(isRecorderFault))
     return refusedFor(
       `none of ${refusals.length} sounds repeats as a beacon does, so they may be claps that drown it. Give the beacon's "code" in the config, or record again in quiet.`,
     );
-  if (period === undefined || isMostlyUnsolved) return summary;
+  if (period === undefined || isUnsolved) return summary;
 
   const placed = refusals.find(({ stranger }) => stranger);
   const read = locateTrain(sound, { excerpt, period, placed }, refusals, config, options, fourier);

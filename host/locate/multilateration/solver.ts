@@ -25,8 +25,8 @@ const EARLY_COST = 2.5;
 const OFF_FIELD_CM = 8;
 /** If all microphones together cost less than this, no fit without one of them can win. */
 const UNBEATABLE_COST = 1.5;
-/** 30 to 200 cm: how much longer the way of an echo off the floor, the ceiling or a wall may be. */
-const ECHO_DETOURS = Array.from({ length: 18 }, (_, index) => 30 + 10 * index);
+/** 30 to 400 cm (12 ms): how much longer the way of an echo off the floor, the ceiling or a wall may be. */
+const ECHO_DETOURS = Array.from({ length: 38 }, (_, index) => 30 + 10 * index);
 
 /** x, y and the moment of sending. */
 const UNKNOWNS = 3;

@@ -4,6 +4,7 @@ import { openRecording } from '../../formats/open-recording.js';
 import { labelOf } from '../../formats/recording-name.js';
 import { type Choices, NoSoundError, type OpenRecording, type SavedBeacon } from '../../formats/sound.js';
 import { checkFormat } from '../format.js';
+import { isMostlyUnsolved } from '../pulse.js';
 import { NO_PULSE } from '../refusals.js';
 import { explainDeafMicrophones } from './deaf-microphones.js';
 import { betterRate, fitsItsRate } from './other-rate.js';
@@ -110,15 +111,17 @@ export function locateOpened(
   );
   const milliseconds = performance.now() - start;
   const rate = rateAssumed || !plain.some(fitsItsRate) ? betterRate(takes, plain, config) : undefined;
-  const wrongRate = rate === undefined ? undefined : describeRate(rate, recording, config);
+  const otherRate = rate === undefined ? undefined : describeRate(rate, recording, config);
   const summaries = plain.map((summary, index): Summary => {
     if (summary.ok) return summary;
-    const reason = wrongRate ? `${NO_PULSE}: ${wrongRate}` : explainDeafMicrophones(takes[index]!, config);
-    return reason ? { ...summary, reason } : examineUnknownBeacon(takes[index]!, summary, config, options);
+    // Arrivals that fit no position can fit one at another rate by chance, so their own reason stands beside the warning.
+    if (otherRate && !isMostlyUnsolved(summary.pulses)) return { ...summary, reason: `${NO_PULSE}: ${otherRate}` };
+    const deaf = explainDeafMicrophones(takes[index]!, config);
+    return deaf ? { ...summary, reason: deaf } : examineUnknownBeacon(takes[index]!, summary, config, options);
   });
   const warnings = [
     ...recording.warnings,
-    ...(wrongRate && (rateAssumed || summaries.some(({ ok }) => ok)) ? [`this result may be wrong: ${wrongRate}`] : []),
+    ...(otherRate ? [otherRate] : []),
     ...referenceWarnings(config),
     ...beaconOffers(beacon, config),
   ];
@@ -133,7 +136,7 @@ export function locateOpened(
 function describeRate(rate: number, { takes, rateAssumed }: OpenRecording, { file = 'kitt.json' }: Config): string {
   const remedy = rateAssumed
     ? `Set "audio": { "rate": ${rate} } in ${file}.`
-    : `The file's header says ${takes[0].rate} Hz. Save it again with the rate at which it was recorded.`;
+    : `The file's header says ${takes[0].rate} Hz. If it was recorded at ${rate} Hz, save it again with that rate.`;
   return `the sound fits ${rate} Hz clearly better than ${takes[0].rate} Hz. ${remedy}`;
 }
 
