@@ -24,7 +24,7 @@ export interface PipelineOptions {
   core?: Core;
 }
 
-/** What the default settings give. */
+/** The length of a pulse with the default settings. It is assumed where the config gives neither code nor reference. */
 export const UNKNOWN_PULSE_SECONDS = 0.0064;
 
 /** The pulse's shape depends on the carrier's phase at its start. Fewer shapes miss some real pulses. */
@@ -41,11 +41,12 @@ export function knownPulses({ beacon, audio }: Config, rate: number): Float32Arr
   return reference === undefined ? synthesized : [loadReference(reference, rate, seconds, audio.rate), ...synthesized];
 }
 
+/** Orders early looks by when their sound is complete. */
 function end(look?: EarlyLook): number {
   return look ? look.trigger + look.length : Infinity;
 }
 
-/** Blocks of samples in, pulses out. Every decision goes by stream position, so the cut of the blocks has no effect. */
+/** The localizer: blocks of samples in, pulses out. Every decision goes by stream position, so the blocks' size has no effect. */
 export class Pipeline {
   readonly #channels: number;
   readonly #spans: Spans;
@@ -54,7 +55,7 @@ export class Pipeline {
   readonly #detector: PulseDetector;
   readonly #deduplicator: Deduplicator;
   readonly #live: boolean;
-  /** The triggers of the last early looks at a steep rise, and at any. */
+  /** The triggers of the last early look at a rise of 10 dB, and of the last at any rise. No trigger gets two. */
   readonly #lookedEarly = { steep: -1, any: -1 };
 
   constructor(config: Config, { rate, channels }: StreamFormat, options: PipelineOptions = {}) {
@@ -81,19 +82,16 @@ export class Pipeline {
     return this.#deduplicator.take();
   }
 
-  /** Takes the look whose sound was there first. Returns whether there was one. */
+  /** Examines the next whole window, or an early look if that is complete sooner. Returns whether there was either. */
   #lookOnce(): boolean {
     const trigger = this.#intake.nextTrigger();
     if (this.#live && this.#examineEarly((trigger ?? Infinity) + this.#spans.window)) return true;
     if (trigger === undefined) return false;
     const { slack, window } = this.#spans;
-    if (!this.#gate.passes(this.#intake, trigger)) this.#intake.skipTo(trigger + slack);
-    else
-      this.#settle(
-        this.#detector.examine(this.#intake, trigger, this.#deduplicator.isHolding(trigger)),
-        trigger,
-        window,
-      );
+    if (this.#gate.passes(this.#intake, trigger)) {
+      const verdict = this.#detector.examine(this.#intake, trigger, this.#deduplicator.isHolding(trigger));
+      this.#settle(verdict, trigger, window);
+    } else this.#intake.skipTo(trigger + slack);
     return true;
   }
 

@@ -4,7 +4,7 @@ import type { Unsolved } from './multilateration/fit.js';
 /** What one microphone made of one pulse. */
 export interface Reading {
   channel: number;
-  /** `outlier`: heard, but at a time that the others contradict. `unheard`: sound, but no pulse in it. */
+  /** `outlier`: heard, but at a time that the others contradict, and so left out. `unheard`: sound, but no pulse in it. */
   state: 'used' | 'outlier' | 'unheard' | 'silent';
   /** Seconds from the start of the stream. */
   arrival?: number;
@@ -53,6 +53,10 @@ export interface Refusal extends Evidence {
 }
 
 export type Pulse = Fix | Refusal;
+
+export function positionOf({ x, y, sigma, covariance }: Position): Position {
+  return { x, y, sigma, covariance };
+}
 
 /** Whether it may have come from our beacon, even if it gave no fix. */
 export function isOurs(pulse: Pulse): boolean {

@@ -32,6 +32,7 @@ export function summarize(found: readonly Pulse[], config: Config, listen?: List
   const elsewhere = fixes.filter(
     (fix) => distance(fix, last) > Math.max(MOVED.cm, MOVED.sigmas * Math.max(ownError(fix), ownError(last))),
   );
+  // One fix elsewhere may be wrong, unless it is the first.
   const moved = elsewhere.length >= 2 || elsewhere[0] === fixes[0];
   const counted = moved ? [last] : fixes;
   const centre = medianPoint(counted);

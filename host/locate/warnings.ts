@@ -8,10 +8,10 @@ import type { Pulse, Reading } from './pulse.js';
 /** What was wrong with each microphone in at least half of these pulses, and which ones clipped. */
 export function microphoneWarnings(pulses: readonly Pulse[], { microphones, source }: Config): string[] {
   const fixes = pulses.filter(({ ok }) => ok);
-  const telling = fixes.length > 0 ? fixes : pulses;
+  const judged = fixes.length > 0 ? fixes : pulses;
   return microphones.flatMap((microphone, index) => {
     const name = nameMicrophone(index, microphone);
-    const readings = telling.map((pulse) => pulse.microphones[index]!);
+    const readings = judged.map((pulse) => pulse.microphones[index]!);
     const mostly = (...states: Reading['state'][]): boolean =>
       readings.length > 0 && readings.filter(({ state }) => states.includes(state)).length >= readings.length / 2;
 

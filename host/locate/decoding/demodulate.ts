@@ -2,7 +2,10 @@
 
 import { CODE_BITS } from '../../audio/beacon-pulse.js';
 
+/** How many of the best partial codes are carried on to the next bit. */
 const BEAM_WIDTH = 4;
+/** The pulse's start is not known exactly, so this many are tried within each bit's length. */
+const STARTS_PER_BIT = 3;
 
 export interface Demodulated {
   code: number;
@@ -10,23 +13,27 @@ export interface Demodulated {
   energy: number;
 }
 
-function copyEntry(source: Float64Array, from: number, target: Float64Array, to: number): void {
-  target[to] = source[from]!;
-  target[to + 1] = source[from + 1]!;
-  target[to + 2] = source[from + 2]!;
-  target[to + 3] = source[from + 3]!;
-  target[to + 4] = source[from + 4]!;
+/** A code up to some bit, and the complex sum (`re`, `im`) of the baseband over its 1 bits. */
+interface Candidate extends Demodulated {
+  ones: number;
+  re: number;
+  im: number;
 }
 
-/** The sound, turned back by the carrier's phase and summed up to each sample, so that any bit's sum takes one step. */
+/** Puts a candidate into a beam that is sorted by energy, and drops the weakest if the beam is then too wide. */
+function insert(beam: Candidate[], candidate: Candidate): void {
+  let place = beam.length;
+  for (; place > 0 && beam[place - 1]!.energy < candidate.energy; place--) beam[place] = beam[place - 1]!;
+  beam[place] = candidate;
+  if (beam.length > BEAM_WIDTH) beam.pop();
+}
+
+/** The sound, mixed down by the carrier to complex baseband. It is kept as a running sum, so any bit's sum is one subtraction. */
 export class Baseband {
   readonly #re: Float64Array;
   readonly #im: Float64Array;
   readonly #carrier: number;
   readonly #rate: number;
-  /** Code, number of ones, sum (real and imaginary) and energy of each survivor, and of each one's two children. */
-  readonly #beam = new Float64Array(5 * BEAM_WIDTH);
-  readonly #children = new Float64Array(10 * BEAM_WIDTH);
 
   constructor(sound: Float32Array, carrier: number, rate: number) {
     [this.#re, this.#im] = [new Float64Array(sound.length + 1), new Float64Array(sound.length + 1)];
@@ -44,7 +51,7 @@ export class Baseband {
   /** The best code whose first 1 bit begins between these samples. */
   read(bitRate: number, from: number, to: number): Demodulated {
     const samplesPerBit = this.#rate / bitRate;
-    // Each 0 bit holds the carrier back, so the bits after it must be turned forward by this much.
+    // The carrier pauses during each 0 bit, so the phase of the bits after it must be advanced by this angle.
     const turn = (2 * Math.PI * this.#carrier) / bitRate;
     const turns = new Float64Array(2 * CODE_BITS);
     for (let zeros = 0; zeros < CODE_BITS; zeros++) {
@@ -52,7 +59,7 @@ export class Baseband {
       turns[2 * zeros + 1] = Math.sin(zeros * turn);
     }
     let best = { code: 0, energy: 0 };
-    for (let start = from; start <= to; start += samplesPerBit / 3) {
+    for (let start = from; start <= to; start += samplesPerBit / STARTS_PER_BIT) {
       const found = this.#readFrom(start, samplesPerBit, turns);
       if (found.energy > best.energy) best = found;
     }
@@ -60,43 +67,23 @@ export class Baseband {
   }
 
   #readFrom(start: number, samplesPerBit: number, turns: Float64Array): Demodulated {
-    const beam = this.#beam.fill(0);
-    const children = this.#children;
-    const last = this.#re.length - 1;
-    for (let bit = 0, survivors = 1; bit < CODE_BITS; bit++) {
-      const from = Math.min(last, Math.round(start + bit * samplesPerBit));
-      const to = Math.min(last, Math.round(start + (bit + 1) * samplesPerBit));
-      const bitRe = this.#re[to]! - this.#re[from]!;
-      const bitIm = this.#im[to]! - this.#im[from]!;
-      let count = 0;
-      for (let at = 0; at < 5 * survivors; at += 5) {
-        const ones = (beam[at + 1]! + 1) | 0;
-        const cos = turns[2 * (bit + 1 - ones)]!;
-        const sin = turns[2 * (bit + 1 - ones) + 1]!;
-        const re = beam[at + 2]! + bitRe * cos - bitIm * sin;
-        const im = beam[at + 3]! + bitRe * sin + bitIm * cos;
-        children[count++] = beam[at]! + ((1 << bit) >>> 0);
-        children[count++] = ones;
-        children[count++] = re;
-        children[count++] = im;
-        children[count++] = (re * re + im * im) / ones;
-        if (bit === 0) continue;
-        copyEntry(beam, at, children, count);
-        count += 5;
+    const boundary = (bit: number): number => Math.min(this.#re.length - 1, Math.round(start + bit * samplesPerBit));
+    let beam: Candidate[] = [{ code: 0, ones: 0, re: 0, im: 0, energy: 0 }];
+    for (let bit = 0; bit < CODE_BITS; bit++) {
+      const bitRe = this.#re[boundary(bit + 1)]! - this.#re[boundary(bit)]!;
+      const bitIm = this.#im[boundary(bit + 1)]! - this.#im[boundary(bit)]!;
+      const next: Candidate[] = [];
+      for (const before of beam) {
+        const ones = before.ones + 1;
+        const zeros = bit - before.ones;
+        const re = before.re + bitRe * turns[2 * zeros]! - bitIm * turns[2 * zeros + 1]!;
+        const im = before.im + bitRe * turns[2 * zeros + 1]! + bitIm * turns[2 * zeros]!;
+        insert(next, { code: before.code + ((1 << bit) >>> 0), ones, re, im, energy: (re * re + im * im) / ones });
+        // A 0 bit adds nothing. The first bit is a 1, since leading zeros are silent.
+        if (bit > 0) insert(next, before);
       }
-      survivors = Math.min(BEAM_WIDTH, (count / 5) | 0);
-      for (let at = 0; at < 5 * survivors; at += 5) {
-        let top = 0;
-        for (let child = 5, most = children[4]!; child < count; child += 5) {
-          const energy = children[child + 4]!;
-          if (energy <= most) continue;
-          most = energy;
-          top = child;
-        }
-        copyEntry(children, top, beam, at);
-        children[top + 4] = -1;
-      }
+      beam = next;
     }
-    return { code: beam[0]!, energy: beam[4]! / samplesPerBit };
+    return { code: beam[0]!.code, energy: beam[0]!.energy / samplesPerBit };
   }
 }

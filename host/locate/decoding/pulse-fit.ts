@@ -28,13 +28,14 @@ export class PulseFit {
   /** Each microphone's sound from just before the pulse, with unit energy. */
   readonly #sounds: Float32Array[];
 
-  /** Lines the sounds up on a pulse like `rough`, which begins within their first `searched` samples. */
+  /** Aligns the sounds with a pulse like `rough`, which begins within their first `searched` samples. */
   constructor(sounds: readonly Float32Array[], rate: number, searched: number, rough: PulseSettings, fourier: Fourier) {
     this.#rate = rate;
     const taps = (this.#taps = Math.round(RESPONSE_SECONDS * rate));
     const steps = whiten(pulseSteps(rough, rate, 0.25), Infinity);
     this.#sounds = sounds.map((sound) => {
       const match = fourier.correlationEnvelope(sound.subarray(0, searched + taps + steps.length), steps);
+      // The filter's taps are placed over the stretch in which the correlation holds the most energy.
       let [start, most] = [0, 0];
       for (let index = 0, energy = 0; index < searched + taps && index < match.length; index++) {
         energy += match[index]! ** 2 - (match[index - taps + 8] ?? 0) ** 2;
@@ -128,7 +129,7 @@ function levinson(
   crosses: readonly Float32Array[],
 ): { predictor: Float64Array; explained: number } {
   const predictor = new Float64Array(auto.length).fill(1, 0, 1);
-  // The small extra keeps frequencies with no sound from counting.
+  // Adding 0.3% to the diagonal regularizes R, so that frequencies with no sound do not count.
   let [error, explained] = [1.003 * auto[0]! + 1e-30, 0];
   const dot = (values: Float32Array, order: number): number => {
     let total = 0;

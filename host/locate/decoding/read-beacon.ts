@@ -19,11 +19,15 @@ export const LONGEST_PULSE_SECONDS = CODE_BITS / BIT_RATES[0]!;
 /** So many pairs of carrier and bit rate are tried on every microphone. Each costs a demodulation. */
 const TIMINGS_KEPT = 10;
 /** So many of the codes that this gives are then improved bit by bit, which costs much more. */
-const MENDED = 4;
-/** A guess stays in the running with this share of the best one's fit. The spectrum then decides. */
+const CLIMBED = 4;
+/** Guesses that explain this share of what the best one does are kept. The power spectrum then decides among them. */
 const AS_GOOD = 0.75;
+/** A code with fewer 1 bits is little more than a click, which matches any sharp sound. */
 const FEWEST_ONES = 6;
+/** The whitening filter is fitted to this much of the sound, which the pulse dominates. */
 const WHITENED_SECONDS = 0.02;
+/** The patterns of bits that hill climbing flips: a few while several guesses remain, and more for the winner. */
+const FLIPS = { quick: [0b1, 0b11], thorough: [0b1, 0b11, 0b101, 0b1001, 0b111, 0b1111] };
 
 /** `sounds` are one pulse on each microphone, the clearest first. An `expected` timing is tried whether round or not. */
 export function readBeacon(
@@ -39,10 +43,12 @@ export function readBeacon(
       .filter((bitRate) => bitRate <= carrier && carrier < rate / 2)
       .map((bitRate) => ({ carrier, bitRate })),
   );
-  // Whitening lets a faint carrier through, but also the harmonics and side bands of a loud one.
+  // 1. Demodulate with every timing, and keep the strongest. Both a plain and a whitened sound are tried, since
+  // whitening lets a faint carrier through, but also the harmonics and side bands of a loud one.
   const likely = [sounds[0]!, whitened[1] ?? whitened[0]!].flatMap((sound) =>
     demodulate(sound, rate, timings).slice(0, TIMINGS_KEPT),
   );
+  // 2. Rank the codes that these timings give on each microphone, by a least-squares fit of the whole pulse.
   const searched = Math.round(2 * LEAD_SECONDS * rate);
   const fitTo = (rough: PulseSettings): PulseFit => new PulseFit(whitened, rate, searched, rough, fourier);
   const guesses = whitened
@@ -51,10 +57,11 @@ export function readBeacon(
     .map((rough) => fitTo(rough).score(rough))
     .sort((a, b) => b.share - a.share);
   const distinct = guesses.filter((guess, index) => guesses.findIndex((other) => isSameTiming(other, guess)) === index);
-  const finalists = distinct.slice(0, MENDED).flatMap((guess) => {
-    const mended = mend(fitTo(guess), guess, [0b1, 0b11]);
-    const fit = fitTo(mended);
-    return [mended, ...lookAlikes(mended).map((settings) => fit.score(settings))];
+  // 3. Improve the best few bit by bit, and choose among them and their aliases by the power spectrum.
+  const finalists = distinct.slice(0, CLIMBED).flatMap((guess) => {
+    const improved = hillClimb(fitTo(guess), guess, FLIPS.quick);
+    const fit = fitTo(improved);
+    return [improved, ...aliases(improved).map((settings) => fit.score(settings))];
   });
   const best = Math.max(...finalists.map(({ share }) => share));
   const misfitOf = spectralMisfit(sounds, rate, fourier);
@@ -62,16 +69,18 @@ export function readBeacon(
     finalists.filter(({ share }) => share >= AS_GOOD * best),
     (guess) => misfitOf(guess) - Math.log(guess.share) / 2,
   );
-  const polished = (winner ? shifts(winner) : []).map((guess) => mend(fitTo(guess), guess, [0b1, 0b11]));
+  // 4. The first bit may have been missed or made up, so try the winner from other starts.
+  const polished = (winner ? shifts(winner) : []).map((guess) => hillClimb(fitTo(guess), guess, FLIPS.quick));
   const last = minBy(polished, ({ share }) => -share);
-  return last && mend(fitTo(last), last, [0b1, 0b11, 0b101, 0b1001, 0b111, 0b1111]);
+  return last && hillClimb(fitTo(last), last, FLIPS.thorough);
 }
 
 /**
- * The fit's filter can turn a carrier into another that has whole cycles more or less to a bit. It can also turn a code
- * into the list of its changes, with half a cycle more or less, since the carrier then holds each level until the next change.
+ * Other settings that the least-squares fit cannot tell from these, because a short filter turns one pulse into the other.
+ * They have a carrier with whole or half cycles more or less in each bit. With half cycles, each 1 bit flips the level and a
+ * 0 bit holds it, so a code also resembles its differential encoding (`code ^ (code << 1)`) and its decoding (`levels`).
  */
-function lookAlikes({ code, carrier, bitRate }: PulseSettings): PulseSettings[] {
+function aliases({ code, carrier, bitRate }: PulseSettings): PulseSettings[] {
   let levels = code;
   for (let shift = 1; shift < CODE_BITS; shift *= 2) levels ^= levels << shift;
   const ended = onesIn(code) % 2 === 0 ? levels : levels & (2 ** (CODE_BITS - Math.clz32(code)) - 1);
@@ -99,7 +108,7 @@ function demodulate(sound: Float32Array, rate: number, timings: readonly Timing[
 }
 
 /** Flips these patterns of bits, anywhere in the code, for as long as that explains more. */
-function mend(fit: PulseFit, guess: PulseSettings, patterns: readonly number[]): FittedPulse {
+function hillClimb(fit: PulseFit, guess: PulseSettings, patterns: readonly number[]): FittedPulse {
   let best = fit.score(guess);
   for (let before; before !== best;) {
     before = best;

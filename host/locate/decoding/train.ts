@@ -4,9 +4,9 @@ import { median, minBy } from '../../base/numbers.js';
 import { energyBetween, type Excerpt } from '../recordings/excerpt.js';
 import type { Fourier } from '../../dsp/fourier.js';
 
-/** 32 bits at the highest bit rate take half of this, in seconds. */
+/** In seconds: twice the shortest usual pulse. */
 const SHORTEST_PERIOD = 0.012;
-/** At a train's period, its autocorrelation stands at least this far above the usual. */
+/** At a train's period, its autocorrelation (0 to 1) stands at least this far above its median. */
 const LEAST_PROMINENCE = 0.3;
 /** A multiple of the period correlates as well, so the shortest lag with this share of the highest peak is the period. */
 const NEARLY = 0.85;
@@ -17,19 +17,19 @@ const [AFTER, BEFORE] = [0.002, 0.005];
 export function findPeriod({ differences, rate }: Excerpt, fourier: Fourier): number | undefined {
   const { length } = differences[0]!;
   const first = Math.round(SHORTEST_PERIOD * rate);
-  const likeness = new Float32Array(Math.max(0, Math.floor(0.6 * length) - first));
+  const autocorrelation = new Float32Array(Math.max(0, Math.floor(0.6 * length) - first));
   for (const sound of differences) {
     const [match, energy] = [fourier.correlationEnvelope(sound, sound), energyBetween(sound)];
     const floor = 0.01 * energy(0, length);
-    for (let lag = first; lag < first + likeness.length; lag++)
-      likeness[lag - first]! +=
+    for (let lag = first; lag < first + autocorrelation.length; lag++)
+      autocorrelation[lag - first]! +=
         match[lag]! / (floor + Math.sqrt(energy(0, length - lag) * energy(lag, length))) / differences.length;
   }
-  const highest = likeness.reduce((top, value) => Math.max(top, value), 0);
-  if (!(highest - median(Array.from(likeness.filter((_, index) => index % 64 === 0))) >= LEAST_PROMINENCE))
+  const highest = autocorrelation.reduce((top, value) => Math.max(top, value), 0);
+  if (!(highest - median(Array.from(autocorrelation.filter((_, index) => index % 64 === 0))) >= LEAST_PROMINENCE))
     return undefined;
-  const near = likeness.findIndex((value) => value >= NEARLY * highest);
-  const top = likeness.subarray(near, near + first / 2);
+  const near = autocorrelation.findIndex((value) => value >= NEARLY * highest);
+  const top = autocorrelation.subarray(near, near + first / 2);
   return (first + near + top.indexOf(Math.max(...top))) / rate;
 }
 

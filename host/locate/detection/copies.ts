@@ -1,5 +1,5 @@
 // Two channels that carry the same sound hear every pulse at the same moment, which passes for a car midway between them.
-// Real microphones each have noise of their own, so one is never a multiple of another to within less than that noise.
+// Each real microphone has noise of its own. So if a multiple of one channel cancels even the noise of another, it is a copy.
 
 import { energyOf } from '../../base/numbers.js';
 import type { PerMicrophone, Timing } from '../timing/arrivals.js';
@@ -8,7 +8,7 @@ import type { PerMicrophone, Timing } from '../timing/arrivals.js';
 const SAME_ARRIVAL = 2;
 /** The noise is the power of the quietest stretch of this many samples. */
 const STRETCH = 128;
-/** Between real microphones, at least one's whole noise is left. Between copies, under this share of it. */
+/** Subtracting a real microphone leaves at least all of the other's noise. Subtracting a copy leaves under this share. */
 const LEFT_OF_NOISE = 0.25;
 /** The power that rounding both copies to 16 bits can leave: a twelfth of a step squared, each. */
 const ROUNDING = (2 / 12) * 2 ** -30;

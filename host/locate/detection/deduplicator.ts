@@ -1,7 +1,7 @@
 import { distance } from '../../base/geometry.js';
 import type { Fix, Pulse, Refusal } from '../pulse.js';
 
-/** Two beacons cannot be closer than a car is wide. */
+/** Two fixes this close are of one beacon, since two beacons cannot be closer than a car is wide. */
 const SAME_SOURCE_CM = 40;
 /** Walls and ceiling return separate echoes for this long; later ones merge into reverberation, which triggers nothing. */
 const ECHO_SECONDS = 0.06;

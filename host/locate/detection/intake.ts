@@ -5,7 +5,7 @@ import type { Spans } from './spans.js';
 
 /** One `take` accepts at most this many frames. */
 export const TAKE_FRAMES = 2048;
-/** The kernels take frames in whole vectors. */
+/** The SIMD kernels take this many frames at a time. */
 const STEP = 4;
 
 /** A chance to look at a pulse before its whole window is there. */
@@ -15,7 +15,10 @@ export interface EarlyLook {
   length: number;
 }
 
-/** The recent past of the stream. Positions count samples from its start. */
+/**
+ * Step 1 of docs/localization.md: band-pass filters the stream, keeps its recent past in a ring buffer, and finds the triggers.
+ * A trigger is a rise of the short-term over the long-term power (STA/LTA). Positions count samples from the stream's start.
+ */
 export class Intake {
   /** Where the sound ends and padding begins. */
   end = Infinity;
@@ -80,16 +83,16 @@ export class Intake {
   }
 
   /**
-   * The next rise, as soon as a pulse has had the time to pass the last microphone that shared it. A whole window also
-   * waits for a microphone as far off as any can be. Counting only `steep` rises looks past a noise just before a pulse.
+   * The next trigger, as soon as its pulse has passed the last microphone. That is sooner than its whole window, which allows
+   * for the longest delay on the field. With `steep`, only rises of 10 dB count, which skips a faint noise just before a pulse.
    */
   earlyLook(steep: boolean): EarlyLook | undefined {
     const { frame, spread, pulse, shortFade, window, trigger } = this.#spans;
-    const closed = Math.floor(this.#taken / frame);
-    const skipped = this.#findRise(this.#nextFrame, closed - this.#nextFrame, 1, steep);
+    const complete = Math.floor(this.#taken / frame);
+    const skipped = this.#findRise(this.#nextFrame, complete - this.#nextFrame, 1, steep);
     if (skipped < 0) return undefined;
     const first = this.#nextFrame + skipped;
-    const reach = Math.min(closed - first, Math.ceil(spread / frame) + 1);
+    const reach = Math.min(complete - first, Math.ceil(spread / frame) + 1);
     const last = this.#findRise(first, reach, this.#microphones, steep);
     // The fade may begin in the pulse's last millisecond.
     const length = trigger + last * frame + pulse + shortFade - frame;

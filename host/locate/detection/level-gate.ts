@@ -3,7 +3,7 @@ import type { Core, CoreArray } from '../../dsp/core.js';
 import type { Intake } from './intake.js';
 import type { Spans } from './spans.js';
 
-/** −6 dB. A car that moves away from some microphones nears others, so most hear its next pulse louder than this. */
+/** −6 dB, of the last pulse's energy. A car that leaves some microphones nears others, so most hear its next pulse louder. */
 const FAINT = 0.25;
 /** A pulse's level is trusted for this many seconds, which spans the slowest usual repetition. */
 const MEMORY_SECONDS = 1.1;
@@ -25,6 +25,7 @@ export class LevelGate {
     this.#spans = spans;
     this.#microphones = microphones;
     this.#knowsPulse = knowsPulse;
+    // The kernel writes four values at a time.
     this.#lastPulse = core.floats(microphones + 3);
     this.#now = core.floats(microphones + 3);
   }

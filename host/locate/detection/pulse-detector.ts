@@ -1,3 +1,5 @@
+// Steps 2 to 5 of docs/localization.md for one trigger, and the checks that refuse a pulse.
+
 import { isPeriodic } from '../../audio/beacon-pulse.js';
 import { formatCode } from '../../base/code.js';
 import { formatPoint, speedOfSound } from '../../base/geometry.js';
@@ -24,7 +26,7 @@ import {
   type Fix,
   isRecorderFault,
   isUnanimous,
-  type Position,
+  positionOf,
   type Pulse,
   type Reading,
   type Refusal,
@@ -40,16 +42,21 @@ export interface Verdict {
   resume: number;
 }
 
-/** Times that are not sure must agree this well, in cm. */
-const UNSURE_RANGE_ERROR = 5;
-/** A microphone this many cm from where the others put it heard the pulse itself, so that more sound would change nothing. */
-const MISPLACED = 25;
-/** Arrivals within this many cm of each other on every microphone came from the recorder, not through the air. */
+/** In cm: the `rangeError` within which the microphones agree closely. Faint arrivals count only if they do. */
+const CLOSE_AGREEMENT = 5;
+/** In cm: the largest residual of a fix at the very start of a recording, which may be the echo of a pulse that was cut off. */
+const WORST_RESIDUAL_AT_START = 10;
+/** In cm: the largest residual of an early look's fix. Such a microphone is misplaced, so the whole window would change nothing. */
+const WORST_EARLY_RESIDUAL = 25;
+/**
+ * In cm. Arrivals this close together on every microphone are a jump in the recording, not a sound. They must be closer where
+ * they also fit a position, as those of a car at the centre of four microphones do.
+ */
 const SIMULTANEOUS = { ifAllFit: 2, otherwise: 12 };
-/** A foreign sound may be this many dB fainter and still be placed: it never becomes our position. */
-const STRANGER_ALLOWANCE = 5;
-/** How far outside the recording a whole pulse may seem to begin, in seconds. */
-const EDGE_TOLERANCE = 0.0004;
+/** In dB: another source may begin this much less suddenly and still be located, since it never becomes our position. */
+const FOREIGN_ALLOWANCE = 5;
+/** In seconds: how far before the recording a whole pulse may seem to begin. */
+const START_TOLERANCE = 0.0004;
 
 /** Decides what the sound around a trigger is: our pulse, someone else's, or nothing. */
 export class PulseDetector {
@@ -93,11 +100,14 @@ export class PulseDetector {
       const timings = timeArrivals(arrivals, rate, this.#periodic);
       if (!timings.every((timing) => timing && timing.position + pulse <= length)) return undefined;
       const fix = this.#locate(timings, true, afterRefusal);
-      return fix?.ok && (isUnanimous(fix) || worstResidual(fix) <= MISPLACED) ? this.#accept(fix, trigger) : undefined;
+      return fix?.ok && (isUnanimous(fix) || worstResidual(fix) <= WORST_EARLY_RESIDUAL)
+        ? this.#accept(fix, trigger)
+        : undefined;
     }
     return undefined;
   }
 
+  /** The search goes on once this pulse has passed the last microphone. */
   #accept(pulse: Fix, trigger: number): Verdict {
     const { rate, history } = this.#spans;
     const last = Math.max(
@@ -106,6 +116,7 @@ export class PulseDetector {
     return { pulse, resume: Math.max(trigger + history, last * rate + this.#spans.pulse) };
   }
 
+  /** Tries each known shape of our pulse. Failing that, locates the sound as an unknown one. */
   #identify(afterRefusal: boolean): Pulse | undefined {
     const { rate, trigger, history, window } = this.#spans;
     const onsets = this.#window.findOnsets();
@@ -123,22 +134,22 @@ export class PulseDetector {
       if (pulse?.ok) break;
     }
     if (mayBeCutOff)
-      return pulse?.ok && isUnanimous(pulse) && worstResidual(pulse) <= 2 * UNSURE_RANGE_ERROR ? pulse : undefined;
+      return pulse?.ok && isUnanimous(pulse) && worstResidual(pulse) <= WORST_RESIDUAL_AT_START ? pulse : undefined;
     if (pulse?.ok || pulse?.cause === 'copies') return pulse;
-    if (code === undefined ? sudden : !pulse && isSudden(onsets, STRANGER_ALLOWANCE)) {
+    if (code === undefined ? sudden : !pulse && isSudden(onsets, FOREIGN_ALLOWANCE)) {
       const unknown = this.#locateUnknown(onsets, afterRefusal);
-      // A faint sound that has no position is not worth a refusal.
+      // A faint sound that has no position is not reported.
       if (unknown && (sudden || unknown.ok)) pulse = code === undefined ? unknown : asForeign(unknown, code);
     }
-    // What fails at either end of a recording is most likely part of a pulse, which is not worth a refusal.
+    // A sound that fails at either end of a recording is most likely a pulse that was cut off, and is not reported.
     return pulse?.ok || (!nearStart && this.#window.end >= window) ? pulse : undefined;
   }
 
-  /** By its onsets; failing that, by deconvolving with the pulse as the clearest channel heard it. */
+  /** Locates a sound by its onsets. Failing that, deconvolves it with the pulse as the clearest channel heard it. */
   #locateUnknown(onsets: PerMicrophone<Edge>, afterRefusal: boolean): Pulse | undefined {
     const byOnsets = this.#locate(timeOnsets(onsets), false, afterRefusal);
     if (!byOnsets || byOnsets.ok || byOnsets.cause === 'copies') return byOnsets;
-    const arrivals = this.#window.findArrivals(this.#window.borrowPulse(onsets), onsets);
+    const arrivals = this.#window.findArrivals(this.#window.templateFromSound(onsets), onsets);
     const byResponses = arrivals && this.#locate(timeArrivals(arrivals, this.#spans.rate, true), false, afterRefusal);
     return byResponses?.ok ? byResponses : byOnsets;
   }
@@ -174,51 +185,52 @@ export class PulseDetector {
     return `channels ${channels.join(' and ')} carry the same sound`;
   }
 
-  #isGlitch(arrivals: number[], solution: Solution | string): boolean {
+  #isGlitch(timings: PerMicrophone<Timing>, solution: Solution | Unsolved): boolean {
+    const arrivals = heard(timings).map(({ position }) => position);
     const spread = (Math.max(...arrivals) - Math.min(...arrivals)) * this.#cmPerSample;
-    const allFit = allAgree(solution) && arrivals.length === this.#config.microphones.length;
+    const allFit = allAgree(solution) && arrivals.length === timings.length;
     return arrivals.length >= FEWEST_MICROPHONES - 1 && spread <= SIMULTANEOUS[allFit ? 'ifAllFit' : 'otherwise'];
   }
 
+  /** From arrival times to a fix or a refusal. Undefined for a sound that this window does not hold whole. */
   #locate(heardAt: PerMicrophone<Timing>, recognized: boolean, afterRefusal: boolean): Pulse | undefined {
     const { rate, trigger, slack, frame, pulse } = this.#spans;
     const { start, known, end } = this.#window;
-    // The window may end too soon for a pulse that begins well after the trigger; it will get its own.
-    const isLate = (timing: Timing | undefined): boolean => !timing || timing.position > trigger + slack + frame;
-    if (heardAt.every(isLate)) return undefined;
-    const { timings, solution: solved } = this.#solvePastEchoes(heardAt);
-    const arrivals = timings.map((timing) => timing?.position);
-    let solution: Solution | keyof typeof REASONS = solved;
-    if (!recognized && this.#isGlitch(heard(arrivals), solution)) solution = 'glitch';
-    const used = typeof solution === 'string' ? undefined : solution.used;
-    const counted = heard(timings.filter((_, index) => used?.[index] ?? true));
-    const first = Math.min(...counted.map(({ position }) => position));
-    if (counted.every(isLate)) return undefined;
+    // The window may end too soon for a pulse that begins well after the trigger. That pulse gets a window of its own.
+    const isLate = ({ position }: Timing): boolean => position > trigger + slack + frame;
+    if (heard(heardAt).every(isLate)) return undefined;
+    const { timings, solution } = this.#solvePastEchoes(heardAt);
+    const isGlitch = !recognized && this.#isGlitch(timings, solution);
+    const used = heard(timings.filter((_, index) => isGlitch || typeof solution === 'string' || solution.used[index]));
+    if (used.every(isLate)) return undefined;
 
-    if (typeof solution !== 'string' && !hasEnoughEvidence(counted, solution)) solution = 'too-few';
-    const refusal = (cause: Refusal['cause'], reason: string): Refusal => ({
-      ok: false,
-      time: (start + first) / rate,
-      cause,
-      reason,
-      ...this.#evidence(arrivals, recognized),
-    });
-    const copies = this.#describeCopies(heardAt, solved);
+    const arrivals = timings.map((timing) => timing?.position);
+    const refusal = (cause: Refusal['cause'], reason: string): Refusal => {
+      const time = (start + Math.min(...used.map(({ position }) => position))) / rate;
+      return { ok: false, time, cause, reason, ...this.#evidence(arrivals, recognized) };
+    };
+    const copies = this.#describeCopies(heardAt, solution);
     if (copies) return refusal('copies', copies);
+    if (isGlitch) return refusal('glitch', REASONS.glitch);
     if (typeof solution === 'string') return refusal(solution, REASONS[solution]);
+    if (!hasEnoughEvidence(used, solution)) return refusal('too-few', REASONS['too-few']);
+
     const expected = solution.expected.map((range) => range / this.#cmPerSample);
-    if (Math.min(...expected) < known - EDGE_TOLERANCE * rate || Math.max(...expected) + pulse / 2 > end)
-      return undefined;
+    const [first, last] = [Math.min(...expected), Math.max(...expected)];
+    const isCutOff = first < known - START_TOLERANCE * rate || last + pulse / 2 > end;
     // A refusal must not turn into a fix merely because the window has moved past the first arrival.
-    if (afterRefusal && (Math.min(...expected) < trigger - slack || this.#missesLoudest(arrivals))) return undefined;
+    const isPassed = afterRefusal && (first < trigger - slack || this.#missesLoudest(arrivals));
+    if (isCutOff || isPassed) return undefined;
     const time = (start + solution.offset / this.#cmPerSample) / rate;
     return { ok: true, time, ...positionOf(solution), recognized, ...this.#evidence(arrivals, recognized, solution) };
   }
 
+  /** The loudest microphone is the nearest. If it has no arrival, the pulse reached it before this window. */
   #missesLoudest(arrivals: PerMicrophone<number>): boolean {
     return arrivals[minBy(arrivals.keys(), (index) => -this.#window.channels[index]!.level.peak)!] === undefined;
   }
 
+  /** What each microphone made of the pulse. */
   #evidence(
     arrivals: PerMicrophone<number>,
     recognized: boolean,
@@ -247,17 +259,13 @@ export class PulseDetector {
 
 /** Whether every microphone that heard the pulse agrees closely. */
 function allAgree(solution: Solution | string): solution is Solution {
-  return typeof solution !== 'string' && solution.outliers === 0 && solution.rangeError <= UNSURE_RANGE_ERROR;
+  return typeof solution !== 'string' && solution.outliers === 0 && solution.rangeError <= CLOSE_AGREEMENT;
 }
 
-/** Four times fit some position by chance too often to be trusted on their fit alone. */
+/** Four arrivals often fit some position by chance. So four must each be clear, or else more than four must agree closely. */
 function hasEnoughEvidence(used: Timing[], { rangeError }: Solution): boolean {
-  if (used.filter(({ sure }) => sure).length >= FEWEST_MICROPHONES) return true;
-  return used.length > FEWEST_MICROPHONES && rangeError <= UNSURE_RANGE_ERROR;
-}
-
-function positionOf({ x, y, sigma, covariance }: Position): Position {
-  return { x, y, sigma, covariance };
+  if (used.filter(({ clear }) => clear).length >= FEWEST_MICROPHONES) return true;
+  return used.length > FEWEST_MICROPHONES && rangeError <= CLOSE_AGREEMENT;
 }
 
 function asForeign(pulse: Pulse, code: number): Refusal {

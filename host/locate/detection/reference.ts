@@ -9,11 +9,11 @@ import { loadTake, type Recording } from '../../formats/sound.js';
 
 /** Enough for several pulses at the slowest usual repetition. */
 export const SEARCH_SECONDS = 10;
-/** A pulse begins where its slope first reaches this share of the steepest. */
+/** A pulse begins where the step from one sample to the next first reaches this share of the largest step. */
 const ONSET_SHARE = 0.1;
 /** That takes this much quiet before it, or it is part of an earlier pulse. */
 const QUIET_SECONDS = 0.012;
-/** With unknown settings, the pulse ends where its slope last reaches this share of the steepest. */
+/** With unknown settings, the pulse ends where that step last reaches this share of the largest. */
 const END_SHARE = 0.25;
 /** 32 bits at 2000 bits a second. */
 const LONGEST_UNKNOWN_SECONDS = 0.016;
@@ -94,7 +94,7 @@ export function cutPulse(recording: Recording, pulseSeconds?: number): Cut | und
   return { samples: faded, channel, start };
 }
 
-/** By slope, which hum and an offset do not sway. */
+/** Judged by the largest step between two samples, which hum and an offset hardly change. */
 function loudestChannel({ samples, channels }: Recording): { sound: Float32Array; steepest: number; channel: number } {
   let [loudest, steepest] = [0, 0];
   for (let index = channels; index < samples.length; index++) {

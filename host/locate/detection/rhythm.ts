@@ -2,11 +2,11 @@ import { distance } from '../../base/geometry.js';
 import { FASTEST_CAR } from '../../config/limits.js';
 import type { Fix } from '../pulse.js';
 
-/** A beacon keeps its beat to within this many seconds. A clapping hand is a hundred times less exact. */
+/** A beacon keeps its beat to within this many seconds. Someone who claps is a hundred times less exact. */
 const BEAT_ERROR = 0.0004;
 /** How far apart in cm two fixes of a standing car can lie. */
 export const SAME_PLACE = 30;
-/** The two other pulses are looked for among so many before this one. */
+/** How many earlier fixes `findRhythm` looks through. */
 export const RHYTHM_MEMORY = 6;
 
 /** Two earlier fixes with which this one keeps a steady beat, from places that a car can reach. One pulse may be missing. */

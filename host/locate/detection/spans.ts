@@ -3,30 +3,32 @@ import { clamp, nextPowerOfTwo } from '../../base/numbers.js';
 import { aperture } from '../../config/layout.js';
 import type { Config } from '../../config/schema.js';
 
-/** The trigger may be this late for the first arrival, or this early; a failed one is retried this much later. */
+/** In seconds: how much earlier or later than the trigger the first arrival may be. A failed trigger is retried this much later. */
 const SLACK = 0.003;
-/** A ceiling echo trails the direct sound by up to this long, so an arrival must follow this much relative quiet. */
+/** In seconds. A ceiling echo trails the direct sound by up to this long, so an arrival is compared with this much sound before it. */
 const HISTORY = 0.014;
-/** The window fades out over this long. */
-const FADE = 0.004;
-/** One that is cut short for an early look fades faster, since the fix waits for it. */
-const SHORT_FADE = 0.0025;
+/** In seconds: the taper at the window's end. An early look has the short one, since the fix waits for it. */
+const [FADE, SHORT_FADE] = [0.004, 0.0025];
 
-/** The lengths of the stretches of sound that the localizer works with, in samples. */
+/**
+ * The lengths of the stretches of sound that the localizer works with, in samples. A window is laid out as
+ *
+ *     | slack | history | slack |  spread  | slack | pulse | fade |
+ *     0                         ^ trigger                         ^ window
+ */
 export interface Spans {
   rate: number;
-  /** The trigger's time step. */
+  /** 1 ms: the trigger's time step. */
   frame: number;
   /** The longest delay between two microphones. */
   spread: number;
   slack: number;
   pulse: number;
   history: number;
-  /** The stretch in which a wrong code leaves its smear. */
+  /** The stretch before a peak of the impulse response that holds the side lobes of a wrong code. */
   lead: number;
   fade: number;
   shortFade: number;
-  /** Where the trigger lies in a window. */
   trigger: number;
   window: number;
   fft: number;
@@ -35,7 +37,7 @@ export interface Spans {
 }
 
 export function planSpans({ field, microphones }: Config, rate: number, pulseSeconds: number): Spans {
-  // Multiples of 8 suit the kernels, also at half rate.
+  // The kernels take 4 values at a time, and envelopes have half the sample rate.
   const samples = (seconds: number): number => 8 * Math.ceil((seconds * rate) / 8);
   const spread = samples(aperture(microphones) / speedOfSound(field.temperature));
   const [slack, pulse, fade, history] = [samples(SLACK), samples(pulseSeconds), samples(FADE), samples(HISTORY)];
@@ -43,7 +45,7 @@ export function planSpans({ field, microphones }: Config, rate: number, pulseSec
   const trigger = history + 2 * slack;
   const window = trigger + spread + slack + pulse + fade;
   const lead = samples(clamp(0.8 * pulseSeconds, 0.003, 0.011));
-  // Spare room keeps what the inverse filter smears off one end from wrapping into the other.
+  // Zero padding: an FFT convolves circularly, which would wrap one end of the window into the other.
   const fft = nextPowerOfTwo(window + pulse);
   return {
     rate,

@@ -5,7 +5,7 @@ import { decibels, median, minBy } from '../../base/numbers.js';
 import { TOP_ACCELERATION } from '../../config/limits.js';
 import { energyBetween, type Excerpt } from '../recordings/excerpt.js';
 import { Fourier } from '../../dsp/fourier.js';
-import type { Fix, Pulse, Refusal } from '../pulse.js';
+import { type Fix, positionOf, type Pulse, type Refusal } from '../pulse.js';
 import { refuse, STRAY } from '../refusals.js';
 import { findRhythm, RHYTHM_MEMORY, SAME_PLACE, shareAPeriod } from './rhythm.js';
 
@@ -16,47 +16,54 @@ export type Listen = (from: number, to: number) => Excerpt;
 const SHAPE_SECONDS = 0.008;
 /** In seconds. No beacon repeats sooner. */
 const SOONEST_REPEAT = 0.025;
+/** In seconds. For this long after a sound, its own echoes resemble it. */
+const ECHOES_LAST = 3 * SOONEST_REPEAT;
 /** In seconds. No usual beacon repeats later. */
 const LATEST_REPEAT = 1.1;
 /** On the field recordings, pulses correlate with the next by 0.56 or more, and claps by 0.29 or less. */
 const SAME_SHAPE = 0.42;
-/** A clap is over at once: its first 1.5 ms are this many dB louder than what follows. So are a few beacons. */
+/** In dB: a clap's first 1.5 ms are this much louder than what follows. A few beacons decay as fast, so this is a last resort. */
 const CLAP_DECAY = 4;
-/** Where this share of the fixes keep a beat, their shapes need no look. */
+/** If this share of the fixes keep a beat, their shapes are not compared. */
 const IN_RHYTHM = 0.8;
-/** Of more sounds with no rhythm, only so many are looked at. */
+/** Comparing shapes is slow, so at most this many sounds are compared, spread over the recording. */
 const MOST_EXAMINED = 12;
+/** In cm. Two of those sounds this close are of one source, which may have driven between them. */
+const SAME_SOURCE = 4 * SAME_PLACE;
+/** In seconds: the longest gap over which a car is taken to accelerate away from its last fix. */
+const LONGEST_GAP = 0.5;
 
 /** Refuses the fixes that were not the car. */
 export function refuseStrays(pulses: readonly Pulse[], listen?: Listen): Pulse[] {
   const fixes = pulses.filter((pulse) => pulse.ok);
   const recognized = fixes.filter((fix) => fix.recognized);
   if (recognized.length === fixes.length) return [...pulses];
-  let sure = new Set(recognized.length > 0 ? recognized : inRhythm(fixes));
+  let ofCar = recognized.length > 0 ? recognized : inRhythm(fixes);
   // Among many claps, three can keep a beat by chance.
-  if (recognized.length === 0 && sure.size < IN_RHYTHM * fixes.length && listen)
-    sure = new Set(beaconLike(fixes, pulses.length, listen));
-  else if (sure.size === 0) return [...pulses];
+  if (recognized.length === 0 && ofCar.length < IN_RHYTHM * fixes.length && listen)
+    ofCar = beaconLike(fixes, pulses.length, listen);
+  else if (ofCar.length === 0) return [...pulses];
 
+  const certain = new Set(ofCar);
   const isStray = (fix: Fix): boolean => {
-    if (sure.has(fix)) return false;
-    const nearest = minBy(sure, ({ time }) => Math.abs(time - fix.time));
-    const gap = Math.min(0.5, Math.abs(fix.time - (nearest?.time ?? 0)));
-    return (
-      !nearest || distance(nearest, fix) > SAME_PLACE + (nearest.recognized ? 0 : (TOP_ACCELERATION * gap ** 2) / 2)
-    );
+    if (certain.has(fix)) return false;
+    const nearest = minBy(ofCar, ({ time }) => Math.abs(time - fix.time));
+    if (!nearest) return true;
+    const gap = Math.min(LONGEST_GAP, Math.abs(fix.time - nearest.time));
+    return distance(nearest, fix) > SAME_PLACE + (nearest.recognized ? 0 : (TOP_ACCELERATION * gap ** 2) / 2);
   };
   return pulses.map((pulse) => (pulse.ok && isStray(pulse) ? asStray(pulse) : pulse));
 }
 
 function inRhythm(fixes: readonly Fix[]): Fix[] {
-  return fixes.flatMap((fix, index) => {
+  const threes = fixes.flatMap((fix, index) => {
     const others = findRhythm(fixes.slice(Math.max(0, index - RHYTHM_MEMORY), index), fix);
     return others ? [...others, fix] : [];
   });
+  return [...new Set(threes)];
 }
 
-/** Those whose shape comes back. Failing that, those that do not look like a clap, if they agree on a place and a period. */
+/** The fixes whose waveform occurs again, or else those that do not decay as a clap does. They must share a place and a period. */
 function beaconLike(fixes: readonly Fix[], sounds: number, listen: Listen): Fix[] {
   const fourier = new Fourier();
   const stride = Math.ceil(fixes.length / MOST_EXAMINED);
@@ -85,7 +92,7 @@ function beaconLike(fixes: readonly Fix[], sounds: number, listen: Listen): Fix[
   const kept = repeating.length > 0 ? repeating : examined.filter(({ mayBePulse }) => mayBePulse);
   const sources: Fix[][] = [];
   for (const { fix } of kept) {
-    const source = sources.find((each) => distance(each.at(-1)!, fix) <= 4 * SAME_PLACE);
+    const source = sources.find((each) => distance(each.at(-1)!, fix) <= SAME_SOURCE);
     if (source) source.push(fix);
     else sources.push([fix]);
   }
@@ -95,10 +102,7 @@ function beaconLike(fixes: readonly Fix[], sounds: number, listen: Listen): Fix[
 
 /** The highest correlation, over all microphones together, of a sound with any other moment. */
 function bestRepeat(heard: readonly { sound: Float32Array; at: number }[], rate: number, fourier: Fourier): number {
-  const [length, reach] = [SHAPE_SECONDS, LATEST_REPEAT].map((seconds) => Math.round(seconds * rate)) as [
-    number,
-    number,
-  ];
+  const [length, reach] = [Math.round(SHAPE_SECONDS * rate), Math.round(LATEST_REPEAT * rate)];
   const total = new Float32Array(2 * reach);
   for (const { sound, at } of heard) {
     const [match, energy] = [fourier.correlationEnvelope(sound, sound.subarray(at, at + length)), energyBetween(sound)];
@@ -107,13 +111,11 @@ function bestRepeat(heard: readonly { sound: Float32Array; at: number }[], rate:
     for (let other = Math.max(0, at - reach); other < Math.min(sound.length - length, at + reach); other++)
       total[other - at + reach]! += match[other]! / Math.sqrt(own * (energy(other, other + length) + 1e-6 * own));
   }
-  // Soon after, the sound's own echoes resemble it.
-  total.fill(0, reach - Math.round(SOONEST_REPEAT * rate), reach + Math.round(3 * SOONEST_REPEAT * rate));
+  total.fill(0, reach - Math.round(SOONEST_REPEAT * rate), reach + Math.round(ECHOES_LAST * rate));
   return total.reduce((highest, value) => Math.max(highest, value), 0) / heard.length;
 }
 
 export function asStray(fix: Fix): Refusal {
-  const { x, y, sigma, covariance } = fix;
   const reason = `${STRAY} at ${formatPoint(fix)}, such as a clap, does not repeat as a beacon does`;
-  return { ...refuse(fix, 'foreign', reason), stranger: { x, y, sigma, covariance } };
+  return { ...refuse(fix, 'foreign', reason), stranger: positionOf(fix) };
 }

@@ -11,7 +11,7 @@ import { energyBetween, excerptOf } from './excerpt.js';
 const EXAMINED_SECONDS = 2.5;
 /** About one pulse. */
 const STRETCH_SECONDS = 0.006;
-/** In dB, of a channel's loudest stretch over its usual one. Steady noise stays under the first, and a pulse passes the second. */
+/** The crest factor in dB: a channel's loudest stretch over its median one. Steady noise stays under one, and a pulse exceeds the other. */
 const CREST = { noise: 3, pulse: 10 };
 
 function crestOf(sound: Float32Array, rate: number): number {

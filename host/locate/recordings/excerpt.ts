@@ -1,7 +1,7 @@
 import type { Microphone } from '../../config/schema.js';
 import type { Take } from '../../formats/sound.js';
 
-/** A stretch of a recording, as each microphone's change from sample to sample, which leaves out offsets and hum. */
+/** A stretch of a recording, as each microphone's first differences: a high-pass filter that removes offsets and hum. */
 export interface Excerpt {
   rate: number;
   /** In seconds from the start of the recording. */

@@ -80,7 +80,7 @@ export function openTakes({ path, config, flags, guessed, optional }: TakesJob):
   return undefined;
 }
 
-/** A file that cannot be read has no say. */
+/** Whether these files are one microphone each. Files that cannot be read are ignored. */
 function areMicrophones(names: readonly string[], { audio }: Config, flags?: Choices): boolean {
   let isAnyMono = false;
   for (const name of names) {
@@ -106,13 +106,13 @@ export function locateOpened(
   const { takes, rateAssumed, beacon } = recording;
   checkFormat(labelOf([path].flat()), takes[0], config);
   const start = performance.now();
-  const plain = takes.map((take, index) =>
+  const asStated = takes.map((take, index) =>
     locateRecording(take, config, options, report && ((share) => report((index + share) / takes.length))),
   );
   const milliseconds = performance.now() - start;
-  const rate = rateAssumed || !plain.some(fitsItsRate) ? betterRate(takes, plain, config) : undefined;
+  const rate = rateAssumed || !asStated.some(fitsItsRate) ? betterRate(takes, asStated, config) : undefined;
   const otherRate = rate === undefined ? undefined : describeRate(rate, recording, config);
-  const summaries = plain.map((summary, index): Summary => {
+  const summaries = asStated.map((summary, index): Summary => {
     if (summary.ok) return summary;
     // Arrivals that fit no position can fit one at another rate by chance, so their own reason stands beside the warning.
     if (otherRate && !isMostlyUnsolved(summary.pulses)) return { ...summary, reason: `${NO_PULSE}: ${otherRate}` };

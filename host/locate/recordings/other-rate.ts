@@ -1,3 +1,5 @@
+// Notices a recording that is read at the wrong sample rate, by locating it again at the other common rate.
+
 import { median, sum } from '../../base/numbers.js';
 import type { Config } from '../../config/schema.js';
 import type { Take } from '../../formats/sound.js';
@@ -8,17 +10,19 @@ import type { Summary } from '../summary.js';
 const COMMON_RATES = [48_000, 44_100];
 /** Further takes would tell no more. */
 const TAKES_TRIED = 4;
-/** A fit is clearly better by this factor; residuals also by this many cm. */
+/** The other rate must do better by this factor. */
 const CLEARLY = 2;
+/** In cm. Smaller residuals, and smaller differences between them, come from the tape measure. */
 const LEAST_RESIDUAL = 3;
 /** Fewer pulses may fit by chance. */
 const FEWEST_AGREED = 3;
-/** The beacon's clock is this good, and the common rates differ by 9%. */
+/** The share by which a period may be off. The beacon's clock is better than this, and the common rates differ by 9%. */
 const BEAT_SLACK = 0.005;
 /** Over more periods, the wrong rate falls in step again. */
 const MOST_PERIODS = 8;
 
-interface Fit {
+/** How well a recording is located at one rate. */
+interface Score {
   recognized: number;
   /** Pulses on whose position all microphones agreed. */
   agreed: number;
@@ -33,7 +37,7 @@ function countOnBeat({ pulses }: Summary, period: number): number {
   return gaps.filter((gap) => gap < MOST_PERIODS + 0.5 && Math.abs(gap / Math.round(gap) - 1) < BEAT_SLACK).length;
 }
 
-function fitOf(summaries: readonly Summary[], { beacon }: Config): Fit {
+function scoreOf(summaries: readonly Summary[], { beacon }: Config): Score {
   const fixes = summaries.flatMap(({ pulses }) => pulses.filter((pulse) => pulse.ok));
   const agreed = fixes.filter(({ microphones }) =>
     microphones.every(({ state }) => ['used', 'silent'].includes(state)),
@@ -46,8 +50,8 @@ function fitOf(summaries: readonly Summary[], { beacon }: Config): Fit {
   };
 }
 
-/** At the wrong rate the pulse is out of tune with its code, the train is off its beat, and the delays fit no place on the field. */
-function isClearlyBetter(other: Fit, ours: Fit): boolean {
+/** At the wrong rate a pulse does not match its code, the period is not the configured one, and the delays fit no position. */
+function isClearlyBetter(other: Score, ours: Score): boolean {
   if (other.recognized > CLEARLY * ours.recognized) return true;
   if (other.recognized < ours.recognized || other.onBeat < ours.onBeat) return false;
   if (other.onBeat > CLEARLY * ours.onBeat) return true;
@@ -57,15 +61,15 @@ function isClearlyBetter(other: Fit, ours: Fit): boolean {
 
 /** A common rate that fits these takes clearly better than their own. `summaries` are what they gave at their own. */
 export function betterRate(takes: readonly Take[], summaries: readonly Summary[], config: Config): number | undefined {
-  const ours = fitOf(summaries.slice(0, TAKES_TRIED), config);
-  const fitAt = (rate: number): Fit => {
+  const ours = scoreOf(summaries.slice(0, TAKES_TRIED), config);
+  const scoreAt = (rate: number): Score => {
     const settings = { ...config, audio: { ...config.audio, rate } };
-    return fitOf(
+    return scoreOf(
       takes.slice(0, TAKES_TRIED).map((take) => locateRecording({ ...take, rate }, settings)),
       config,
     );
   };
-  return COMMON_RATES.find((rate) => rate !== takes[0]!.rate && isClearlyBetter(fitAt(rate), ours));
+  return COMMON_RATES.find((rate) => rate !== takes[0]!.rate && isClearlyBetter(scoreAt(rate), ours));
 }
 
 /** Whether a recording gives no reason to doubt the rate that its file states. */

@@ -25,8 +25,8 @@ export function locateRecording(
   for (const block of sound.blocks()) {
     for (const pulse of pipeline.push(block)) {
       pulses.push(pulse);
-      const alike = pulse.ok ? fixes : refusals;
-      if (alike.push(pulse) > RESPONSES_KEPT) delete alike.shift()?.responses;
+      const sameKind = pulse.ok ? fixes : refusals;
+      if (sameKind.push(pulse) > RESPONSES_KEPT) delete sameKind.shift()?.responses;
     }
     silent &&= !block.some(Boolean);
     frames += block.length / sound.channels;

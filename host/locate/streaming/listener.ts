@@ -16,11 +16,12 @@ export interface ListenerEvents {
   notice: string;
 }
 
-/** A fix that waits longer than this for a slow worker is of no use to a moving car. */
+/** In seconds. A fix that waits longer for a slow worker is of no use to a moving car. */
 const MOST_BACKLOG = 0.5;
+/** In seconds: how often the source is checked. */
 const WATCH_PERIOD = 0.25;
-const STALLED_AFTER = 1;
-const MUTE_AFTER = 3;
+/** In seconds without blocks, and with only zeros. A working source never pauses that long. */
+const [STALLED_AFTER, MUTE_AFTER] = [1, 3];
 
 /** Keeps a live source flowing into the localizer. */
 export class Listener extends Emitter<ListenerEvents> {
@@ -149,7 +150,7 @@ export class Listener extends Emitter<ListenerEvents> {
 
   #watch(): void {
     const now = this.#clock.now();
-    // Counted in checks, since after a busy spell of our own the first one runs before the waiting blocks.
+    // This counts checks and not seconds. If this thread was busy, one check runs before the blocks that waited for it.
     this.#stalledChecks = now - this.#lastBlock > WATCH_PERIOD ? this.#stalledChecks + 1 : 0;
     if (this.#stalledChecks > 0 && this.#stalledChecks * WATCH_PERIOD < STALLED_AFTER && !this.trouble) return;
 

@@ -29,6 +29,7 @@ export interface HearingSide {
 
 /** Well over what a `Listener` lets pile up, in seconds. */
 const RING_SECONDS = 4;
+/** With no pulse to report, the thread reports its progress this often. */
 const QUIET_SECONDS = 0.2;
 
 function openWorker(config: Config, format: StreamFormat, quietSeconds: number): Stream {

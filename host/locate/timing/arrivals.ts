@@ -1,6 +1,9 @@
+// Step 3 of docs/localization.md: whether the arrivals are our beacon's, and which moment counts on each microphone.
+
 import { mean, median } from '../../base/numbers.js';
 import { FEWEST_MICROPHONES } from '../../config/limits.js';
 
+/** A moment at which the power rises. */
 export interface Edge {
   /** In samples from the start of the window. */
   position: number;
@@ -10,17 +13,17 @@ export interface Edge {
 
 /** An arrival of a known pulse. Its position and contrast are those of the impulse response's first peak. */
 export interface Arrival extends Edge {
-  /** How well the sound's spectrum bears the code's ripple, from −1 to 1. */
-  likeness: number;
+  /** The correlation of the ripple in the sound's spectrum with that in the code's, from −1 to 1. */
+  correlation: number;
   clipped: boolean;
   /** The sound's onset, where that stood out more than the response's first peak. */
   onset?: Edge;
 }
 
-/** When a microphone heard the pulse. A time that is not `sure` counts only where others bear it out. */
+/** When a microphone heard the pulse. A time that is not `clear` counts only where the others confirm it. */
 export interface Timing {
   position: number;
-  sure: boolean;
+  clear: boolean;
 }
 
 /** One per microphone; undefined where it heard nothing. */
@@ -28,23 +31,20 @@ export type PerMicrophone<T> = (T | undefined)[];
 
 /** A peak this close to where the other channels put it, in seconds, is the direct sound's. */
 const SAME_TIME = 0.00004;
-/**
- * The match score adds the likeness, times this many dB, to the contrast. Each of the two lets some wrong codes pass, but
- * not the same ones.
- */
-const LIKENESS_WORTH = 20;
-/** The mean score of all channels. On the field recordings the right code scores about 27, and a wrong one hardly ever 18. */
+/** In dB: the weight of the correlation in the match score. It and the contrast each let wrong codes pass, but different ones. */
+const CORRELATION_WEIGHT = 20;
+/** The least mean score of all channels. On the field recordings the right code scores about 27, and a wrong one hardly ever 18. */
 const LEAST_MATCH = 18;
 /** In dB: what clipping takes off the score of our own pulse. */
 const CLIPPING_ALLOWANCE = 4;
-/** One channel's score scatters more than the mean of all. */
+/** The least score of one channel. It is lower, since one score scatters more than the mean of all. */
 const LEAST_CHANNEL_MATCH = 12;
 /** From this score, one channel shows our pulse without the help of the others. */
-const SURE_MATCH = 19;
+const CLEAR_MATCH = 19;
 /** In dB. A weaker onset may be a loud part of the pulse, and not its start. */
-const SURE_ONSET = 14;
+const CLEAR_ONSET = 14;
 /** In dB. A periodic code resembles itself, so a weaker peak may be a side lobe. */
-const SURE_PEAK_IF_PERIODIC = 11.5;
+const CLEAR_PEAK_IF_PERIODIC = 11.5;
 /** In dB. With no code to recognize a pulse by, it must stand out as a beacon does. */
 const LEAST_ONSET = 12;
 /** In dB: more so if a microphone missed it, since fewer arrivals are left to check each other. */
@@ -54,8 +54,8 @@ export function heard<T>(values: PerMicrophone<T>): T[] {
   return values.filter((value) => value !== undefined);
 }
 
-function score({ contrast, likeness, clipped }: Arrival): number {
-  return contrast + LIKENESS_WORTH * likeness + (clipped ? CLIPPING_ALLOWANCE : 0);
+function score({ contrast, correlation, clipped }: Arrival): number {
+  return contrast + CORRELATION_WEIGHT * correlation + (clipped ? CLIPPING_ALLOWANCE : 0);
 }
 
 /**
@@ -88,15 +88,15 @@ export function timeArrivals(arrivals: PerMicrophone<Arrival>, rate: number, per
   return arrivals.map((arrival) => {
     if (!arrival) return undefined;
     const { onset, position, contrast } = arrival;
-    const standsOut = onset ? onset.contrast >= SURE_ONSET : !periodic || contrast >= SURE_PEAK_IF_PERIODIC;
-    const sure = standsOut && score(arrival) >= SURE_MATCH;
+    const standsOut = onset ? onset.contrast >= CLEAR_ONSET : !periodic || contrast >= CLEAR_PEAK_IF_PERIODIC;
+    const clear = standsOut && score(arrival) >= CLEAR_MATCH;
     const expected = onset ? onset.position + usualLag : position;
-    return { position: Math.abs(position - expected) <= SAME_TIME * rate ? position : expected, sure };
+    return { position: Math.abs(position - expected) <= SAME_TIME * rate ? position : expected, clear };
   });
 }
 
 export function timeOnsets(onsets: PerMicrophone<Edge>): PerMicrophone<Timing> {
-  return onsets.map((onset) => onset && { position: onset.position, sure: onset.contrast >= SURE_ONSET });
+  return onsets.map((onset) => onset && { position: onset.position, clear: onset.contrast >= CLEAR_ONSET });
 }
 
 /** Whether the sound began as suddenly as a beacon's, give or take an `allowance` in dB. */

@@ -5,10 +5,12 @@ import type { Spans } from '../detection/spans.js';
 
 /** A known pulse, prepared for the core. */
 export interface Template {
+  /** The regularized inverse filter. */
   inverse: Pointer;
-  /** For an early look, which only a pulse that is known beforehand gets. */
+  /** The same for the smaller FFT of an early look. */
   shortInverse?: Pointer;
-  likeness: Pointer;
+  /** The ripple that the code gives to a spectrum. */
+  ripple: Pointer;
 }
 
 /** In dB, for the impulse response and for the sound itself. In pure noise the strongest edge of a window reaches about 5. */
@@ -16,9 +18,9 @@ const LEAST_RESPONSE_CONTRAST = 6;
 const LEAST_ONSET_CONTRAST = 5;
 /** An echo off the ceiling or a wall may trail the direct sound by this long. */
 const ECHO_MILLISECONDS = 12;
-/** In dB. This may be so low, since the other microphones must then bear the earlier onset out. */
+/** In dB, of an onset before an arrival. It may be this low because the other microphones must confirm it. */
 const LEAST_EARLIER_CONTRAST = 3.5;
-/** Where the power just before an arrival has not grown by this factor, there is nothing to look for. */
+/** An earlier onset is looked for only if the power just before the arrival is this many times that 12 ms before it. */
 const LEAST_RISE = 1.6;
 /** In dB. If the response has an edge elsewhere that is this much stronger, the onset belongs to another sound. */
 const OTHER_SOUND_MARGIN = 3;
@@ -30,14 +32,17 @@ const LONGEST_LAG = 0.0004;
 const FIRST_PEAK_SHARE = 0.15;
 /** Noise exceeds this multiple of its mean power in one sample of 400. */
 const FIRST_PEAK_OVER_NOISE = 6;
-/** With this share of its energy anywhere in its history, an edge is an echo. */
+/** A peak is an echo if any millisecond in the 14 ms before it holds this share of its energy. */
 const ECHO_SHARE = 0.5;
 /** Unclipped sound reaches its peak level once or twice in a window, and clipped sound at least this often. */
 const CLIPPED_SAMPLES = 6;
 /** As a share of full scale. Below it, equal peaks come from coarse quantization. */
 const LOWEST_CLIPPING_LEVEL = 0.001;
 
-/** One microphone's window of sound, and the two ways to time an arrival in it. Envelopes run at half rate. */
+/**
+ * One microphone's window of sound, and the two ways to time an arrival in it. Powers and contrasts have one value for every
+ * two samples. So an `edge` or `index` counts pairs, and a `position` counts samples.
+ */
 export class Channel {
   raw: Pointer = 0;
   filtered: Pointer = 0;
@@ -45,12 +50,15 @@ export class Channel {
   readonly #core: Core;
   readonly #kernels: Kernels;
   readonly #spans: Spans;
+  /** In pairs of samples. */
   readonly #millisecond: number;
+  /** 0.2 ms that a contrast leaves out just before an edge, so that the rise itself does not count as background. */
   readonly #guard: number;
   readonly #spectrum: CoreArray;
   readonly #sound: Trace;
   /** It is known from sample `start` up to `end` of the window. */
   readonly #response: Trace & { power: CoreArray; start: number; end: number };
+  /** The first pair that was really recorded. */
   #known = 0;
   #level?: Level;
   #length = 0;
@@ -106,11 +114,11 @@ export class Channel {
     this.#level = undefined;
   }
 
-  /** Nothing was recorded before sample `known`. */
+  /** Works out the sound's contrast at every moment. Nothing was recorded before sample `known`. */
   measure(known: number): void {
     const after = 2 * this.#millisecond;
     this.#known = Math.ceil(known / 2);
-    this.#aim(this.#sound, 0, this.#length);
+    this.#setSearchRange(this.#sound, 0, this.#length);
     // Nothing reads the sums beyond the stretch that follows the last edge.
     this.#kernels.pairSums(this.filtered, this.#sound.sums.pointer, 8 * Math.ceil((this.#sound.to + after) / 4));
     this.#findEdges(this.#sound, after, this.#spans.history / 2);
@@ -122,6 +130,7 @@ export class Channel {
     const edge = this.#kernels.strongestEdge(pointer, pointer, this.#sound.from, this.#sound.to);
     const contrast = decibels(values[edge]!);
     if (contrast < LEAST_ONSET_CONTRAST) return undefined;
+    // The AIC picker sees the sound from 4 ms before that edge to 3 ms after it, and splits it within 2 ms of the edge.
     const near = (milliseconds: number): number => 2 * Math.max(this.#known, edge + milliseconds * this.#millisecond);
     const start = near(-4);
     const position = this.#kernels.changePoint(this.filtered, start, Math.max(start + 4, near(-2)), near(2), near(3));
@@ -148,44 +157,37 @@ export class Channel {
     this.#kernels.realFft(plan, padded, this.#spectrum.pointer);
     this.#response.start = start;
     this.#response.end = end;
-    this.#aim(this.#response, start, end);
+    this.#setSearchRange(this.#response, start, end);
   }
 
   /**
    * Times a known pulse by whichever stands out more: after quiet its onset, in reverberation the first peak of its
    * impulse response. `transform` comes first.
    */
-  findArrival(inverse: Pointer, likeness: Pointer, onset: Edge | undefined): Arrival | undefined {
+  findArrival(inverse: Pointer, ripple: Pointer, onset: Edge | undefined): Arrival | undefined {
     const { power, sums, start, end, from, to } = this.#response;
     this.#kernels.deconvolve(inverse, this.#spectrum.pointer, power.pointer + 2 * start, (end - start) / 2);
     this.#kernels.runningSum(power.pointer + 2 * start, sums.pointer + 2 * start, (end - start) / 2);
     this.#findEdges(this.#response, this.#millisecond, this.#spans.lead / 2);
     const best = this.#responseEdge(from, to);
+    const arrivalAt = (position: number, contrast: number, onset?: Edge): Arrival => ({
+      position,
+      contrast,
+      correlation: this.#correlation(ripple, onset?.position ?? position),
+      clipped: this.level.clipped,
+      onset,
+    });
 
     if (onset && onset.contrast > best.contrast) {
       const centre = clamp(onset.position >> 1, from + this.#guard, to - 4 * this.#guard);
       const { index, contrast } = this.#responseEdge(centre - this.#guard, centre + 2 * this.#guard);
       const position = this.#firstPeak(index);
-      const clearlyLater =
+      const isClearlyLater =
         best.contrast >= CLEAR_RESPONSE && position - onset.position > LONGEST_LAG * this.#spans.rate;
-      if (contrast > best.contrast - OTHER_SOUND_MARGIN && !clearlyLater) {
-        return {
-          position,
-          contrast,
-          likeness: this.#likeness(likeness, onset.position),
-          clipped: this.level.clipped,
-          onset,
-        };
-      }
+      if (contrast > best.contrast - OTHER_SOUND_MARGIN && !isClearlyLater) return arrivalAt(position, contrast, onset);
     }
     if (best.contrast < LEAST_RESPONSE_CONTRAST || this.#isEcho(best.index)) return undefined;
-    const position = this.#firstPeak(best.index);
-    return {
-      position,
-      contrast: best.contrast,
-      likeness: this.#likeness(likeness, position),
-      clipped: this.level.clipped,
-    };
+    return arrivalAt(this.#firstPeak(best.index), best.contrast);
   }
 
   #responseEdge(from: number, to: number): { index: number; contrast: number } {
@@ -217,22 +219,22 @@ export class Channel {
     return 2 * this.#kernels.firstPeak(power.pointer, from, to, FIRST_PEAK_SHARE, FIRST_PEAK_OVER_NOISE * noise);
   }
 
-  #likeness(likeness: Pointer, position: number): number {
+  #correlation(ripple: Pointer, position: number): number {
     const { pulse, fade, window } = this.#spans;
     const start = Math.min(Math.round(position) - 2 * this.#guard, window - pulse - fade);
     const length = Math.min(pulse + fade, this.#length - start);
-    return this.#kernels.compareRipple(likeness, this.filtered + 4 * start, length, Math.max(0, length - pulse));
+    return this.#kernels.compareRipple(ripple, this.filtered + 4 * start, length, Math.max(0, length - pulse));
   }
 
   /** Sets where to look for edges, if the window is known from sample `start` up to `end`. An edge needs sound on both sides. */
-  #aim(trace: Trace, start: number, end: number): void {
+  #setSearchRange(trace: Trace, start: number, end: number): void {
     const { trigger, spread, slack, frame } = this.#spans;
     trace.from = (start + trigger - slack) / 2;
     trace.to = Math.min(trigger + spread + slack, end - 3 * frame) / 2;
   }
 
   #findEdges({ sums, contrast, from, to }: Trace, after: number, before: number): void {
-    const least = 2 * this.#guard;
+    const shortestBefore = 2 * this.#guard;
     this.#kernels.edgeContrast(
       sums.pointer,
       contrast.pointer,
@@ -242,7 +244,7 @@ export class Channel {
       before,
       this.#guard,
       this.#known,
-      least,
+      shortestBefore,
     );
   }
 }
@@ -252,6 +254,7 @@ interface Level {
   clipped: boolean;
 }
 
+/** The running sums of a power, and the contrast that follows from them. */
 interface Trace {
   sums: CoreArray;
   contrast: CoreArray;

@@ -5,10 +5,10 @@ import { FEWEST_MICROPHONES } from '../../config/limits.js';
 import { type Edge, heard, type PerMicrophone, type Timing } from './arrivals.js';
 import type { Solution } from '../multilateration/solver.js';
 
-/** Times that were changed must agree this well, in cm, since a faint onset may be noise. */
+/** In cm: the largest `rangeError` after retiming. It is strict, since a faint onset may be noise. */
 const RETIMED_RANGE_ERROR = 3.5;
-/** In dB; noise alone hardly reaches it. */
-const PLAINLY_EARLIER = 8;
+/** In dB: the contrast of an earlier onset that is surely a sound, since noise hardly ever reaches it. */
+const CLEAR_EARLIER_CONTRAST = 8;
 
 /**
  * Times one or two microphones on their `earlier` onset, if all then agree and no other choice does.
@@ -39,7 +39,9 @@ export function retime(
     : undefined;
 }
 
-/** A microphone is not blamed while one of the others has plainly heard something before its arrival. */
+/** Whether a microphone was left out while one that was used clearly heard something earlier. The wrong one may then be left out. */
 export function mayRestOnEcho({ outliers, used }: Solution, earlier: PerMicrophone<Edge>): boolean {
-  return outliers > 0 && earlier.some((onset, index) => used[index] && onset && onset.contrast >= PLAINLY_EARLIER);
+  return (
+    outliers > 0 && earlier.some((onset, index) => used[index] && onset && onset.contrast >= CLEAR_EARLIER_CONTRAST)
+  );
 }

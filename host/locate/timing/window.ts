@@ -25,7 +25,8 @@ export class PulseWindow {
   readonly #fft: Pointer;
   readonly #shortFft: Pointer;
   readonly #rippleFft: Pointer;
-  readonly #borrowed: Template;
+  readonly #fromSound: Template;
+  /** The taper of a whole window (Tukey), and that of the end of a short one. */
   readonly #fades: CoreArray;
   readonly #shortFade: CoreArray;
   readonly #padded: CoreArray;
@@ -43,7 +44,7 @@ export class PulseWindow {
     this.#fft = core.kernels.planRealFft(spans.fft);
     this.#shortFft = spans.shortFft < spans.fft ? core.kernels.planRealFft(spans.shortFft) : this.#fft;
     this.#rippleFft = core.kernels.planRealFft(nextPowerOfTwo(spans.pulse + spans.fade));
-    this.#borrowed = this.#newTemplate();
+    this.#fromSound = this.#newTemplate();
     this.#padded = core.floats(spans.fft);
     this.#envelopes = core.floats((microphones * spans.window) / 2);
     this.#shortFade = core.floats(spans.shortFade);
@@ -58,6 +59,7 @@ export class PulseWindow {
     }
   }
 
+  /** Designs the inverse filters of a known pulse. */
   prepare(pulse: Float32Array): Template {
     const whole = this.#newTemplate();
     const shortInverse = this.#kernels.planInverse(this.#shortFft, this.#spans.rate);
@@ -66,8 +68,8 @@ export class PulseWindow {
     return { shortInverse, ...this.#design(whole, pulse.length) };
   }
 
-  /** Takes the pulse as the clearest channel heard it for the template of an unknown one. It is valid until the next call. */
-  borrowPulse(onsets: PerMicrophone<Edge>): Template {
+  /** A template for an unknown pulse: the pulse as the clearest channel heard it. It is valid until the next call. */
+  templateFromSound(onsets: PerMicrophone<Edge>): Template {
     const { pulse, rate } = this.#spans;
     const clearest = minBy(onsets.keys(), (index) => -(onsets[index]?.contrast ?? 0))!;
     const start = onsets[clearest]!.position;
@@ -75,24 +77,24 @@ export class PulseWindow {
     padded.set(this.#core.view(this.channels[clearest]!.filtered + 4 * start, pulse));
     const fade = Math.round(rate / 1000);
     for (let left = 1; left <= fade; left++) padded[pulse - left]! *= left / fade;
-    return this.#design(this.#borrowed, pulse);
+    return this.#design(this.#fromSound, pulse);
   }
 
   #newTemplate(): Template {
     const { rate } = this.#spans;
     return {
       inverse: this.#kernels.planInverse(this.#fft, rate),
-      likeness: this.#kernels.planLikeness(this.#rippleFft, rate),
+      ripple: this.#kernels.planLikeness(this.#rippleFft, rate),
     };
   }
 
   #design(template: Template, length: number): Template {
     this.#kernels.designInverse(template.inverse, this.#padded.pointer);
-    this.#kernels.expectRipple(template.likeness, this.#padded.pointer, length);
+    this.#kernels.expectRipple(template.ripple, this.#padded.pointer, length);
     return template;
   }
 
-  /** With a shorter `length`, nothing beyond that is read. */
+  /** Starts on the window around a trigger. An early look gives a shorter `length`. */
   load(intake: Intake, trigger: number, length = this.#spans.window): void {
     this.start = trigger - this.#spans.trigger;
     this.end = intake.end - this.start;
@@ -108,12 +110,12 @@ export class PulseWindow {
     for (const channel of this.channels) channel.measure(this.known);
   }
 
-  /** Recorders pad with zeros. The step from those to sound would pass for a pulse in the middle of the field. */
+  /** Where a recorder's padding with zeros ends, or 0. The step from zeros to sound would pass for a pulse at the field's centre. */
   #endOfGap(length: number): number {
     const { trigger, spread, slack } = this.#spans;
     const searched = Math.min(length, trigger + spread + slack);
     const endIn = ({ raw }: Channel): number => this.#kernels.endOfSilence(raw, searched);
-    // All channels but one must show it, so two without it settle the matter.
+    // A gap shows on all channels but at most one, so there is none if the first two have none.
     if (endIn(this.channels[0]!) < 0 && endIn(this.channels[1]!) < 0) return 0;
     const ends = this.channels.map(endIn);
     const found = ends.filter((end) => end >= 0);
@@ -141,7 +143,7 @@ export class PulseWindow {
         this.#transformed++;
       }
       const inverse = this.#length < this.#spans.window ? template.shortInverse! : template.inverse;
-      return channel.findArrival(inverse, template.likeness, onsets[index]);
+      return channel.findArrival(inverse, template.ripple, onsets[index]);
     };
     return matchArrivals(this.channels.length, arrivalAt, needed);
   }

@@ -12,11 +12,16 @@ import { COPIES_REMEDY, explainRefusals } from '../../locate/refusals.js';
 import { measureSpectra } from '../listen.js';
 import { type Finding, finding, STAFF } from './finding.js';
 
+/** In seconds: the wait after the beacon is switched off, and the listening without and with it. */
 const [ECHOES_FADE, QUIET_SECONDS, PULSE_SECONDS] = [0.5, 0.5, 2.5];
 export const LISTENING_SECONDS = ECHOES_FADE + QUIET_SECONDS + PULSE_SECONDS;
 /** Pulses usually peak at −45 to −30 dBFS, 25 to 40 dB over the noise. */
 const [FAINTEST_PULSE, LEAST_OVER_NOISE] = [-62, 18];
+/** In dBFS. Louder noise drowns the usual pulses, and only zeros give less than the second. */
+const [LOUDEST_NOISE, SILENCE] = [-45, -150];
+/** The share of the pulses that must give a fix, and the age in seconds under which four in five fixes must stay. */
 const [LEAST_SHARE_OF_PULSES, OLDEST_FIX] = [0.7, 0.2];
+/** In cm. Microphones that were placed by tape measure leave less. */
 const WORST_RESIDUAL = 6;
 
 export async function checkSound(
@@ -92,7 +97,7 @@ function checkMicrophone(
 ): Finding {
   const readings = pulses.map((pulse) => pulse.microphones[index]!);
   const [level, noise] = [median(readings.map((reading) => reading.level)), quiet?.bandLevel ?? NaN];
-  const silent = readings.length > 0 ? readings.every(({ state }) => state === 'silent') : noise < -150;
+  const silent = readings.length > 0 ? readings.every(({ state }) => state === 'silent') : noise < SILENCE;
   const unheard = readings.filter(({ arrival }) => arrival === undefined).length > readings.length / 2;
   const detail = silent
     ? 'silent'
@@ -106,7 +111,7 @@ function checkMicrophone(
     [readings.some(({ clipped }) => clipped), `It is clipping: ${STAFF} to lower its gain.`],
     [level < FAINTEST_PULSE, `It is too faint: ${STAFF} to raise its gain.`],
     [
-      wasQuiet && (level - noise < LEAST_OVER_NOISE || noise > -45),
+      wasQuiet && (level - noise < LEAST_OVER_NOISE || noise > LOUDEST_NOISE),
       `It is too noisy. Ask for quiet, or ${STAFF} to look at its cable.`,
     ],
     [unheard, `It hears no clear pulse. Check its channel in ${source}, or ${STAFF}.`],
