@@ -1,3 +1,5 @@
+// The car's 16 states, and the process noise Q.
+
 import { distance } from '../base/geometry.js';
 import type { CarState } from '../model/motion.js';
 import { NamedFilter, type Variable } from './named-filter.js';
@@ -5,7 +7,7 @@ import { NamedFilter, type Variable } from './named-filter.js';
 export type CarFilter = NamedFilter<CarState>;
 
 /**
- * The deviations span the course's cars. That of the brakes is wider, so that the first braking shows them quickly.
+ * The initial deviations span the cars that teams have measured. That of the brakes is wider, so that the first braking shows them quickly.
  * The bounds keep a spell of bad fixes from teaching the filter an impossible car.
  */
 export const VARIABLES: Record<keyof CarState, Variable> = {
@@ -32,26 +34,52 @@ export function carFilter(state: CarState): CarFilter {
 }
 
 /**
- * The diagonal of Q: what the model leaves out, as variance added over one step. It grows with the driving, so a standing car
- * drifts little. `uncommanded` is for a stall of the link, in which nobody knows which command the car has.
+ * What the model leaves out, as the variance that each second, each cm of travel and each radian of turn adds to a state.
+ * The variances are in the state's own unit squared. They grow with the driving, so that a standing car drifts little.
  */
+const NOISE = {
+  position: { perSecond: 0.3, perCm: 0.01 },
+  heading: { perSecond: 1e-6, perCm: 1.5e-5, perRadian: 0.002 },
+  /** A predicted change of speed is also off by this `share` of itself. */
+  speed: { perSecondMoving: 150, perSecondStanding: 10, share: 0.15 },
+  /** The motor's strength drifts while it drives, as the battery sags. */
+  gain: { perSecond: 0.001 },
+  boost: { perSecond: 15 },
+};
+/** The same during a stall of the link, in which it is unknown which command the car is obeying. */
+const STALL_NOISE = { position: { perSecond: 20 }, heading: { perCm: 4e-4 }, speed: { perSecond: 3000 } };
+
+/** The diagonal of Q for one step. */
 export function processNoise(
   before: CarState,
   after: CarState,
   seconds: number,
-  uncommanded: boolean,
+  isStalled: boolean,
 ): Partial<CarState> {
   const travel = distance(before, after);
-  if (uncommanded) return { x: 20 * seconds, y: 20 * seconds, heading: 4e-4 * travel, speed: 3000 * seconds };
-  const moving = before.speed !== 0 || after.speed !== 0;
+  if (isStalled) {
+    const { position, heading, speed } = STALL_NOISE;
+    const x = position.perSecond * seconds;
+    return { x, y: x, heading: heading.perCm * travel, speed: speed.perSecond * seconds };
+  }
+  const { position, heading, speed } = NOISE;
+  const isMoving = before.speed !== 0 || after.speed !== 0;
+  const x = position.perSecond * seconds + position.perCm * travel;
+  const gain = isMoving ? NOISE.gain.perSecond * seconds : 0;
+  const boost = isMoving ? NOISE.boost.perSecond * seconds : 0;
   return {
-    x: 0.3 * seconds + 0.01 * travel,
-    y: 0.3 * seconds + 0.01 * travel,
-    heading: 1e-6 * seconds + 1.5e-5 * travel + 0.002 * Math.abs(after.heading - before.heading),
-    speed: (moving ? 150 : 10) * seconds + (0.15 * (after.speed - before.speed)) ** 2,
-    gain: moving ? 0.001 * seconds : 0,
-    boost: moving ? 15 * seconds : 0,
-    reverseGain: moving ? 0.001 * seconds : 0,
-    reverseBoost: moving ? 15 * seconds : 0,
+    x,
+    y: x,
+    heading:
+      heading.perSecond * seconds +
+      heading.perCm * travel +
+      heading.perRadian * Math.abs(after.heading - before.heading),
+    speed:
+      (isMoving ? speed.perSecondMoving : speed.perSecondStanding) * seconds +
+      (speed.share * (after.speed - before.speed)) ** 2,
+    gain,
+    boost,
+    reverseGain: gain,
+    reverseBoost: boost,
   };
 }

@@ -1,4 +1,5 @@
-// A real thing stays where it is, so its echo closes in by just what the car drives. A ghost wanders, and a stuck sensor repeats itself.
+// Tells real echoes from false ones. The distance to a real obstacle shrinks by just what the car drives. A ghost echo's
+// distance wanders, and a stuck sensor repeats its last value.
 
 import type { Range } from '../car/ranges.js';
 import { READS_LONG_BELOW, SENSORS, type Side } from '../car/sensors.js';
@@ -11,7 +12,7 @@ export interface Echo extends Range {
 }
 
 /** An echo that is followed from reading to reading. */
-interface Streak extends Echo {
+interface Track extends Echo {
   /** How many readings in a row have closed in as the car drove. */
   matches: number;
   /** By how many cm the last was further away than expected. */
@@ -26,7 +27,7 @@ const GATE = 2.5;
 const MODEL_ERROR = 0.3;
 /** A ghost matches about one time in five by chance, so one in a hundred matches this often in a row. */
 const MATCHES_TO_BE_REAL = 3;
-/** A real echo that zeros or a ghost hide is remembered for this many seconds. */
+/** A real echo is remembered for this many seconds while failed readings or a nearer ghost hide it. */
 const LONGEST_MASKING = 1.5;
 /** A reading that has stayed the same over this many cm of driving is stuck. */
 const STUCK_AFTER = 5;
@@ -37,9 +38,9 @@ export class EchoTrack {
   /** The last reading that was a measurement: neither failed nor stuck. */
   latest?: Echo;
   /** The last reading of an echo that is known to be real, while it is still ahead. */
-  real?: Streak;
+  real?: Track;
 
-  #candidate?: Streak;
+  #candidate?: Track;
   #drivenUnchanged = 0;
   #lastReading = -Infinity;
 
@@ -52,7 +53,7 @@ export class EchoTrack {
     return this.real?.time === this.#lastReading;
   }
 
-  /** Returns whether the reading is news. A repeated value is not, unless the car is meant to stand. */
+  /** Returns whether the reading is a new measurement. While the motor runs, a repeated value is taken for the old one. */
   add(range: Range, tracker: Tracker): boolean {
     const echo = { speed: tracker.at(range.time - SENSORS.lag).speed, ...range };
     const isRepeat = range.distance === this.latest?.distance && range.distance < Infinity;
@@ -74,7 +75,7 @@ export class EchoTrack {
     if (this.real) {
       const { innovation, tolerance } = compare(this.real, echo, tracker);
       if (Math.abs(innovation) <= tolerance) return this.#believe(this.real, { matches: Infinity, ...echo }, tracker);
-      // A reading from further away has passed it by. A nearer one may only be hiding it.
+      // A reading from further away shows that the obstacle has left the beam. A nearer one may only be hiding it.
       if (innovation > 0) this.real = undefined;
     }
     const before = this.#candidate;
@@ -89,14 +90,14 @@ export class EchoTrack {
   }
 
   /** How fast a real echo closes in is the car's speed, which a tracker without fixes has no other way to know. */
-  #believe(before: Echo, streak: Streak, tracker: Tracker): void {
-    [this.real, this.#candidate] = [streak, undefined];
-    if (streak.distance < READS_LONG_BELOW) return;
-    const seconds = streak.time - before.time;
-    const speed = (before.distance - streak.distance) / seconds;
+  #believe(before: Echo, track: Track, tracker: Tracker): void {
+    [this.real, this.#candidate] = [track, undefined];
+    if (track.distance < READS_LONG_BELOW) return;
+    const seconds = track.time - before.time;
+    const speed = (before.distance - track.distance) / seconds;
     const error = (READING_ERROR.cm / 2 + READING_ERROR.share * Math.abs(speed) * SENSORS.renewal) / seconds;
-    if (tracker.addSpeed(streak.time - SENSORS.lag - seconds / 2, speed, error))
-      streak.speed = tracker.at(streak.time - SENSORS.lag).speed;
+    if (tracker.addSpeed(track.time - SENSORS.lag - seconds / 2, speed, error))
+      track.speed = tracker.at(track.time - SENSORS.lag).speed;
   }
 }
 

@@ -1,10 +1,11 @@
-// A heading that is half a turn off fits the fixes too, as a car that moves the other way. Its brakes would then be its throttle.
+// A car that drives forwards gives the same fixes as one that faces the other way and reverses. If the filter settles on the
+// wrong one of the two, a command to brake would speed the car up.
 
 import { NEUTRAL } from '../base/controls.js';
 import { type Point, type Pose, relativeTo } from '../base/geometry.js';
 import { slope } from '../base/numbers.js';
 
-/** Over so many fixes, the weakest brakes take off several times the noise of a speed. The motor must run for half of them. */
+/** Over this many fixes, even weak brakes slow a car by far more than a speed's noise. The motor must run for half of them. */
 const FIXES = 8;
 /** In cm/s. A slower movement may be noise. */
 const LEAST_SPEED = 20;

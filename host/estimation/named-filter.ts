@@ -1,4 +1,4 @@
-// Lets the rest of the station speak of `heading` and `speed`, where kalman.ts has rows and columns.
+// Converts between the named states that the station uses, such as `heading`, and the rows and columns of kalman.ts.
 
 import { clamp } from '../base/numbers.js';
 import { type Estimate, innovationCovariance, jacobian, normalizedInnovation, predict, update } from './kalman.js';

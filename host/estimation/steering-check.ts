@@ -1,4 +1,5 @@
-// Does the car turn the way it is steered? A Procrustes fit of the steered curve to the fixes, which needs no heading.
+// Checks that the car turns the way it is steered. Three hypotheses each predict a path: the steering works, does nothing, or
+// is mirrored. A Procrustes fit compares each path's shape with the fixes, so the check does not depend on the filter's heading.
 
 import { alongArc, distance, type Point, type Pose } from '../base/geometry.js';
 import { mean } from '../base/numbers.js';
@@ -14,20 +15,19 @@ export interface SteeredFix extends Point {
 
 /** Fixes nearer together than this many cm show noise, not a path. */
 const LEAST_STEP = 4;
-/** Of one stretch. Over a longer one, the errors of the model add up. */
-const MOST_FIXES = 30;
-const FEWEST_FIXES = 6;
+/** The fixes in one stretch. Fewer show no shape, and over more the model's errors add up. */
+const [FEWEST_FIXES, MOST_FIXES] = [6, 30];
 /** After a longer gap in seconds or cm, the way between two fixes is unknown, unless the car has `stood` within so many cm. */
 const LONGEST_GAP = { seconds: 1.5, cm: 45, stood: 10 };
-/** The curvatures in 1/cm that a car may add to its commands: its true straight lies up to four steps off. */
+/** The curvatures in 1/cm that a car may add to its commands: the command that goes straight may be four steps off. */
 const TRIMS = [-0.001, -0.0005, 0, 0.0005, 0.001];
 /** A path's shape is never trusted to less than this many cm, nor to less than this share of its length. */
 const LEAST_NOISE = { cm: 1.5, share: 0.012 };
-/** The evidence for a mirror at which the question is settled, either way. It is twice the log of a likelihood ratio. */
+/** The bounds of Wald's sequential test for mirrored steering, as twice the log likelihood ratio. `withoutOne` leaves a fix out. */
 const MIRROR = { proven: 10, withoutOne: 2, disproven: -85 };
-/** A mirror must beat a straight line too, or dead steering would pass for one. That is half as far off, so it gives a quarter of the evidence. */
+/** The mirrored path must also fit better than a straight one. Those two lie half as far apart, which quarters the evidence. */
 const STRAIGHT_WEIGHT = 4;
-/** A straight line must fit within this many cm, where the steered curve is this many cm off. */
+/** In cm. The steering does nothing if a straight line `fits` within this much while the steered `curve` is this far off. */
 const STRAIGHT = { fits: 2.3, curve: 7 };
 
 /** The root of the mean squared distance that is left once one shape is moved and turned onto the other. */
@@ -48,9 +48,10 @@ function procrustesError(shape: readonly Point[], target: readonly Point[]): num
   return Math.sqrt(Math.max(0, squares - 2 * Math.hypot(dot, cross)) / shape.length);
 }
 
-/** How badly each account of the steering fits a path, in cm. */
+/** How badly each hypothesis fits a path, in cm. */
 type Errors = Record<'steered' | 'straight' | 'mirrored', number>;
 
+/** Twice the log likelihood ratio of mirrored steering against the better of the other two hypotheses. */
 function mirrorEvidence(path: readonly Point[], { steered, straight, mirrored }: Errors): number {
   if (steered < LEAST_NOISE.cm && mirrored < steered) return 0;
   const noise = Math.max(LEAST_NOISE.cm, LEAST_NOISE.share * distance(path[0]!, path.at(-1)!));
@@ -63,7 +64,7 @@ export class SteeringCheck {
   readonly #beaconOffset: number;
   /** The stretch that is being driven, in one direction. */
   #path: SteeredFix[] = [];
-  /** For a mirror, from earlier stretches and from this one: Wald's sequential test. */
+  /** The evidence for mirrored steering, from earlier stretches and from this one. */
   #evidence = { earlier: 0, now: 0 };
 
   constructor(beaconOffset: number) {
@@ -90,7 +91,7 @@ export class SteeringCheck {
     }
     if (this.#path.push(fix) < FEWEST_FIXES) return undefined;
 
-    // With the mirror disproven only dead steering is left to find, and a bend rules that out.
+    // Once mirrored steering is ruled out, only steering that does nothing is left, and a bent path rules that out too.
     if (evidence.earlier === -Infinity && this.#errorIf(this.#path, 0) >= STRAIGHT.fits) return undefined;
     const errors = this.#errorsOf(this.#path);
     const { steered, straight, mirrored } = errors;

@@ -1,3 +1,5 @@
+// Runs the Kalman filter for the car: it turns commands and fixes into `predict` and `update`, and restarts a filter that is lost.
+
 import { type Controls, NEUTRAL } from '../base/controls.js';
 import { alongArc, bearing, distance, type Point, type Pose, relativeTo, shifted } from '../base/geometry.js';
 import { slope } from '../base/numbers.js';
@@ -13,40 +15,45 @@ import { HeadingCheck } from './heading-check.js';
 import { Jitter } from './jitter.js';
 import type { Measurement, Step } from './named-filter.js';
 
-/** Most of a fix's covariance is an error that repeats from pulse to pulse; this share is what scatters. */
+/** Most of a fix's covariance is an error that repeats from pulse to pulse. Only this share scatters, and goes into R. */
 const SCATTER_SHARE = 0.25;
-/** In cm², before that share is taken. A fix that claims more would make the filter trust one pulse too much. */
+/** In cm², before that share is taken. With less, the filter would trust one pulse too much. */
 const LEAST_VARIANCE = 4;
-/** Chi-squared with two degrees of freedom: passes all but 1 in 3000 of the fixes that fit the model. */
+/** The largest squared Mahalanobis distance. By chi-squared with two degrees of freedom, 1 in 3000 good fixes is further off. */
 const GATE = 16;
-/** This many rejected fixes in a row, each within a car's reach of the last, outvote the estimate. */
-const OUTVOTED_BY = 3;
-/** A jump of this many cm means that the car was carried, and may face any way. */
-const CARRIED = 30;
-/** In seconds. A second reset this soon after the first shows that the first kept a wrong heading. */
-const RELAPSE = 1.5;
-/** The share of its usual uncertainty that a trait keeps right after calibration. */
-const JUST_MEASURED = 0.15;
-/** In cm/s²: brakes that were measured on an earlier day are known no better than this, since the battery has changed. */
-const CALIBRATED_BRAKES = 60;
-/** The travel, in cm, whose direction gives a first heading. */
-const HEADING_BASELINE = 7;
-/** In seconds. With one control period, this keeps the throttle from staying open for 0.5 s without a fix. */
-export const FRESH_FIX = 0.45;
-/** In radians. */
-const SURE_HEADING = 0.09;
-/** In seconds. No fix arrives later than this, so the filter need never stay further behind. */
-const OLDEST_FIX = 1;
-/** A line through this many fixes shows a slow roll. */
-const COASTING_FIXES = 4;
-/** In cm/s: the error of that line's slope. */
-const UNNOTICED_SPEED = 3;
-/** In seconds. Over a longer step, one Jacobian no longer describes the motion. */
-export const LONGEST_PREDICTION = 0.25;
-/** The standard deviations, in cm/s and radians, of a speed and a heading that rest on two fixes alone. */
-const ROUGH = { speed: 20, heading: 0.25, firstSpeed: 15, firstHeading: 0.3 };
+/** After this many rejected fixes in a row that agree with each other, the estimate is likelier to be wrong than they are. */
+const REJECTIONS_TO_RESET = 3;
 /** In cm: how far two fixes of one place can lie apart. */
 const FIX_SCATTER = 10;
+/** A jump of this many cm means that the car was carried, and may face any way. */
+const CARRIED = 30;
+/** An unknown car drives at most this many times as far as its profile says. Further than that, it was carried. */
+const MOST_TRAVEL_RATIO = 3;
+/** In seconds. A second reset this soon after the first shows that the first kept a wrong heading. */
+const SOON_AFTER = 1.5;
+/** The share of its initial standard deviation that each of the car's parameters keeps right after calibration. */
+const CALIBRATED_SHARE = 0.15;
+/** In cm/s²: brakes that were measured on an earlier day are known no better than this, since the battery has changed. */
+const CALIBRATED_BRAKES = 60;
+/** The travel, in cm, whose direction gives a first heading. It is several times the scatter of a fix. */
+const HEADING_BASELINE = 7;
+/** That short travel is measured roughly, so it raises the predicted speed by at most this factor. */
+const MOST_SPEED_CORRECTION = 2;
+/** In seconds. With one control period, this keeps the throttle from staying open for 0.5 s without a fix. */
+export const FRESH_FIX = 0.45;
+/** The heading's largest standard deviation for mapping, in radians. It misplaces an echo at 2 m by 18 cm. */
+const SURE_HEADING = 0.09;
+/** In seconds. No fix arrives later than this, so the filter need never stay further behind, nor keep older commands. */
+const OLDEST_FIX = 1;
+/** A straight line through this many fixes gives the speed of a slowly rolling car, to within this many cm/s. */
+const [COASTING_FIXES, COASTING_ERROR] = [4, 3];
+/** In seconds. Over a longer step, one Jacobian no longer describes the motion. */
+export const LONGEST_PREDICTION = 0.25;
+/** The standard deviations, in cm/s and radians, of a speed and a heading that rest on two fixes: the first, and after a reset. */
+const [AT_FIRST, AFTER_RESET] = [
+  { speed: 15, heading: 0.3 },
+  { speed: 20, heading: 0.25 },
+];
 /** Someone who puts the car down gets it this close, in cm and radians. */
 const PLACING_ERROR = { position: 6, heading: 0.08 };
 
@@ -61,13 +68,13 @@ export class Tracker {
   lastFixGap = Infinity;
   /** How far the fixes have followed the car, in cm: a measure of how much has been learnt. */
   travelled = 0;
-  /** Infinity while the motor runs. */
+  /** When the motor was last set to neutral. Infinity while it runs. */
   motorOffAt = -Infinity;
-  /** How much longer commands are under way than on a usual link. It is kept apart from the dead time, which is the car's. */
+  /** The seconds by which commands take longer than on a usual link. The dead time is the car's own, so this is not part of it. */
   linkDelay = 0;
   /** When an echo last showed the speed, in place of fixes. */
   speedMeasuredAt = -Infinity;
-  /** When the link last ended a silence. */
+  /** When the link last came back after a stall. */
   lastStallEnd = -Infinity;
 
   readonly #log = new ControlLog();
@@ -76,9 +83,10 @@ export class Tracker {
   #filter: CarFilter;
   /** The filter stands at the last pulse; everything later is predicted from the log. */
   #time: number;
+  /** The last fixes that failed the gate, and the last positions that were accepted. */
   #rejected: Fix[] = [];
   #recent: (Point & { time: number })[] = [];
-  #recoveredAt = -Infinity;
+  #lastReset = -Infinity;
   /** With no heading: where the car stood, and how far the model says that it has driven since. */
   #anchor?: { place: Point; travel: number };
 
@@ -86,7 +94,7 @@ export class Tracker {
     this.#time = time;
     this.model = model;
     this.#filter = carFilter(model.atRest({ x: 0, y: 0, heading: 0 }));
-    // Only calibrate() notes the battery.
+    // A profile that states a battery voltage was written by calibrate(), so its brakes were measured.
     const { braking, battery, brakingError = battery === undefined ? undefined : 0 } = model.profile;
     if (brakingError !== undefined) this.#filter.reset('braking', braking, Math.max(brakingError, CALIBRATED_BRAKES));
   }
@@ -112,6 +120,7 @@ export class Tracker {
     this.lastStallEnd = to;
   }
 
+  /** Until this time it is unknown which command the car is obeying. */
   get #commandsDoubtedUntil(): number {
     return this.lastStallEnd + this.#filter.state.deadTime;
   }
@@ -132,7 +141,7 @@ export class Tracker {
     return { braking: weak, reverseBraking: backwards / weak };
   }
 
-  /** What the steering gives at a recent time by the profile alone, whatever has been learnt. */
+  /** The curvature that the profile gives for the steering command at a recent time. Nothing that was learnt enters it. */
   commandedCurvature(time: number): number {
     const { model } = this;
     const { steering } = this.#log.at(time - model.profile.deadTime - model.profile.servoTime / 2);
@@ -148,6 +157,7 @@ export class Tracker {
     return this.#filter.deviation(name);
   }
 
+  /** Logs a command that was just sent: the input u of later predictions. */
   command(time: number, controls: Controls): void {
     this.catchUp(time);
     this.#log.add(time + this.linkDelay, controls);
@@ -160,12 +170,13 @@ export class Tracker {
     this.model = new MotionModel(profile);
     const fresh = this.model.atRest(this.#filter.state);
     for (const name of Object.keys(VARIABLES) as (keyof CarState)[]) {
+      // The states with bounds are the car's parameters.
       if (VARIABLES[name].lowest !== undefined)
-        this.#filter.reset(name, fresh[name], JUST_MEASURED * VARIABLES[name].deviation);
+        this.#filter.reset(name, fresh[name], CALIBRATED_SHARE * VARIABLES[name].deviation);
     }
   }
 
-  /** Keeps prediction cheap when no fixes come. */
+  /** Moves the filter on while no fixes come, so that `at` never has to predict far. */
   catchUp(now: number): void {
     if (now - this.#time > 2 * OLDEST_FIX) this.#advance(now - OLDEST_FIX);
   }
@@ -197,7 +208,7 @@ export class Tracker {
   }
 
   /**
-   * Holds the speed against the fixes since the motor last ran, and returns whether there are enough of them.
+   * Checks the speed against the fixes since the motor last ran, and returns whether there are enough of them.
    * The filter alone is slow to notice a slight roll, since its model says that friction has ended it.
    */
   checkCoasting(): boolean {
@@ -207,7 +218,7 @@ export class Tracker {
     );
     if (fixes.length < COASTING_FIXES) return false;
     const speed = slope(fixes.map((fix) => [fix.time, relativeTo(state, fix).x]));
-    if (Math.abs(speed) > Math.abs(state.speed) + UNNOTICED_SPEED) this.#filter.reset('speed', speed, UNNOTICED_SPEED);
+    if (Math.abs(speed) > Math.abs(state.speed) + COASTING_ERROR) this.#filter.reset('speed', speed, COASTING_ERROR);
     return true;
   }
 
@@ -217,7 +228,10 @@ export class Tracker {
     this.#advance(fix.time);
     this.#jitter.add(fix);
     if (this.knows !== 'pose') this.#seekHeading(fix);
-    else if (!this.#filter.update(this.#measurementOf(fix), GATE) && !this.#recover(fix)) return false;
+    else {
+      const passesGate = this.#filter.update(this.#measurementOf(fix), GATE);
+      if (!passesGate && !this.#recover(fix)) return false;
+    }
     this.#rejected = [];
     this.#checkHeading(fix);
     this.#noteMeasured(fix);
@@ -242,13 +256,13 @@ export class Tracker {
     return true;
   }
 
-  /** A filter of its own that knows all that this one does, at `time`. */
+  /** A copy of the filter at `time`, to start a particle from. */
   fork(time: number): CarFilter {
     this.#advance(time);
     return this.#filter.copy();
   }
 
-  /** What moves a filter on by the commands that were sent, between two recent times. */
+  /** The motion model f and the process noise Q between two recent times, under the commands that were sent. */
   stepBetween(from: number, to: number): Step<CarState> {
     return {
       move: (state) => this.#log.play(this.model, state, from, to),
@@ -256,17 +270,18 @@ export class Tracker {
     };
   }
 
-  /** Takes over the estimate of a fork that was measured at `time`. Unless it is `sure`, only its speed and traits count. */
+  /** Takes over a particle's filter at `time`. Unless the particle filter is `sure`, the pose counts as unknown. */
   follow(time: number, filter: CarFilter, sure: boolean): void {
     this.#filter = filter.copy();
     this.#time = time;
-    this.#log.forgetBefore(time - 1);
+    this.#log.forgetBefore(time - OLDEST_FIX);
     this.#rejected = [];
     this.knows = sure ? 'pose' : 'nothing';
     if (sure) this.#noteMeasured({ x: filter.state.x, y: filter.state.y, time });
     else this.#recent = [];
   }
 
+  /** A fix measures x and y directly, so H picks those two states. */
   #measurementOf({ x, y, covariance: [xx, xy, yy] }: Fix): Measurement<CarState> {
     const { state } = this.#filter;
     const scatterOf = (variance: number): number =>
@@ -288,6 +303,7 @@ export class Tracker {
     this.lastFixTime = place.time;
   }
 
+  /** The prediction step, up to `time`. */
   #advance(time: number): void {
     while (this.#time < time) {
       const [from, to] = [this.#time, Math.min(time, this.#time + LONGEST_PREDICTION)];
@@ -296,7 +312,7 @@ export class Tracker {
       if (this.#anchor) this.#anchor.travel += ((speed + this.#filter.state.speed) / 2) * (to - from);
       this.#time = to;
     }
-    this.#log.forgetBefore(this.#time - 1);
+    this.#log.forgetBefore(this.#time - OLDEST_FIX);
   }
 
   #moveTo({ x, y }: Point, deviation: number): void {
@@ -304,6 +320,7 @@ export class Tracker {
     this.#filter.reset('y', y, deviation);
   }
 
+  /** One position has no direction. So the first heading is the bearing from where the car stood to where it has driven. */
   #seekHeading(fix: Fix): void {
     this.#moveTo(fix, fix.sigma / 2);
     this.knows = 'position';
@@ -311,19 +328,29 @@ export class Tracker {
     const moved = anchor ? distance(anchor.place, fix) : 0;
     // The way from the anchor shows the heading only while the car keeps one direction.
     const hasTurnedBack = anchor && anchor.travel * this.#filter.state.speed < 0;
-    // Moving without the motor, or much further than it explains, is being carried.
-    if (!anchor || anchor.travel === 0 || hasTurnedBack || moved > CARRIED + 3 * Math.abs(anchor.travel)) {
+    // A car that moves without its motor, or much further than the motor explains, was carried.
+    if (
+      !anchor ||
+      anchor.travel === 0 ||
+      hasTurnedBack ||
+      moved > CARRIED + MOST_TRAVEL_RATIO * Math.abs(anchor.travel)
+    ) {
       this.#anchor = { place: fix, travel: 0 };
     } else if (moved >= HEADING_BASELINE) {
       const { curvature, speed } = this.#filter.state;
       const direction = Math.sign(anchor.travel);
+      // On a curve, the heading is half the turn ahead of the chord. The beacon sits ahead of the axle, and so swings wider.
       const turned = (curvature * direction * moved) / 2 - curvature * this.model.profile.beaconOffset;
       this.#filter.reset(
         'heading',
         bearing(anchor.place, fix) + (direction < 0 ? Math.PI : 0) + turned,
-        ROUGH.firstHeading,
+        AT_FIRST.heading,
       );
-      this.#filter.reset('speed', speed * Math.min(2, moved / Math.abs(anchor.travel)), ROUGH.firstSpeed);
+      this.#filter.reset(
+        'speed',
+        speed * Math.min(MOST_SPEED_CORRECTION, moved / Math.abs(anchor.travel)),
+        AT_FIRST.speed,
+      );
       this.#anchor = undefined;
       this.knows = 'pose';
     }
@@ -337,33 +364,34 @@ export class Tracker {
   }
 
   #forgetHeading(fix: Fix, speed: number): void {
-    this.#filter.reset('speed', speed, ROUGH.speed);
+    this.#filter.reset('speed', speed, AFTER_RESET.speed);
     this.#anchor = undefined;
     this.#seekHeading(fix);
   }
 
+  /** For a fix that failed the gate. Restarts the filter from the last two if enough agree, and returns whether it did. */
   #recover(fix: Fix): boolean {
     const last = this.#rejected.at(-1);
     const follows = last && distance(last, fix) <= FIX_SCATTER + FASTEST_CAR * (fix.time - last.time);
     this.#rejected = follows ? [...this.#rejected, fix] : [fix];
-    if (!last || this.#rejected.length < OUTVOTED_BY) return false;
+    if (!last || this.#rejected.length < REJECTIONS_TO_RESET) return false;
 
     this.#recent = [];
     const { state } = this.#filter;
     const [dx, dy] = [fix.x - last.x, fix.y - last.y];
     const seconds = fix.time - last.time;
     const speed = (dx * Math.cos(state.heading) + dy * Math.sin(state.heading)) / seconds;
-    const again = fix.time - this.#recoveredAt < RELAPSE;
-    this.#recoveredAt = fix.time;
-    if (again || distance(state, fix) > CARRIED) {
+    const isRepeated = fix.time - this.#lastReset < SOON_AFTER;
+    this.#lastReset = fix.time;
+    if (isRepeated || distance(state, fix) > CARRIED) {
       // After a gap in the link the heading is a better guide to the car's direction than the commands, which it may have missed.
-      const direction = Math.sign(fix.time - this.lastStallEnd < RELAPSE ? speed : state.speed);
+      const direction = Math.sign(fix.time - this.lastStallEnd < SOON_AFTER ? speed : state.speed);
       this.#forgetHeading(fix, (direction * Math.hypot(dx, dy)) / seconds);
       return true;
     }
     this.#moveTo(fix, fix.sigma / 2);
-    this.#filter.reset('speed', speed, ROUGH.speed);
-    this.#filter.reset('heading', state.heading, Math.max(ROUGH.heading, this.deviation('heading')));
+    this.#filter.reset('speed', speed, AFTER_RESET.speed);
+    this.#filter.reset('heading', state.heading, Math.max(AFTER_RESET.heading, this.deviation('heading')));
     return true;
   }
 }

@@ -4,15 +4,18 @@ import { bodyOffset, halfBeam, mayBeGhost, READS_LONG_BELOW, sensorOn, SENSORS }
 import type { MotionModel } from '../model/motion.js';
 import { Tracker } from './tracker.js';
 
-/** A ghost stays within this many cm of one distance, and is plain while the wall is this much further. */
+/** In cm. A ghost echo stays within this much of one distance, so it can be told from a wall that is this much further away. */
 const GHOST_SCATTER = 35;
 /** In cm. Readings are whole centimetres. */
 const RANGE_ERROR = 0.8;
 /** In seconds. A reading's time is known only from the polling. */
 const TIME_ERROR = 0.025;
-/** This many readings of one sensor in a row outvote the estimate, where they cannot be ghosts. */
-const OUTVOTED_BY = 2;
+/** After this many rejected readings of one sensor in a row that cannot be ghosts, the filter restarts from them. */
+const REJECTIONS_TO_RESET = 2;
+/** In seconds. After this long with no accepted reading, even one that may be a ghost can restart the filter. */
 const LOST_AFTER = 0.5;
+/** An echo is real if both sensors follow it within these seconds at over these cm/s, since a ghost does not close in. */
+const CONFIRMATION = { seconds: 0.3, speed: 30 };
 
 /**
  * Follows the car by its distance sensors alone, in the frame of a wall ahead: the wall is the line x = 0, and heading 0
@@ -22,10 +25,10 @@ export class WallTracker {
   readonly tracker: Tracker;
   /** Whether the echo that is being followed cannot be a ghost. */
   confirmed = false;
-  readonly #misses = { left: 0, right: 0 };
+  readonly #rejections = { left: 0, right: 0 };
   readonly #latest = { left: 0, right: 0 };
   readonly #ghost = { left: Infinity, right: Infinity };
-  readonly #believed = { left: -Infinity, right: -Infinity };
+  readonly #acceptedAt = { left: -Infinity, right: -Infinity };
 
   constructor(model: MotionModel, first: Range) {
     this.tracker = new Tracker(model, first.time);
@@ -48,13 +51,15 @@ export class WallTracker {
     const expected = (beacon: Pose): number =>
       -sensorOn(profile, beacon, side).x / Math.cos(Math.max(0, Math.abs(beacon.heading) - halfBeam(profile)));
     const state = tracker.at(time - SENSORS.lag);
-    // A reading that may be long still shows that the wall is no further away.
+    // Up close a sensor reads too long. Such a reading counts only if it puts the wall nearer than expected.
     if (distance < READS_LONG_BELOW && distance >= expected(state)) return false;
     const variance = RANGE_ERROR ** 2 + (TIME_ERROR * state.speed) ** 2;
     if (!this.#isGhost(range, expected(state)) && tracker.addRange(time - SENSORS.lag, distance, variance, expected)) {
-      this.#misses[side] = 0;
-      this.#believed[side] = time;
-      const agree = Math.abs(this.#believed.left - this.#believed.right) < 0.3 && Math.abs(state.speed) > 30;
+      this.#rejections[side] = 0;
+      this.#acceptedAt[side] = time;
+      const agree =
+        Math.abs(this.#acceptedAt.left - this.#acceptedAt.right) < CONFIRMATION.seconds &&
+        Math.abs(state.speed) > CONFIRMATION.speed;
       this.confirmed ||= agree || !mayBeGhost(distance);
       return true;
     }
@@ -63,17 +68,17 @@ export class WallTracker {
     const isFurthest = distance >= this.#latest[side === 'left' ? 'right' : 'left'];
     const isLost = time - tracker.lastFixTime > LOST_AFTER && isFurthest;
     const isReal = distance > expected(state) ? !this.confirmed : !mayBeGhost(distance);
-    this.#misses[side] = isReal || isLost ? this.#misses[side] + 1 : 0;
-    if (this.#misses[side] < OUTVOTED_BY) return false;
+    this.#rejections[side] = isReal || isLost ? this.#rejections[side] + 1 : 0;
+    if (this.#rejections[side] < REJECTIONS_TO_RESET) return false;
     this.#startFrom(range);
     return true;
   }
 
-  /** Remembers where a ghost is, since the wall comes to that distance too, and the ghost would then twist the heading. */
+  /** Remembers a ghost's distance. Once the wall is that near too, the ghost would pass for it and spoil the heading. */
   #isGhost({ side, distance }: Range, expected: number): boolean {
-    const isPlain = distance < expected - GHOST_SCATTER;
+    const isFarFromWall = distance < expected - GHOST_SCATTER;
     const mayBe = mayBeGhost(distance);
-    if (mayBe && isPlain) this.#ghost[side] = distance;
+    if (mayBe && isFarFromWall) this.#ghost[side] = distance;
     else if (!mayBe || Math.abs(distance - this.#ghost[side]) > GHOST_SCATTER) this.#ghost[side] = Infinity;
     return this.#ghost[side] < Infinity;
   }
@@ -86,7 +91,7 @@ export class WallTracker {
     tracker.place(time, { x, y: 0, heading }, speed);
     tracker.lastFixTime = time;
     this.confirmed = false;
-    this.#misses.left = this.#misses.right = 0;
+    this.#rejections.left = this.#rejections.right = 0;
     this.#ghost.left = this.#ghost.right = Infinity;
   }
 }

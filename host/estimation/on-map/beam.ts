@@ -26,7 +26,7 @@ export function beamOf(car: CarProfile, side: Side): Beam {
 /** The floats that assembly/beams.ts takes for each surface and pose. */
 const FLOATS = { surface: 5, pose: 3 };
 
-const roomFor = scratch((core, size) => ({
+const buffersFor = scratch((core, size) => ({
   kernels: core.kernels,
   surfaces: core.floats(FLOATS.surface * size),
   poses: core.floats(FLOATS.pose * size),
@@ -50,22 +50,22 @@ function pack(surfaces: readonly Surface[], floats: Float32Array): void {
 /** The first echo from each pose. */
 export function echoesOf({ halfAngle, mount }: Beam, poses: readonly Pose[], surfaces: readonly Surface[]): Echo[] {
   const count = poses.length;
-  const room = roomFor(Math.max(4, count, surfaces.length));
-  pack(surfaces, room.surfaces.values);
-  const floats = room.poses.values;
+  const buffers = buffersFor(Math.max(4, count, surfaces.length));
+  pack(surfaces, buffers.surfaces.values);
+  const floats = buffers.poses.values;
   poses.forEach(({ x, y, heading }, index) => floats.set([x, y, heading], FLOATS.pose * index));
-  room.kernels.castBeams(
-    room.poses.pointer,
+  buffers.kernels.castBeams(
+    buffers.poses.pointer,
     count,
     mount.x,
     mount.y,
     halfAngle,
     LONGEST_ECHO,
-    room.surfaces.pointer,
+    buffers.surfaces.pointer,
     surfaces.length,
-    room.ranges.pointer,
-    room.firsts.pointer,
+    buffers.ranges.pointer,
+    buffers.firsts.pointer,
   );
-  const [ranges, firsts] = [room.ranges.values, room.firsts.values];
+  const [ranges, firsts] = [buffers.ranges.values, buffers.firsts.values];
   return poses.map((_, index) => ({ surface: surfaces[firsts[index]!], range: ranges[index]! }));
 }

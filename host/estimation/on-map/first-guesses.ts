@@ -1,18 +1,20 @@
+// The particle filter's start: a grid search over all poses for those that fit the first two distance readings.
+
 import { type Point, type Pose, radians } from '../../base/geometry.js';
 import { halfBeam, type Side } from '../../car/sensors.js';
 import type { CarProfile } from '../../config/car-profile.js';
 import type { Field } from '../../config/schema.js';
 import { type Beam, beamOf, echoesOf, type Surface } from './beam.js';
 
-/** The lattice that is tried, in cm and radians, and how many of its points a side may have. */
-const LATTICE = { position: 8, heading: radians(4), mostPerSide: 80 };
-/** One guess stands for a cell of this many lattice points each way. */
+/** The grid that is tried, in cm and radians, and how many of its points a side may have. */
+const GRID = { position: 8, heading: radians(4), mostPerSide: 80 };
+/** One guess stands for a cell of this many grid points each way. */
 const CELL = 3;
-/** What the lattice's coarseness alone does to a range, in cm and as a share. */
+/** What the grid's coarseness alone does to a range, in cm and as a share. */
 const COARSE = { range: 6, share: 0.04 };
-/** In units of that error. */
+/** A pose is kept if its ranges are within this many times that error. */
 const WORST_FIT = 3;
-/** Of the beams that go once round a place, this many may leave by a door. */
+/** A place is inside the map if, of the beams all around it, at most this many hit nothing, as through a door. */
 const MOST_GAPS = 3;
 
 export interface Guess {
@@ -42,19 +44,15 @@ export function* firstGuesses(
   space: { field: Field; car: CarProfile; distanceAt(x: number, y: number): number },
 ): Generator<void, Guess[] | undefined> {
   const { field, car } = space;
-  const step = Math.max(LATTICE.position, Math.max(field.width, field.length) / LATTICE.mostPerSide);
-  const spread = { position: (CELL * step) / 2, heading: (CELL * LATTICE.heading) / 2 };
+  const step = Math.max(GRID.position, Math.max(field.width, field.length) / GRID.mostPerSide);
+  const spread = { position: (CELL * step) / 2, heading: (CELL * GRID.heading) / 2 };
   const cells = new Map<number, Guess & { fit: number }>();
   const misfitOf = (expected: number, range: number): number =>
     expected === range
       ? 0
-      : ((expected - range) / ((COARSE.range * step) / LATTICE.position + COARSE.share * Math.min(expected, range))) **
-        2;
+      : ((expected - range) / ((COARSE.range * step) / GRID.position + COARSE.share * Math.min(expected, range))) ** 2;
 
-  const headings = Array.from(
-    { length: Math.round((2 * Math.PI) / LATTICE.heading) },
-    (_, turn) => turn * LATTICE.heading,
-  );
+  const headings = Array.from({ length: Math.round((2 * Math.PI) / GRID.heading) }, (_, turn) => turn * GRID.heading);
   const [left, right] = [beamOf(car, 'left'), beamOf(car, 'right')];
   const fromBeacon = { halfAngle: halfBeam(car), mount: { x: 0, y: 0 } };
   const allRound = headings.filter((_, turn) => turn % 4 === 0);
@@ -74,7 +72,7 @@ export function* firstGuesses(
         const misfit = misfitOf(lefts[turn]!, ranges.left) + misfitOf(rights[turn]!, ranges.right);
         if (!(misfit < WORST_FIT ** 2)) continue;
         const [pose, fit] = [{ x, y, heading: headings[turn]! }, Math.exp(-misfit / 2)];
-        const key = (cellOf(column) * LATTICE.mostPerSide + cellOf(row)) * headings.length + cellOf(turn);
+        const key = (cellOf(column) * GRID.mostPerSide + cellOf(row)) * headings.length + cellOf(turn);
         const cell = cells.get(key) ?? { pose, fit, weight: 0, spread };
         if (fit > cell.fit) Object.assign(cell, { pose, fit });
         cell.weight += fit;

@@ -19,7 +19,7 @@ const NEGLIGIBLE = 1e-5;
 const SAME_POSE = { position: 30, heading: radians(20) };
 /** The share of the weight that one pose needs before the car drives by it. */
 const TO_BE_SURE = 0.999;
-/** It then needs less, or every passing ghost would stop the car. */
+/** The share that it needs from then on. It is lower, or every ghost echo would stop the car. */
 const TO_STAY_SURE = 0.6;
 /** The expected error, in cm, beyond which the car must not be driven by it. */
 const LARGEST_SIGMA = 20;
@@ -27,7 +27,7 @@ const LARGEST_SIGMA = 20;
 const WORST_MISFIT = 0.6;
 /** How many such readings a pose that is still being tested may have. One box that is not where the map has it gives a dozen. */
 const MOST_CONTRADICTIONS = 5;
-/** This many seconds after its motor last ran, a car slower than this many cm/s is parked, and its pose does not age. */
+/** This many seconds after its motor last ran, a car slower than this many cm/s is parked, and its covariance stops growing. */
 const PARKED = { seconds: 3, speed: 1 };
 /** Without readings the particles are kept this many seconds behind, where the tracker still has the commands. */
 const LONGEST_LAG = 0.8;
@@ -39,19 +39,19 @@ export interface Belief {
   doubt?: string;
 }
 
-const NO_IDEA: Belief = { sigma: Infinity, doubt: 'the car has not looked around yet' };
+const UNKNOWN: Belief = { sigma: Infinity, doubt: 'the car has not looked around yet' };
 
 /** Finds and follows the car on a known map, from its commands and its distance readings, and keeps the tracker in step. */
 export class MapLocalizer {
   /** Heaviest first. The weights add up to 1. */
   particles: readonly Particle[] = [];
-  belief: Belief = NO_IDEA;
+  belief: Belief = UNKNOWN;
 
   readonly #tracker: Tracker;
   readonly #map: { readonly known: KnownMap };
   #time: number;
-  /** Set while a pose that was found is still being put to the test. */
-  #onProbation = false;
+  /** Set from `startFrom` until `confirm`, while the pose that was found is still being tested. */
+  #isUnconfirmed = false;
 
   constructor(tracker: Tracker, map: { readonly known: KnownMap }, now: number) {
     this.#tracker = tracker;
@@ -66,25 +66,25 @@ export class MapLocalizer {
 
   get isContradicted(): boolean {
     const { misfit = 0, contradictions = 0 } = this.particles[0] ?? {};
-    return misfit > WORST_MISFIT || (this.#onProbation && contradictions > MOST_CONTRADICTIONS);
+    return misfit > WORST_MISFIT || (this.#isUnconfirmed && contradictions > MOST_CONTRADICTIONS);
   }
 
   /** Why the car must not be driven by its pose, if so. */
   get doubt(): string | undefined {
-    return this.belief.doubt ?? (this.#onProbation ? 'it has yet to stand the test of a longer drive' : undefined);
+    return this.belief.doubt ?? (this.#isUnconfirmed ? 'it has yet to stand the test of a longer drive' : undefined);
   }
 
   /** Starts anew from the tracker's pose, if it has one. */
   startFromTracker(now: number): void {
     const known = this.#tracker.knows === 'pose';
-    this.#onProbation = false;
+    this.#isUnconfirmed = false;
     this.#start(now, known ? [{ filter: this.#tracker.fork(now), weight: 1 }] : []);
   }
 
   /** Starts anew from these poses of a standing car. What was learnt about the car is kept. */
   startFrom(guesses: readonly Guess[], now: number): void {
     const learnt = this.#tracker.fork(now);
-    this.#onProbation = true;
+    this.#isUnconfirmed = true;
     this.#start(
       now,
       guesses.slice(0, MOST_PARTICLES).map(({ pose, weight, spread }) => {
@@ -100,11 +100,11 @@ export class MapLocalizer {
 
   /** The pose that `startFrom` led to has stood the test, and may be driven by. */
   confirm(): void {
-    this.#onProbation = false;
-    this.#keep([...this.particles]);
+    this.#isUnconfirmed = false;
+    this.#prune([...this.particles]);
   }
 
-  /** Call often. */
+  /** Call often: it moves the particles on while no readings come. */
   catchUp(now: number): void {
     this.#advance(now - LONGEST_LAG);
   }
@@ -116,15 +116,16 @@ export class MapLocalizer {
     this.#advance(time);
     const { surfaces } = this;
     const beam = beamOf(this.#tracker.model.profile, range.side);
-    this.#keep(this.particles.flatMap((particle) => branch(particle, range, surfaces, beam)));
+    this.#prune(this.particles.flatMap((particle) => branch(particle, range, surfaces, beam)));
     return ['map', 'ghost'].includes(this.particles[0]!.source);
   }
 
   #start(now: number, seeds: Pick<Particle, 'filter' | 'weight'>[]): void {
     this.#time = now;
-    this.#keep(seeds.map((seed) => ({ ghosts: {}, source: 'map', misfit: 0, contradictions: 0, ...seed })));
+    this.#prune(seeds.map((seed) => ({ ghosts: {}, source: 'map', misfit: 0, contradictions: 0, ...seed })));
   }
 
+  /** The prediction step of every particle's filter. */
   #advance(time: number): void {
     while (this.#time < time) {
       const to = Math.min(time, this.#time + LONGEST_PREDICTION);
@@ -137,7 +138,7 @@ export class MapLocalizer {
   }
 
   /** In place of resampling: merges particles that are alike, keeps the heaviest, and normalizes their weights. */
-  #keep(candidates: Particle[]): void {
+  #prune(candidates: Particle[]): void {
     const kept: Particle[] = [];
     for (const particle of candidates.sort((a, b) => b.weight - a.weight)) {
       if (particle.weight < NEGLIGIBLE * candidates[0]!.weight) break;
@@ -154,11 +155,12 @@ export class MapLocalizer {
       this.belief = this.#judge(best);
       this.#tracker.follow(this.#time, best.filter, this.doubt === undefined);
     } else {
-      this.belief = NO_IDEA;
+      this.belief = UNKNOWN;
       this.#tracker.knows = 'nothing';
     }
   }
 
+  /** The spread of the particles around the best one, and whether they hold enough of the weight. */
   #judge(best: Particle): Belief {
     const centre = best.filter.state;
     const isNear = (pose: Pose): boolean =>
@@ -173,7 +175,8 @@ export class MapLocalizer {
     const sigma = Math.sqrt(sum(squares) / share);
     const doubts = [
       this.isContradicted && 'the distance readings do not fit the map',
-      share < (this.#onProbation ? TO_BE_SURE : TO_STAY_SURE) && 'several places on the map fit the distance readings',
+      share < (this.#isUnconfirmed ? TO_BE_SURE : TO_STAY_SURE) &&
+        'several places on the map fit the distance readings',
       sigma > LARGEST_SIGMA && 'the map is too empty where the car has looked',
     ];
     return { sigma, doubt: doubts.find(Boolean) || undefined };

@@ -47,9 +47,9 @@ const ERROR = {
 const GHOST = { begins: 0.04, lasts: 0.8, wander: 15 };
 /** The probability of something that is not on the map, or of an echo that bounced off at an angle. */
 const UNKNOWN_PROBABILITY = 0.01;
-/** Readings in a row share the errors of map and model, so each counts as this much of an independent one. */
+/** The exponent of each likelihood. Readings in a row share the errors of map and model, so they are not independent. */
 const TEMPERING = 0.4;
-/** Per cm. Better fits all count as this, or a car that keeps facing one wall would turn a slight lead into certainty. */
+/** A cap on the likelihood, per cm. Without it, many readings of one wall would turn one particle's slight lead into certainty. */
 const HIGHEST_LIKELIHOOD = 0.02;
 /** A hypothesis with less than this share of a reading's likelihood is not worth a particle. */
 const NEGLIGIBLE = 0.004;
@@ -62,6 +62,7 @@ const RESOLUTION = { position: 2, heading: radians(1), speed: 3 };
 /** In cm. Particles further apart on either axis stay two, however unsure each is. */
 const FURTHEST_MERGE = 20;
 
+/** The Gaussian probability density. */
 function normal(offset: number, variance: number): number {
   return Math.exp(-(offset ** 2) / (2 * variance)) / Math.sqrt(2 * Math.PI * variance);
 }
@@ -91,6 +92,7 @@ function rangeNoise(filter: CarFilter, H: Pose, range: number): number {
   );
 }
 
+/** The hypothesis that the reading is the echo of one surface. Its likelihood is that of the innovation: N(ν; 0, H P Hᵀ + R). */
 function asEchoOfMap(filter: CarFilter, L: CholeskyFactor, sighting: Sighting, range: number, beam: Beam): Hypothesis {
   const { surface, from, probability } = sighting;
   if (!surface) return { source: 'beyond', likelihood: probability / LONGEST_ECHO };

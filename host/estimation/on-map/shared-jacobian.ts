@@ -6,7 +6,7 @@ import type { CarFilter } from '../car-filter.js';
 import type { Matrix } from '../matrix.js';
 import type { Step } from '../named-filter.js';
 
-/** In cm/s. */
+/** In cm/s. Particles whose speeds differ by less share a Jacobian. */
 const SAME_SPEED = 3;
 /** The rows of x and y in a car's filter. The other variables follow them. */
 const [X, Y] = [0, 1];

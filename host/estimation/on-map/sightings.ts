@@ -88,7 +88,7 @@ export function sightings(mean: Pose, L: CholeskyFactor, surfaces: readonly Surf
 
 /**
  * Conditions a filter on a sighting: its mean moves to that of the sigma points which see the surface, and its variance
- * shrinks in that direction. One made-up measurement does both.
+ * shrinks in that direction. One pseudo-measurement does both.
  */
 export function conditionOn(filter: CarFilter, L: CholeskyFactor, { probability, points }: Sighting): void {
   if (probability > SURELY_IN_VIEW) return;

@@ -4,6 +4,7 @@ import type { Surface } from './beam.js';
 
 /** The sensors cannot be trusted to tell apart two maps that differ by less than this many cm. */
 const SAME = 10;
+/** Rotational symmetry is looked for up to this order: that of an octagon. */
 const MOST_FOLDS = 8;
 
 function pointsOf(surface: Surface): Point[] {
