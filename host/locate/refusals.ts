@@ -22,7 +22,8 @@ export const REASONS: Record<Unsolved | 'glitch' | 'unconfirmed', string> = {
 };
 
 const REMEDIES: Record<RefusalCause, string> = {
-  foreign: 'If that is your car, correct "beacon" in the config, or remove its "code"',
+  foreign:
+    'If that is your car, correct "beacon" in the config, or remove its "code". A wrong sample rate has this effect too',
   'own-localizer': "Repair it, or go back to the station's own",
   copies: COPIES_REMEDY,
   glitch: 'Record in one piece, without stopping the stream',

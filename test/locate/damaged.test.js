@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
+import { Random } from '#host/base/random.js';
 import { parseConfig } from '#host/config/load.js';
 import { readWav } from '#host/formats/wav-reader.js';
 import { locateFile } from '#host/locate/recordings/file.js';
@@ -93,6 +94,20 @@ real('copied channels are refused, at any gain, with and without the code, and t
       inSixteenBits(copied(sound, [1, 1, 1, 1, 1], [1, 0.5, -2, 0.1, 0.8])),
     ])
       assert.match(reasonOf(copies, settings), /channels \d and \d carry the same sound.*mono or stereo/);
+});
+
+real('copies in a quiet recording are refused too, also where the driver dithers each channel', () => {
+  const random = new Random(1);
+  for (const { config, files } of ['2018', '2021', '2024'].map(recordingSet)) {
+    const sound = readWav(files[0].path);
+    const { samples } = copied(sound, Array(sound.channels).fill(1));
+    const dithered = inSixteenBits({
+      ...sound,
+      samples: samples.map((each) => each + (random.next() - random.next()) / 2 ** 15),
+    });
+    const four = { ...config, microphones: config.microphones.slice(0, 4) };
+    assert.match(locateSound(dithered, four).reason ?? 'located', /carry the same sound/, files[0].path);
+  }
 });
 
 test('a car at the very centre is located, and so is one on an axis in a simulation without noise', () => {

@@ -10,8 +10,10 @@ const SAME_ARRIVAL = 2;
 const STRETCH = 128;
 /** Subtracting a real microphone leaves at least all of the other's noise. Subtracting a copy leaves under this share. */
 const LEFT_OF_NOISE = 0.25;
-/** The power that rounding both copies to 16 bits can leave: a twelfth of a step squared, each. */
-const ROUNDING = (2 / 12) * 2 ** -30;
+/** The power that rounding both copies to 16 bits can leave: with dither, a quarter of a step squared each. */
+const ROUNDING = (2 / 4) * 2 ** -30;
+/** Even the quietest real recording has more noise power than this. Only a simulation has none. */
+const NO_NOISE = ROUNDING / 100;
 
 export interface Copies {
   /** The microphones' indexes. */
@@ -46,7 +48,7 @@ export function findCopies(
         Float32Array,
       ];
       if (unexplained(faint, loud) > Math.max(ROUNDING, LEFT_OF_NOISE * noiseOf(faint))) continue;
-      return { pair: [a, b], isCertain: noiseOf(loud) > ROUNDING };
+      return { pair: [a, b], isCertain: noiseOf(loud) > NO_NOISE };
     }
   }
   return undefined;
