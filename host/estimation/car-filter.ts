@@ -67,19 +67,13 @@ export function processNoise(
   const x = position.perSecond * seconds + position.perCm * travel;
   const gain = isMoving ? NOISE.gain.perSecond * seconds : 0;
   const boost = isMoving ? NOISE.boost.perSecond * seconds : 0;
+  const parameters = { gain, boost, reverseGain: gain, reverseBoost: boost };
+  const [turn, change] = [Math.abs(after.heading - before.heading), after.speed - before.speed];
   return {
+    ...parameters,
     x,
     y: x,
-    heading:
-      heading.perSecond * seconds +
-      heading.perCm * travel +
-      heading.perRadian * Math.abs(after.heading - before.heading),
-    speed:
-      (isMoving ? speed.perSecondMoving : speed.perSecondStanding) * seconds +
-      (speed.share * (after.speed - before.speed)) ** 2,
-    gain,
-    boost,
-    reverseGain: gain,
-    reverseBoost: boost,
+    heading: heading.perSecond * seconds + heading.perCm * travel + heading.perRadian * turn,
+    speed: (isMoving ? speed.perSecondMoving : speed.perSecondStanding) * seconds + (speed.share * change) ** 2,
   };
 }

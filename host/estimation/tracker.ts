@@ -134,10 +134,8 @@ export class Tracker {
   get weakBrakes(): Pick<Traits, 'braking' | 'reverseBraking'> {
     const { braking, reverseBraking } = this.#filter.state;
     const weak = Math.min(braking, Math.max(WEAKEST_BRAKING, braking - 2 * this.deviation('braking')));
-    const backwards = Math.max(
-      Math.min(weak, WEAKEST_BRAKING),
-      weak * (reverseBraking - this.deviation('reverseBraking')),
-    );
+    const share = reverseBraking - this.deviation('reverseBraking');
+    const backwards = Math.max(Math.min(weak, WEAKEST_BRAKING), weak * share);
     return { braking: weak, reverseBraking: backwards / weak };
   }
 
@@ -185,10 +183,8 @@ export class Tracker {
   at(time: number, supposing?: Partial<Traits>): CarState {
     const state = supposing ? { ...this.#filter.state, ...supposing } : this.#filter.state;
     if (time >= this.#time) return this.#log.play(this.model, state, this.#time, time);
-    return {
-      ...state,
-      ...this.model.beacon(alongArc(this.model.axle(state), state.speed * (time - this.#time), state.curvature)),
-    };
+    const axle = alongArc(this.model.axle(state), state.speed * (time - this.#time), state.curvature);
+    return { ...state, ...this.model.beacon(axle) };
   }
 
   place(time: number, pose: Pose, speed = 0): void {

@@ -36,7 +36,7 @@ function june(file = 'x120_y100.wav') {
 // `npm run bench -- accuracy` sweeps all the sets.
 for (const [name, damage, sets] of [
   ['two far microphones on an echo', DAMAGES.echo(0.0023, 0.1), ['2018', '2019']],
-  ['two far microphones with no direct sound', DAMAGES.echo(0.0015, 0), ['2019', '2022-may']],
+  ['two far microphones with no direct sound', DAMAGES.echo(0.0023, 0), ['2018', '2021']],
   ['a channel that lags by 4 ms', DAMAGES.late(0.004), ['2018', '2021']],
 ])
   real(`${name}: the right position or none`, () => {

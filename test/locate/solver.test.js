@@ -46,7 +46,7 @@ test('on an axis of symmetry, two late microphones do not pass for one that is e
   assert.is(solve({ x: 230, y: 100 }, [0, 80, 80, 0, 0], { microphones: MIDDLE_FIFTH }), 'echoes');
 });
 
-test('two far microphones that are late do not pass for a misplaced one, which is still left out at the centre', () => {
+test('two far microphones that are late do not pass for one that is a little late; an early one is left out', () => {
   assert.is(solve({ x: 230, y: 150 }, [0, 50, 50, 0, 0], { microphones: MIDDLE_FIFTH }), 'echoes');
   nearPoint(solve({ x: 230, y: 230 }, [0, 0, 0, 0, -45], { microphones: MIDDLE_FIFTH }), { x: 230, y: 230 }, 1);
 });

@@ -34,26 +34,19 @@ const buffersFor = scratch((core, size) => ({
   firsts: core.integers(size),
 }));
 
-function pack(surfaces: readonly Surface[], floats: Float32Array): void {
-  let at = 0;
-  for (const surface of surfaces) {
-    const isDisc = 'radius' in surface;
-    const from = isDisc ? surface : surface.from;
-    floats[at++] = from.x;
-    floats[at++] = from.y;
-    floats[at++] = isDisc ? 0 : surface.to.x - from.x;
-    floats[at++] = isDisc ? 0 : surface.to.y - from.y;
-    floats[at++] = isDisc ? surface.radius : 0;
-  }
+/** A wall is its start and its extent, and a disc is its centre and its radius. */
+function floatsOf(surface: Surface): number[] {
+  if ('radius' in surface) return [surface.x, surface.y, 0, 0, surface.radius];
+  const { from, to } = surface;
+  return [from.x, from.y, to.x - from.x, to.y - from.y, 0];
 }
 
 /** The first echo from each pose. */
 export function echoesOf({ halfAngle, mount }: Beam, poses: readonly Pose[], surfaces: readonly Surface[]): Echo[] {
   const count = poses.length;
   const buffers = buffersFor(Math.max(4, count, surfaces.length));
-  pack(surfaces, buffers.surfaces.values);
-  const floats = buffers.poses.values;
-  poses.forEach(({ x, y, heading }, index) => floats.set([x, y, heading], FLOATS.pose * index));
+  surfaces.forEach((surface, index) => buffers.surfaces.values.set(floatsOf(surface), FLOATS.surface * index));
+  poses.forEach(({ x, y, heading }, index) => buffers.poses.values.set([x, y, heading], FLOATS.pose * index));
   buffers.kernels.castBeams(
     buffers.poses.pointer,
     count,

@@ -24,12 +24,7 @@ export interface Guess {
   spread: { position: number; heading: number };
 }
 
-function rangesAround(
-  beam: Beam,
-  { x, y }: Point,
-  headings: readonly number[],
-  surfaces: readonly Surface[],
-): number[] {
+function rangesAround(beam: Beam, { x, y }: Point, headings: number[], surfaces: readonly Surface[]): number[] {
   const poses = headings.map((heading) => ({ x, y, heading }));
   return echoesOf(beam, poses, surfaces).map(({ range }) => range);
 }
@@ -47,12 +42,12 @@ export function* firstGuesses(
   const step = Math.max(GRID.position, Math.max(field.width, field.length) / GRID.mostPerSide);
   const spread = { position: (CELL * step) / 2, heading: (CELL * GRID.heading) / 2 };
   const cells = new Map<number, Guess & { fit: number }>();
+  const errorAt = (range: number): number => (COARSE.range * step) / GRID.position + COARSE.share * range;
   const misfitOf = (expected: number, range: number): number =>
-    expected === range
-      ? 0
-      : ((expected - range) / ((COARSE.range * step) / GRID.position + COARSE.share * Math.min(expected, range))) ** 2;
+    expected === range ? 0 : ((expected - range) / errorAt(Math.min(expected, range))) ** 2;
 
-  const headings = Array.from({ length: Math.round((2 * Math.PI) / GRID.heading) }, (_, turn) => turn * GRID.heading);
+  const turns = Math.round((2 * Math.PI) / GRID.heading);
+  const headings = Array.from({ length: turns }, (_, turn) => turn * GRID.heading);
   const [left, right] = [beamOf(car, 'left'), beamOf(car, 'right')];
   const fromBeacon = { halfAngle: halfBeam(car), mount: { x: 0, y: 0 } };
   const allRound = headings.filter((_, turn) => turn % 4 === 0);

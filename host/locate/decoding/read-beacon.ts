@@ -3,7 +3,7 @@
 import { CODE_BITS, onesIn, type PulseSettings } from '../../audio/beacon-pulse.js';
 import { minBy } from '../../base/numbers.js';
 import { Baseband } from './demodulate.js';
-import type { Fourier } from '../../dsp/fourier.js';
+import { Fourier } from '../../dsp/fourier.js';
 import { type FittedPulse, PulseFit, spectralMisfit, whiten } from './pulse-fit.js';
 
 type Timing = Omit<PulseSettings, 'code'>;
@@ -30,13 +30,9 @@ const WHITENED_SECONDS = 0.02;
 const FLIPS = { quick: [0b1, 0b11], thorough: [0b1, 0b11, 0b101, 0b1001, 0b111, 0b1111] };
 
 /** `sounds` are one pulse on each microphone, the clearest first. An `expected` timing is tried whether round or not. */
-export function readBeacon(
-  sounds: readonly Float32Array[],
-  rate: number,
-  expected: Timing,
-  fourier: Fourier,
-): FittedPulse | undefined {
+export function readBeacon(sounds: readonly Float32Array[], rate: number, expected: Timing): FittedPulse | undefined {
   if (sounds.length === 0) return undefined;
+  const fourier = new Fourier();
   const whitened = sounds.map((sound) => whiten(sound, WHITENED_SECONDS * rate));
   const timings = [...new Set([...CARRIERS, expected.carrier])].flatMap((carrier) =>
     [...new Set([...BIT_RATES, expected.bitRate])]

@@ -2,7 +2,7 @@
 
 import { median, minBy } from '../../base/numbers.js';
 import { energyBetween, type Excerpt } from '../recordings/excerpt.js';
-import type { Fourier } from '../../dsp/fourier.js';
+import { Fourier } from '../../dsp/fourier.js';
 
 /** In seconds: twice the shortest usual pulse. */
 const SHORTEST_PERIOD = 0.012;
@@ -14,7 +14,8 @@ const NEARLY = 0.85;
 const [AFTER, BEFORE] = [0.002, 0.005];
 
 /** In seconds, from the autocorrelation of all microphones together. */
-export function findPeriod({ differences, rate }: Excerpt, fourier: Fourier): number | undefined {
+export function findPeriod({ differences, rate }: Excerpt): number | undefined {
+  const fourier = new Fourier();
   const { length } = differences[0]!;
   const first = Math.round(SHORTEST_PERIOD * rate);
   const autocorrelation = new Float32Array(Math.max(0, Math.floor(0.6 * length) - first));

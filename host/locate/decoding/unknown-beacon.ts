@@ -6,7 +6,6 @@ import type { BeaconSettings } from '../../audio/beacon-pulse.js';
 import type { Config } from '../../config/schema.js';
 import type { Take } from '../../formats/sound.js';
 import { energyBetween, type Excerpt, excerptOf } from '../recordings/excerpt.js';
-import { Fourier } from '../../dsp/fourier.js';
 import { LEAD_SECONDS, LONGEST_PULSE_SECONDS, readBeacon } from './read-beacon.js';
 import { locateRecording, type RecordingOptions } from '../recordings/recording.js';
 import { isMostlyUnsolved, isRecorderFault, type Pulse, type Refusal } from '../pulse.js';
@@ -22,14 +21,6 @@ const RUN_UP = 0.05;
 const OVERLAPPING = 0.07;
 /** In seconds. An arrival this close to a jump between two buffers is that jump. */
 const SAME_MOMENT = 0.001;
-
-/** A steady train of pulses, in a stretch of the recording. */
-interface Train {
-  excerpt: Excerpt;
-  period: number;
-  /** A foreign pulse that has a position, if there is one. */
-  placed?: Refusal;
-}
 
 /**
  * Looks for a steady train of pulses in a recording that gave no fix, and reads its settings from the sound. With no code
@@ -48,16 +39,15 @@ export function examineUnknownBeacon(
   if (isUnsolved && hasCode) return summary;
 
   const from = Math.max(0, (refusals[0]?.time ?? 0) - RUN_UP);
-  const [excerpt, fourier] = [excerptOf(sound, config.microphones, from, from + EXAMINED_SECONDS), new Fourier()];
-  const period = findPeriod(excerpt, fourier);
+  const excerpt = excerptOf(sound, config.microphones, from, from + EXAMINED_SECONDS);
+  const period = findPeriod(excerpt);
   if (period === undefined && isUnsolved && refusals.length > 2 && !refusals.some(isRecorderFault))
     return refusedFor(
       `none of ${refusals.length} sounds repeats as a beacon does, so they may be claps that drown it. Give the beacon's "code" in the config, or record again in quiet.`,
     );
   if (period === undefined || isUnsolved) return summary;
 
-  const placed = refusals.find(({ stranger }) => stranger);
-  const read = locateTrain(sound, { excerpt, period, placed }, refusals, config, options, fourier);
+  const read = locateTrain(sound, excerpt, period, refusals, config, options);
   const train = `a steady train of ${+(1 / period).toPrecision(2)} pulses a second`;
   if (read) {
     const { located, heard } = read;
@@ -69,7 +59,7 @@ export function examineUnknownBeacon(
       heard,
     );
   }
-  const stranger = placed?.stranger;
+  const stranger = refusals.find((refusal) => refusal.stranger)?.stranger;
   if (hasCode && (stranger || refusals.length === 0))
     return refusedFor(
       `${train}${stranger ? ` from ${formatPoint(stranger)}` : ''} does not match ${describe(config)}, and its own settings cannot be read. If that is your car, correct "beacon" in the config, or remove its "code".`,
@@ -85,19 +75,20 @@ export function examineUnknownBeacon(
 /** Reads the train's settings from one pulse, and locates the recording with them. They count only if that finds half the train. */
 function locateTrain(
   sound: Take,
-  { excerpt, period, placed }: Train,
+  excerpt: Excerpt,
+  period: number,
   refusals: readonly Refusal[],
   config: Config,
   options: RecordingOptions,
-  fourier: Fourier,
 ): { located: Summary; heard: Heard } | undefined {
   const expected = Math.floor(excerpt.differences[0]!.length / sound.rate / period);
   // The jumps between joined buffers make a steady train too, which a code with a single 1 matches.
   const jumps = refusals.filter(({ cause }) => cause === 'glitch');
   const isJump = ({ microphones }: Pulse): boolean =>
     microphones.some(({ arrival = NaN }) => jumps.some(({ time }) => Math.abs(arrival - time) < SAME_MOMENT));
+  const placed = refusals.find(({ stranger }) => stranger);
   for (const onsets of [placed?.microphones.map(({ arrival }) => arrival), findOnsets(excerpt, period)]) {
-    const read = onsets && readBeacon(cutPulse(excerpt, period, onsets), sound.rate, config.beacon, fourier);
+    const read = onsets && readBeacon(cutPulse(excerpt, period, onsets), sound.rate, config.beacon);
     if (!read) continue;
     const { code, carrier, bitRate } = read;
     const beacon = { code, carrier, bitRate, repetition: Math.round(period * bitRate) };

@@ -2,6 +2,7 @@
 // Each real microphone has noise of its own. So if a multiple of one channel cancels even the noise of another, it is a copy.
 
 import { energyOf } from '../../base/numbers.js';
+import { energiesOf } from '../recordings/excerpt.js';
 import type { PerMicrophone, Timing } from '../timing/arrivals.js';
 
 /** In samples. Copies are timed alike, so only such pairs are compared. */
@@ -23,10 +24,7 @@ export interface Copies {
 }
 
 function noiseOf(sound: Float32Array): number {
-  const stretches = Array.from({ length: Math.floor(sound.length / STRETCH) }, (_, index) =>
-    sound.subarray(index * STRETCH, (index + 1) * STRETCH),
-  );
-  return Math.min(...stretches.map(energyOf)) / STRETCH;
+  return Math.min(...energiesOf(sound, STRETCH)) / STRETCH;
 }
 
 /** The power that is left of `faint` once the best multiple of `loud` is taken off. */
@@ -43,10 +41,8 @@ export function findCopies(
   for (const [b, second] of timings.entries()) {
     for (const [a, first] of timings.slice(0, b).entries()) {
       if (!first || !second || Math.abs(first.position - second.position) > SAME_ARRIVAL) continue;
-      const [faint, loud] = [soundOf(a), soundOf(b)].sort((x, y) => energyOf(x) - energyOf(y)) as [
-        Float32Array,
-        Float32Array,
-      ];
+      const [one, other] = [soundOf(a), soundOf(b)];
+      const [faint, loud] = energyOf(one) <= energyOf(other) ? [one, other] : [other, one];
       if (unexplained(faint, loud) > Math.max(ROUNDING, LEFT_OF_NOISE * noiseOf(faint))) continue;
       return { pair: [a, b], isCertain: noiseOf(loud) > NO_NOISE };
     }

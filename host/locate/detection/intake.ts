@@ -46,13 +46,8 @@ export class Intake {
     this.#ringSize = nextPowerOfTwo(spans.window + spans.frame + TAKE_FRAMES);
     const columns = core.integers(microphones.length);
     columns.values.set(microphones.map(({ channel }) => channel - 1));
-    this.#intake = core.kernels.openIntake(
-      microphones.length,
-      columns.pointer,
-      spans.rate,
-      spans.frame,
-      this.#ringSize,
-    );
+    const { rate, frame } = spans;
+    this.#intake = core.kernels.openIntake(microphones.length, columns.pointer, rate, frame, this.#ringSize);
   }
 
   /** Every trigger before this position has been handed out. */

@@ -6,15 +6,8 @@ import { formatPoint, speedOfSound } from '../../base/geometry.js';
 import { decibels, minBy } from '../../base/numbers.js';
 import { FEWEST_MICROPHONES } from '../../config/limits.js';
 import type { Config } from '../../config/schema.js';
-import {
-  type Edge,
-  heard,
-  isSudden,
-  type PerMicrophone,
-  timeArrivals,
-  timeOnsets,
-  type Timing,
-} from '../timing/arrivals.js';
+import { heard, isSudden, timeArrivals, timeOnsets } from '../timing/arrivals.js';
+import type { Edge, PerMicrophone, Timing } from '../timing/arrivals.js';
 import type { Template } from '../timing/channel.js';
 import type { Core } from '../../dsp/core.js';
 import { mayRestOnEcho, retime } from '../timing/echoes.js';
@@ -22,16 +15,8 @@ import { findCopies } from './copies.js';
 import type { Intake } from './intake.js';
 import type { Unsolved } from '../multilateration/fit.js';
 import { type Solution, Solver } from '../multilateration/solver.js';
-import {
-  type Fix,
-  isRecorderFault,
-  isUnanimous,
-  positionOf,
-  type Pulse,
-  type Reading,
-  type Refusal,
-  worstResidual,
-} from '../pulse.js';
+import { isRecorderFault, isUnanimous, positionOf, worstResidual } from '../pulse.js';
+import type { Fix, Pulse, Reading, Refusal } from '../pulse.js';
 import { REASONS, refuse } from '../refusals.js';
 import type { Spans } from './spans.js';
 import { PulseWindow } from '../timing/window.js';
@@ -57,6 +42,8 @@ const SIMULTANEOUS = { ifAllFit: 2, otherwise: 12 };
 const FOREIGN_ALLOWANCE = 5;
 /** In seconds: how far before the recording a whole pulse may seem to begin. */
 const START_TOLERANCE = 0.0004;
+
+type Evidence = Pick<Pulse, 'microphones' | 'responses'>;
 
 /** Decides what the sound around a trigger is: our pulse, someone else's, or nothing. */
 export class PulseDetector {
@@ -110,9 +97,7 @@ export class PulseDetector {
   /** The search goes on once this pulse has passed the last microphone. */
   #accept(pulse: Fix, trigger: number): Verdict {
     const { rate, history } = this.#spans;
-    const last = Math.max(
-      ...pulse.microphones.map(({ state, arrival = 0 }) => (state === 'used' ? arrival : -Infinity)),
-    );
+    const last = Math.max(...pulse.microphones.flatMap(({ state, arrival }) => (state === 'used' ? arrival! : [])));
     return { pulse, resume: Math.max(trigger + history, last * rate + this.#spans.pulse) };
   }
 
@@ -155,10 +140,8 @@ export class PulseDetector {
   }
 
   #solve(timings: PerMicrophone<Timing>, mostOutliers?: number): Solution | Unsolved {
-    return this.#solver.solve(
-      timings.map((timing) => timing && timing.position * this.#cmPerSample),
-      mostOutliers,
-    );
+    const ranges = timings.map((timing) => timing && timing.position * this.#cmPerSample);
+    return this.#solver.solve(ranges, mostOutliers);
   }
 
   /** Where the microphones disagree, looks whether some were timed on an echo. */
@@ -169,12 +152,8 @@ export class PulseDetector {
       (timing, index) => timing && this.#window.channels[index]!.findEarlierOnset(timing.position),
     );
     const isDoubtful = typeof solution !== 'string' && mayRestOnEcho(solution, earlier);
-    return (
-      retime(timings, earlier, (each) => this.#solve(each, 0)) ?? {
-        timings,
-        solution: isDoubtful ? 'echoes' : solution,
-      }
-    );
+    const retimed = retime(timings, earlier, (each) => this.#solve(each, 0));
+    return retimed ?? { timings, solution: isDoubtful ? 'echoes' : solution };
   }
 
   /** The reason, if two channels carry the same sound. */
@@ -231,20 +210,12 @@ export class PulseDetector {
   }
 
   /** What each microphone made of the pulse. */
-  #evidence(
-    arrivals: PerMicrophone<number>,
-    recognized: boolean,
-    solution?: Solution,
-  ): Pick<Fix, 'microphones' | 'responses'> {
+  #evidence(arrivals: PerMicrophone<number>, recognized: boolean, solution?: Solution): Evidence {
     const microphones = this.#window.channels.map(({ level: { peak, clipped } }, index): Reading => {
       const heardAt = arrivals[index];
       const { channel } = this.#config.microphones[index]!;
-      const reading: Reading = {
-        channel,
-        level: decibels(peak ** 2),
-        clipped,
-        state: peak === 0 ? 'silent' : 'unheard',
-      };
+      const level = decibels(peak ** 2);
+      const reading: Reading = { channel, level, clipped, state: peak === 0 ? 'silent' : 'unheard' };
       if (heardAt === undefined) return reading;
       reading.state = solution?.used[index] === false ? 'outlier' : 'used';
       reading.arrival = (this.#window.start + heardAt) / this.#spans.rate;

@@ -47,19 +47,7 @@ export function planSpans({ field, microphones }: Config, rate: number, pulseSec
   const lead = samples(clamp(0.8 * pulseSeconds, 0.003, 0.011));
   // Zero padding: an FFT convolves circularly, which would wrap one end of the window into the other.
   const fft = nextPowerOfTwo(window + pulse);
-  return {
-    rate,
-    frame: samples(0.001),
-    spread,
-    slack,
-    pulse,
-    history,
-    lead,
-    fade,
-    shortFade,
-    trigger,
-    window,
-    fft,
-    shortFft: Math.min(fft, nextPowerOfTwo(trigger + slack + pulse + shortFade + pulse)),
-  };
+  const shortFft = Math.min(fft, nextPowerOfTwo(trigger + slack + pulse + shortFade + pulse));
+  const frame = samples(0.001);
+  return { rate, frame, spread, slack, pulse, history, lead, fade, shortFade, trigger, window, fft, shortFft };
 }

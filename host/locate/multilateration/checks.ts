@@ -15,10 +15,13 @@ const WORST_RANGE_ERROR = { withAll: 14, withoutLate: 7, withoutEarly: 4.5 };
 const RIVAL = { cost: 0.5, distance: 25 };
 /** In cm. With more, the error could well be over the 30 cm that the course allows. */
 export const WORST_SIGMA = 19;
-/** In cm. A microphone counts among the furthest if no other is this much further, since near the centre all corners tie. */
-const ABOUT_AS_FAR = 20;
-/** In cm. A microphone's position in the config is seldom wrong by more. */
-const LARGEST_MISPLACEMENT = 50;
+/**
+ * In cm. Near an axis of symmetry, a misplaced microphone that seems early gives the very same arrivals as two echoes. Up to
+ * the `usual` residual it is taken to be misplaced, which is the commoner fault. An `unlikely` one makes the fit suspect.
+ */
+const MISPLACEMENT = { usual: 40, unlikely: 50 };
+/** In cm: how much nearer than the furthest a microphone may be, and still be suspected of an echo. Near the centre, all tie. */
+const NEARER_BY = { usually: 20, ifFitIsSuspect: 70 };
 
 function isGood({ outliers, rangeError }: Fit): boolean {
   const { withAll, withoutLate, withoutEarly } = WORST_RANGE_ERROR;
@@ -50,8 +53,10 @@ export function mayBeEchoes(best: Fit, fitsWithEchoes: () => EchoFit[]): boolean
   const cost = best.cost + (best.outliers.length === 0 ? best.offFieldCost : 0);
   // Every fit with echoes costs at least OUTLIER_COST, so a good fix need not wait for them.
   if (cost + RIVAL.cost < OUTLIER_COST) return false;
-  // It is the furthest microphones that miss the direct sound. Nearer ones are suspected only if the best fit is unlikely too.
-  const isUnlikely = best.outliers.some((residual) => Math.abs(residual) > LARGEST_MISPLACEMENT);
-  const rivals = fitsWithEchoes().filter((fit) => isOnField(fit) && (isUnlikely || fit.nearerBy < ABOUT_AS_FAR));
+  if (best.outliers.some((residual) => residual < 0 && -residual <= MISPLACEMENT.usual)) return false;
+  // It is the far microphones that miss the direct sound, so the two must be far from the other position.
+  const isSuspect = best.outliers.some((residual) => Math.abs(residual) > MISPLACEMENT.unlikely);
+  const nearerBy = isSuspect ? NEARER_BY.ifFitIsSuspect : NEARER_BY.usually;
+  const rivals = fitsWithEchoes().filter((fit) => isOnField(fit) && fit.nearerBy < nearerBy);
   return hasRival(best, cost, rivals);
 }

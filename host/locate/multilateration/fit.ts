@@ -22,7 +22,7 @@ export interface Fit extends Point {
   cost: number;
 }
 
-/** A fit in which two microphones heard an echo. One of those is `nearerBy` so much than the furthest of the others. */
+/** A fit in which two microphones heard an echo. `nearerBy` is how much nearer one of them is than the furthest of the others. */
 export type EchoFit = Fit & { nearerBy: number };
 
 /** Why a pulse's arrivals give no position. */

@@ -59,14 +59,8 @@ export class Solver {
     positions.values.set(microphones.flatMap(({ x, y, z }) => [x, y, z - beacon.height]));
     this.#kernels = core.kernels;
     this.#config = config;
-    this.#search = core.kernels.planSearch(
-      positions.pointer,
-      microphones.length,
-      -SEARCH_MARGIN,
-      -SEARCH_MARGIN,
-      field.width + SEARCH_MARGIN,
-      field.length + SEARCH_MARGIN,
-    );
+    const [low, right, top] = [-SEARCH_MARGIN, field.width + SEARCH_MARGIN, field.length + SEARCH_MARGIN];
+    this.#search = core.kernels.planSearch(positions.pointer, microphones.length, low, low, right, top);
     this.#ranges = core.floats(microphones.length);
     this.#result = core.doubles(7);
   }
@@ -158,11 +152,8 @@ function withUncertainty(best: Fit, fits: readonly Fit[]): Position {
   const [xx, xy, yy] = best.JtJ;
   const variance = UNSEEN_ERROR ** 2 + best.rangeError ** 2;
   const scale = variance / (xx * yy - xy * xy);
-  const covariance: Position['covariance'] = [
-    yy * scale + COMMON_ERROR ** 2,
-    -xy * scale,
-    xx * scale + COMMON_ERROR ** 2,
-  ];
+  const common = COMMON_ERROR ** 2;
+  const covariance: Position['covariance'] = [yy * scale + common, -xy * scale, xx * scale + common];
   const total = sum(fits.map(({ cost }) => Math.exp(best.cost - cost)));
   for (const { x, y, cost } of fits) {
     const weight = Math.exp(best.cost - cost) / total;

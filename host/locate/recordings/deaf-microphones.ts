@@ -5,7 +5,7 @@ import { FEWEST_MICROPHONES } from '../../config/limits.js';
 import type { Config } from '../../config/schema.js';
 import type { Take } from '../../formats/sound.js';
 import { NO_PULSE } from '../refusals.js';
-import { energyBetween, excerptOf } from './excerpt.js';
+import { energiesOf, excerptOf } from './excerpt.js';
 
 /** Two periods of a slow beacon. */
 const EXAMINED_SECONDS = 2.5;
@@ -15,10 +15,7 @@ const STRETCH_SECONDS = 0.006;
 const CREST = { noise: 3, pulse: 10 };
 
 function crestOf(sound: Float32Array, rate: number): number {
-  const [energy, length] = [energyBetween(sound), STRETCH_SECONDS * rate];
-  const stretches = Array.from({ length: Math.floor(sound.length / length) }, (_, index) =>
-    energy(index * length, (index + 1) * length),
-  );
+  const stretches = energiesOf(sound, STRETCH_SECONDS * rate);
   return decibels(Math.max(...stretches) / median(stretches));
 }
 

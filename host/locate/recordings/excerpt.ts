@@ -35,3 +35,9 @@ export function energyBetween(sound: Float32Array): (from: number, to: number) =
   const upTo = (end: number): number => sums[Math.max(0, Math.min(sound.length, Math.round(end)))]!;
   return (from, to) => upTo(to) - upTo(from) + 1e-30;
 }
+
+/** The energy of each whole stretch of `length` samples. */
+export function energiesOf(sound: Float32Array, length: number): number[] {
+  const energy = energyBetween(sound);
+  return Array.from({ length: Math.floor(sound.length / length) }, (_, at) => energy(at * length, (at + 1) * length));
+}

@@ -126,11 +126,8 @@ export function locateOpened(
     ...beaconOffers(beacon, config),
   ];
   for (const summary of summaries) summary.warnings.unshift(...warnings);
-  return {
-    takes: summaries.map((summary, index) => ({ number: takes[index]!.number, summary })),
-    warnings,
-    milliseconds,
-  };
+  const numbered = summaries.map((summary, index) => ({ number: takes[index]!.number, summary }));
+  return { takes: numbered, warnings, milliseconds };
 }
 
 function describeRate(rate: number, { takes, rateAssumed }: OpenRecording, { file = 'kitt.json' }: Config): string {

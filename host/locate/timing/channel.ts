@@ -86,10 +86,8 @@ export class Channel {
     const { window } = this.#spans;
     const peak = this.#kernels.peakLevel(this.raw, this.#length);
     const atPeak = this.#kernels.countReaching(this.raw, this.#length, peak * (1 - 1e-6));
-    return (this.#level = {
-      peak,
-      clipped: atPeak >= CLIPPED_SAMPLES && atPeak < window / 2 && peak > LOWEST_CLIPPING_LEVEL,
-    });
+    const clipped = atPeak >= CLIPPED_SAMPLES && atPeak < window / 2 && peak > LOWEST_CLIPPING_LEVEL;
+    return (this.#level = { peak, clipped });
   }
 
   /** Writes the envelope from sample `from` up to `to`, at half rate and as far as it is known. */
@@ -203,12 +201,8 @@ export class Channel {
 
   #isEcho(edge: number): boolean {
     const { history, lead } = this.#spans;
-    const earlier = this.#kernels.loudestStretch(
-      this.#response.sums.pointer,
-      edge - history / 2,
-      edge - lead / 2,
-      this.#millisecond,
-    );
+    const [from, to] = [edge - history / 2, edge - lead / 2];
+    const earlier = this.#kernels.loudestStretch(this.#response.sums.pointer, from, to, this.#millisecond);
     return earlier > ECHO_SHARE * this.#energyAfter(edge);
   }
 
@@ -234,18 +228,9 @@ export class Channel {
   }
 
   #findEdges({ sums, contrast, from, to }: Trace, after: number, before: number): void {
-    const shortestBefore = 2 * this.#guard;
-    this.#kernels.edgeContrast(
-      sums.pointer,
-      contrast.pointer,
-      from,
-      to,
-      after,
-      before,
-      this.#guard,
-      this.#known,
-      shortestBefore,
-    );
+    const [guard, known] = [this.#guard, this.#known];
+    // At the start of a recording, an edge needs at least two guards' length of sound before it.
+    this.#kernels.edgeContrast(sums.pointer, contrast.pointer, from, to, after, before, guard, known, 2 * guard);
   }
 }
 

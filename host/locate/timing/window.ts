@@ -100,12 +100,8 @@ export class PulseWindow {
     this.end = intake.end - this.start;
     this.#transformed = 0;
     this.#length = length;
-    for (let index = 0; index < this.channels.length; index++)
-      this.channels[index]!.load(
-        intake.window(index, 'raw', this.start),
-        intake.window(index, 'filtered', this.start),
-        length,
-      );
+    for (const [index, channel] of this.channels.entries())
+      channel.load(intake.window(index, 'raw', this.start), intake.window(index, 'filtered', this.start), length);
     this.known = Math.max(0, -this.start, this.#endOfGap(length));
     for (const channel of this.channels) channel.measure(this.known);
   }
