@@ -21,7 +21,7 @@ export const WORST_SIGMA = 19;
  */
 const MISPLACEMENT = { usual: 40, unlikely: 50 };
 /** In cm: how much nearer than the furthest a microphone may be, and still be suspected of an echo. Near the centre, all tie. */
-const NEARER_BY = { usually: 20, ifFitIsSuspect: 70 };
+const NEARER_BY = { usually: 20, ifFitIsSuspect: 80 };
 
 function isGood({ outliers, rangeError }: Fit): boolean {
   const { withAll, withoutLate, withoutEarly } = WORST_RANGE_ERROR;
