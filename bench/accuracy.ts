@@ -45,11 +45,13 @@ function row(name: string, scores: Score[]): Row {
   return { name, value: median(located.map(({ error }) => error)), unit: 'cm', note: notes.join(', ') };
 }
 
+/** With the direct sound at a fifth or a tenth of the echo's amplitude, or gone. */
+const echoesAfter = (delay: number): unknown[] => [0.2, 0.1, 0].map((direct) => DAMAGES.echo(delay, direct));
+
 /** Each kind of damage, in a few strengths: see test/support/damage.js. Delays are in seconds. */
 const SWEEPS = {
-  'two far microphones on an echo': [0.0015, 0.0023, 0.005].flatMap((delay) =>
-    [0.2, 0.1, 0].map((direct) => DAMAGES.echo(delay, direct)),
-  ),
+  'two far microphones on an echo': [0.0023, 0.005].flatMap(echoesAfter),
+  'the same, on an echo under 2 ms': echoesAfter(0.0015),
   'buffers joined': [DAMAGES.joined(6000, 7000, 0.02), DAMAGES.joined(8192, 8704, 0)],
   'one channel late': [DAMAGES.late(0.002), DAMAGES.late(0.004)],
 };

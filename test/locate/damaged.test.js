@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
+import { distance } from '#host/base/geometry.js';
 import { Random } from '#host/base/random.js';
 import { parseConfig } from '#host/config/load.js';
 import { readWav } from '#host/formats/wav-reader.js';
@@ -57,6 +58,19 @@ real('joined buffers are located with the code; without it they are named, and t
 real('joins are blamed for the uneven rhythm that they cause, and not a clap', () => {
   const { config, sound } = june('x120_y200.wav');
   assert.match(locateSound(joined(sound, 6000, 7000, 0.02), withoutCode(config)).reason, /buffers were joined/);
+});
+
+real('in a quiet recording, joins do not pass for copies, nor does a pulse that one cuts for a move', () => {
+  const { config, files } = recordingSet('2021');
+  const truth = files.find(({ x, y }) => x === 400 && y === 400);
+  const sound = readWav(truth.path);
+  const causes = locateSound(joined(sound, 5000, 5512, 0.01), config).pulses.map(({ cause }) => cause);
+  assert.equal([causes.includes('glitch'), causes.includes('copies')], [true, false]);
+  const fixes = locateAsFile(joined(sound, 8192, 8704), config).pulses.filter(({ ok }) => ok);
+  assert.equal(
+    fixes.map((fix) => distance(fix, truth) < 30),
+    [true, true],
+  );
 });
 
 real('of two fixes that differ, one with a microphone left out is not believed', () => {

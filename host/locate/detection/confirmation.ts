@@ -32,7 +32,10 @@ function isConfirmed(fix: Fix, before: readonly Fix[], after: readonly Fix[], re
       distance(fix, other) <= SCATTER + FASTEST_CAR * Math.abs(fix.time - other.time);
     return others.every(canReach) && isConvincingAlone(fix, refusals);
   }
-  const stoodElsewhere = before.some((earlier) => after.some(isAt(earlier)));
+  // The car stood elsewhere if fixes on both sides agree. Against a fix that left a microphone out, any two are enough.
+  const stoodElsewhere = fix.microphones.some(({ state }) => state === 'outlier')
+    ? others.some((a, index) => others.slice(0, index).some(isAt(a)))
+    : before.some((earlier) => after.some(isAt(earlier)));
   return !stoodElsewhere && others.some((a, index) => others.slice(0, index).some((b) => liesOnTrack(fix, a, b)));
 }
 

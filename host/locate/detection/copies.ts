@@ -15,6 +15,8 @@ const LEFT_OF_NOISE = 0.25;
 const ROUNDING = (2 / 4) * 2 ** -30;
 /** Even the quietest real recording has more noise power than this. Only a simulation has none. */
 const NO_NOISE = ROUNDING / 100;
+/** A jump between two buffers is the same on all channels too. It rises over the rounding in at most this many stretches. */
+const JUMP_STRETCHES = 2;
 
 export interface Copies {
   /** The microphones' indexes. */
@@ -44,6 +46,8 @@ export function findCopies(
       const [one, other] = [soundOf(a), soundOf(b)];
       const [faint, loud] = energyOf(one) <= energyOf(other) ? [one, other] : [other, one];
       if (unexplained(faint, loud) > Math.max(ROUNDING, LEFT_OF_NOISE * noiseOf(faint))) continue;
+      if (energiesOf(loud, STRETCH).filter((energy) => energy > 2 * ROUNDING * STRETCH).length <= JUMP_STRETCHES)
+        continue;
       return { pair: [a, b], isCertain: noiseOf(loud) > NO_NOISE };
     }
   }
