@@ -1,7 +1,6 @@
 // Two channels that carry the same sound hear every pulse at the same moment, which passes for a car midway between them.
 // Each real microphone has noise of its own. So if a multiple of one channel cancels even the noise of another, it is a copy.
 
-import { energyOf } from '../../base/numbers.js';
 import { energiesOf } from '../recordings/excerpt.js';
 import type { PerMicrophone, Timing } from '../timing/arrivals.js';
 
@@ -29,10 +28,20 @@ function noiseOf(sound: Float32Array): number {
   return Math.min(...energiesOf(sound, STRETCH)) / STRETCH;
 }
 
-/** The power that is left of `faint` once the best multiple of `loud` is taken off. */
-function unexplained(faint: Float32Array, loud: Float32Array): number {
-  const product = faint.reduce((total, sample, index) => total + sample * loud[index]!, 0);
-  return (energyOf(faint) - product ** 2 / energyOf(loud)) / faint.length;
+/** Subtracts the best multiple of the louder sound from the fainter one. That one had this `power`, and has this much `left`. */
+function subtract(
+  a: Float32Array,
+  b: Float32Array,
+): Record<'faint' | 'loud', Float32Array> & Record<'power' | 'left', number> {
+  let [aa, ab, bb] = [0, 0, 0];
+  for (let index = 0; index < a.length; index++) {
+    aa += a[index]! * a[index]!;
+    ab += a[index]! * b[index]!;
+    bb += b[index]! * b[index]!;
+  }
+  const [faint, loud] = aa <= bb ? [a, b] : [b, a];
+  const power = Math.min(aa, bb) / a.length;
+  return { faint, loud, power, left: power * (1 - ab ** 2 / (aa * bb)) };
 }
 
 /** `soundOf` gives a microphone's filtered sound around the pulse. */
@@ -43,9 +52,9 @@ export function findCopies(
   for (const [b, second] of timings.entries()) {
     for (const [a, first] of timings.slice(0, b).entries()) {
       if (!first || !second || Math.abs(first.position - second.position) > SAME_ARRIVAL) continue;
-      const [one, other] = [soundOf(a), soundOf(b)];
-      const [faint, loud] = energyOf(one) <= energyOf(other) ? [one, other] : [other, one];
-      if (unexplained(faint, loud) > Math.max(ROUNDING, LEFT_OF_NOISE * noiseOf(faint))) continue;
+      const { faint, loud, power, left } = subtract(soundOf(a), soundOf(b));
+      // The noise is less than the whole power, so most pairs are cleared without measuring it.
+      if (left > ROUNDING && (left > LEFT_OF_NOISE * power || left > LEFT_OF_NOISE * noiseOf(faint))) continue;
       if (energiesOf(loud, STRETCH).filter((energy) => energy > 2 * ROUNDING * STRETCH).length <= JUMP_STRETCHES)
         continue;
       return { pair: [a, b], isCertain: noiseOf(loud) > NO_NOISE };

@@ -25,9 +25,8 @@ const EARLY_COST = 2.5;
 const OFF_FIELD_CM = 8;
 /** If all microphones together cost less than this, no fit without one of them can win. */
 const UNBEATABLE_COST = 1.5;
-/** 30 to 400 cm (12 ms): how much longer the way of an echo off the floor, the ceiling or a wall may be. */
-const ECHO_DETOURS = Array.from({ length: 38 }, (_, index) => 30 + 10 * index);
-
+/** In cm: how much longer the way of an echo off the floor, the ceiling or a wall may be (up to 12 ms), and the search's step. */
+const DETOUR = { shortest: 30, longest: 400, step: 10 };
 /** x, y and the moment of sending. */
 const UNKNOWNS = 3;
 
@@ -108,12 +107,16 @@ export class Solver {
     if (heard.length <= FEWEST_MICROPHONES) return [];
     const inOrder = heard.toSorted((a, b) => ranges[a]! - ranges[b]!);
     const [others, lastTwo] = [inOrder.slice(0, -2), inOrder.slice(-2)];
-    return ECHO_DETOURS.map((detour) => {
+    const fits: EchoFit[] = [];
+    for (let detour = DETOUR.shortest; detour <= DETOUR.longest;) {
       const direct = ranges.map((range, index) => (lastTwo.includes(index) ? range! - detour : range));
       const fit = this.#fit(direct, heard, 1);
       const expected = (index: number): number => this.#expected(fit, index);
-      return { ...fit, nearerBy: Math.max(...others.map(expected)) - Math.min(...lastTwo.map(expected)) };
-    });
+      fits.push({ ...fit, nearerBy: Math.max(...others.map(expected)) - Math.min(...lastTwo.map(expected)) });
+      // Each cm of detour changes `rangeError` by about 1 cm at most, so the detours next to a poor fit can be skipped.
+      detour += DETOUR.step * Math.max(1, Math.floor(fit.rangeError / DETOUR.step));
+    }
+    return fits;
   }
 
   /** The least-squares position from the `used` microphones, and its cost. */
