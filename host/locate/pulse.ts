@@ -4,7 +4,7 @@ import type { Unsolved } from './multilateration/fit.js';
 /** What one microphone made of one pulse. */
 export interface Reading {
   channel: number;
-  /** `outlier`: heard, but at a time that the others contradict. `unheard`: sound, but no pulse in it. */
+  /** `outlier`: heard, but at a time that the others contradict, and so left out. `unheard`: sound, but no pulse in it. */
   state: 'used' | 'outlier' | 'unheard' | 'silent';
   /** Seconds from the start of the stream. */
   arrival?: number;
@@ -54,9 +54,24 @@ export interface Refusal extends Evidence {
 
 export type Pulse = Fix | Refusal;
 
+export function positionOf({ x, y, sigma, covariance }: Position): Position {
+  return { x, y, sigma, covariance };
+}
+
 /** Whether it may have come from our beacon, even if it gave no fix. */
 export function isOurs(pulse: Pulse): boolean {
   return pulse.ok || pulse.cause !== 'foreign';
+}
+
+/** Whether most of these were heard well and still gave no position. Other beacon settings would then not help. */
+export function isMostlyUnsolved(pulses: readonly Pulse[]): boolean {
+  const unsolved = pulses.filter((pulse) => !pulse.ok && pulse.cause !== 'foreign' && pulse.cause !== 'too-few');
+  return 2 * unsolved.length > pulses.length;
+}
+
+/** Whether the recorder is to blame for the refusal, whoever made the sound. */
+export function isRecorderFault({ cause }: Refusal): boolean {
+  return cause === 'glitch' || cause === 'copies';
 }
 
 /** Whether every microphone heard the pulse, and none had to be left out. */

@@ -26,7 +26,7 @@ export function beamOf(car: CarProfile, side: Side): Beam {
 /** The floats that assembly/beams.ts takes for each surface and pose. */
 const FLOATS = { surface: 5, pose: 3 };
 
-const roomFor = scratch((core, size) => ({
+const buffersFor = scratch((core, size) => ({
   kernels: core.kernels,
   surfaces: core.floats(FLOATS.surface * size),
   poses: core.floats(FLOATS.pose * size),
@@ -34,38 +34,31 @@ const roomFor = scratch((core, size) => ({
   firsts: core.integers(size),
 }));
 
-function pack(surfaces: readonly Surface[], floats: Float32Array): void {
-  let at = 0;
-  for (const surface of surfaces) {
-    const isDisc = 'radius' in surface;
-    const from = isDisc ? surface : surface.from;
-    floats[at++] = from.x;
-    floats[at++] = from.y;
-    floats[at++] = isDisc ? 0 : surface.to.x - from.x;
-    floats[at++] = isDisc ? 0 : surface.to.y - from.y;
-    floats[at++] = isDisc ? surface.radius : 0;
-  }
+/** A wall is its start and its extent, and a disc is its centre and its radius. */
+function floatsOf(surface: Surface): number[] {
+  if ('radius' in surface) return [surface.x, surface.y, 0, 0, surface.radius];
+  const { from, to } = surface;
+  return [from.x, from.y, to.x - from.x, to.y - from.y, 0];
 }
 
 /** The first echo from each pose. */
 export function echoesOf({ halfAngle, mount }: Beam, poses: readonly Pose[], surfaces: readonly Surface[]): Echo[] {
   const count = poses.length;
-  const room = roomFor(Math.max(4, count, surfaces.length));
-  pack(surfaces, room.surfaces.values);
-  const floats = room.poses.values;
-  poses.forEach(({ x, y, heading }, index) => floats.set([x, y, heading], FLOATS.pose * index));
-  room.kernels.castBeams(
-    room.poses.pointer,
+  const buffers = buffersFor(Math.max(4, count, surfaces.length));
+  surfaces.forEach((surface, index) => buffers.surfaces.values.set(floatsOf(surface), FLOATS.surface * index));
+  poses.forEach(({ x, y, heading }, index) => buffers.poses.values.set([x, y, heading], FLOATS.pose * index));
+  buffers.kernels.castBeams(
+    buffers.poses.pointer,
     count,
     mount.x,
     mount.y,
     halfAngle,
     LONGEST_ECHO,
-    room.surfaces.pointer,
+    buffers.surfaces.pointer,
     surfaces.length,
-    room.ranges.pointer,
-    room.firsts.pointer,
+    buffers.ranges.pointer,
+    buffers.firsts.pointer,
   );
-  const [ranges, firsts] = [room.ranges.values, room.firsts.values];
+  const [ranges, firsts] = [buffers.ranges.values, buffers.firsts.values];
   return poses.map((_, index) => ({ surface: surfaces[firsts[index]!], range: ranges[index]! }));
 }

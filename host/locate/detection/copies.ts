@@ -1,17 +1,21 @@
 // Two channels that carry the same sound hear every pulse at the same moment, which passes for a car midway between them.
-// Real microphones each have noise of their own, so one is never a multiple of another to within less than that noise.
+// Each real microphone has noise of its own. So if a multiple of one channel cancels even the noise of another, it is a copy.
 
-import { energyOf } from '../../base/numbers.js';
+import { energiesOf } from '../recordings/excerpt.js';
 import type { PerMicrophone, Timing } from '../timing/arrivals.js';
 
 /** In samples. Copies are timed alike, so only such pairs are compared. */
 const SAME_ARRIVAL = 2;
 /** The noise is the power of the quietest stretch of this many samples. */
 const STRETCH = 128;
-/** Between real microphones, at least one's whole noise is left. Between copies, under this share of it. */
+/** Subtracting a real microphone leaves at least all of the other's noise. Subtracting a copy leaves under this share. */
 const LEFT_OF_NOISE = 0.25;
-/** The power that rounding both copies to 16 bits can leave: a twelfth of a step squared, each. */
-const ROUNDING = (2 / 12) * 2 ** -30;
+/** The power that rounding both copies to 16 bits can leave: with dither, a quarter of a step squared each. */
+const ROUNDING = (2 / 4) * 2 ** -30;
+/** Even the quietest real recording has more noise power than this. Only a simulation has none. */
+const NO_NOISE = ROUNDING / 100;
+/** A jump between two buffers is the same on all channels too. It rises over the rounding in at most this many stretches. */
+const JUMP_STRETCHES = 2;
 
 export interface Copies {
   /** The microphones' indexes. */
@@ -21,16 +25,23 @@ export interface Copies {
 }
 
 function noiseOf(sound: Float32Array): number {
-  const stretches = Array.from({ length: Math.floor(sound.length / STRETCH) }, (_, index) =>
-    sound.subarray(index * STRETCH, (index + 1) * STRETCH),
-  );
-  return Math.min(...stretches.map(energyOf)) / STRETCH;
+  return Math.min(...energiesOf(sound, STRETCH)) / STRETCH;
 }
 
-/** The power that is left of `faint` once the best multiple of `loud` is taken off. */
-function unexplained(faint: Float32Array, loud: Float32Array): number {
-  const product = faint.reduce((total, sample, index) => total + sample * loud[index]!, 0);
-  return (energyOf(faint) - product ** 2 / energyOf(loud)) / faint.length;
+/** Subtracts the best multiple of the louder sound from the fainter one. That one had this `power`, and has this much `left`. */
+function subtract(
+  a: Float32Array,
+  b: Float32Array,
+): Record<'faint' | 'loud', Float32Array> & Record<'power' | 'left', number> {
+  let [aa, ab, bb] = [0, 0, 0];
+  for (let index = 0; index < a.length; index++) {
+    aa += a[index]! * a[index]!;
+    ab += a[index]! * b[index]!;
+    bb += b[index]! * b[index]!;
+  }
+  const [faint, loud] = aa <= bb ? [a, b] : [b, a];
+  const power = Math.min(aa, bb) / a.length;
+  return { faint, loud, power, left: power * (1 - ab ** 2 / (aa * bb)) };
 }
 
 /** `soundOf` gives a microphone's filtered sound around the pulse. */
@@ -41,12 +52,12 @@ export function findCopies(
   for (const [b, second] of timings.entries()) {
     for (const [a, first] of timings.slice(0, b).entries()) {
       if (!first || !second || Math.abs(first.position - second.position) > SAME_ARRIVAL) continue;
-      const [faint, loud] = [soundOf(a), soundOf(b)].sort((x, y) => energyOf(x) - energyOf(y)) as [
-        Float32Array,
-        Float32Array,
-      ];
-      if (unexplained(faint, loud) > Math.max(ROUNDING, LEFT_OF_NOISE * noiseOf(faint))) continue;
-      return { pair: [a, b], isCertain: noiseOf(loud) > ROUNDING };
+      const { faint, loud, power, left } = subtract(soundOf(a), soundOf(b));
+      // The noise is less than the whole power, so most pairs are cleared without measuring it.
+      if (left > ROUNDING && (left > LEFT_OF_NOISE * power || left > LEFT_OF_NOISE * noiseOf(faint))) continue;
+      if (energiesOf(loud, STRETCH).filter((energy) => energy > 2 * ROUNDING * STRETCH).length <= JUMP_STRETCHES)
+        continue;
+      return { pair: [a, b], isCertain: noiseOf(loud) > NO_NOISE };
     }
   }
   return undefined;

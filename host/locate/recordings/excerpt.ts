@@ -1,12 +1,12 @@
 import type { Microphone } from '../../config/schema.js';
 import type { Take } from '../../formats/sound.js';
 
-/** A stretch of a recording, as each microphone's change from sample to sample, which leaves out offsets and hum. */
+/** A stretch of a recording, as each microphone's first differences: a high-pass filter that removes offsets and hum. */
 export interface Excerpt {
   rate: number;
   /** In seconds from the start of the recording. */
   start: number;
-  slopes: Float32Array[];
+  differences: Float32Array[];
 }
 
 export function excerptOf(sound: Take, microphones: readonly Microphone[], from: number, to: number): Excerpt {
@@ -24,8 +24,8 @@ export function excerptOf(sound: Take, microphones: readonly Microphone[], from:
     });
     if ((at = next) >= end) break;
   }
-  const slopes = tracks.map((track) => track.map((sample, index) => sample - (track[index - 1] ?? sample)));
-  return { rate, start: first / rate, slopes };
+  const differences = tracks.map((track) => track.map((sample, index) => sample - (track[index - 1] ?? sample)));
+  return { rate, start: first / rate, differences };
 }
 
 /** Running sums of a sound's energy. The function gives that between two samples. */
@@ -34,4 +34,10 @@ export function energyBetween(sound: Float32Array): (from: number, to: number) =
   for (let index = 0; index < sound.length; index++) sums[index + 1] = sums[index]! + sound[index]! ** 2;
   const upTo = (end: number): number => sums[Math.max(0, Math.min(sound.length, Math.round(end)))]!;
   return (from, to) => upTo(to) - upTo(from) + 1e-30;
+}
+
+/** The energy of each whole stretch of `length` samples. */
+export function energiesOf(sound: Float32Array, length: number): number[] {
+  const energy = energyBetween(sound);
+  return Array.from({ length: Math.floor(sound.length / length) }, (_, at) => energy(at * length, (at + 1) * length));
 }

@@ -4,6 +4,7 @@ import { openRecording } from '../../formats/open-recording.js';
 import { labelOf } from '../../formats/recording-name.js';
 import { type Choices, NoSoundError, type OpenRecording, type SavedBeacon } from '../../formats/sound.js';
 import { checkFormat } from '../format.js';
+import { isMostlyUnsolved } from '../pulse.js';
 import { NO_PULSE } from '../refusals.js';
 import { explainDeafMicrophones } from './deaf-microphones.js';
 import { betterRate, fitsItsRate } from './other-rate.js';
@@ -79,7 +80,7 @@ export function openTakes({ path, config, flags, guessed, optional }: TakesJob):
   return undefined;
 }
 
-/** A file that cannot be read has no say. */
+/** Whether these files are one microphone each. Files that cannot be read are ignored. */
 function areMicrophones(names: readonly string[], { audio }: Config, flags?: Choices): boolean {
   let isAnyMono = false;
   for (const name of names) {
@@ -105,36 +106,35 @@ export function locateOpened(
   const { takes, rateAssumed, beacon } = recording;
   checkFormat(labelOf([path].flat()), takes[0], config);
   const start = performance.now();
-  const plain = takes.map((take, index) =>
+  const asStated = takes.map((take, index) =>
     locateRecording(take, config, options, report && ((share) => report((index + share) / takes.length))),
   );
   const milliseconds = performance.now() - start;
-  const rate = rateAssumed || !plain.some(fitsItsRate) ? betterRate(takes, plain, config) : undefined;
-  const rateWarning = rate === undefined ? undefined : describeRate(rate, recording, config);
-  const summaries = plain.map((summary, index): Summary => {
+  const rate = rateAssumed || !asStated.some(fitsItsRate) ? betterRate(takes, asStated, config) : undefined;
+  const otherRate = rate === undefined ? undefined : describeRate(rate, recording, config);
+  const summaries = asStated.map((summary, index): Summary => {
     if (summary.ok) return summary;
-    const reason = rateWarning ? `${NO_PULSE}: ${rateWarning}` : explainDeafMicrophones(takes[index]!, config);
-    return reason ? { ...summary, reason } : examineUnknownBeacon(takes[index]!, summary, config, options);
+    // Arrivals that fit no position can fit one at another rate by chance, so their own reason stands beside the warning.
+    if (otherRate && !isMostlyUnsolved(summary.pulses)) return { ...summary, reason: `${NO_PULSE}: ${otherRate}` };
+    const deaf = explainDeafMicrophones(takes[index]!, config);
+    return deaf ? { ...summary, reason: deaf } : examineUnknownBeacon(takes[index]!, summary, config, options);
   });
   const warnings = [
     ...recording.warnings,
-    ...(rateWarning ? [rateWarning] : []),
+    ...(otherRate ? [otherRate] : []),
     ...referenceWarnings(config),
     ...beaconOffers(beacon, config),
   ];
   for (const summary of summaries) summary.warnings.unshift(...warnings);
-  return {
-    takes: summaries.map((summary, index) => ({ number: takes[index]!.number, summary })),
-    warnings,
-    milliseconds,
-  };
+  const numbered = summaries.map((summary, index) => ({ number: takes[index]!.number, summary }));
+  return { takes: numbered, warnings, milliseconds };
 }
 
 function describeRate(rate: number, { takes, rateAssumed }: OpenRecording, { file = 'kitt.json' }: Config): string {
   const remedy = rateAssumed
     ? `Set "audio": { "rate": ${rate} } in ${file}.`
-    : 'The file states that rate. Save it again with the rate at which it was recorded.';
-  return `the sound fits ${rate} Hz clearly better than ${takes[0].rate} Hz, so this result may be wrong. ${remedy}`;
+    : `The file's header says ${takes[0].rate} Hz. If it was recorded at ${rate} Hz, save it again with that rate.`;
+  return `the sound fits ${rate} Hz clearly better than ${takes[0].rate} Hz. ${remedy}`;
 }
 
 function beaconOffers(saved: SavedBeacon = {}, config: Config): string[] {
