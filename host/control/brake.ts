@@ -5,7 +5,7 @@ import { clamp } from '../base/numbers.js';
 import { FRESH_FIX, type Tracker } from '../estimation/tracker.js';
 import type { CarState, Traits } from '../model/motion.js';
 import { CONTROL_PERIOD, DONE, type Driver, type Step } from './driver.js';
-import type { DriveState } from './state.js';
+import { type DriveState, gapAhead } from './state.js';
 
 /** In cm/s. A car without rolling friction creeps on for seconds, so even the slowest roll that fixes show is braked. */
 const SLOWEST_ROLL = 3.5;
@@ -21,6 +21,9 @@ const UNMEASURED_BRAKES = 4 / 3;
 const LONGEST_WAIT = 1.2;
 /** In seconds: what the distance readings need to show that. */
 const READINGS_WAIT = 0.5;
+
+/** Within so many cm of its start and under this speed, a car may roll on until fixes show its speed, if it has this gap ahead. */
+const JUST_SET_OFF = { travelled: 5, speed: 25, gap: 30 };
 
 /**
  * The motor command that stops the car. A slow car gets a gentle one, because a gap in the link can hold any command for
@@ -62,7 +65,7 @@ export class Brake implements Driver {
 
   step(state: DriveState): Step<void> {
     const isFirst = this.#ended === undefined && !this.#pulse;
-    if (isFirst) this.#startPulse(state);
+    if (isFirst && !this.#shouldLookFirst(state)) this.#startPulse(state);
     if (this.#pulse) {
       const { motor, direction } = this.#pulse;
       const car = this.#assumedState(state);
@@ -79,6 +82,13 @@ export class Brake implements Driver {
     if (!this.#isMeasured(state) && this.#pulses > 0) this.#tracker.assumeStanding(state.time);
     else if (this.#pulses < MOST_PULSES && this.#startPulse(state)) return this.step(state);
     return DONE;
+  }
+
+  /** A car that has only just set off may be far slower than is believed. A pulse would then back it off the field. */
+  #shouldLookFirst(state: DriveState): boolean {
+    const { travelled, speed, gap } = JUST_SET_OFF;
+    const isUnknown = state.travelled < travelled && Math.abs(state.car.speed) < speed;
+    return isUnknown && this.#hasFixes(state) && gapAhead(state) > gap;
   }
 
   #startPulse(state: DriveState): boolean {

@@ -47,7 +47,7 @@ export class PathFollower implements Controller {
 
   #decide(situation: Situation): Order {
     const { model, car, link, leg, goal } = situation;
-    const remaining = remainingOf(situation) - shortOfTheEdge(situation);
+    const remaining = remainingOf(situation) - shortOfHazards(situation);
     const brakeIn = untilBraking(model, car, leg.direction, remaining);
     if (brakeIn < CONTROL_PERIOD) return { brakeIn };
 
@@ -66,12 +66,12 @@ export class PathFollower implements Controller {
 /** The seconds for which a car rolls on after too short a pulse of the brakes, until fixes have shown that and more pulses have ended it. */
 const ROLLS_ON = 1;
 
-/** Untried brakes may prove weak. The car stops so many cm short of a goal where rolling on would take it off the field. */
-function shortOfTheEdge({ car, weak, space, goal, isLastLeg }: Situation): number {
+/** Untried brakes may prove weak. The car stops so many cm short of a goal where it could roll on over the edge or into an obstacle. */
+function shortOfHazards({ car, weak, space, goal, leg, isLastLeg }: Situation): number {
+  if (!isLastLeg || goal.within !== undefined) return 0;
   const speedLeft = Math.abs(car.speed) * (1 - weak.braking / car.braking);
-  return isLastLeg && goal.within === undefined
-    ? Math.max(0, Math.min(speedLeft, ROLLING) * ROLLS_ON - space.inside(goal))
-    : 0;
+  const room = Math.min(space.inside(goal), space.clearance(leg.points.at(-1)!));
+  return Math.max(0, Math.min(speedLeft, ROLLING) * ROLLS_ON - room);
 }
 
 /** In cm of path. */

@@ -5,7 +5,7 @@ import { NEUTRAL } from '../base/controls.js';
 import { type Point, type Pose, relativeTo } from '../base/geometry.js';
 import { slope } from '../base/numbers.js';
 
-/** Over this many fixes, even weak brakes slow a car by far more than a speed's noise. The motor must run for half of them. */
+/** Over this many fixes, even weak brakes slow a car by far more than a speed's noise. The motor must run for half of the time. */
 const FIXES = 8;
 /** In cm/s. A slower movement may be noise. */
 const LEAST_SPEED = 20;
@@ -31,10 +31,12 @@ export class HeadingCheck {
     const { direction, since } = this.#push;
     const fixes = (this.#fixes = [...this.#fixes.slice(1 - FIXES), { x, y, time, isPushed: motor !== NEUTRAL }]);
     if (fixes.length < FIXES || fixes[0]!.time < since + deadTime) return undefined;
-    if (2 * fixes.filter(({ isPushed }) => isPushed).length < FIXES) return undefined;
+    const halves = [fixes.slice(0, FIXES / 2), fixes.slice(FIXES / 2)];
+    // A car with little friction hardly slows down in neutral either.
+    if (halves.some((half) => 2 * half.filter(({ isPushed }) => isPushed).length < half.length)) return undefined;
     const speedAgainst = (half: typeof fixes): number =>
       -direction * slope(half.map((fix) => [fix.time, relativeTo(pose, fix).x]));
-    const [earlier, later] = [speedAgainst(fixes.slice(0, FIXES / 2)), speedAgainst(fixes.slice(FIXES / 2))];
+    const [earlier = 0, later = 0] = halves.map(speedAgainst);
     return earlier > LEAST_SPEED / 2 && later > Math.max(earlier, LEAST_SPEED) ? direction * later : undefined;
   }
 }

@@ -9,6 +9,11 @@ export interface Variable {
   deviation: number;
   /** The step by which derivatives are taken. */
   differenceStep: number;
+  /**
+   * The model holds this variable at zero once it gets there, as friction does a speed. The tangent is then flat, and the filter
+   * would become sure of that zero. So the slope is taken over two standard deviations, away from zero.
+   */
+  sticksAtZero?: boolean;
   lowest?: number;
   highest?: number;
 }
@@ -110,7 +115,11 @@ export class NamedFilter<State extends Record<keyof State, number>> {
   }
 
   #jacobianOf(f: (x: Matrix) => Matrix): Matrix {
-    const steps = this.#names.map((name) => this.#variables[name].differenceStep);
+    const steps = this.#names.map((name) => {
+      const { differenceStep, sticksAtZero } = this.#variables[name];
+      if (!sticksAtZero) return differenceStep;
+      return (Math.sign(this.state[name]) || 1) * Math.max(differenceStep, 2 * this.deviation(name));
+    });
     return jacobian(f, this.#toVector(this.state), steps);
   }
 

@@ -47,6 +47,10 @@ const SURE_HEADING = 0.09;
 const OLDEST_FIX = 1;
 /** A straight line through this many fixes gives the speed of a slowly rolling car, to within this many cm/s. */
 const [COASTING_FIXES, COASTING_ERROR] = [4, 3];
+/** Where fixes are scarce, fewer will do if they span this many seconds. */
+const COASTING_SPAN = 0.3;
+/** A car that rolls on when it should have stopped has little friction. The estimate of that keeps this share. */
+const FRICTION_LEFT = 0.3;
 /** In seconds. Over a longer step, one Jacobian no longer describes the motion. */
 export const LONGEST_PREDICTION = 0.25;
 /** The standard deviations, in cm/s and radians, of a speed and a heading that rest on two fixes: the first, and after a reset. */
@@ -212,9 +216,13 @@ export class Tracker {
     const fixes = this.#recent.filter(
       ({ time }) => time > Math.max(this.motorOffAt + state.deadTime, this.#commandsDoubtedUntil),
     );
-    if (fixes.length < COASTING_FIXES) return false;
+    const span = fixes.length > 0 ? fixes.at(-1)!.time - fixes[0]!.time : 0;
+    if (fixes.length < COASTING_FIXES && span < COASTING_SPAN) return false;
     const speed = slope(fixes.map((fix) => [fix.time, relativeTo(state, fix).x]));
-    if (Math.abs(speed) > Math.abs(state.speed) + COASTING_ERROR) this.#filter.reset('speed', speed, COASTING_ERROR);
+    if (Math.abs(speed) > Math.abs(state.speed) + COASTING_ERROR) {
+      this.#filter.reset('speed', speed, COASTING_ERROR);
+      this.#filter.reset('rolling', FRICTION_LEFT * state.rolling, this.deviation('rolling'));
+    }
     return true;
   }
 

@@ -1,4 +1,4 @@
-import { type Disc, distance, type Point, type Pose, radians, shifted } from '../base/geometry.js';
+import { type Disc, distance, type Point, type Pose, radians, shifted, wrapAngle } from '../base/geometry.js';
 import { clamp, sum } from '../base/numbers.js';
 import { GHOSTS, type Side } from '../car/sensors.js';
 import type { Field } from '../config/schema.js';
@@ -9,6 +9,8 @@ import { Grid } from './grid.js';
 const CELL = 5;
 /** An echo may come from anywhere in the beam. Only its core proves ground free, since the heading may be a little off. */
 const BEYOND_BEAM = { echo: radians(1), free: radians(-2) };
+/** The tracked heading of a standing car wavers by less than this. */
+const SAME_BEARING = radians(1);
 /** An obstacle is too wide to hide within this many cm of the beam. */
 const SEEN_BESIDE = 7;
 /** As a radius, in cm. */
@@ -57,6 +59,11 @@ export interface Cluster extends Disc {
   seenFrom: number;
   /** Only one sensor has had it, and too briefly to tell it from a ghost. */
   isDoubtful: boolean;
+}
+
+/** Whether a cell whose centre is `away` cm from the sensor can have given an echo at this range. */
+function isOnArc(away: number, range: number, cell: number): boolean {
+  return Math.abs(away - range - cell / 2) <= cell;
 }
 
 /** What the distance sensors have found out about each cell. */
@@ -119,11 +126,16 @@ export class Occupancy {
     this.version++;
   }
 
-  /** Forgets what may have been a ghost. That ground is then unseen, so a real obstacle on it is found again in good time. */
+  /**
+   * Forgets what may have been a ghost, and what was seen only from afar, where the wide beam smears an obstacle. That ground
+   * is then unseen, so a real obstacle on it is found again in good time.
+   */
   forgetDoubtful(): void {
-    const doubtful = this.clusters().filter(({ isDoubtful, seenFrom }) => isDoubtful || seenFrom >= GHOSTS.nearest);
-    for (const { x, y } of doubtful.flatMap(({ cells }) => cells)) {
-      const index = this.grid.indexOf(x, y);
+    const indexOf = ({ x, y }: Point): number => this.grid.indexOf(x, y);
+    const doubtful = this.clusters().flatMap(({ cells, isDoubtful }) =>
+      cells.map(indexOf).filter((index) => isDoubtful || this.#leastRange[index]! > SHARPEST_RANGE),
+    );
+    for (const index of doubtful) {
       this.#odds[index] = this.#witnesses[index] = this.#sensors[index] = this.#seen[index] = 0;
       this.#hidingPlaces = undefined;
       this.version++;
@@ -144,16 +156,13 @@ export class Occupancy {
       const aside = Math.abs((y - sensor.y) * cos - (x - sensor.x) * sin);
       if (ahead < 0 || aside > ahead * echoSlope + SEEN_BESIDE) return;
       const away = Math.sqrt(ahead * ahead + aside * aside);
+      const isInBeam = aside <= ahead * echoSlope + cell / 2;
+      const isInCore = aside <= ahead * freeSlope + cell / 2;
       if (away < reach - SLACK) {
         this.#seen[index] ||= GLIMPSED;
-        if (aside > ahead * freeSlope + cell / 2) return;
-        this.#sweep(index);
-        this.#shift(index, LOG_ODDS.free);
-      } else if (
-        range <= LONGEST_RANGE &&
-        Math.abs(away - range - cell / 2) <= cell &&
-        aside <= ahead * echoSlope + cell / 2
-      ) {
+        if (isInCore) this.#sweep(index);
+        if (isInCore || (isInBeam && this.#hasEchoedTo(sensor, away, index))) this.#shift(index, LOG_ODDS.free);
+      } else if (range <= LONGEST_RANGE && isInBeam && isOnArc(away, range, cell)) {
         arc.push(index);
       }
     });
@@ -215,6 +224,12 @@ export class Occupancy {
       });
     }
     return discs;
+  }
+
+  /** Whether a cell had its echo from this same pose. A reading that passes it now refutes that echo, even at the beam's rim. */
+  #hasEchoedTo({ heading }: Pose, away: number, index: number): boolean {
+    const isSameBearing = Math.abs(wrapAngle(heading - this.#bearing[index]!)) < SAME_BEARING;
+    return this.#witnesses[index] !== 0 && isSameBearing && isOnArc(away, this.#leastRange[index]!, this.grid.cell);
   }
 
   #sweep(index: number): void {

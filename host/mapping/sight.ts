@@ -2,7 +2,7 @@
 
 import { type Point, type Pose, shifted } from '../base/geometry.js';
 import type { CarProfile } from '../config/car-profile.js';
-import { halfBeam, looksAhead, SENSORS } from '../car/sensors.js';
+import { halfBeam, SENSORS } from '../car/sensors.js';
 import type { Waypoint } from '../model/path.js';
 import type { Space } from './space.js';
 
@@ -20,19 +20,6 @@ function beamsAt(car: CarProfile, axle: Pose): (point: Point) => boolean {
     const aside = Math.abs((y - axle.y) * cos - (x - axle.x) * sin);
     return ahead > 0 && ahead < LONGEST_SIGHT && aside < SENSORS.aside + slope * ahead;
   };
-}
-
-/** The cm of a forward path on which the car's inner side passes over ground that no beam has covered, or will have by then. */
-export function blindLength(space: Space, points: readonly Waypoint[]): number {
-  const beams = points.map((point) => beamsAt(space.car, point));
-  let blind = 0;
-  for (const [index, point] of points.entries()) {
-    if (index === 0 || looksAhead(1, point.curvature)) continue;
-    const side = shifted(point, 0, (Math.sign(point.curvature) * space.car.width) / 2);
-    if (space.mayHide(side) && !beams.some((covers, earlier) => earlier < index && covers(side)))
-      blind += point.along - points[index - 1]!.along;
-  }
-  return blind;
 }
 
 /** The places on a forward path where an obstacle may still hide. Each has the `along` at which the bumper would touch it. */

@@ -15,8 +15,8 @@ const REVERSING = 1.6;
 const TURNING_BLIND = 6;
 /** Per cm in reverse over unseen ground, of which the car then covers three times as much. */
 const REVERSING_BLIND = 18;
-/** A turn counts as blind unless the ground this many cm inside it has been seen, since neither map nor steering is exact. */
-const BESIDE_THE_TURN = 10;
+/** A turn counts as blind unless the ground this many cm beside the bumper has been seen, since neither map nor steering is exact. */
+const BESIDE_THE_TURN = 8;
 /** A scan keeps the `least` cm from unseen ground. Within `room` cm of it, a cm of path costs up to `cost` more. */
 const SCANNING = { least: 4, room: 15, cost: 6 };
 /** Per cm of path right against an obstacle. It fades out at `AMPLE` cm from it. */
@@ -112,9 +112,10 @@ export function baseCost(arcs: readonly Arc[], direction: number): number {
 
 function usualBlindCost(space: Space, pose: Pose, { length, curvature }: Arc): number {
   if (length < 0) return space.isSeen(pose, -1) ? 0 : REVERSING_BLIND;
-  const { wheelbase, width } = space.car;
-  const inside = shifted(pose, wheelbase / 2, Math.sign(curvature) * (width / 2 + BESIDE_THE_TURN));
-  return space.mayHide(inside) ? TURNING_BLIND : 0;
+  const { car } = space;
+  const toBumper = (car.wheelbase + car.length) / 2;
+  const innerCorner = shifted(pose, toBumper, Math.sign(curvature) * (car.width / 2 + BESIDE_THE_TURN));
+  return space.mayHide(innerCorner) ? TURNING_BLIND : 0;
 }
 
 /** Per cm. */

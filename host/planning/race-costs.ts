@@ -1,9 +1,8 @@
-// What a path costs in a race: its time by a speed profile, and a price on the ground that it passes unseen.
+// What a path costs in a race: its time by a speed profile, and the same price on its risks as in a careful drive.
 
 import { FULL_FORWARD, FULL_REVERSE } from '../base/controls.js';
 import type { Pose } from '../base/geometry.js';
-import { sum } from '../base/numbers.js';
-import { blindLength, HidingPlaces } from '../mapping/sight.js';
+import { HidingPlaces } from '../mapping/sight.js';
 import type { Space } from '../mapping/space.js';
 import type { CarState, MotionModel } from '../model/motion.js';
 import { decelerationOf } from '../model/stopping.js';
@@ -23,8 +22,6 @@ export interface Race {
 
 /** Costs are in cm, and a second is worth this many. No car covers twice as many in one. */
 const CM_PER_SECOND = 100;
-/** Per cm of a turn whose inner side no beam covers. A race accepts more of that risk than a careful drive. */
-const RACING_BLIND = 0.5;
 /** Paths are timed at points this many cm apart. */
 const TIMED_EVERY = 10;
 /** The wheels need this long to turn at a cusp. */
@@ -95,16 +92,10 @@ function secondsAlong(race: Race, legs: readonly Leg[]): number {
 
 /** Infinity where the limits are broken. Past `toBeat`, the cost is only known to be that high. */
 export function raceCost(race: Race, limits: Limits, start: Pose, arcs: readonly Arc[], toBeat = Infinity): number {
-  const { space } = race;
-  if (lengthOf(arcs) / 2 >= toBeat) return Infinity;
-  // Length and unseen ground count through the time. What is left of the usual cost is that of obstacles and edges.
-  const risk =
-    costOf(space, { ...limits, emptyField: true, mayReverseBlind: true }, start, arcs, 0) - baseCost(arcs, 0);
-  if (risk + lengthOf(arcs) / 2 >= toBeat) return Infinity;
-  const legs = toLegs(start, arcs, { spacing: TIMED_EVERY });
-  const cost = risk + CM_PER_SECOND * secondsAlong(race, legs);
-  if (race.emptyField || cost >= toBeat) return cost;
-  return (
-    cost + RACING_BLIND * sum(legs.map(({ direction, points }) => (direction > 0 ? blindLength(space, points) : 0)))
-  );
+  const leastForTime = lengthOf(arcs) / 2;
+  if (leastForTime >= toBeat) return Infinity;
+  // Length and cusps count through the time. The rest of the usual cost is the risk of obstacles, edges and unseen ground.
+  const risk = costOf(race.space, limits, start, arcs, 0) - baseCost(arcs, 0);
+  if (risk + leastForTime >= toBeat) return Infinity;
+  return risk + CM_PER_SECOND * secondsAlong(race, toLegs(start, arcs, { spacing: TIMED_EVERY }));
 }

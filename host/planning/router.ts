@@ -56,9 +56,11 @@ export function* search(
   if (race && goal.heading === undefined && !goal.reverse && !mustBackOff && direction >= 0) {
     const limits = limitsFor(space, start, goal, (isCareful ? 1 : RACE_MARGIN_SHARE) * tuning.margin, false);
     line = yield* racingLine(race, limits, goal, turning(RADIUS_RESERVE[isCareful ? 'roomy' : 'racing']));
-    if (line && isDirect(line.arcs, distance(start, goal))) return line;
+    const isLoop = line && !isDirect(line.arcs, distance(start, goal));
+    // Where obstacles may hide, a three-point turn can be the better way, since it stays on ground that has been seen.
+    if (line && !isLoop && goal.emptyField) return line;
     // A loop sweeps much unseen ground, so there must be an obstacle to go round.
-    if (space.isEmpty) line = undefined;
+    if (isLoop && space.isEmpty) line = undefined;
   }
   const roomy = priced(yield* planPath({ turning: turning(RADIUS_RESERVE.roomy), ...problem }));
   const best = line && line.cost < (roomy?.cost ?? Infinity) ? line : roomy;

@@ -5,7 +5,7 @@ import type { Car } from '../car/car.js';
 import type { Range } from '../car/ranges.js';
 import { SENSORS, SIDES } from '../car/sensors.js';
 import type { Config } from '../config/schema.js';
-import { isLinkPoor } from '../control/speed-rules.js';
+import { FEW_FIXES, isLinkPoor } from '../control/speed-rules.js';
 import type { Positioning } from '../control/state.js';
 import { EchoTrack } from '../estimation/echo-track.js';
 import type { MapLocalizer } from '../estimation/on-map/localizer.js';
@@ -16,6 +16,9 @@ import { unsure } from '../missions/look-around.js';
 import { MotionModel } from '../model/motion.js';
 import type { Hearing } from './hearing.js';
 import { WiringWatch } from './wiring-watch.js';
+
+/** In seconds. Fixes that have had a gap will have more, and a race cannot brake well without them. */
+const CAREFUL_AFTER_GAP = 5;
 
 /** Keeps the tracker and the map up to date from the car's commands, its distance readings and the pulses. */
 export class Perception extends Emitter<{ reading: Range }> implements Positioning {
@@ -32,6 +35,8 @@ export class Perception extends Emitter<{ reading: Range }> implements Positioni
   #waivers = 0;
   #fault?: Error;
   #silentChannel?: number;
+  /** When the fixes last came back after a gap in which the car drove. */
+  #lastGapEnd = -Infinity;
 
   /** `hearing` throws where there are no microphones. */
   constructor(config: Config, clock: Clock, car: Car | undefined, hearing: () => Hearing) {
@@ -78,6 +83,7 @@ export class Perception extends Emitter<{ reading: Range }> implements Positioni
     if (this.onMap) return 'the pose comes from a map';
     const { linkDelay, lastStallEnd } = this.tracker;
     if (isLinkPoor(2 * linkDelay, this.#clock.now() - lastStallEnd)) return 'the link is slow, or has stalled';
+    if (this.#clock.now() - this.#lastGapEnd < CAREFUL_AFTER_GAP) return 'the fixes have gaps';
     return this.#silentChannel === undefined ? undefined : `microphone ${this.#silentChannel} is silent`;
   }
 
@@ -112,6 +118,8 @@ export class Perception extends Emitter<{ reading: Range }> implements Positioni
   addPulse(pulse: Pulse): void {
     const { tracker } = this;
     if (pulse.ok && !this.onMap) {
+      const hasDrivenUnheard = pulse.time - tracker.lastFixTime > FEW_FIXES && tracker.motorOffAt > tracker.lastFixTime;
+      if (hasDrivenUnheard && tracker.travelled > 0) this.#lastGapEnd = pulse.time;
       tracker.addFix(pulse);
       this.#silentChannel = pulse.microphones.find(({ state }) => state === 'silent')?.channel;
       this.#fault = this.#wiring.add(pulse, tracker) ?? this.#fault;

@@ -1,4 +1,4 @@
-// The core on plain arrays, for the prompt, scripts and the package; docs/core.md describes it.
+// The core on plain arrays, for the prompt, scripts and the package; docs/library.md describes it.
 
 import { deconvolve } from './deconvolve.js';
 import { notebook } from './notebook.js';

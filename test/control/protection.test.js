@@ -183,4 +183,18 @@ test('a simulated run that touched something has failed', async () => {
   near(truth.y, 130 + 15 + 26, 10);
 });
 
+test('a car that is braked just as it sets off does not back over the edge', async () => {
+  const car = { family: 'dc-motor', braking: 700, motorLag: 0.1, deadTime: 0.15, rolling: 8 };
+  for (const seed of [1, 2, 3])
+    await simulate({ seed, car, scene: { start: START } }, async ({ kitt, world }) => {
+      await kitt.place(240, 5, 90);
+      await kitt.loc();
+      await kitt.drive(160);
+      await kitt.wait(0.2);
+      await kitt.brake();
+      await kitt.wait(2);
+      assert.ok(world.body.state.y > START.y, `it stands at y = ${world.body.state.y}`);
+    });
+});
+
 test.run();

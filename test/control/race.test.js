@@ -51,8 +51,8 @@ test('unless the field is said to be empty, it is slow in a tight turn over unse
     const { states } = await drive({ race: true, emptyField }, { target: { x: 420, y: 130 } });
     return states.find(({ heading }) => heading < 1).speed;
   };
-  const [wary, free] = [await speedInTurn(false), await speedInTurn(true)];
-  assert.ok(wary < 0.6 * free, `${wary} cm/s against ${free} cm/s`);
+  const [unseen, empty] = [await speedInTurn(false), await speedInTurn(true)];
+  assert.ok(unseen < 0.6 * empty, `${unseen} cm/s against ${empty} cm/s`);
 });
 
 test('with weak brakes it still passes a bin on its line untouched', async () => {
@@ -72,6 +72,7 @@ test('it does not graze a bin on the inside of a wide arc, where no beam would f
 for (const [trouble, reason, before] of [
   ['a slow link', /link is slow/, ({ link }) => (link.extraDelay = 0.15)],
   ['a dead microphone', /microphone 2 is silent/, ({ room }) => room.dead.add(2)],
+  ['three pulses in four lost', /fixes have gaps/, (world, pulses = 0) => (world.dropsPulse = () => ++pulses % 4 > 0)],
 ]) {
   test(`with ${trouble} it drives carefully, and says so once`, async () => {
     const { fastest, notices } = await drive({ race: true, emptyField: true }, { before });

@@ -88,4 +88,19 @@ test('a measurement beyond the gate changes nothing, and no measurement takes a 
   assert.is(filter.state.speed, 41);
 });
 
+test('a speed that friction holds at zero stays uncertain, so a position can still show a roll', () => {
+  const variables = {
+    x: { deviation: 0, differenceStep: 0.1 },
+    speed: { deviation: 20, differenceStep: 1, sticksAtZero: true },
+  };
+  const filter = new NamedFilter({ x: 0, speed: 0 }, variables);
+  const move = ({ x, speed }) => {
+    const left = Math.max(0, speed - 3);
+    return { x: x + 0.1 * left, speed: left };
+  };
+  filter.predict({ move, noise: () => ({}) });
+  filter.update({ innovation: [2], H: [{ x: 1 }], R: [[1]] });
+  near(filter.state.speed, 16, 2);
+});
+
 test.run();

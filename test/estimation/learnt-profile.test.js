@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
+import { distance } from '#host/base/geometry.js';
 import { readRun } from '#host/runs/reader.js';
 import { fails, near } from '../support/assert.js';
 import { folderWith, VERSION_1_RUN } from '../support/files.js';
@@ -10,18 +11,19 @@ import { simulate } from '../support/virtual.js';
 
 const test = suite('what a run has learnt');
 
-test('it can be kept as the profile, and the second attempt is quicker for it', async () => {
+test('it can be kept as the profile, and the second attempt stops nearer for it', async () => {
   const cwd = folderWith();
   const race = ['run', 'challenge-a', '--fast', '--race', '--json', '--car', 'course'];
   const attempt = async () => kitt([...race, '--start', '240,5,90', '--target', '110,370'], { cwd });
   const first = await attempt();
-  const { log, seconds } = JSON.parse(first.stdout);
+  const { log, truth } = JSON.parse(first.stdout);
   assert.match(first.stderr, `kitt calibrate ${log} --write`);
   assert.is((await kitt(['calibrate', log, '--write'], { cwd })).code, 0);
   const { car } = JSON.parse(readFileSync(join(cwd, 'kitt.json'), 'utf8'));
   near(car.speeds[165], 168, 30);
   near(car.braking, 130, 100);
-  assert.ok(JSON.parse((await attempt()).stdout).seconds < seconds);
+  const missOf = (end) => distance(end, { x: 110, y: 370 });
+  assert.ok(missOf(JSON.parse((await attempt()).stdout).truth) < 0.6 * missOf(truth));
 });
 
 test('before the car has driven there is nothing to keep', async () => {

@@ -49,4 +49,25 @@ test('the map leaves no room at the corner of another car, whichever way that fa
     assert.ok(map.space.distanceAt(place.x + reach * Math.cos(angle), place.y + reach * Math.sin(angle)) <= 0);
 });
 
+test('a ghost right ahead of a standing car leaves no trace once the readings pass it by', () => {
+  const map = new FieldMap(parseConfig({}));
+  const read = (distance, isReal) => map.addRange({ side: 'right', distance, time: 0 }, BEACON, { isReal });
+  for (const distance of [62, 70, 66, 68]) read(distance, true);
+  assert.not(map.space.isEmpty);
+  for (let reading = 0; reading < 6; reading++) read(400, false);
+  assert.ok(map.space.isEmpty);
+});
+
+test('of a bin that blocks the way, the map can forget the smear from afar and keep what it saw from nearby', () => {
+  const map = new FieldMap(parseConfig({}));
+  const readFrom = (x, distance) =>
+    map.addRange({ side: 'left', distance, time: 0 }, { ...BEACON, x }, { isReal: true });
+  readFrom(100, 160);
+  readFrom(220, 40);
+  const radius = () => map.obstacles()[0].radius;
+  const before = radius();
+  map.occupancy.forgetDoubtful();
+  assert.ok(before > 24 && radius() < 15, `from ${before} to ${radius()} cm`);
+});
+
 test.run();

@@ -81,4 +81,16 @@ test("the course's car stays on the field in a race to its far edge", async () =
     await drive('a', { family: 'course', race: true, seed, from: [240, 5, 90], to: [240, 450] });
 });
 
+test('a race to a target at its side turns on seen ground, and so misses a bin inside the direct turn', async () => {
+  const scene = { obstacles: [{ x: 152.6, y: 51.8, radius: 16.8 }] };
+  for (const seed of [1, 2, 3])
+    await drive('c', { race: true, seed, from: [62, 0, 90], off: [-2, 4.2, 0.5], to: [279.6, 39.2], scene });
+});
+
+test("the course's car does not roll on into a bin that stands just behind its target", async () => {
+  const scene = bins([230, 250]);
+  for (const seed of [1, 2, 3, 4])
+    await drive('c', { family: 'course', race: true, seed, from: [230, 0, 90], to: [230, 200], scene });
+});
+
 test.run();
