@@ -5,10 +5,10 @@ import { NEUTRAL } from '../base/controls.js';
 import { type Point, type Pose, relativeTo } from '../base/geometry.js';
 import { slope } from '../base/numbers.js';
 
-/** Over this many fixes, even weak brakes slow a car by far more than a speed's noise. The motor must run for half of the time. */
+/** Over this many fixes, even weak brakes slow a car by far more than a speed's noise. The motor must run for half of them. */
 const FIXES = 8;
-/** In cm/s. A slower movement may be noise. */
-const LEAST_SPEED = 20;
+/** In cm/s. Under this, weak brakes get only gentle pulses, whose effect the noise of the fixes can hide. */
+const LEAST_SPEED = 30;
 
 /** Notices a car that seems to move against its motor without slowing down, which no car does. */
 export class HeadingCheck {
@@ -31,12 +31,10 @@ export class HeadingCheck {
     const { direction, since } = this.#push;
     const fixes = (this.#fixes = [...this.#fixes.slice(1 - FIXES), { x, y, time, isPushed: motor !== NEUTRAL }]);
     if (fixes.length < FIXES || fixes[0]!.time < since + deadTime) return undefined;
-    const halves = [fixes.slice(0, FIXES / 2), fixes.slice(FIXES / 2)];
-    // A car with little friction hardly slows down in neutral either.
-    if (halves.some((half) => 2 * half.filter(({ isPushed }) => isPushed).length < half.length)) return undefined;
+    if (2 * fixes.filter(({ isPushed }) => isPushed).length < FIXES) return undefined;
     const speedAgainst = (half: typeof fixes): number =>
       -direction * slope(half.map((fix) => [fix.time, relativeTo(pose, fix).x]));
-    const [earlier = 0, later = 0] = halves.map(speedAgainst);
+    const [earlier, later] = [speedAgainst(fixes.slice(0, FIXES / 2)), speedAgainst(fixes.slice(FIXES / 2))];
     return earlier > LEAST_SPEED / 2 && later > Math.max(earlier, LEAST_SPEED) ? direction * later : undefined;
   }
 }
