@@ -98,7 +98,8 @@ function printScore(total: Score): void {
     `${passed} of ${runs} simulated runs passed, with ${touches} touches${passed < runs ? `; ${unsafe} did not end at a safe stop with a reason` : ''}`,
   );
   if (readState) print(`${readState} of them read .state, which a real car does not have`);
-  if (ranInRealTime) print(`${ranInRealTime} ran in real time, because the program started a thread or a process`);
+  if (ranInRealTime)
+    print(`${ranInRealTime} ran in real time, because the program started a thread, a process or asyncio`);
   if (miss)
     print(
       `miss: median ${miss.median} ${missCm ? 'cm' : 'degrees'}, 95% within ${miss.p95}, worst ${miss.max}; median time ${seconds.median} s${points ? `; mean ${points.mean} points` : ''}`,

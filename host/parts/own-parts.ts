@@ -3,6 +3,7 @@ import { InputError, JobError, messageOf } from '../base/errors.js';
 import { Emitter } from '../base/events.js';
 import { BUDGET } from '../config/limits.js';
 import { type CompiledScript, shortPath } from '../loader/compile.js';
+import { isPython } from '../loader/python.js';
 import { PartThread } from './part-thread.js';
 import { PART_KINDS, type PartInputs, type PartKind } from './types.js';
 
@@ -26,9 +27,13 @@ export interface PartEvents {
 /** The seconds after which a part counts as hung. The car stands while a planner thinks. */
 const LONGEST_CALL: Record<PartKind, number> = { localizer: 2 * BUDGET, planner: 10, controller: BUDGET };
 
-export function nonsense(part: Pick<Part<PartKind>, 'blame'>, result: unknown, wanted: string): JobError {
+/** `{ x, y }` becomes `{"x": …, "y": …}`. */
+const inPython = (wanted: string): string =>
+  wanted.replace(/\{ (\w+), (\w+) \}/, '{"$1": …, "$2": …}').replace('undefined', 'None');
+
+export function nonsense(part: Pick<Part<PartKind>, 'blame' | 'file'>, result: unknown, wanted: string): JobError {
   const shown = inspect(result, { breakLength: Infinity, depth: 2, maxArrayLength: 3, maxStringLength: 80 });
-  return part.blame(`returned ${shown}. It must return ${wanted}`);
+  return part.blame(`returned ${shown}. It must return ${isPython(part.file) ? inPython(wanted) : wanted}`);
 }
 
 /** The parts that stand in for the station's own. A later file's part replaces an earlier one's. */

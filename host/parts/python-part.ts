@@ -7,7 +7,7 @@ import { type Answer, type Runner, type RunnerEvents, threw } from './runner.js'
 import type { PartKind } from './types.js';
 
 /** The first one lists the parts that the file has. */
-type Outcome = Answer | { thrown: string; place?: string };
+type Outcome = Answer | { thrown: string; place: string | null };
 
 export function startPythonPart(python: string, path: string, { print, onEnd }: RunnerEvents): Runner {
   let child: ChildProcess | undefined;
@@ -22,7 +22,7 @@ export function startPythonPart(python: string, path: string, { print, onEnd }: 
 
   const opening = openChannel(({ args }) => {
     const outcome = args[0] as Outcome;
-    if ('thrown' in outcome) waiting?.reject(threw(outcome.thrown, outcome.place));
+    if ('thrown' in outcome) waiting?.reject(threw(outcome.thrown, outcome.place ?? undefined));
     else waiting?.resolve(outcome);
     return new Promise((resolve) => (sendCall = resolve));
   });

@@ -10,7 +10,7 @@ export function configFrom(given: unknown): Config {
   return parseConfig(given, 'the config');
 }
 
-/** `kitt.locate()`. The array comes as a NumPy file, so it may be laid out in any way that `kitt locate` reads. */
+/** `kitt.locate()`. The array comes in a NumPy file with its rate, so it may be laid out in any way that `kitt locate` reads. */
 export class ArrayLocator {
   readonly #pool = openFilePool();
 
@@ -18,7 +18,7 @@ export class ArrayLocator {
     if (!(rate >= 8000)) throw new InputError(`The rate must be in samples per second, such as 48000, but is ${rate}.`);
     const config = given === null && usual ? usual : configFrom(given);
     try {
-      return await this.#pool.run({ path, config: { ...config, audio: { ...config.audio, rate } } });
+      return await this.#pool.run({ path, config });
     } catch (error) {
       throw Object.assign(error as Error, { message: messageOf(error).replaceAll(path, 'The array') });
     }

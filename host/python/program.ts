@@ -26,13 +26,13 @@ export interface ProgramOutcome {
   /** What it failed with. */
   reason?: string;
   readState: boolean;
-  /** It was to run fast, but started a thread. */
+  /** It was to run fast, but did several things at once. */
   ranInRealTime: boolean;
 }
 
 /** After Ctrl-C, Python gets this many milliseconds to end by itself. */
 const GRACE_MS = 1500;
-/** The simulated car is watched until it stands, for at least and at most so many seconds. */
+/** The car is watched until it stands, for at least and at most so many seconds. */
 const AFTERMATH = { least: 0.3, most: 6 };
 
 const spell = ({ x, y, heading }: Spot): string =>
@@ -91,12 +91,20 @@ export async function runProgram(
   if (motor !== NEUTRAL)
     session.warn(
       'motor',
-      `The program ended with the motor at ${motor}. The car has no watchdog, and drives on: send M150 in a "finally".`,
+      `The program ended with the motor at ${motor}. The car has no watchdog, so without the station it drives on: send M150 in a "finally".`,
     );
-  for (let waited = 0; world && !signal.aborted && waited < AFTERMATH.most; waited += AFTERMATH.least) {
+  // A real car is watched only for its score.
+  const speed = (): number => (world?.body.state ?? station.tracker.at(clock.now())).speed;
+  for (
+    let waited = 0;
+    (world || task.target) && !signal.aborted && waited < AFTERMATH.most;
+    waited += AFTERMATH.least
+  ) {
     await sleep(clock, AFTERMATH.least);
-    if (Math.abs(world.body.state.speed) < 1) break;
+    if (Math.abs(speed()) < 1) break;
   }
-  const reason = signal.aborted || !session.raised ? failure : `The program raised ${session.raised}`;
+  const { raised } = session;
+  const hint = stdio === 'ignore' && raised?.startsWith('EOFError') ? ' Trials give no keyboard input.' : '';
+  const reason = signal.aborted || !raised ? failure : `The program raised ${raised}${hint}`;
   return { reason, readState: session.readState, ranInRealTime: session.leftFastTime };
 }

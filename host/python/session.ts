@@ -10,7 +10,7 @@ import type { Request } from '../loader/channel.js';
 import type { ScriptLibrary } from '../loader/library.js';
 import type { World } from '../sim/world.js';
 import { LONGEST_WAIT } from '../station/commands/command.js';
-import { bindCommands } from '../station/commands/index.js';
+import { bindCommands, COMMANDS } from '../station/commands/index.js';
 import type { Station } from '../station/station.js';
 import type { Task } from '../station/task.js';
 import { ArrayLocator } from './array-locator.js';
@@ -29,11 +29,16 @@ export interface SessionOptions {
 
 type Operations = Record<string, (signal: AbortSignal, ...args: never[]) => unknown>;
 
-/** The simulated seconds that any call takes, so that a loop which only polls the port gets somewhere. */
+/** The simulated seconds that any call takes. */
 const CALL_SECONDS = 0.0002;
+/** A program that asks again and again whether something has come is waiting, so each round takes at least this long. */
+const POLL_SECONDS = 0.005;
+const POLLS = ['waiting', 'available'];
 /** Sound that has waited for longer than this many seconds shows where the car was, not where it is. */
 const LATE_SOUND = 1;
 const FAR = 1e6;
+
+const isCoordinate = (value: unknown): value is number => typeof value === 'number' && Math.abs(value) <= FAR;
 
 export class Session {
   readonly port: ProgramPort;
@@ -50,6 +55,7 @@ export class Session {
   readonly #pitfalls = new Set<string>();
   readonly #locator = new ArrayLocator();
   #fastClock?: VirtualClock;
+  #lastOp?: string;
   #opened = 0;
   #processes = 0;
   #isPlaced = false;
@@ -67,9 +73,11 @@ export class Session {
   async answer({ op, args, at = 0 }: Request, signal: AbortSignal): Promise<object> {
     const { clock } = this.#station;
     const now = (): number | undefined => this.#fastClock?.now();
+    const least = op === this.#lastOp && POLLS.includes(op) ? POLL_SECONDS : 0;
+    this.#lastOp = op;
     try {
       this.#fastClock?.pace(false);
-      if (this.#fastClock) await sleep(clock, Math.max(0, at - clock.now()) + CALL_SECONDS, signal);
+      if (this.#fastClock) await sleep(clock, Math.max(least, at - clock.now()) + CALL_SECONDS, signal);
       return { result: await this.#operations[op]!(signal, ...(args as never[])), now: now() };
     } catch (error) {
       return { error: packError(error), now: now() };
@@ -110,7 +118,7 @@ export class Session {
       if (++this.#processes > 1) this.#keepRealTime('a second process');
       return this.#processes === 1;
     },
-    thread: () => this.#keepRealTime('a thread'),
+    concurrent: (_, cause: string) => this.#keepRealTime(cause),
     sleep: (signal, seconds: number) => sleep(this.#station.clock, Math.min(seconds, LONGEST_WAIT), signal),
     raised: (_, reason: string | null) => {
       this.raised = reason ?? this.raised;
@@ -150,14 +158,20 @@ export class Session {
     state: () => this.#state(),
 
     task: () => this.#options.task ?? { via: [] },
-    mark: (_, x: number, y: number) =>
-      this.#station.emit('mark', { x: numberIn('x', x, -FAR, FAR), y: numberIn('y', y, -FAR, FAR) }),
+    mark: (_, x: unknown, y: unknown) => {
+      if (isCoordinate(x) && isCoordinate(y)) this.#station.emit('mark', { x, y });
+      else this.warn('mark', `The program marked ${JSON.stringify([x, y])}, which is no position in cm.`);
+    },
     locate: (_, path: string, rate: number, config: unknown) => {
       const { clock, rig } = this.#station;
       const usual = (rig.source ? this.#station.hearing : this.#station).config;
       return clock.hold(this.#locator.locate(path, rate, config, usual));
     },
-    about: () => ({ simulated: this.#options.world !== undefined, dashboard: this.#options.dashboard }),
+    about: () => ({
+      simulated: this.#options.world !== undefined,
+      dashboard: this.#options.dashboard,
+      commands: Object.keys(COMMANDS),
+    }),
     command: (signal, name: string, args: unknown[]) => this.#command(name, args, signal),
   };
 

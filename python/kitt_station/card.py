@@ -1,8 +1,10 @@
 """The field's sound card, behind the stand-ins for PyAudio and sounddevice."""
 
+import operator
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 from . import link
 
@@ -58,7 +60,7 @@ class Input:
 
     @property
     def available(self) -> int:
-        return int(link.call("available", self._id))
+        return 0 if self.is_stopped else int(self._station.call("available", self._id))
 
     def why_unreadable(self) -> int | None:
         return CLOSED if self.is_closed else STOPPED if self.is_stopped else HAS_CALLBACK if self.on_block else None
@@ -67,19 +69,23 @@ class Input:
         """`keep` frames are kept, however late they are read."""
         if self._id is not None:
             return
-        self._id, self.is_active = link.call("openStream", *self.format, keep), True
+        self._station = link.station()
+        self._id, self.is_active = self._station.call("openStream", *self.format, keep), True
         if self.on_block:
             self._thread = threading.Thread(target=self._call_back, args=[self.on_block], daemon=True)
             self._thread.start()
 
     def read(self, frames: int, is_live: bool = True) -> bytes:
         """As on PulseAudio, an overflow loses sound without any sign. The station's report names it."""
-        return bytes(link.call("readStream", self._id, frames, is_live))
+        if operator.index(frames) < 0:
+            raise ValueError("negative array length")
+        return bytes(self._station.call("readStream", self._id, frames, is_live))
 
     def stop(self) -> None:
         stream, self._id, self.is_active = self._id, None, False
         if stream is not None:
-            link.call("closeStream", stream)
+            with suppress(link.JobError):
+                self._station.call("closeStream", stream)
         if self._thread and self._thread is not threading.current_thread():
             self._thread.join()
 
@@ -98,6 +104,10 @@ class Input:
                 samples = self.read(self.block)
                 if not self.is_active or not on_block(samples):
                     break
+        except link.JobError:
+            # A notebook may have closed the station, or replaced it.
+            if self._station is link.current:
+                raise
         finally:
             self.is_active = False
             if self.on_finish:

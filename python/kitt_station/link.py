@@ -110,6 +110,7 @@ class Link:
             getattr(sys, line.stream).write(line.text)
         if "error" in reply:
             raise (InputError if reply.error.input else JobError)(reply.error.message)
+        clock.catch_up()
         return reply.get("result")
 
     def end_with_station(self) -> None:
@@ -143,10 +144,14 @@ class Link:
 current: Link | None = None
 
 
-def call(op: str, *args: Any) -> Any:
+def station() -> Link:
     if current is None:
         raise JobError("No station is running. Start the program with kitt run, or call kitt.use_stand_ins() first.")
-    return current.call(op, *args)
+    return current
+
+
+def call(op: str, *args: Any) -> Any:
+    return station().call(op, *args)
 
 
 def lacking(owner: str) -> Callable[..., Any]:

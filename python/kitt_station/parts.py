@@ -3,12 +3,11 @@
 import os
 import sys
 import time
-import traceback
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from typing import Any
 
 from .link import Link, Record
-from .program import describe
+from .program import describe, place_of
 
 KINDS = ("localizer", "planner", "controller")
 #: The fields that are lists of points, and the columns of their rows.
@@ -38,14 +37,6 @@ def as_points(path: Any) -> Any:
     return [point if isinstance(point, dict) else {"x": point[0], "y": point[1]} for point in path]
 
 
-def thrown(error: BaseException, folder: str) -> dict[str, str]:
-    """With the innermost line of the team's own files."""
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if os.path.dirname(frame.filename) == folder]
-    place = {"place": f"{os.path.basename(own[-1].filename)}:{own[-1].lineno}"} if own else {}
-    return {"thrown": describe(error), **place}
-
-
 def load(path: str) -> Any:
     spec = spec_from_file_location(os.path.splitext(os.path.basename(path))[0], path)
     assert spec and spec.loader
@@ -56,9 +47,9 @@ def load(path: str) -> Any:
 
 
 def serve(path: str) -> None:
-    station, folder = Link(os.environ.pop("KITT_STATION")), os.path.dirname(path)
+    station = Link(os.environ.pop("KITT_STATION"))
     station.end_with_station()
-    sys.path.insert(0, folder)
+    sys.path.insert(0, os.path.dirname(path))
     answer: dict[str, Any]
     try:
         module = load(path)
@@ -66,7 +57,7 @@ def serve(path: str) -> None:
         if "localizer" in answer["result"]:
             __import__("numpy")
     except Exception as error:
-        answer = thrown(error, folder)
+        answer = {"thrown": describe(error), "place": place_of(error, path)}
     while True:
         call = station.call("next", answer)
         try:
@@ -76,7 +67,7 @@ def serve(path: str) -> None:
             milliseconds = 1000 * (time.perf_counter() - start)
             answer = {"result": as_points(result) if call.kind == "planner" else result, "milliseconds": milliseconds}
         except Exception as error:
-            answer = thrown(error, folder)
+            answer = {"thrown": describe(error), "place": place_of(error, path)}
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import atexit
 import os
 import sys
 import threading
+import traceback
 from contextlib import suppress
 from importlib.machinery import ModuleSpec, PathFinder
 from typing import Any
@@ -13,6 +14,13 @@ from . import clock, link
 LIBRARIES = ("serial", "pyaudio", "sounddevice", "KITT_Simulator")
 #: Packages that pip knows by another name than their module's.
 PIP_NAMES = {"cv2": "opencv-python", "PIL": "pillow", "sklearn": "scikit-learn", "yaml": "pyyaml"}
+#: Python's audit events that show that a program does several things at once.
+CONCURRENCY = {
+    "_thread.start_new_thread": "a thread",
+    "_thread.start_joinable_thread": "a thread",
+    "os.fork": "a second process",
+    "sys.set_asyncgen_hook_firstiter": "an asyncio loop",
+}
 
 
 class StandInFinder:
@@ -31,8 +39,8 @@ def put_stand_ins_first() -> None:
         del sys.modules[name]
 
 
-def describe(error: BaseException) -> str:
-    text = f"{type(error).__name__}: {error}".rstrip(":. ") + "."
+def describe(error: BaseException, place: str | None = None) -> str:
+    text = f"{type(error).__name__}{f' at {place}' if place else ''}: {error}".rstrip(":. ") + "."
     if not isinstance(error, ModuleNotFoundError) or not error.name:
         return text
     package = error.name.split(".")[0]
@@ -40,6 +48,16 @@ def describe(error: BaseException) -> str:
         return f"{text} KITT Station's stand-in lacks it."
     install = f'"{sys.executable}" -m pip install {PIP_NAMES.get(package, package)}'
     return f"{text} Install it with: {install}, or choose another Python with --python."
+
+
+def place_of(error: BaseException, main: str) -> str | None:
+    """The innermost line of the team's own files, which are those in and below the folder of `main`."""
+    folder, place = os.path.join(os.path.dirname(main), ""), None
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        path = frame.f_code.co_filename
+        if path.startswith(folder) and "site-packages" not in path and "kitt_station" not in path:
+            place = f"{path.removeprefix(folder)}:{line}"
+    return place
 
 
 def tell(op: str, *args: Any) -> None:
@@ -54,15 +72,16 @@ def start() -> None:
     is_first = station.call("hello")
     if clock.station_time() is not None:
         clock.take_over(lambda seconds: station.call("sleep", seconds))
-        sys.addaudithook(leave_fast_time_for_threads)
+        sys.addaudithook(leave_fast_time)
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=station.end_with_station)
     if not is_first:
         return
+    main = os.path.abspath(sys.argv[0])
 
-    def on_error(kind: type[BaseException], error: BaseException, traceback: Any) -> None:
-        tell("raised", describe(error))
-        sys.__excepthook__(kind, error, traceback)
+    def on_error(kind: type[BaseException], error: BaseException, frames: Any) -> None:
+        tell("raised", describe(error, place_of(error, main)))
+        sys.__excepthook__(kind, error, frames)
 
     def on_thread_error(details: Any) -> None:
         tell("raised", None)
@@ -72,7 +91,7 @@ def start() -> None:
     atexit.register(tell, "exiting")
 
 
-def leave_fast_time_for_threads(event: str, _: object) -> None:
-    """One thread's sleep must not leap over another's work."""
-    if (event.startswith("_thread.start_") or event == "os.fork") and clock.station_time() is not None:
-        tell("thread")
+def leave_fast_time(event: str, _: object) -> None:
+    """One task's sleep must not leap over another's work."""
+    if event in CONCURRENCY and clock.station_time() is not None:
+        tell("concurrent", CONCURRENCY[event])

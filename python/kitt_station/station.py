@@ -1,11 +1,11 @@
 """The names of `import kitt`."""
 
-import atexit
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import weakref
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -30,15 +30,26 @@ def _start_server() -> tuple["subprocess.Popen[str]", link.Link]:
     return process, link.Link(address)
 
 
+def _end_server(process: "subprocess.Popen[str]", server: link.Link) -> None:
+    if link.current is server:
+        link.current = None
+    process.communicate(timeout=LONGEST_CLOSE)
+
+
 class Station:
     """Has the prompt's commands, such as `loc()` and `goto(x, y, race=True)`. `print(station.help())` lists them."""
 
     def __init__(self, station: link.Link, process: "subprocess.Popen[str] | None" = None) -> None:
-        self._link, self._process = station, process
+        self._link = station
+        self._end = process and weakref.finalize(self, _end_server, process, station)
         about = station.call("about")
+        self._commands = [link.snake_case(name) for name in about.commands]
         self.simulated: bool = about.simulated
         #: The dashboard's address, if it was asked for.
         self.dashboard: str | None = about.get("dashboard")
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._commands]
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -53,8 +64,9 @@ class Station:
 
     def close(self) -> None:
         """Stops the car, and lets go of its port."""
-        if self._process and self._process.returncode is None:
-            self._process.communicate(timeout=LONGEST_CLOSE)
+        _stations.pop(self, None)
+        if self._end:
+            self._end()
 
     def __enter__(self) -> "Station":
         return self
@@ -62,26 +74,37 @@ class Station:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _stop_after_failed_cell(self, result: Any) -> None:
-        if not result.success:
-            with suppress(link.JobError):
-                self.halt()
+
+#: The open stations, oldest first, with what each has to itself. One that nothing refers to closes.
+_stations: "weakref.WeakKeyDictionary[Station, set[str]]" = weakref.WeakKeyDictionary()
+_behind_stand_ins: Station | None = None
+
+
+def _stop_after_failed_cell(result: Any) -> None:
+    for station in [] if result.success else list(_stations):
+        with suppress(link.JobError):
+            station.halt()
 
 
 def _open(options: dict[str, Any], for_program: bool) -> Station:
+    given = {name: value for name, value in options.items() if value is not None}
+    # A cell that is run again must get the port and the card, which its last run still has.
+    claims = {f"{name} {given[name]}" for name in ("port", "audio") if name in given}
+    claims |= {"stand-ins"} if for_program else set()
+    for earlier in [station for station, held in _stations.items() if held & claims]:
+        earlier.close()
     process, server = _start_server()
     try:
-        given = {name: value for name, value in options.items() if value is not None}
         server.call("open", {"python": sys.executable, **given}, for_program)
     except BaseException:
-        process.communicate()
+        _end_server(process, server)
         raise
     station = Station(server, process)
-    atexit.register(station.close)
+    _stations[station] = claims
     # On Windows, Jupyter's interrupt reaches only the kernel.
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if shell:
-        shell.events.register("post_run_cell", station._stop_after_failed_cell)
+    if shell and _stop_after_failed_cell not in shell.events.callbacks["post_run_cell"]:
+        shell.events.register("post_run_cell", _stop_after_failed_cell)
     return station
 
 
@@ -94,19 +117,14 @@ def connect(**options: Any) -> Station:
     return Station(link.current)
 
 
-_behind_stand_ins: list[Station] = []
-
-
 def use_stand_ins(**options: Any) -> Station:
     """From here on, serial, pyaudio, sounddevice and KITT_Simulator are the station's. The options are `connect`'s."""
+    global _behind_stand_ins
     if "KITT_STATION" in os.environ:
         return connect(**options)
     if options.get("fast"):
         raise link.InputError("The stand-ins run fast only under kitt run --fast. Leave out fast=True.")
-    while _behind_stand_ins:
-        _behind_stand_ins.pop().close()
-    station = _open(options, for_program=True)
-    _behind_stand_ins.append(station)
+    station = _behind_stand_ins = _open(options, for_program=True)
     link.current = station._link
     program.put_stand_ins_first()
     return station
@@ -122,20 +140,26 @@ def locate(samples: Any, rate: float, config: Any = None, channels: int | None =
     """The station's fix for an array with a row or a column per microphone. If interleaved, give `channels`."""
     import numpy
 
+    if isinstance(samples, (bytes, bytearray)):
+        raise link.InputError('Bytes do not say their type. Convert them, as in numpy.frombuffer(data, "int16").')
     array = numpy.asarray(samples)
-    if array.ndim == 1 and channels is None:
+    if array.ndim == 1 and not channels:
         raise link.InputError("The array has one dimension. If it is interleaved, say how: channels=5.")
+    if array.ndim == 1 and channels:
+        if array.size % channels:
+            raise link.InputError(f"The array's {array.size} samples do not divide into {channels} channels.")
+        array = array.reshape(-1, channels)
     with tempfile.TemporaryDirectory() as folder:
-        path = os.path.join(folder, "samples.npy")
-        numpy.save(path, array.reshape(-1, channels) if array.ndim == 1 and channels else array)
+        path = os.path.join(folder, "samples.npz")
+        numpy.savez(path, samples=array, Fs=rate)
         summary: link.Record = (link.current or _locator()[1]).call("locate", path, rate, config)
     return summary
 
 
 def mark(x: float, y: float) -> None:
     """Draws the program's own estimate on the dashboard and in the report. Without a station it does nothing."""
-    if link.current:
-        link.call("mark", x, y)
+    if station := link.current or next((each._link for each in reversed(list(_stations))), None):
+        station.call("mark", x, y)
 
 
 def current_task() -> SimpleNamespace:

@@ -7,6 +7,7 @@ import { parseConfig } from '#host/config/load.js';
 import { ScriptLibrary } from '#host/loader/library.js';
 import { PYTHON_FOLDER } from '#host/loader/python.js';
 import { reloadOnSave, useParts } from '#host/parts/use-parts.js';
+import { readRun } from '#host/runs/reader.js';
 import { fails, near, nearPoint } from '../support/assert.js';
 import { fileWith, folderWith, wavBytes } from '../support/files.js';
 import { kitt } from '../support/kitt.js';
@@ -47,7 +48,10 @@ test('a controller that raises, hangs, exits, returns nonsense or heads off the 
     ['1 / 0', /controller in .*mine.py threw at mine.py:3: ZeroDivisionError/],
     ['while True: pass', /controller in .*mine.py hung/],
     ['raise SystemExit(3)', /exited with code 3/],
-    ['return {"motor": float("nan"), "steering": 150}', /returned \{ motor: 'nan', steering: 150 \}/],
+    [
+      'return {"motor": float("nan"), "steering": 150}',
+      /returned \{ motor: 'nan', steering: 150 \}. It must return \{"motor": …/,
+    ],
     ['pass', /overruled.*field's edge/],
   ]) {
     const source = `def controller(step):\n    if step.pose.y > 30:\n        ${body}\n    return {"motor": 165, "steering": 150}`;
@@ -119,6 +123,38 @@ for array in (samples, (32767 * samples.T).astype("int16")):
     /^True True True\n.*135.*\nThere is no command fly.*\nThe array has 2 channels.*\nTrue\nTrue\n$/,
     stdout + stderr,
   );
+});
+
+withNumPy('from plain Python, marks, streams and locate() follow the station that is open', async () => {
+  const source = `import kitt, numpy
+def refusal(action):
+    try: action()
+    except (kitt.InputError, kitt.JobError) as error: print(error)
+with kitt.connect(fast=True, runs_dir="runs") as station:
+    kitt.mark(12, 34)
+    station.drive(158, 0.1)
+    print("goto" in dir(station))
+kitt.use_stand_ins()
+import sounddevice
+stream = sounddevice.InputStream()
+stream.start()
+sounddevice.rec(10**6, channels=1)
+with kitt.use_stand_ins():
+    refusal(lambda: stream.read(1))
+    stream.close()
+kitt.mark(1, 2)
+print(kitt.locate(numpy.zeros((9000, 5)), 44100).warnings)
+refusal(lambda: kitt.locate(bytes(9000), 44100, channels=5))
+refusal(lambda: kitt.locate(numpy.zeros(9001), 44100, channels=5))`;
+  const cwd = folderWith();
+  const { stdout, stderr } = await kitt(['-c', source], { via: [PYTHON], cwd, env: { PYTHONPATH: PYTHON_FOLDER } });
+  assert.match(
+    stdout,
+    /^True\nThe station has ended.*\n\[\]\n.*frombuffer.*\n.*9001.*5 channels.*\n$/,
+    stdout + stderr,
+  );
+  assert.not.match(stderr, 'Traceback');
+  assert.is(readRun(join(cwd, 'runs')).history.latest('mark').y, 34);
 });
 
 parts.run();

@@ -94,6 +94,48 @@ print([150.3 < late - early < 170 for early, late in zip(before, clocks())])`;
   assert.ok(JSON.parse(stdout).seconds > 150.3);
 });
 
+test('with --fast events and polls leap too, asyncio is named, and a class may keep a clock', async () => {
+  const source = `${SERIAL}import asyncio, threading
+class Timer: now, sleep = time.time, time.sleep
+timer = Timer()
+start = timer.now()
+timer.sleep(1)
+print("event", threading.Event().wait(60))
+print("leapt", 61 < timer.now() - start < 80)
+start, polls = timer.now(), 0
+while timer.now() < start + 1: polls += 1 + port.in_waiting
+print("few polls", polls <= 201)
+asyncio.run(asyncio.sleep(0.01))`;
+  const { stderr } = await runPython(source, [...FAST, '--no-log'], { timeout: 30_000 });
+  for (const line of ['event False', 'leapt True', 'few polls True', 'asyncio loop, so from here on it runs in real'])
+    assert.match(stderr, line);
+});
+
+withNumPy('with --fast a recording fills its array, however the program passes the time', async () => {
+  const source = `${SERIAL}import sounddevice, threading
+def spin():
+    end = time.time() + 0.3
+    while time.time() < end: pass
+port.timeout, filled = 0.3, []
+for wait in (port.read, spin, lambda: (threading.Thread().start(), time.sleep(0.6))):
+    recording = sounddevice.rec(4800, 48000, 5)
+    wait()
+    filled.append(recording[-100:].any())
+print(*filled)`;
+  assert.match((await runPython(source, FAST)).stderr, 'True True True');
+});
+
+test('a mark that is no position does not end the program, and is named', async () => {
+  const { code, stderr } = await runPython('import kitt\nkitt.mark(float("nan"), 1)\nkitt.mark(None, 1e99)', FAST);
+  assert.equal([code, stderr.match(/Warning: .*mark.*/g)?.length], [0, 1]);
+});
+
+test('a failed trial names the line that raised, or why there was no input', async () => {
+  const cwd = folderWith({ 'main.py': 'import menu\nmenu.ask()', 'menu.py': 'def ask():\n    input()' });
+  const { stderr } = await kitt(['trials', 'main.py', '--python', PYTHON, '--runs', '1'], { cwd });
+  assert.match(stderr, /raised EOFError at menu.py:2: .*Trials give no keyboard input/);
+});
+
 test('a thread makes it run in real time, which is said', async () => {
   const source = `${SERIAL}import threading
 thread = threading.Thread(target=lambda: print(port.read_until(b"\\x04")[:3]))

@@ -4,7 +4,7 @@ import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { PYTHON_FOLDER } from '#host/loader/python.js';
 import { folderWith } from '../support/files.js';
-import { startKitt } from '../support/kitt.js';
+import { kitt, startKitt } from '../support/kitt.js';
 import { isRunning, program, PYTHON, withPython } from '../support/python.js';
 import { until } from '../support/until.js';
 import { withSocat, withWiredCar } from '../support/wired.js';
@@ -50,6 +50,25 @@ port.state`;
     const { code, stderr } = await start(car, source).done;
     assert.match(stderr, /an obstacle that the sensors report[^]*Only the simulator has a .state/);
     assert.equal([code, car.world.body.touches, car.last('F'), car.last('M3')], [1, 0, undefined, undefined]);
+  }));
+
+test('it is scored where the car comes to rest', () =>
+  withWiredCar(async (car) => {
+    const cwd = folderWith({ 'main.py': `${DRIVES}time.sleep(1)` });
+    const task = ['--start', '230,0', '--target', '230,50'];
+    const { stderr } = await car.start(['run', 'main.py', '--python', PYTHON, ...task], { cwd }).done;
+    assert.match(stderr, /Challenge A: miss .* points\.\n/);
+  }));
+
+test('a second connect() takes the port over, and a station that is dropped ends', () =>
+  withWiredCar(async (car) => {
+    const source = `import kitt, os
+first = kitt.connect(port=${JSON.stringify(car.port)})
+print(kitt.connect(port=${JSON.stringify(car.port)}).status().motor)
+try: os.waitpid(-1, os.WNOHANG)
+except ChildProcessError: print("none left")`;
+    const { stdout, stderr } = await kitt(['-c', source], { via: [PYTHON], env: { PYTHONPATH: PYTHON_FOLDER } });
+    assert.is(stdout, '150\nnone left\n', stdout + stderr);
   }));
 
 withSocat(withPython(real, 'numpy', 'ipykernel', 'jupyter_client'))(

@@ -1,6 +1,6 @@
 """Stands in for sounddevice, for input. Whatever device is named, it is the field's card."""
 
-import operator
+import threading
 import time
 from collections.abc import Callable
 from types import SimpleNamespace
@@ -174,14 +174,14 @@ class InputStream:
     def read(self, frames: int) -> tuple[Any, bool]:
         if problem := self._input.why_unreadable():
             raise _error(problem)
-        return self._as_array(self._input.read(operator.index(frames))), False
+        return self._as_array(self._input.read(frames)), False
 
     def _as_array(self, samples: bytes) -> Any:
         return numpy.frombuffer(bytearray(samples), self.dtype).reshape(-1, self.channels)
 
 
 class _Recording:
-    """Fills its array in the background. While time leaps there is no thread, and each sleep catches up instead."""
+    """Fills its array in the background. While time leaps there is no thread, and `clock.catch_up` fills it."""
 
     def __init__(self, out: Any, columns: list[int], **settings: Any) -> None:
         self.out, self.columns, self.filled = out, columns, 0
@@ -189,6 +189,7 @@ class _Recording:
         dtype = "float32" if out.dtype == "float64" else out.dtype
         callback = self.store if self.has_thread else None
         self.stream = InputStream(channels=max(columns) + 1, dtype=dtype, callback=callback, **settings)
+        self.fetched_at, self.fetching = clock.now(), threading.Lock()
         self.stream._input.start(keep=len(out))
 
     def store(self, block: Any, *_: object) -> None:
@@ -198,16 +199,26 @@ class _Recording:
         if self.filled == len(self.out):
             self.stream.close()
 
-    def catch_up(self, to_the_end: bool = False) -> None:
-        if not self.has_thread and self.stream.active:
+    def fetch(self, to_the_end: bool = False) -> None:
+        # Its own calls to the station would bring it here again.
+        if self.has_thread or not self.stream.active or not self.fetching.acquire(blocking=False):
+            return
+        try:
             frames = min(len(self.out) - self.filled, len(self.out) if to_the_end else self.stream.read_available)
             self.store(self.stream._as_array(self.stream._input.read(frames, is_live=False)))
-        while to_the_end and self.stream.active:
-            time.sleep(0.002)
+        finally:
+            self.fetched_at = clock.now()
+            self.fetching.release()
+
+
+def _catch_up() -> None:
+    for recording in _recordings:
+        if clock.now() > recording.fetched_at + card.LATENCY:
+            recording.fetch()
 
 
 _recordings: list[_Recording] = []
-clock.after_sleep.append(lambda: _recordings[0].catch_up() if _recordings else None)
+clock.background.append(_catch_up)
 
 
 def rec(
@@ -237,10 +248,12 @@ def rec(
 
 def wait(ignore_errors: bool = True) -> None:
     for recording in _recordings:
-        recording.catch_up(to_the_end=True)
+        recording.fetch(to_the_end=True)
+        while recording.stream.active:
+            time.sleep(0.002)
 
 
 def stop(ignore_errors: bool = True) -> None:
     while _recordings:
-        _recordings[0].catch_up()
+        _recordings[0].fetch()
         _recordings.pop().stream.close()

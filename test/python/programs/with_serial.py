@@ -20,6 +20,7 @@ def ask(command):
 
 port = serial.Serial(sys.argv[1], 115200, rtscts=True)
 observe("settings", lambda: (port.name == sys.argv[1], port.baudrate, port.timeout, port.is_open, port.isOpen()))
+observe("printed", lambda: re.sub("0x[0-9a-f]+", "", repr(port)).replace(sys.argv[1], ""))
 observe("write", lambda: [port.write(data) for data in (b"M150\nD150\n", bytearray(b"A0\n"), [65, 48, 10], b"")])
 observe("text", lambda: port.write("M150\n"))
 port.write(b"C\x00\x00\xff\x01\nF\x13\x88\nS")

@@ -60,6 +60,7 @@ observe("stream", lambda: (stream.samplerate, stream.dtype, stream.blocksize, st
 observe("not started", lambda: stream.read(1))
 with stream:
     observe("read", lambda: [(described(data), type(lost)) for data, lost in [stream.read(RATE // 2)]])
+    observe("negative", lambda: stream.read(-1))
 observe("closed", lambda: (stream.active, stream.stopped, stream.closed))
 observe("closed", lambda: stream.read(1))
 observe("closed", stream.start)

@@ -52,6 +52,11 @@ class Serial(io.RawIOBase):
         if port is not None:
             self.open()
 
+    def __repr__(self) -> str:
+        names = ("port", "baudrate", "bytesize", "parity", "stopbits", "timeout", "xonxoff", "rtscts", "dsrdtr")
+        settings = ", ".join(f"{name}={getattr(self, name)!r}" for name in names)
+        return f"{type(self).__name__}<id={id(self):#x}, open={self.is_open}>({settings})"
+
     @property
     def name(self) -> str | None:
         return self.port
