@@ -6,6 +6,11 @@ export function round(value: number, decimals = 0): number {
   return Math.round(value * 10 ** decimals) / 10 ** decimals + 0;
 }
 
+/** As `toFixed`, which would print a small negative number as -0.0. */
+export function fixed(value: number, decimals: number): string {
+  return value.toFixed(decimals).replace(/^-(?=[0.]+$)/, '');
+}
+
 export function sum(values: readonly number[]): number {
   return values.reduce((total, value) => total + value, 0);
 }

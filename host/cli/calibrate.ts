@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { basename, extname } from 'node:path';
 import { InputError } from '../base/errors.js';
-import { round } from '../base/numbers.js';
+import { fixed, round } from '../base/numbers.js';
 import { writeOutput } from '../base/output-file.js';
 import { loadConfig } from '../config/load.js';
 import { profileChanges } from '../config/settings.js';
@@ -14,7 +14,7 @@ import * as flags from './flags.js';
 import { note, print, printJson } from './output.js';
 
 export const options = {
-  file: { type: 'string', describe: "A run's folder, or a log of drives at a wall: CSV, .mat, .npz or .xlsx" },
+  file: { type: 'string', describe: "A run's folder, or a log of drives at a wall: CSV, .mat, .npy, .npz or .xlsx" },
   ...flags.station,
   json: flags.json,
   write: flags.write,
@@ -66,7 +66,7 @@ function describeLog(runs: readonly RunReport[], result?: WallFit): string[] {
     const { residualCm, readings, from, to, ghosts } = result;
     return [
       describeSpeed(result),
-      `residual ${residualCm.toFixed(1)} cm over ${readings} readings, from ${from.toFixed(1)} to ${to.toFixed(1)} s; ${ghosts} ghosts ignored`,
+      `residual ${residualCm.toFixed(1)} cm over ${readings} readings, from ${fixed(from, 1)} to ${fixed(to, 1)} s; ${ghosts} ghosts ignored`,
     ];
   }
   const lines = runs.map(

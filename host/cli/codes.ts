@@ -1,5 +1,6 @@
 import { formatCode } from '../base/code.js';
 import { InputError, messageOf } from '../base/errors.js';
+import { fixed } from '../base/numbers.js';
 import { Random } from '../base/random.js';
 import { DEFAULT_CODE, encodeBeaconSettings } from '../car/protocol.js';
 import { loadConfig } from '../config/load.js';
@@ -22,8 +23,8 @@ export const options = {
 } as const;
 
 function describe({ code, sideLobe, crossCorrelation, verdict, problems }: Rating): string {
-  const cross = crossCorrelation === undefined ? '' : `, against the other ${crossCorrelation.toFixed(1)} dB`;
-  return `${formatCode(code)}  ${verdict}: side lobe ${sideLobe.toFixed(1)} dB${cross}${problems.map((problem) => `\n  ${problem}`).join('')}`;
+  const cross = crossCorrelation === undefined ? '' : `, against the other ${fixed(crossCorrelation, 1)} dB`;
+  return `${formatCode(code)}  ${verdict}: side lobe ${fixed(sideLobe, 1)} dB${cross}${problems.map((problem) => `\n  ${problem}`).join('')}`;
 }
 
 export function run(args: flags.Args<typeof options>): void {

@@ -1,5 +1,5 @@
 import { distance } from '../base/geometry.js';
-import { round } from '../base/numbers.js';
+import { fixed, round } from '../base/numbers.js';
 import { writeOutput } from '../base/output-file.js';
 import { plural } from '../base/text.js';
 import { isOurs } from '../locate/pulse.js';
@@ -80,7 +80,7 @@ function asText(file: string, summary: Summary): string {
   if (!summary.ok) return `${file}: ${summary.reason}`;
   const { x, y, sigma, pulses } = summary;
   const count = `${pulses.filter(({ ok }) => ok).length} of ${plural(pulses.filter(isOurs).length, 'pulse')}`;
-  return `${file}: x ${x.toFixed(1)}, y ${y.toFixed(1)} ± ${sigma.toFixed(1)} cm (${count})`;
+  return `${file}: x ${fixed(x, 1)}, y ${fixed(y, 1)} ± ${sigma.toFixed(1)} cm (${count})`;
 }
 
 function asJson(result: Summary & { file: string }): string {

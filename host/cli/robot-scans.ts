@@ -1,5 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { formatPoint, type Pose, radians } from '../base/geometry.js';
+import { fixed } from '../base/numbers.js';
 import { plural } from '../base/text.js';
 import type { Move } from '../fast-robots/scans/bayes-filter.js';
 import { locateFile } from '../fast-robots/scans/locate-file.js';
@@ -47,7 +48,7 @@ export const locate = flags.command(locateOptions, ({ scan, world: file, moved, 
   const shown = result.ok ? result.candidates.slice(0, 1) : result.candidates;
   for (const { x, y, sigma, heading, gyroScale, probability } of shown)
     print(
-      `x ${x.toFixed(1)}, y ${y.toFixed(1)} ± ${sigma.toFixed(1)} cm, heading ${heading}° at yaw 0, gyro scale ${gyroScale.toFixed(2)}` +
+      `x ${fixed(x, 1)}, y ${fixed(y, 1)} ± ${sigma.toFixed(1)} cm, heading ${heading}° at yaw 0, gyro scale ${gyroScale.toFixed(2)}` +
         (result.ok ? '' : ` (${Math.round(100 * probability)}%)`),
     );
   if (result.reason) note(result.reason);

@@ -20,6 +20,7 @@ type Args = flags.Args<typeof options>;
 
 /** How good a tape measure and a label are, in cm. */
 const LABEL_ERROR = 7;
+const WRONG_RATE = /^the sound fits \d+ Hz/;
 
 function show(result: Survey, json: boolean): void {
   print(json ? JSON.stringify(result) : describeSurvey(result));
@@ -30,6 +31,7 @@ async function fromRecordings(args: Args, files: string[]): Promise<void> {
   const [config, truthOf, pool] = [loadConfig(args.config), truePositions(args.truth), openTakesPool()];
   const { variable, interleaved } = args;
   const spots: Spot[] = [];
+  let hasWrongRate = false;
   try {
     for await (const located of locateNamed(pool, files, { config, flags: { variable, interleaved } })) {
       const { file, take = 1, outcome, fileWarnings } = located;
@@ -38,6 +40,12 @@ async function fromRecordings(args: Args, files: string[]): Promise<void> {
         continue;
       }
       if (take === 1) for (const warning of fileWarnings) note(`${file}: warning: ${warning}`);
+      // At the wrong rate every range is off by 9%, which a survey would blame on the table.
+      if (fileWarnings.some((warning) => WRONG_RATE.test(warning))) {
+        hasWrongRate = true;
+        note(`${nameOf(located)}: left out, because its sample rate is in doubt.`);
+        continue;
+      }
       const [known, ranges] = [aliasesOf(located).map(truthOf).find(Boolean), rangesOf(outcome.pulses, config)];
       if (ranges) spots.push({ ranges, known: known && { ...known, error: LABEL_ERROR } });
       else note(`${nameOf(located)}: no pulse of our beacon reaches four microphones; left out.`);
@@ -45,8 +53,8 @@ async function fromRecordings(args: Args, files: string[]): Promise<void> {
   } finally {
     await pool.close();
   }
-  if (spots.length === 0)
-    throw new JobError('There is no recording to survey from. Record the standing car at three or more places.');
+  const remedy = hasWrongRate ? 'Correct the sample rate' : 'Record the standing car at three or more places';
+  if (spots.length === 0) throw new JobError(`There is no recording to survey from. ${remedy}.`);
   const result = survey(config, spots);
   show(result, args.json);
   if (result.changes.length > 0) await offer(config, { microphones: result.microphones }, args.write);

@@ -1,5 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { fileError } from '../base/errors.js';
+import { basename } from 'node:path';
+import { fileError, InputError } from '../base/errors.js';
 import { hasRecordingEnding } from './recording-name.js';
 
 export type FileKind = 'wav' | 'mat' | 'npy' | 'npz' | 'zip' | 'pickle' | 'text';
@@ -27,4 +28,12 @@ export function kindOf(path: string): FileKind {
   // MATLAB's `save -ascii` writes text under any name.
   if (/\.mat$/i.test(path)) return /^[-+.\deE,\s]+$/.test(start) ? 'text' : 'mat';
   return hasRecordingEnding(path) ? 'text' : 'wav';
+}
+
+export function refusePickle(path: string): InputError {
+  const from = JSON.stringify(basename(path));
+  const to = from.replace(/(\.\w+)?"$/, '.npy"');
+  return new InputError(
+    `${path} is a Python pickle, which is never opened because it can run code. Convert it in Python with: import numpy, pickle; numpy.save(${to}, pickle.load(open(${from}, "rb"))).`,
+  );
 }

@@ -30,6 +30,15 @@ export function readNpy(path: string): NpyArray {
   return array;
 }
 
+/** The same, as a workspace of one variable. */
+export function readNpyVariable(path: string): Variable[] {
+  return [asVariable('an array', readNpy(path))];
+}
+
+function asVariable(name: string, { shape, columnMajor, values }: NpyArray): Variable {
+  return { name, shape, rowMajor: !columnMajor, values };
+}
+
 /** The numbers and single texts in what `numpy.savez` or `savez_compressed` wrote. Other arrays are skipped. */
 export function readNpz(path: string): Variable[] {
   const archive = readWholeFile(path, MOST_BYTES);
@@ -46,7 +55,7 @@ export function readNpz(path: string): Variable[] {
   if (!hasSamples && arrays.some(([, array]) => array === undefined)) throw notNumbers(path);
   return arrays.flatMap(([name, array]): Variable | [] => {
     if (typeof array === 'string') return { name, shape: [1, array.length], text: array };
-    return array ? { name, shape: array.shape, rowMajor: !array.columnMajor, values: array.values } : [];
+    return array ? asVariable(name, array) : [];
   });
 }
 

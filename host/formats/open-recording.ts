@@ -1,15 +1,25 @@
 import { basename } from 'node:path';
 import { InputError } from '../base/errors.js';
+import { sum } from '../base/numbers.js';
 import { plural } from '../base/text.js';
 import { readMat } from './mat.js';
 import { readNpy, readNpz } from './npy.js';
-import { kindOf } from './file-kind.js';
+import { kindOf, refusePickle } from './file-kind.js';
 import { deinterleave, isOneMicrophone, looksInterleaved } from './one-microphone.js';
 import { countsUp, groupByNumber, labelOf, parseName, type RecordingName, splitNumber } from './recording-name.js';
 import { readSampleText } from './sample-text.js';
 import { loadTake, type OpenRecording, type ReadOptions, type Take } from './sound.js';
 import { openWav } from './wav-reader.js';
-import { checkSize, type Contents, FEWEST_FRAMES, MOST_TRACKS, splitArray, toTake, type Track } from './tracks.js';
+import {
+  checkSize,
+  type Contents,
+  countMissing,
+  FEWEST_FRAMES,
+  MOST_TRACKS,
+  splitArray,
+  toTake,
+  type Track,
+} from './tracks.js';
 import type { Variable } from './variable.js';
 import { readWorkspace } from './workspace.js';
 
@@ -42,6 +52,11 @@ export function openRecording(names: readonly string[], options: ReadOptions): O
     throw new InputError(
       `${files[0]!.path} holds ${plural(contents.takes.length, 'take')}, counted from 1. Choose one of those.`,
     );
+  const missing = sum((chosen === undefined ? contents.takes : [contents.takes[chosen - 1]!]).map(countMissing));
+  if (missing > 0)
+    warnings.push(
+      `it has ${plural(missing, 'missing sample')}, such as NaN, an empty cell or a spreadsheet's error. Each is read as silence.`,
+    );
   const rateAssumed = contents.rate === undefined;
   if (rateAssumed) warnings.push(`it states no sample rate, so ${rate} Hz is taken from "audio.rate".`);
   return { takes: [first, ...others], rateAssumed, beacon, warnings, close: () => undefined };
@@ -65,13 +80,8 @@ function readContents({ path, variable }: RecordingName, { channels, flags }: Re
       return splitArray(path, readNpy(path), channels);
     case 'text':
       return readSampleText(path);
-    case 'pickle': {
-      const from = JSON.stringify(basename(path));
-      const to = from.replace(/(\.\w+)?"$/, '.npy"');
-      throw new InputError(
-        `${path} is a Python pickle, which is never opened because it can run code. Convert it in Python with: import numpy, pickle; numpy.save(${to}, pickle.load(open(${from}, "rb"))).`,
-      );
-    }
+    case 'pickle':
+      throw refusePickle(path);
     case 'zip':
       throw new InputError(`${path} is an archive or a spreadsheet. Unpack it, or save it as CSV.`);
   }

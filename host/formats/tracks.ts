@@ -162,6 +162,15 @@ function fullScale(tracks: readonly Track[]): { zero: number; scale: number } {
   };
 }
 
+/** What `toTake` turns into silence. A first frame that is wholly missing held the labels of rows. */
+export function countMissing(tracks: readonly Track[]): number {
+  const first = Number(tracks.every((track) => Number.isNaN(track[0])));
+  let count = 0;
+  for (const track of tracks)
+    for (let index = first; index < track.length; index++) if (Number.isNaN(track[index])) count++;
+  return count;
+}
+
 export function toTake(tracks: readonly Track[], rate: number): Take {
   const [channels, frames] = [tracks.length, Math.min(...tracks.map(({ length }) => length))];
   const { zero, scale } = fullScale(tracks);

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { formatPoint } from '../base/geometry.js';
+import { fixed } from '../base/numbers.js';
 import { writeOutput } from '../base/output-file.js';
 import { Markup, tag } from '../base/markup.js';
 import { drawFigures } from './figures.js';
@@ -51,7 +52,7 @@ export function writeReport(run: Run, folder: string): string[] {
   const { header, records, start, warnings } = run;
   const [figures, outcome] = [drawFigures(run), outcomeOf(run)];
   const events = records.map((record) => {
-    const [time, text] = [`${(record.t - start).toFixed(1)} s`, eventOf(record)];
+    const [time, text] = [`${fixed(record.t - start, 1)} s`, eventOf(record)];
     return text !== undefined && tag('tr', {}, tag('td', {}, time), tag('td', {}, text));
   });
   const origin = header.seed === null ? 'on hardware' : `simulated with seed ${header.seed}`;

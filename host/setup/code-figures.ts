@@ -1,5 +1,5 @@
 import { formatCode } from '../base/code.js';
-import { decibels, round } from '../base/numbers.js';
+import { decibels, fixed, round } from '../base/numbers.js';
 import { type FigurePanel, notebook } from '../toolbox/notebook.js';
 import type { CodeRater, Correlation } from './codes.js';
 
@@ -11,7 +11,7 @@ function panel(title: string, curve: Correlation, peakName: string, peak: number
     yLabel: 'correlation (1 = equal)',
     yRange: [-1.05, 1.05],
     // The peak may point either way.
-    yMarks: { [`${peakName}: ${decibels(peak ** 2).toFixed(1)} dB`]: peak, '': -peak },
+    yMarks: { [`${peakName}: ${fixed(decibels(peak ** 2), 1)} dB`]: peak, '': -peak },
   };
 }
 

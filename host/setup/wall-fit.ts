@@ -3,7 +3,7 @@
 import { quantile } from 'd3-array';
 import { plotSeries } from '../base/series-chart.js';
 import type { Markup } from '../base/markup.js';
-import { median } from '../base/numbers.js';
+import { fixed, median } from '../base/numbers.js';
 import type { Range } from '../car/ranges.js';
 import {
   type Assumptions,
@@ -79,7 +79,7 @@ function objectionTo(figures: WallFit, values: StepResponse, used: readonly Rang
     return `the fit misses the readings by ${Math.max(misfit, drift).toFixed(1)} cm, as if the command or the heading changed`;
   if (from < used[0]!.time - 1) return 'the car was already moving at the first reading';
   if (finalSpeed > HIGHEST_SPEED || timeConstant < SHORTEST_TIME_CONSTANT || timeConstant > LONGEST_TIME_CONSTANT)
-    return `no car has a final speed of ${finalSpeed.toFixed(0)} cm/s with a time constant of ${timeConstant.toFixed(2)} s`;
+    return `no car has a final speed of ${fixed(finalSpeed, 0)} cm/s with a time constant of ${timeConstant.toFixed(2)} s`;
   if (to - from < 1 || !(uncertainty.finalSpeed < finalSpeed / 2))
     return 'the run is too short to tell the final speed';
   return undefined;

@@ -6,11 +6,12 @@ import { median, sum } from '../base/numbers.js';
 import type { Range } from '../car/ranges.js';
 import { OUT_OF_RANGE, READS_LONG_BELOW, SIDES } from '../car/sensors.js';
 import { stepsOf } from '../formats/clock-column.js';
+import { kindOf, refusePickle } from '../formats/file-kind.js';
 import { LEAST_ROWS, type LogTable } from '../formats/log-series.js';
 import { logsInSheets } from '../formats/log-sheets.js';
 import { logsInVariables } from '../formats/log-variables.js';
 import { readMat } from '../formats/mat.js';
-import { readNpz } from '../formats/npy.js';
+import { readNpyVariable, readNpz } from '../formats/npy.js';
 import { MOST_ROWS, readLines } from '../formats/table.js';
 import { hasTimes, type LogOptions, type LogRow, logRows } from './log-rows.js';
 
@@ -123,10 +124,14 @@ export function readWallLog(path: string, columns?: readonly string[], options: 
 /** Reads a log in any format. */
 export async function loadWallLog(path: string, options: LogOptions = {}): Promise<Reading[]> {
   const ending = extname(path).toLowerCase();
-  if (ending === '.mat' || ending === '.npz') {
-    const variables = ending === '.mat' ? readMat(path) : readNpz(path);
+  const kind = kindOf(path);
+  if (kind === 'mat' || kind === 'npz' || kind === 'npy') {
+    const variables = { mat: readMat, npz: readNpz, npy: readNpyVariable }[kind](path);
     return readingsIn(path, logsInVariables(path, variables, options), options);
   }
+  if (kind === 'pickle') throw refusePickle(path);
+  if (ending === '.wav')
+    throw new InputError(`${path} holds sound, not distances. To locate the car in it, use kitt locate.`);
   if (ending === '.xlsx' || ending === '.xlsm') {
     const { readXlsx } = await import('../formats/xlsx.js');
     return readingsIn(path, logsInSheets(path, await readXlsx(path), options), options);

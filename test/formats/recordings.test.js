@@ -98,6 +98,15 @@ test("a spreadsheet's error is a missing sample, which keeps the others in step"
   assert.equal(transposed(read), frames.with(40, [0, 2, 0, 4, 5]));
 });
 
+test('missing samples are counted aloud, but the label of a row is none', () => {
+  const holed = frames.with(40, ['#REF!', 2, 'NaN', 4, 5]).with(41, [1, '', 3, 4, 5]);
+  const missing = ({ warnings }) => warnings.filter((warning) => warning.includes('missing'));
+  assert.match(missing(open('a.csv', asText(holed))).join(), /^it has 3 missing samples, .*silence/);
+  const array = npyBytes({ shape: [FRAMES, 5], values: frames.flat().with(0, NaN) });
+  assert.match(missing(open('a.npy', array)).join(), /^it has 1 missing sample,/);
+  assert.equal(missing(open('a.csv', asText(tracks.map((track, index) => [`mic${index + 1}`, ...track])))), []);
+});
+
 test("a comment that resembles a spreadsheet's error is no sample", () => {
   const text = asText(frames.toSpliced(40, 0, ['#TODO!'], ['#A/B test']));
   assert.equal(transposed(takesOf(open('a.csv', text))[0]), frames);

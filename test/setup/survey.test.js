@@ -3,12 +3,14 @@ import { join } from 'node:path';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { distance } from '#host/base/geometry.js';
+import { parseConfig } from '#host/config/load.js';
 import { locateFile } from '#host/locate/recordings/file.js';
 import { rangesOf, survey } from '#host/setup/survey.js';
 import { nearPoint } from '../support/assert.js';
-import { folderWith } from '../support/files.js';
+import { folderWith, wavBytes } from '../support/files.js';
 import { kitt } from '../support/kitt.js';
 import { cleanSets, recordingSet, withRecordings } from '../support/recordings.js';
+import { standingAt } from '../support/sound.js';
 import { simulate } from '../support/virtual.js';
 
 const surveys = suite('survey');
@@ -77,6 +79,18 @@ test('kitt survey shows its change, writes only with --write, and keeps comments
   assert.match(readFileSync(join(cwd, 'kitt.json'), 'utf8'), /\/\/ ours[^]*"38109746"[^]*"microphones"/);
   assert.match((await kitt(['survey', pattern], { cwd })).stdout, /^The table fits/);
 });
+
+surveys(
+  'recordings that state a wrong rate are left out for that, and neither beacon nor table is blamed',
+  async () => {
+    const settings = { beacon: { code: '0xEA28B7C5' } };
+    const sound = { ...standingAt(parseConfig(settings), { x: 120, y: 300 }), rate: 44_100 };
+    const cwd = folderWith({ 'kitt.json': JSON.stringify(settings), 'x120_y300.wav': wavBytes(sound) });
+    const { code, stdout, stderr } = await kitt(['survey', 'x120_y300.wav'], { cwd });
+    assert.match(stderr, /fits 48000 Hz[^]*left out, because its sample rate is in doubt[^]*Correct the sample rate/);
+    assert.equal([code, stdout, /beacon/.test(stderr)], [1, '', false]);
+  },
+);
 
 surveys('live, it undoes a swap that a mirrored field would explain as well', () => {
   const before = ({ acoustics: { microphones } }) => ([microphones[0].channel, microphones[1].channel] = [2, 1]);

@@ -9,6 +9,7 @@ import { fails, near } from '../support/assert.js';
 import { fileWith, folderWith } from '../support/files.js';
 import { kitt } from '../support/kitt.js';
 import { RECORDINGS, withRecordings } from '../support/recordings.js';
+import { npyBytes } from '../support/saved-files.js';
 import { asCsv, firstOrder, joined, wallRows } from '../support/wall-logs.js';
 
 const test = suite('runs in a distance log');
@@ -69,6 +70,21 @@ test('runs that differ are shown and write nothing, until --runs picks some', as
   const { ok, finalSpeed, runs } = JSON.parse((await calibrate('--runs', '1-3', '--json')).stdout);
   assert.equal([ok, runs.map(({ run }) => run)], [true, [1, 2, 3]]);
   near(JSON.parse(readFileSync(join(cwd, 'kitt.json'), 'utf8')).car.speeds[158], finalSpeed, 0.5);
+});
+
+test('a fit that starts with the log starts at 0.0 s, without a minus', async () => {
+  const rows = Array.from({ length: 29 }, (_, row) => [row / 10, ...Array(2).fill(300 - firstOrder(100)(row / 10))]);
+  const { stdout } = await kitt(['calibrate', fileWith('log.csv', asCsv(rows))]);
+  assert.match(stdout, 'from 0.0 to');
+});
+
+test('a NumPy array is a log, and a file that is no text is refused as what it is', async () => {
+  const rows = drive(100);
+  const path = fileWith('log.npy', npyBytes({ shape: [rows.length, 3], values: rows.flat() }));
+  await fails(() => loadWallLog(path), /It holds an array \(\d+ × 3\).*--columns left,right,time/);
+  near(fitWallLog('log', await loadWallLog(path, { columns: ['time', 'left', 'right'] })).result.finalSpeed, 100, 5);
+  await fails(() => loadWallLog(fileWith('log.pkl', Buffer.of(0x80, 4, 0x95))), /is a Python pickle/);
+  await fails(() => loadWallLog(fileWith('log.wav', 'RIFF')), /holds sound/);
 });
 
 test("our own exported range.csv gives the simulated car's speed", async () => {

@@ -1,3 +1,4 @@
+import { fixed } from '../../base/numbers.js';
 import { BUDGET, LOWEST_VOLTS } from '../../config/limits.js';
 import type { History } from '../../runs/history.js';
 import type { RecordOf } from '../../runs/records.js';
@@ -123,7 +124,7 @@ export function drawMessages(history: History, now: number, origin: number): voi
   fill(
     byId('messages'),
     messages.map(({ t, text, failure }) =>
-      html('li', { class: failure ? 'failure' : '' }, html('time', {}, `${(t - origin).toFixed(1)} s`), text),
+      html('li', { class: failure ? 'failure' : '' }, html('time', {}, `${fixed(t - origin, 1)} s`), text),
     ),
   );
 }
