@@ -60,7 +60,9 @@ export async function runAndScore(
   if (!referee || (!world && tracker.knows === 'nothing')) return report;
   const touches = world?.body.touches;
   const { miss = 0, points = 0, fault } = referee.judge(where(), touches ?? 0);
-  const basis = world ? `${touches} touches` : 'by our own fixes, and if nothing was touched';
+  const basis = world
+    ? `${touches} ${touches === 1 ? 'touch' : 'touches'}`
+    : 'by our own fixes, and if nothing was touched';
   note(
     `Challenge ${challenge}: miss ${miss.toFixed(1)} cm, ${basis}, ${points} points${fault ? `; the car ${fault}` : ''}.`,
   );

@@ -14,13 +14,8 @@ from . import clock, link
 LIBRARIES = ("serial", "pyaudio", "sounddevice", "KITT_Simulator")
 #: Packages that pip knows by another name than their module's.
 PIP_NAMES = {"cv2": "opencv-python", "PIL": "pillow", "sklearn": "scikit-learn", "yaml": "pyyaml"}
-#: Python's audit events that show that a program does several things at once.
-CONCURRENCY = {
-    "_thread.start_new_thread": "a thread",
-    "_thread.start_joinable_thread": "a thread",
-    "os.fork": "a second process",
-    "sys.set_asyncgen_hook_firstiter": "an asyncio loop",
-}
+#: Python's audit events that show that a program does several things at once. Python 3.10 has none for a thread.
+CONCURRENCY = {"os.fork": "a second process", "sys.set_asyncgen_hook_firstiter": "an asyncio loop"}
 
 
 class StandInFinder:
@@ -53,9 +48,10 @@ def describe(error: BaseException, place: str | None = None) -> str:
 def place_of(error: BaseException, main: str) -> str | None:
     """The innermost line of the team's own files, which are those in and below the folder of `main`."""
     folder, place = os.path.join(os.path.dirname(main), ""), None
+    libraries = (os.path.dirname(os.__file__), os.path.dirname(__file__))
     for frame, line in traceback.walk_tb(error.__traceback__):
         path = frame.f_code.co_filename
-        if path.startswith(folder) and "site-packages" not in path and "kitt_station" not in path:
+        if path.startswith(folder) and not path.startswith(libraries) and "site-packages" not in path:
             place = f"{path.removeprefix(folder)}:{line}"
     return place
 
@@ -72,7 +68,7 @@ def start() -> None:
     is_first = station.call("hello")
     if clock.station_time() is not None:
         clock.take_over(lambda seconds: station.call("sleep", seconds))
-        sys.addaudithook(leave_fast_time)
+        leave_fast_time_for_concurrency()
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=station.end_with_station)
     if not is_first:
@@ -91,7 +87,16 @@ def start() -> None:
     atexit.register(tell, "exiting")
 
 
-def leave_fast_time(event: str, _: object) -> None:
+def leave_fast_time_for_concurrency() -> None:
     """One task's sleep must not leap over another's work."""
-    if event in CONCURRENCY and clock.station_time() is not None:
-        tell("concurrent", CONCURRENCY[event])
+
+    def leave(cause: str | None) -> None:
+        if cause and clock.station_time() is not None:
+            tell("concurrent", cause)
+
+    def start_thread(self: threading.Thread, start: Any = threading.Thread.start) -> None:
+        leave("a thread")
+        start(self)
+
+    sys.addaudithook(lambda event, _: leave(CONCURRENCY.get(event)))
+    threading.Thread.start = start_thread  # type: ignore[method-assign]

@@ -32,9 +32,16 @@ test('it runs as under python, with its own modules, arguments and input, but wi
 
 test('nothing rescues it on the simulator, and the run names what would bite at the field', async () => {
   const source = `${SERIAL}port.write(b"M200\\nF10000\\nB\\x88\\x13\\nM160\\n")\ntime.sleep(1)`;
-  const { code, stdout, cwd } = await runPython(source, [...FAST, '--obstacle', '230,250', '--target', '230,400']);
+  const { code, stdout, stderr, cwd } = await runPython(source, [
+    ...FAST,
+    '--obstacle',
+    '230,250',
+    '--target',
+    '230,400',
+  ]);
   const { score } = JSON.parse(stdout);
   assert.equal([code, score.touches, score.challenge, score.points], [1, 1, 'C', 0]);
+  assert.match(stderr, 'cm, 1 touch, 0 points');
   const report = (await kitt(['report', 'runs'], { cwd })).stdout;
   for (const pitfall of [/'M200'.*M135 to M165/, /'F10000'.*binary/, /bitRate 34835.*big-endian/, /motor at 160/])
     assert.match(report, pitfall);

@@ -39,7 +39,7 @@ export function drawGauges(history: History, now: number): void {
   const [mean, worst] = [trips.reduce((a, b) => a + b, 0) / trips.length, Math.max(...trips)];
   if (link?.connected && trips.length > 0)
     gauge('link', `${Math.round(1000 * mean)} ms`, worst > SLOW_LINK, `worst ${Math.round(1000 * worst)} ms`);
-  else if (link?.connected && link.roundTrip === undefined) gauge('link', '–', false, 'used by your program');
+  else if (link?.connected && link.roundTrip === undefined) gauge('link', '–', false, 'used by Python');
   else gauge('link', link ? 'lost' : '–', link !== undefined, link ? 'reopening' : 'no car');
 
   const low = battery !== undefined && battery.volts < LOWEST_VOLTS;
