@@ -10,15 +10,21 @@ export function configFrom(given: unknown): Config {
   return parseConfig(given, 'the config');
 }
 
+const forArray = (text: string): string =>
+  text.replace(/The file states that rate\..*/, 'Check the rate that you gave.');
+
 /** `kitt.locate()`. The array comes in a NumPy file with its rate, so it may be laid out in any way that `kitt locate` reads. */
 export class ArrayLocator {
   readonly #pool = openFilePool();
 
   async locate(path: string, rate: number, given: unknown, usual?: Config): Promise<Summary> {
-    if (!(rate >= 8000)) throw new InputError(`The rate must be in samples per second, such as 48000, but is ${rate}.`);
+    if (!(rate >= 8000 && rate < 1e6))
+      throw new InputError(`The rate must be in samples per second, such as 48000, but is ${rate}.`);
     const config = given === null && usual ? usual : configFrom(given);
     try {
-      return await this.#pool.run({ path, config });
+      const summary = await this.#pool.run({ path, config });
+      const warnings = summary.warnings.map(forArray);
+      return summary.ok ? { ...summary, warnings } : { ...summary, warnings, reason: forArray(summary.reason) };
     } catch (error) {
       throw Object.assign(error as Error, { message: messageOf(error).replaceAll(path, 'The array') });
     }

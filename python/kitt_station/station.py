@@ -142,7 +142,7 @@ def locate(samples: Any, rate: float, config: Any = None, channels: int | None =
 
     if isinstance(samples, (bytes, bytearray)):
         raise link.InputError('Bytes do not say their type. Convert them, as in numpy.frombuffer(data, "int16").')
-    array = numpy.asarray(samples)
+    array = numpy.squeeze(samples)
     if array.ndim == 1 and not channels:
         raise link.InputError("The array has one dimension. If it is interleaved, say how: channels=5.")
     if array.ndim == 1 and channels:

@@ -116,11 +116,12 @@ with kitt.connect(fast=True, config={"field": {"width": 480}}) as station:
         except kitt.InputError as error: print(error)
 samples = numpy.fromfile("a.wav", "<f4")[-5 * 20000:].reshape(-1, 5)
 for array in (samples, (32767 * samples.T).astype("int16")):
-    print(abs(kitt.locate(array, 48000, config={"field": {"width": 480}}).y - 200) < 25)`;
+    print(abs(kitt.locate(array, 48000, config={"field": {"width": 480}}).y - 200) < 25)
+print(kitt.locate(samples, 44100, config={"field": {"width": 480}, "beacon": {"code": "0xA9347253"}}).warnings[0])`;
   const { stdout, stderr } = await kitt(['-c', source], { via: [python], cwd, env: { PATH: '' } });
   assert.match(
     stdout,
-    /^True True True\n.*135.*\nThere is no command fly.*\nThe array has 2 channels.*\nTrue\nTrue\n$/,
+    /^True True True\n.*135.*\nThere is no command fly.*\nThe array has 2 channels.*\nTrue\nTrue\nthe sound fits 48000 Hz.* wrong. Check the rate that you gave.\n$/,
     stdout + stderr,
   );
 });
@@ -145,7 +146,7 @@ with kitt.use_stand_ins():
 kitt.mark(1, 2)
 print(kitt.locate(numpy.zeros((9000, 5)), 44100).warnings)
 refusal(lambda: kitt.locate(bytes(9000), 44100, channels=5))
-refusal(lambda: kitt.locate(numpy.zeros(9001), 44100, channels=5))`;
+refusal(lambda: kitt.locate(numpy.zeros((9001, 1)), 44100, channels=5))`;
   const cwd = folderWith();
   const { stdout, stderr } = await kitt(['-c', source], { via: [PYTHON], cwd, env: { PYTHONPATH: PYTHON_FOLDER } });
   assert.match(
