@@ -32,9 +32,16 @@ test('it runs as under python, with its own modules, arguments and input, but wi
 
 test('nothing rescues it on the simulator, and the run names what would bite at the field', async () => {
   const source = `${SERIAL}port.write(b"M200\\nF10000\\nB\\x88\\x13\\nM160\\n")\ntime.sleep(1)`;
-  const { code, stdout, cwd } = await runPython(source, [...FAST, '--obstacle', '230,250', '--target', '230,400']);
+  const { code, stdout, stderr, cwd } = await runPython(source, [
+    ...FAST,
+    '--obstacle',
+    '230,250',
+    '--target',
+    '230,400',
+  ]);
   const { score } = JSON.parse(stdout);
   assert.equal([code, score.touches, score.challenge, score.points], [1, 1, 'C', 0]);
+  assert.match(stderr, 'cm, 1 touch, 0 points');
   const report = (await kitt(['report', 'runs'], { cwd })).stdout;
   for (const pitfall of [/'M200'.*M135 to M165/, /'F10000'.*binary/, /bitRate 34835.*big-endian/, /motor at 160/])
     assert.match(report, pitfall);
@@ -92,6 +99,48 @@ print([150.3 < late - early < 170 for early, late in zip(before, clocks())])`;
   const { stdout, stderr } = await runPython(source, [...FAST, '--no-log']);
   assert.match(stderr, '[True, True, True, True]');
   assert.ok(JSON.parse(stdout).seconds > 150.3);
+});
+
+test('with --fast events and polls leap too, asyncio is named, and a class may keep a clock', async () => {
+  const source = `${SERIAL}import asyncio, threading
+class Timer: now, sleep = time.time, time.sleep
+timer = Timer()
+start = timer.now()
+timer.sleep(1)
+print("event", threading.Event().wait(60))
+print("leapt", 61 < timer.now() - start < 80)
+start, polls = timer.now(), 0
+while timer.now() < start + 1: polls += 1 + port.in_waiting
+print("few polls", polls <= 201)
+asyncio.run(asyncio.sleep(0.01))`;
+  const { stderr } = await runPython(source, [...FAST, '--no-log'], { timeout: 30_000 });
+  for (const line of ['event False', 'leapt True', 'few polls True', 'asyncio loop, so from here on it runs in real'])
+    assert.match(stderr, line);
+});
+
+withNumPy('with --fast a recording fills its array, however the program passes the time', async () => {
+  const source = `${SERIAL}import sounddevice, threading
+def spin():
+    end = time.time() + 0.3
+    while time.time() < end: pass
+port.timeout, filled = 0.3, []
+for wait in (port.read, spin, lambda: (threading.Thread().start(), time.sleep(0.6))):
+    recording = sounddevice.rec(4800, 48000, 5)
+    wait()
+    filled.append(recording[-100:].any())
+print(*filled)`;
+  assert.match((await runPython(source, FAST)).stderr, 'True True True');
+});
+
+test('a mark that is no position does not end the program, and is named', async () => {
+  const { code, stderr } = await runPython('import kitt\nkitt.mark(float("nan"), 1)\nkitt.mark(None, 1e99)', FAST);
+  assert.equal([code, stderr.match(/Warning: .*mark.*/g)?.length], [0, 1]);
+});
+
+test('a failed trial names the line that raised, or why there was no input', async () => {
+  const cwd = folderWith({ 'main.py': 'import menu\nmenu.ask()', 'menu.py': 'def ask():\n    input()' });
+  const { stderr } = await kitt(['trials', 'main.py', '--python', PYTHON, '--runs', '1'], { cwd });
+  assert.match(stderr, /raised EOFError at menu.py:2: .*Trials give no keyboard input/);
 });
 
 test('a thread makes it run in real time, which is said', async () => {
