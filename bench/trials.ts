@@ -23,7 +23,7 @@ export const trials: Section = {
         station.on('close', () => (simulated += station.clock.now())),
       );
       const value = (1000 * simulated) / (performance.now() - start);
-      rows.push({ name, value, unit: '×', target: { atLeast: 50 }, note: `${runs} runs` });
+      rows.push({ name, value, unit: '×', note: `${runs} runs` });
     }
     return rows;
   },

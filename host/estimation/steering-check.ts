@@ -2,7 +2,7 @@
 // is mirrored. A Procrustes fit compares each path's shape with the fixes, so the check does not depend on the filter's heading.
 
 import { alongArc, distance, type Point, type Pose } from '../base/geometry.js';
-import { mean } from '../base/numbers.js';
+import { clamp, mean } from '../base/numbers.js';
 
 export type SteeringFault = 'opposes' | 'ignores';
 
@@ -21,6 +21,8 @@ const [FEWEST_FIXES, MOST_FIXES] = [6, 30];
 const LONGEST_GAP = { seconds: 1.5, cm: 45, stood: 10 };
 /** The curvatures in 1/cm that a car may add to its commands: the command that goes straight may be four steps off. */
 const TRIMS = [-0.001, -0.0005, 0, 0.0005, 0.001];
+/** A car without delay steers up to this many fixes sooner than its profile says. */
+const LEADS = [0, 1];
 /** A path's shape is never trusted to less than this many cm, nor to less than this share of its length. */
 const LEAST_NOISE = { cm: 1.5, share: 0.012 };
 /** The bounds of Wald's sequential test for mirrored steering, as twice the log likelihood ratio. `withoutOne` leaves a fix out. */
@@ -111,15 +113,17 @@ export class SteeringCheck {
   }
 
   #errorIf(path: readonly SteeredFix[], gain: number): number {
-    return Math.min(...TRIMS.map((trim) => procrustesError(this.#steeredPath(path, gain, trim), path)));
+    const shapes = LEADS.flatMap((lead) => TRIMS.map((trim) => this.#steeredPath(path, gain, trim, lead)));
+    return Math.min(...shapes.map((shape) => procrustesError(shape, path)));
   }
 
   /** The beacon's path if the car turned `gain` times as much as it was told to. */
-  #steeredPath(path: readonly SteeredFix[], gain: number, trim: number): Point[] {
+  #steeredPath(path: readonly SteeredFix[], gain: number, trim: number, lead: number): Point[] {
+    const commandAt = (index: number): number => path[clamp(index + lead, 0, path.length - 1)]!.curvature;
     let beacon: Pose = { x: 0, y: 0, heading: 0 };
     return path.map((fix, index) => {
       const before = path[index - 1] ?? fix;
-      const curvature = gain * ((before.curvature + fix.curvature) / 2 + trim);
+      const curvature = gain * ((commandAt(index - 1) + commandAt(index)) / 2 + trim);
       return (beacon = alongArc(beacon, fix.direction * distance(before, fix), curvature, this.#beaconOffset));
     });
   }

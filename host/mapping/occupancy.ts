@@ -9,8 +9,8 @@ import { Grid } from './grid.js';
 const CELL = 5;
 /** An echo may come from anywhere in the beam. Only its core proves ground free, since the heading may be a little off. */
 const BEYOND_BEAM = { echo: radians(1), free: radians(-2) };
-/** The tracked heading of a standing car wavers by less than this. */
-const SAME_BEARING = radians(1);
+/** In cm and radians. The tracked pose of a standing car wavers by less than this. */
+const SAME_POSE = { distance: 15, heading: radians(2) };
 /** An obstacle is too wide to hide within this many cm of the beam. */
 const SEEN_BESIDE = 7;
 /** As a radius, in cm. */
@@ -59,11 +59,6 @@ export interface Cluster extends Disc {
   seenFrom: number;
   /** Only one sensor has had it, and too briefly to tell it from a ghost. */
   isDoubtful: boolean;
-}
-
-/** Whether a cell whose centre is `away` cm from the sensor can have given an echo at this range. */
-function isOnArc(away: number, range: number, cell: number): boolean {
-  return Math.abs(away - range - cell / 2) <= cell;
 }
 
 /** What the distance sensors have found out about each cell. */
@@ -162,7 +157,7 @@ export class Occupancy {
         this.#seen[index] ||= GLIMPSED;
         if (isInCore) this.#sweep(index);
         if (isInCore || (isInBeam && this.#hasEchoedTo(sensor, away, index))) this.#shift(index, LOG_ODDS.free);
-      } else if (range <= LONGEST_RANGE && isInBeam && isOnArc(away, range, cell)) {
+      } else if (range <= LONGEST_RANGE && isInBeam && Math.abs(away - range - cell / 2) <= cell) {
         arc.push(index);
       }
     });
@@ -228,8 +223,9 @@ export class Occupancy {
 
   /** Whether a cell had its echo from this same pose. A reading that passes it now refutes that echo, even at the beam's rim. */
   #hasEchoedTo({ heading }: Pose, away: number, index: number): boolean {
-    const isSameBearing = Math.abs(wrapAngle(heading - this.#bearing[index]!)) < SAME_BEARING;
-    return this.#witnesses[index] !== 0 && isSameBearing && isOnArc(away, this.#leastRange[index]!, this.grid.cell);
+    const turned = Math.abs(wrapAngle(heading - this.#bearing[index]!));
+    const moved = Math.abs(away - this.#leastRange[index]!);
+    return this.#witnesses[index] !== 0 && turned < SAME_POSE.heading && moved < SAME_POSE.distance;
   }
 
   #sweep(index: number): void {

@@ -124,7 +124,7 @@ async function planStanding(
   const { times, pause } = RETRIES;
   const search = (mustBackOff: boolean): Promise<Route | undefined> => {
     const { model, weak } = loop.state;
-    return planner.plan({ model, state: weak, goal, mustBackOff }, signal);
+    return planner.plan({ model, state: weak, goal, mustBackOff, canWait: true }, signal);
   };
   // A ghost is better waited out than backed away from.
   await standUntil(
@@ -134,12 +134,13 @@ async function planStanding(
     signal,
   );
   for (let attempt = 0; ; attempt++) {
+    // A search that fails takes long, and the ghost that blocked it may be gone by then.
+    const { version } = map;
     const hasRoom = gapAhead(loop.state) > ROOM_TO_SWERVE;
     const backsOff = stopsHere > (hasRoom ? 1 : 0);
     // On the edge there is no room to back off, but a car that has stopped well short needs none.
     const plan = (await search(backsOff)) ?? (backsOff && hasRoom ? await search(false) : undefined);
     if (plan) return plan;
-    const { version } = map;
     if (!goal.onSeenGround) map.occupancy.forgetDoubtful();
     while (map.version === version && ++attempt <= times) await sleep(clock, pause, signal);
     if (attempt < times) continue;

@@ -20,7 +20,7 @@ const BESIDE_THE_TURN = 8;
 /** A scan keeps the `least` cm from unseen ground. Within `room` cm of it, a cm of path costs up to `cost` more. */
 const SCANNING = { least: 4, room: 15, cost: 6 };
 /** Per cm of path right against an obstacle. It fades out at `AMPLE` cm from it. */
-const NEAR_OBSTACLE = { careful: 5, racing: 0.7 };
+const NEAR_OBSTACLE = { careful: 5, racing: 2.5 };
 /** Per cm of path on the edge. */
 const NEAR_EDGE = 3;
 /** In cm from the edge: where that cost ends. */
@@ -111,11 +111,11 @@ export function baseCost(arcs: readonly Arc[], direction: number): number {
 }
 
 function usualBlindCost(space: Space, pose: Pose, { length, curvature }: Arc): number {
-  if (length < 0) return space.isSeen(pose, -1) ? 0 : REVERSING_BLIND;
-  const { car } = space;
-  const toBumper = (car.wheelbase + car.length) / 2;
-  const innerCorner = shifted(pose, toBumper, Math.sign(curvature) * (car.width / 2 + BESIDE_THE_TURN));
-  return space.mayHide(innerCorner) ? TURNING_BLIND : 0;
+  if (length < 0 && !space.isSeen(pose, -1)) return REVERSING_BLIND;
+  // Forwards, the beams miss the inside of the turn. In reverse, the bumper swings to its outside.
+  const [side, { car }] = [Math.sign(curvature * length), space];
+  const corner = shifted(pose, (car.wheelbase + car.length) / 2, side * (car.width / 2 + BESIDE_THE_TURN));
+  return side !== 0 && space.mayHide(corner) ? TURNING_BLIND : 0;
 }
 
 /** Per cm. */

@@ -35,12 +35,12 @@ export interface SearchProblem {
   analyticExpansion(node: Node, toBeat: number): Solution | undefined;
   /** A search without a solution must end. */
   mostExpansions: number;
+  /** Once there is a path, the search expands at most so many more nodes to find a better one. */
+  expansionsToImprove: number;
 }
 
 /** Weighting h trades a slightly longer path for a much shorter search. */
 const HEURISTIC_WEIGHT = 1.4;
-/** Once there is a path, the search expands at most so many more nodes to find a better one. */
-const EXPANSIONS_TO_IMPROVE = 120;
 
 /** Yields after each expansion, so that the caller can do other work. Returns undefined if there is no way. */
 export function* hybridAStar(problem: SearchProblem): Generator<void, Solution | undefined> {
@@ -65,7 +65,7 @@ export function* hybridAStar(problem: SearchProblem): Generator<void, Solution |
     const shortcut = problem.analyticExpansion(node, toBeat);
     if (shortcut) {
       best = { arcs: [...reconstruct(node), ...shortcut.arcs], cost: shortcut.cost };
-      expansionsLeft = Math.min(expansionsLeft, EXPANSIONS_TO_IMPROVE);
+      expansionsLeft = Math.min(expansionsLeft, problem.expansionsToImprove);
     }
 
     // 3. Expand it.

@@ -23,6 +23,8 @@ export interface Problem {
   mustBackOff?: boolean;
   /** Search in finer steps, and with less room to spare. */
   squeeze?: boolean;
+  /** There is time to look long for a better path than the first. */
+  isThorough?: boolean;
   blindCost?: BlindCost;
 }
 
@@ -35,6 +37,8 @@ export interface Plan extends Path {
 const ROOMY = { step: 20, cell: 12, headings: 36 };
 const SQUEEZED = { step: 10, cell: 7, headings: 72 };
 const MOST_EXPANSIONS = 30_000;
+/** A turn in many points costs less than a blind one, but a short search does not find it. */
+const EXPANSIONS_TO_IMPROVE = { quick: 120, thorough: 1000 };
 /** A scan has other places to look at, so it gives up on one sooner. */
 const MOST_SCAN_EXPANSIONS = 2500;
 /** After so many nodes without a path, a scan's nodes lie close to earlier ones, so only some get an analytic expansion. */
@@ -62,6 +66,7 @@ class CarProblem implements SearchProblem {
   readonly start: Node;
   readonly motions: Arc[];
   readonly mostExpansions: number;
+  readonly expansionsToImprove: number;
   readonly #problem: Problem;
   readonly #limits: Limits;
   readonly #grid: Grid;
@@ -78,6 +83,7 @@ class CarProblem implements SearchProblem {
       [0, 1, -1].map((side) => ({ length, curvature: side / turning.radius })),
     );
     this.mostExpansions = goal.onSeenGround ? MOST_SCAN_EXPANSIONS : MOST_EXPANSIONS;
+    this.expansionsToImprove = EXPANSIONS_TO_IMPROVE[problem.isThorough ? 'thorough' : 'quick'];
     this.#problem = problem;
     this.#limits = limits;
     this.#grid = new Grid(space.field, cell);

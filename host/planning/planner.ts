@@ -11,6 +11,8 @@ export interface PlanRequest {
   goal: Goal;
   /** Something is too close ahead to set off forwards. */
   mustBackOff?: boolean;
+  /** The car stands until the search has ended. */
+  canWait?: boolean;
 }
 
 export interface Route extends Path {

@@ -14,8 +14,6 @@ import { racingLine } from './racing-line.js';
 
 /** Paths turn this much wider than the car can, which leaves the follower steering to correct with. */
 const RADIUS_RESERVE = { roomy: 1.12, racing: 1.04, squeezed: 1 };
-/** A racing line keeps this share of the usual room to obstacles. */
-const RACE_MARGIN_SHARE = 0.6;
 /** In cm. A race may end this far beside its goal, to spare a manoeuvre. */
 const RACE_SHORTFALL = 8;
 /** In a race, a tighter path must be this much cheaper: most of a cusp. */
@@ -33,7 +31,7 @@ export function turningOf(
   return { radius, beaconOffset: model.profile.beaconOffset, tolerance: 0.7 * tolerance };
 }
 
-/** Yields between slices of work. With `isCareful`, a race keeps the room of a careful drive. */
+/** Yields between slices of work. With `isCareful`, a race turns as widely as a careful drive. */
 export function* search(
   space: Space,
   tuning: Tuning,
@@ -47,14 +45,16 @@ export function* search(
     ...turningOf(model, state, tuning, reserve),
     ...(goal.race && goal.heading === undefined && { tolerance: RACE_SHORTFALL }),
   });
-  const problem = { space, start, direction, goal, mustBackOff, margin: tuning.margin };
+  // A longer search finds ways that cover less unseen ground. An empty field has no such risk, and a scan takes none.
+  const isThorough = request.canWait && !goal.emptyField && !goal.onSeenGround;
+  const problem = { space, start, direction, goal, mustBackOff, isThorough, margin: tuning.margin };
   const race = request.goal.race ? raceOf(space, tuning, request) : undefined;
   const priced = (plan?: Plan): Plan | undefined =>
     plan && race ? { ...plan, cost: raceCost(race, plan.limits, start, plan.arcs) } : plan;
 
   let line: Plan | undefined;
   if (race && goal.heading === undefined && !goal.reverse && !mustBackOff && direction >= 0) {
-    const limits = limitsFor(space, start, goal, (isCareful ? 1 : RACE_MARGIN_SHARE) * tuning.margin, false);
+    const limits = limitsFor(space, start, goal, tuning.margin, false);
     line = yield* racingLine(race, limits, goal, turning(RADIUS_RESERVE[isCareful ? 'roomy' : 'racing']));
     const isLoop = line && !isDirect(line.arcs, distance(start, goal));
     // Where obstacles may hide, a three-point turn can be the better way, since it stays on ground that has been seen.

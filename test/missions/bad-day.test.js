@@ -76,6 +76,19 @@ test('a car whose true straight is off is not taken for a mirrored one', () => {
   }
 });
 
+test('nor is one that swerves without the delay that its profile has', () => {
+  const check = new SteeringCheck(17);
+  const steered = (index) => (index < 6 ? 0.011 : -0.011);
+  let axle = { x: 0, y: 0, heading: 0 };
+  for (let index = 0; index < 12; index++) {
+    axle = alongArc(axle, 10, steered(index + 2));
+    assert.is(
+      check.add({ ...shifted(axle, 17), time: index / 10, curvature: steered(index), direction: 1 }),
+      undefined,
+    );
+  }
+});
+
 test('nor is one whose first fix was 20 cm off', () => {
   const check = new SteeringCheck(17);
   const fixes = [

@@ -2,6 +2,7 @@ import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { every } from '#host/base/clock.js';
 import { degrees, distance, wrapAngle } from '#host/base/geometry.js';
+import { driveTo } from '#host/missions/goto.js';
 import { fails, near, nearPoint } from '../support/assert.js';
 import { simulate } from '../support/virtual.js';
 
@@ -183,6 +184,21 @@ test('plan() and predict() move nothing, and tune() holds the speed down at once
     every(clock, 0.1, () => body.state.y > 200 && (fastest = Math.max(fastest, body.state.speed)));
     await kitt.goto(FAR.x, FAR.y);
     near(fastest, 42, 10);
+  }));
+
+test('a search that a ghost has made fail is tried again if the ghost went away meanwhile', () =>
+  simulate({}, async ({ kitt, station, world }) => {
+    await kitt.place(230, 0, 90);
+    const { navigation, map } = station;
+    let searches = 0;
+    const plan = async (...request) => {
+      if (searches++ > 0) return navigation.planner.plan(...request);
+      map.clear();
+      return undefined;
+    };
+    station.prepareToNavigate();
+    await driveTo({ ...navigation, planner: { isQuick: true, plan } }, { x: 230, y: 150 }, station.signal);
+    nearPoint(world.body.state, { x: 230, y: 150 }, 10);
   }));
 
 test.run();

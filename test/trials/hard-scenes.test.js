@@ -93,4 +93,24 @@ test("the course's car does not roll on into a bin that stands just behind its t
     await drive('c', { family: 'course', race: true, seed, from: [230, 0, 90], to: [230, 200], scene });
 });
 
+test('a race that reverses in a turn keeps its bumper off unseen ground, where a bin stands', () =>
+  drive('c', {
+    family: 'course',
+    race: true,
+    seed: 5000015,
+    from: [276.9, 460, 270],
+    off: [3.2, -0.9, 2.7],
+    to: [52.7, 300.1],
+    scene: bins([205.3, 374.2]),
+  }));
+
+test('a target just beside the start is reached by a turn in many points, not by a loop over unseen ground', () =>
+  drive('c', {
+    family: 'course',
+    seed: 7000265,
+    from: [156, 460, 270],
+    to: [190, 429],
+    scene: { obstacles: [{ x: 269, y: 131, radius: 26 }] },
+  }));
+
 test.run();

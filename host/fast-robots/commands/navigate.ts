@@ -1,5 +1,6 @@
 import { numberIn } from '../../base/arguments.js';
 import { distance, formatPoint, type Point, type Pose, wrapAngle } from '../../base/geometry.js';
+import { fixed } from '../../base/numbers.js';
 import type { Robot } from '../robot.js';
 import { readWorld } from '../scans/world-file.js';
 import { COURSE_WORLD } from '../scans/world.js';
@@ -44,7 +45,7 @@ export const navigateCommands = {
     run: ({ robot, signal }) =>
       navigate(robot, async (navigator) => inDegrees(await navigator.locate(moverOf(robot, signal)))),
     show: ({ x, y, sigma, heading }) =>
-      `x ${x.toFixed(1)}, y ${y.toFixed(1)} ± ${sigma.toFixed(1)} cm, heading ${Math.round(heading)}°`,
+      `x ${fixed(x, 1)}, y ${fixed(y, 1)} ± ${sigma.toFixed(1)} cm, heading ${Math.round(heading)}°`,
   }),
   goto: command({
     usage: 'goto(x, y)',

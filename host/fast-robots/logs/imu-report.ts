@@ -1,7 +1,7 @@
 // The tables, figures and summary of `kitt robot imu`.
 
 import type { Point } from '../../base/geometry.js';
-import { minBy } from '../../base/numbers.js';
+import { fixed, minBy } from '../../base/numbers.js';
 import type { FigurePanel, Notebook } from '../../toolbox/notebook.js';
 import type { Estimates, FilteredTilt, ImuAnalysis } from './imu.js';
 import { brief, briefRows } from './report-numbers.js';
@@ -88,7 +88,7 @@ export function describeImu({ times, rate, lowPass, complementary, tilts }: ImuA
         ]
       : []),
     ...tilts.flatMap(({ name, atRest, noise, peak }) => [
-      `The ${name} is ${atRest.toFixed(1)}° where it is stillest. Its spectrum peaks at ${brief(peak.frequency)} Hz, with ${peak.amplitude.toFixed(2)}°.`,
+      `The ${name} is ${fixed(atRest, 1)}° where it is stillest. Its spectrum peaks at ${brief(peak.frequency)} Hz, with ${peak.amplitude.toFixed(2)}°.`,
       `  Noise where it is stillest: ${entriesOf(noise)
         .map(([kind, value]) => `${NAMES[kind]} ${value.toFixed(2)}°`)
         .join(', ')}.`,

@@ -1,6 +1,7 @@
 import { Chart, colour, fieldChart, figure, INK } from '../../base/chart.js';
 import { distance, distance3, formatPoint, type Point, type Point3, speedOfSound } from '../../base/geometry.js';
 import { type Markup, tag } from '../../base/markup.js';
+import { fixed } from '../../base/numbers.js';
 import type { Config } from '../../config/schema.js';
 import type { Pulse } from '../pulse.js';
 import type { Summary } from '../summary.js';
@@ -47,7 +48,7 @@ function plotResponses({ responses, microphones, time }: Pulse): Markup | undefi
         y: base + 0.04 + 0.74 * value,
       }));
       const chosen = arrival === undefined ? undefined : points[Math.round((arrival - start) / step)];
-      const note = residual === undefined ? state : `${state}, residual ${residual.toFixed(1)} cm`;
+      const note = residual === undefined ? state : `${state}, residual ${fixed(residual, 1)} cm`;
       return [
         chart.line(points, { stroke: colour(index) }),
         chosen &&

@@ -3,6 +3,7 @@ import { numberIn } from '../../base/arguments.js';
 import { AT_REST, FULL_FORWARD, FULL_LEFT, FULL_REVERSE, FULL_RIGHT } from '../../base/controls.js';
 import { JobError } from '../../base/errors.js';
 import { degrees, distance, formatPoint, type Pose, radians } from '../../base/geometry.js';
+import { fixed } from '../../base/numbers.js';
 import { plural } from '../../base/text.js';
 import { type Tuning, tuningSchema } from '../../config/tuning.js';
 import { compareWithModel, predict, type TimedControls } from '../../model/predict.js';
@@ -80,7 +81,7 @@ function inDegrees({ x, y, heading }: Pose): Pose {
 }
 
 function describePose({ x, y, heading }: { x: number; y: number; heading: number | null }): string {
-  return `x ${x.toFixed(1)}, y ${y.toFixed(1)}, heading ${heading === null ? 'unknown' : `${Math.round(heading) % 360}°`}`;
+  return `x ${fixed(x, 1)}, y ${fixed(y, 1)}, heading ${heading === null ? 'unknown' : `${Math.round(heading) % 360}°`}`;
 }
 
 async function refresh(station: Station, signal: AbortSignal): Promise<void> {
@@ -127,7 +128,7 @@ export const drivingCommands = {
         learnt: { gain, straight },
       };
     },
-    show: (pose) => `${describePose(pose)}, ${pose.speed.toFixed(0)} cm/s`,
+    show: (pose) => `${describePose(pose)}, ${fixed(pose.speed, 0)} cm/s`,
   }),
   predict: command({
     usage: 'predict(commands)',
@@ -145,7 +146,7 @@ export const drivingCommands = {
       return { ...inDegrees(atRest), from: inDegrees(start), atEnd: { ...inDegrees(atEnd), speed: atEnd.speed } };
     },
     show: (result) =>
-      `${describePose(result)} at rest, from ${formatPoint(result.from)}; at ${formatPoint(result.atEnd)} and ${result.atEnd.speed.toFixed(0)} cm/s when the list ends`,
+      `${describePose(result)} at rest, from ${formatPoint(result.from)}; at ${formatPoint(result.atEnd)} and ${fixed(result.atEnd.speed, 0)} cm/s when the list ends`,
   }),
   tryOut: command({
     usage: 'tryOut(commands)',
@@ -181,7 +182,7 @@ export const drivingCommands = {
       if (tracker.knows !== 'pose')
         throw new JobError("The car's heading is unknown. Give it with place(x, y, degrees), or drive a little.");
       const plan = await navigation.planner.plan(
-        { model: tracker.model, state: tracker.at(clock.now()), goal },
+        { model: tracker.model, state: tracker.at(clock.now()), goal, canWait: true },
         signal,
       );
       if (!plan) throw noWay(goal);

@@ -3,7 +3,7 @@ import { WavWriter } from '../../formats/wav-writer.js';
 import { numberIn, refuseArgument } from '../../base/arguments.js';
 import { type Cancel, sleep, waitFor } from '../../base/clock.js';
 import { JobError } from '../../base/errors.js';
-import { quantile } from '../../base/numbers.js';
+import { fixed, quantile } from '../../base/numbers.js';
 import { BUDGET } from '../../config/limits.js';
 import type { Fix, Pulse } from '../../locate/pulse.js';
 import { microphoneWarnings } from '../../locate/warnings.js';
@@ -78,7 +78,7 @@ export const soundCommands = {
     show: ({ x, y, sigma, age, microphones }) => {
       const unused = microphones.filter(({ state }) => state !== 'used').map(({ channel }) => channel);
       const without = unused.length > 0 ? `, without channel ${unused.join(' and ')}` : '';
-      return `x ${x.toFixed(1)}, y ${y.toFixed(1)} ± ${sigma.toFixed(1)} cm, ${Math.round(1000 * age)} ms old${without}`;
+      return `x ${fixed(x, 1)}, y ${fixed(y, 1)} ± ${sigma.toFixed(1)} cm, ${Math.round(1000 * age)} ms old${without}`;
     },
   }),
   record: command({
