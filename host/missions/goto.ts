@@ -25,7 +25,7 @@ const MOST_EMERGENCY_STOPS = 2;
 const WEDGED = { times: 4, within: 10 };
 /** In cm ahead of the bumper. With less, a car cannot steer round what stands there. */
 const ROOM_TO_SWERVE = 1.5 * LEAST_GAP;
-/** A racing line needs the ground this many cm ahead on the map, and each sensor renews within this many seconds. */
+/** A plan can keep to seen ground only once the map has this many cm of it ahead. Each sensor renews within this many seconds. */
 const FIRST_LOOK = { ahead: 45, seconds: 0.3 };
 /** A blocked car plans again so many times, this many seconds apart. That is long enough for most ghost echoes to end. */
 const RETRIES = { times: 6, pause: 0.5 };
@@ -47,7 +47,7 @@ export async function driveTo(navigation: Navigation, wanted: Goal, signal: Abor
     while (clock.now() < deadline) {
       map.occupancy.expectsEmptyField = goal.emptyField;
       await regainControl(navigation, hasDriven, signal);
-      if (goal.race && !goal.emptyField && !hasDriven) await lookAhead(navigation, signal);
+      if (!goal.emptyField && !hasDriven) await lookAhead(navigation, signal);
       const { car } = loop.state;
       const miss = missOf(car, goal, tuning.tolerance);
       if (!miss) return car;

@@ -12,11 +12,15 @@ const REVERSING = 1.6;
  * Per cm of a turn beside unseen ground, which the beams miss. At this price, a blind quarter turn gives way to a three-
  * point turn on seen ground.
  */
-const TURNING_BLIND = 6;
+const TURNING_BLIND = 8;
+/** Per cm of a turn in reverse that swings the bumper over unseen ground. That strip is narrower. */
+const SWINGING_BLIND = 2;
 /** Per cm in reverse over unseen ground, of which the car then covers three times as much. */
-const REVERSING_BLIND = 18;
+const REVERSING_BLIND = 24;
+/** A race pays this share of those prices, and so accepts more risk to save a three-point turn. */
+const RACING_BLIND = 0.75;
 /** A turn counts as blind unless the ground this many cm beside the bumper has been seen, since neither map nor steering is exact. */
-const BESIDE_THE_TURN = 8;
+const BESIDE_THE_TURN = 13;
 /** A scan keeps the `least` cm from unseen ground. Within `room` cm of it, a cm of path costs up to `cost` more. */
 const SCANNING = { least: 4, room: 15, cost: 6 };
 /** Per cm of path right against an obstacle. It fades out at `AMPLE` cm from it. */
@@ -115,19 +119,23 @@ function usualBlindCost(space: Space, pose: Pose, { length, curvature }: Arc): n
   // Forwards, the beams miss the inside of the turn. In reverse, the bumper swings to its outside.
   const [side, { car }] = [Math.sign(curvature * length), space];
   const corner = shifted(pose, (car.wheelbase + car.length) / 2, side * (car.width / 2 + BESIDE_THE_TURN));
-  return side !== 0 && space.mayHide(corner) ? TURNING_BLIND : 0;
+  if (side === 0 || !space.mayHide(corner)) return 0;
+  return length > 0 ? TURNING_BLIND : SWINGING_BLIND;
 }
 
 /** Per cm. */
 function costOfUnseenGround(
   space: Space,
-  { fromUnseen, squeezed, mayReverseBlind, emptyField, blindCost = usualBlindCost }: Limits,
+  { fromUnseen, squeezed, mayReverseBlind, emptyField, race, blindCost = usualBlindCost }: Limits,
   pose: Pose,
   arc: Arc,
 ): number {
   const { length, curvature } = arc;
   if (looksAhead(length, curvature)) return 0;
-  if (fromUnseen === undefined) return (length > 0 ? emptyField : mayReverseBlind) ? 0 : blindCost(space, pose, arc);
+  if (fromUnseen === undefined) {
+    const isFree = length > 0 ? emptyField : mayReverseBlind;
+    return isFree ? 0 : (race ? RACING_BLIND : 1) * blindCost(space, pose, arc);
+  }
   const room = space.ifUnseenIsBlocked.clearance(pose, SCANNING.room);
   if (room < fromUnseen && !(squeezed && length > 0)) return Infinity;
   return SCANNING.cost * clamp(1 - room / SCANNING.room, 0, 2) ** 2;

@@ -38,7 +38,7 @@ const ROOMY = { step: 20, cell: 12, headings: 36 };
 const SQUEEZED = { step: 10, cell: 7, headings: 72 };
 const MOST_EXPANSIONS = 30_000;
 /** A turn in many points costs less than a blind one, but a short search does not find it. */
-const EXPANSIONS_TO_IMPROVE = { quick: 120, thorough: 1000 };
+const EXPANSIONS_TO_IMPROVE = { quick: 120, thorough: 1500 };
 /** A scan has other places to look at, so it gives up on one sooner. */
 const MOST_SCAN_EXPANSIONS = 2500;
 /** After so many nodes without a path, a scan's nodes lie close to earlier ones, so only some get an analytic expansion. */

@@ -1,4 +1,4 @@
-// What a path costs in a race: its time by a speed profile, and the same price on its risks as in a careful drive.
+// What a path costs in a race: its time by a speed profile, and a price on its risks.
 
 import { FULL_FORWARD, FULL_REVERSE } from '../base/controls.js';
 import type { Pose } from '../base/geometry.js';

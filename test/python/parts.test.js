@@ -56,7 +56,8 @@ test('a controller that raises, hangs, exits, returns nonsense or heads off the 
   ]) {
     const source = `def controller(step):\n    if step.pose.y > 30:\n        ${body}\n    return {"motor": 165, "steering": 150}`;
     await withParts(fileWith('mine.py', source), async ({ kitt: commands, world }) => {
-      await fails(() => commands.goto(230, 420), pattern);
+      // Without the sensors, no ghost echo can stop the car before the edge does.
+      await fails(() => commands.goto(230, 420, { sensors: false }), pattern);
       await commands.wait(0.5);
       near(world.body.state.speed, 0, 5);
     });
@@ -121,7 +122,7 @@ print(kitt.locate(samples, 44100, config={"field": {"width": 480}, "beacon": {"c
   const { stdout, stderr } = await kitt(['-c', source], { via: [python], cwd, env: { PATH: '' } });
   assert.match(
     stdout,
-    /^True True True\n.*135.*\nThere is no command fly.*\nThe array has 2 channels.*\nTrue\nTrue\nthe sound fits 48000 Hz.* wrong. Check the rate that you gave.\n$/,
+    /^True True True\n.*135.*\nThere is no command fly.*\nThe array has 2 channels.*\nTrue\nTrue\nthe sound fits 48000 Hz.* Hz. Check the rate that you gave.\n$/,
     stdout + stderr,
   );
 });

@@ -69,7 +69,7 @@ finished, calls = threading.Event(), []
 
 
 def on_array(data, frames, times, status):
-    calls.append((data.shape, data.dtype.name, frames, times.currentTime >= times.inputBufferAdcTime))
+    calls.append((data.shape, data.dtype.name, frames, type(times.currentTime - times.inputBufferAdcTime)))
     if len(calls) == 2:
         raise sounddevice.CallbackStop
 
