@@ -3,6 +3,7 @@ import { parseArgs } from 'node:util';
 import { accuracy } from './accuracy.js';
 import { budget } from './budget.js';
 import { calibration } from './calibration.js';
+import { damage } from './damage.js';
 import { deconvolution } from './deconvolution.js';
 import { fft } from './fft.js';
 import { files } from './files.js';
@@ -36,7 +37,7 @@ const USUAL = {
   'start-up': startUp,
 };
 /** These take minutes each, and run when named, or with --all. */
-const SLOW = { live, safety, simulator, calibration, 'real-time': realTime, robot, python };
+const SLOW = { damage, live, safety, simulator, calibration, 'real-time': realTime, robot, python };
 const SECTIONS: Record<string, Section> = { ...USUAL, ...SLOW };
 
 const { values, positionals } = parseArgs({

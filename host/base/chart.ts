@@ -39,7 +39,7 @@ function ticks(axis: Axis, wanted: number): number[] {
 
 /** How far left of a y axis its label stands, in pixels, to clear the longest tick. */
 export function labelOffset(y: Axis, height: number): number {
-  return Math.max(40, ...ticks(y, height / 28).map((at) => 12 + 7 * String(at).length));
+  return Math.max(40, ...ticks(y, height / 40).map((at) => 12 + 7 * String(at).length));
 }
 
 const LINE_HEIGHT = 14;
@@ -107,7 +107,7 @@ export class Chart {
       const texts = lines.map((line, row) => this.text(foot, line, { dy: 16 + LINE_HEIGHT * row, ...centred }));
       return [gridLine(foot, { x: at, y: y.to }), texts];
     });
-    const yTicks = ticks(y, height / 28).map((at) => [
+    const yTicks = ticks(y, height / 40).map((at) => [
       gridLine({ x: x.from, y: at }, { x: x.to, y: at }),
       this.text({ x: x.from, y: at }, String(at), { dx: -6, dy: 4, 'text-anchor': 'end' }),
     ]);
