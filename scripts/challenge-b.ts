@@ -5,7 +5,7 @@ export const challenge = 'B';
 export const example: Example = { start: { x: 0, y: 100 }, via: [{ x: 300, y: 140 }], target: { x: 330, y: 400 } };
 
 /** The rules ask for 10 s; the rest is for a car that creeps on, and for the referee's thumb. */
-const STAND_SECONDS = 10.8;
+const STAND_SECONDS = 11.3;
 
 /** Drive to the target by way of a waypoint, and stand there. The rules promise an empty field. */
 export default async function (kitt: Kitt, { start, via, target }: Task): Promise<void> {
