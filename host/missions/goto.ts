@@ -47,7 +47,8 @@ export async function driveTo(navigation: Navigation, wanted: Goal, signal: Abor
     while (clock.now() < deadline) {
       map.occupancy.expectsEmptyField = goal.emptyField;
       await regainControl(navigation, hasDriven, signal);
-      if (!goal.emptyField && !hasDriven) await lookAhead(navigation, signal);
+      const isFacing = goal.within !== undefined;
+      if (!goal.emptyField && !isFacing && !hasDriven) await lookAhead(navigation, signal);
       const { car } = loop.state;
       const miss = missOf(car, goal, tuning.tolerance);
       if (!miss) return car;

@@ -46,7 +46,8 @@ export function* search(
     ...(goal.race && goal.heading === undefined && { tolerance: RACE_SHORTFALL }),
   });
   // A longer search finds ways that cover less unseen ground. An empty field has no such risk, and a scan takes none.
-  const isThorough = request.canWait && !goal.emptyField && !goal.onSeenGround;
+  // Nor does it suit face(), since the heading is hard to track over its many short legs.
+  const isThorough = request.canWait && !goal.emptyField && !goal.onSeenGround && goal.within === undefined;
   const problem = { space, start, direction, goal, mustBackOff, isThorough, margin: tuning.margin };
   const race = request.goal.race ? raceOf(space, tuning, request) : undefined;
   const priced = (plan?: Plan): Plan | undefined =>
