@@ -10,8 +10,7 @@ export function configFrom(given: unknown): Config {
   return parseConfig(given, 'the config');
 }
 
-const forArray = (text: string): string =>
-  text.replace(/The file's header says .*/, 'Check the rate that you gave.');
+const forArray = (text: string): string => text.replace(/The file's header says .*/, 'Check the rate that you gave.');
 
 /** `kitt.locate()`. The array comes in a NumPy file with its rate, so it may be laid out in any way that `kitt locate` reads. */
 export class ArrayLocator {
