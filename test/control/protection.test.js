@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { every } from '#host/base/clock.js';
+import { distance } from '#host/base/geometry.js';
 import { readWallLog } from '#host/setup/wall-log.js';
 import { labAround } from '#host/sim/scene.js';
 import { fails, near, nearPoint } from '../support/assert.js';
@@ -31,7 +32,11 @@ function breakSensors({ world, clock }, broken) {
     stop();
     clock.after(0.2, () => Object.assign(world.sonar.broken, broken) && (times.broke = clock.now()));
   });
-  every(clock, 0.02, () => Math.abs(world.body.state.speed) > 3 && (times.moved = clock.now()));
+  // By position, since noise in the fixes can give a standing car a twitch of the brakes.
+  let mark = world.body.state;
+  every(clock, 0.02, () => {
+    if (distance(world.body.state, mark) > 2) [mark, times.moved] = [world.body.state, clock.now()];
+  });
   return times;
 }
 
@@ -69,8 +74,9 @@ test('with one dead sensor the car goes only as far as the ground was seen, and 
     const { kitt, world, notices } = simulation;
     await kitt.place(240, 5, 90);
     breakSensors(simulation, { left: 'dead' });
-    await fails(() => kitt.goto(240, 440), /as far as the ground was seen. The left distance sensor/);
-    assert.ok(world.body.state.y > 100 && world.body.state.y < 400, `it stands at y = ${world.body.state.y}`);
+    // Straight ahead, the other beam alone would cover the car's whole width from afar.
+    await fails(() => kitt.goto(100, 440), /as far as the ground was seen. The left distance sensor/);
+    assert.ok(world.body.state.y > 30 && world.body.state.y < 400, `it stands at y = ${world.body.state.y}`);
     assert.is(notices.filter((text) => text.startsWith('The left distance sensor')).length, 1);
   }));
 
