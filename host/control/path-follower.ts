@@ -1,5 +1,6 @@
 import { relativeTo, wrapAngle } from '../base/geometry.js';
 import type { Tuning } from '../config/tuning.js';
+import { isFacing } from '../model/path.js';
 import type { Controller, Order, Situation } from './controller.js';
 import { CONTROL_PERIOD } from './driver.js';
 import { motorForSpeed, steeringToFollow, untilBraking } from './follower.js';
@@ -68,7 +69,7 @@ const ROLLS_ON = 1;
 
 /** Untried brakes may prove weak. The car stops so many cm short of a goal where it could roll on over the edge or into an obstacle. */
 function shortOfHazards({ car, weak, space, goal, leg, isLastLeg }: Situation): number {
-  if (!isLastLeg || goal.within !== undefined) return 0;
+  if (!isLastLeg || isFacing(goal)) return 0;
   const speedLeft = Math.abs(car.speed) * (1 - weak.braking / car.braking);
   const room = Math.min(space.inside(goal), space.clearance(leg.points.at(-1)!));
   return Math.max(0, Math.min(speedLeft, ROLLING) * ROLLS_ON - room);
@@ -81,9 +82,9 @@ const NEAR_GOAL = 20;
 function remainingOf({ model, car, leg, progress, isLastLeg, goal }: Situation): number {
   const remaining = leg.length - progress.along;
   if (!isLastLeg || remaining > NEAR_GOAL) return remaining;
-  const { heading = 0, within } = goal;
+  const { heading = 0 } = goal;
   const { curvature } = leg.points.at(-1)!;
-  if (within !== undefined) return (leg.direction * wrapAngle(heading - car.heading)) / curvature;
+  if (isFacing(goal)) return (leg.direction * wrapAngle(heading - car.heading)) / curvature;
   const slip = Math.atan(car.curvature * model.profile.beaconOffset);
   return leg.direction * relativeTo({ ...car, heading: car.heading + slip }, goal).x;
 }

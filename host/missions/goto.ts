@@ -6,7 +6,7 @@ import { Overruled } from '../control/loop.js';
 import { gapAhead } from '../control/state.js';
 import { ProgressWatch } from '../control/watch.js';
 import type { CarState } from '../model/motion.js';
-import type { Goal } from '../model/path.js';
+import { type Goal, isFacing } from '../model/path.js';
 import { HEADING_TOLERANCE } from '../planning/analytic-expansions.js';
 import { checkGoal, noWay, type Route, Unreachable } from '../planning/planner.js';
 import { driveRoute } from './journey.js';
@@ -47,8 +47,7 @@ export async function driveTo(navigation: Navigation, wanted: Goal, signal: Abor
     while (clock.now() < deadline) {
       map.occupancy.expectsEmptyField = goal.emptyField;
       await regainControl(navigation, hasDriven, signal);
-      const isFacing = goal.within !== undefined;
-      if (!goal.emptyField && !isFacing && !hasDriven) await lookAhead(navigation, signal);
+      if (!goal.emptyField && !isFacing(goal) && !hasDriven) await lookAhead(navigation, signal);
       const { car } = loop.state;
       const miss = missOf(car, goal, tuning.tolerance);
       if (!miss) return car;
@@ -104,11 +103,11 @@ function lookAhead(navigation: Navigation, signal: AbortSignal): Promise<boolean
 /** In words; undefined within the tolerance. */
 function missOf(state: CarState, goal: Goal, tolerance: number): string | undefined {
   const factor = Math.max(1, (goal.tolerance ?? 0) / tolerance);
-  const away = goal.within === undefined ? distance(state, goal) : 0;
+  const away = isFacing(goal) ? 0 : distance(state, goal);
   const headingError = Math.abs(wrapAngle(state.heading - (goal.heading ?? state.heading)));
   const misses = [
     away > factor * tolerance && `${away.toFixed(1)} cm from ${formatPoint(goal)}`,
-    headingError > factor * (goal.within === undefined ? HEADING_TOLERANCE : FACING_TOLERANCE) &&
+    headingError > factor * (isFacing(goal) ? FACING_TOLERANCE : HEADING_TOLERANCE) &&
       `${Math.round(degrees(headingError))}° off its heading`,
   ];
   return misses.filter(Boolean).join(' and ') || undefined;

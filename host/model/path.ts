@@ -95,3 +95,8 @@ export function arcsFrom(legs: readonly Leg[], index: number): Arc[] {
     })),
   );
 }
+
+/** Whether the goal is that of face(), where the heading is all that counts. */
+export function isFacing({ within }: Goal): boolean {
+  return within !== undefined;
+}

@@ -2,7 +2,7 @@ import { InputError, JobError } from '../base/errors.js';
 import { formatPoint } from '../base/geometry.js';
 import type { Space } from '../mapping/space.js';
 import type { CarState, MotionModel } from '../model/motion.js';
-import type { Goal, Leg, Path } from '../model/path.js';
+import { type Goal, isFacing, type Leg, type Path } from '../model/path.js';
 
 export interface PlanRequest {
   model: MotionModel;
@@ -37,7 +37,7 @@ export class Unreachable extends JobError {}
 /** Throws if no path could end there. */
 export function checkGoal(space: Space, goal: Goal): void {
   const { width, length } = space.field;
-  if (goal.within !== undefined) return;
+  if (isFacing(goal)) return;
   if (space.inside(goal) < 0)
     throw new InputError(
       `The target ${formatPoint(goal)} is outside the field of ${width} × ${length} cm. Choose one inside.`,

@@ -4,7 +4,7 @@ import { distance } from '../base/geometry.js';
 import type { Tuning } from '../config/tuning.js';
 import type { Space } from '../mapping/space.js';
 import { type CarState, type MotionModel, STANDING } from '../model/motion.js';
-import { arcsFrom } from '../model/path.js';
+import { arcsFrom, isFacing } from '../model/path.js';
 import { isDirect, type Turning } from './analytic-expansions.js';
 import { costOf, eased, limitsFor } from './costs.js';
 import { type Plan, planPath } from './plan-path.js';
@@ -47,7 +47,7 @@ export function* search(
   });
   // A longer search finds ways that cover less unseen ground. An empty field has no such risk, and a scan takes none.
   // Nor does it suit face(), since the heading is hard to track over its many short legs.
-  const isThorough = request.canWait && !goal.emptyField && !goal.onSeenGround && goal.within === undefined;
+  const isThorough = request.canWait && !goal.emptyField && !goal.onSeenGround && !isFacing(goal);
   const problem = { space, start, direction, goal, mustBackOff, isThorough, margin: tuning.margin };
   const race = request.goal.race ? raceOf(space, tuning, request) : undefined;
   const priced = (plan?: Plan): Plan | undefined =>
