@@ -20,7 +20,6 @@ type Args = flags.Args<typeof options>;
 
 /** How good a tape measure and a label are, in cm. */
 const LABEL_ERROR = 7;
-const WRONG_RATE = /^the sound fits \d+ Hz/;
 
 function show(result: Survey, json: boolean): void {
   print(json ? JSON.stringify(result) : describeSurvey(result));
@@ -41,7 +40,7 @@ async function fromRecordings(args: Args, files: string[]): Promise<void> {
       }
       if (take === 1) for (const warning of fileWarnings) note(`${file}: warning: ${warning}`);
       // At the wrong rate every range is off by 9%, which a survey would blame on the table.
-      if (fileWarnings.some((warning) => WRONG_RATE.test(warning))) {
+      if (outcome.betterRate) {
         hasWrongRate = true;
         note(`${nameOf(located)}: left out, because its sample rate is in doubt.`);
         continue;

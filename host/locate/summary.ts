@@ -14,7 +14,8 @@ export interface Heard extends Point {
   beacon?: { code: string; carrier: number; bitRate: number; repetition: number };
 }
 
-export type Summary = { warnings: string[]; pulses: Pulse[]; heard?: Heard } & (
+/** `betterRate` is a sample rate in Hz that the sound fits clearly better than the one at which it was read. */
+export type Summary = { warnings: string[]; pulses: Pulse[]; heard?: Heard; betterRate?: number } & (
   { ok: true; x: number; y: number; sigma: number } | { ok: false; reason: string }
 );
 

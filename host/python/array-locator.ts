@@ -10,8 +10,6 @@ export function configFrom(given: unknown): Config {
   return parseConfig(given, 'the config');
 }
 
-const forArray = (text: string): string => text.replace(/The file's header says .*/, 'Check the rate that you gave.');
-
 /** `kitt.locate()`. The array comes in a NumPy file with its rate, so it may be laid out in any way that `kitt locate` reads. */
 export class ArrayLocator {
   readonly #pool = openFilePool();
@@ -21,9 +19,7 @@ export class ArrayLocator {
       throw new InputError(`The rate must be in samples per second, such as 48000, but is ${rate}.`);
     const config = given === null && usual ? usual : configFrom(given);
     try {
-      const summary = await this.#pool.run({ path, config });
-      const warnings = summary.warnings.map(forArray);
-      return summary.ok ? { ...summary, warnings } : { ...summary, warnings, reason: forArray(summary.reason) };
+      return await this.#pool.run({ path, config, rateRemedy: 'Check the rate that you gave.' });
     } catch (error) {
       throw Object.assign(error as Error, { message: messageOf(error).replaceAll(path, 'The array') });
     }

@@ -165,7 +165,9 @@ real('a header with the wrong rate is named, and not the code', () => {
     locateFile({ path, config }).reason,
     /fits 48000 Hz clearly better than 44100 Hz\. The file's header says 44100/,
   );
-  assert.match(locateFile({ path, config: withoutCode(config) }).warnings.join(), /fits 48000 Hz clearly better/);
+  const { warnings, betterRate } = locateFile({ path, config: withoutCode(config) });
+  assert.match(warnings.join(), /fits 48000 Hz clearly better/);
+  assert.is(betterRate, 48_000);
 });
 
 real('echoes that happen to fit another rate are still blamed on the microphones, and not on the header', () => {

@@ -17,6 +17,8 @@ export interface FileJob extends RecordingOptions {
   /** One file, or one for each microphone. */
   path: string | readonly string[];
   config: Config;
+  /** What to do about a wrong sample rate, where the user did not make the file. */
+  rateRemedy?: string;
 }
 
 export interface TakesJob extends FileJob {
@@ -99,7 +101,7 @@ function areMicrophones(names: readonly string[], { audio }: Config, flags?: Cho
 /** The caller closes the recording. */
 export function locateOpened(
   recording: OpenRecording,
-  { path, config, responses, live }: FileJob,
+  { path, config, responses, live, rateRemedy }: FileJob,
   report?: Report,
 ): Takes {
   const options = { responses, live };
@@ -111,7 +113,8 @@ export function locateOpened(
   );
   const milliseconds = performance.now() - start;
   const rate = rateAssumed || !asStated.some(fitsItsRate) ? betterRate(takes, asStated, config) : undefined;
-  const otherRate = rate === undefined ? undefined : describeRate(rate, recording, config);
+  const remedy = rate && (rateRemedy ?? remedyForRate(rate, recording, config));
+  const otherRate = rate && `the sound fits ${rate} Hz clearly better than ${takes[0].rate} Hz. ${remedy}`;
   const summaries = asStated.map((summary, index): Summary => {
     if (summary.ok) return summary;
     // Arrivals that fit no position can fit one at another rate by chance, so their own reason stands beside the warning.
@@ -125,16 +128,18 @@ export function locateOpened(
     ...referenceWarnings(config),
     ...beaconOffers(beacon, config),
   ];
-  for (const summary of summaries) summary.warnings.unshift(...warnings);
+  for (const summary of summaries) {
+    summary.warnings.unshift(...warnings);
+    if (rate) summary.betterRate = rate;
+  }
   const numbered = summaries.map((summary, index) => ({ number: takes[index]!.number, summary }));
   return { takes: numbered, warnings, milliseconds };
 }
 
-function describeRate(rate: number, { takes, rateAssumed }: OpenRecording, { file = 'kitt.json' }: Config): string {
-  const remedy = rateAssumed
+function remedyForRate(rate: number, { takes, rateAssumed }: OpenRecording, { file = 'kitt.json' }: Config): string {
+  return rateAssumed
     ? `Set "audio": { "rate": ${rate} } in ${file}.`
     : `The file's header says ${takes[0].rate} Hz. If it was recorded at ${rate} Hz, save it again with that rate.`;
-  return `the sound fits ${rate} Hz clearly better than ${takes[0].rate} Hz. ${remedy}`;
 }
 
 function beaconOffers(saved: SavedBeacon = {}, config: Config): string[] {
