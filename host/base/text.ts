@@ -30,6 +30,15 @@ function encodingOf(bytes: Buffer): string {
   return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
 }
 
+/** Undefined for text that is not JSON. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
 /** The known word that a misspelt one most likely means. */
 export function nearestWord(word: string, known: readonly string[]): string | undefined {
   const lower = known.map((each) => each.toLowerCase());

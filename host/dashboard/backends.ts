@@ -25,11 +25,8 @@ const MOST_PLOTS = 4;
 const isShown = ({ type }: RunRecord): boolean => type !== 'command' && type !== 'reply';
 
 function layoutOf({ field, microphones, car }: Config): Pick<Welcome, 'field' | 'microphones' | 'car'> {
-  return {
-    field,
-    microphones,
-    car: { length: car.length, width: car.width, bodyOffset: bodyOffset(car), halfBeam: halfBeam(car) },
-  };
+  const shape = { length: car.length, width: car.width, bodyOffset: bodyOffset(car), halfBeam: halfBeam(car) };
+  return { field, microphones, car: shape };
 }
 
 export async function serveLive(
@@ -44,15 +41,10 @@ export async function serveLive(
   let plots: Plot[] = [];
   let sentPlots = plots;
   const title = rig.staging ? 'Simulator' : [rig.link?.name, rig.source?.name].filter(Boolean).join(' · ');
+  const welcome = { title, simulated: Boolean(rig.staging), silent, ...layoutOf(config) };
   const server = new DashboardServer({
     greeting: () => ({
-      welcome: {
-        title,
-        simulated: Boolean(rig.staging),
-        silent,
-        scripts: scripts.names({ runnable: true }),
-        ...layoutOf(config),
-      },
+      welcome: { ...welcome, scripts: scripts.names({ runnable: true }) },
       records: history.all(),
       plots,
       now: clock.now(),
@@ -93,20 +85,19 @@ function obey({ station }: Telemetry, scripts: ScriptLibrary, order: Order): voi
 
   if (order.order === 'stop') return void (link && kitt.brake().catch(() => undefined));
   if (order.order === 'listen') return start(kitt.beacon(true));
-  if (order.order === 'obstacle' || order.order === 'clear') {
-    if (order.order === 'clear') station.map.clear();
-    else if (!staging) throw new InputError('Obstacles can be placed on the simulator only.');
-    return order.order === 'clear'
-      ? staging?.stage(station.map.known)
-      : staging?.addObstacle({ ...order.at, radius: BIN_RADIUS });
+  if (order.order === 'clear') {
+    station.map.clear();
+    return staging?.stage(station.map.known);
+  }
+  if (order.order === 'obstacle') {
+    if (!staging) throw new InputError('Obstacles can be placed on the simulator only.');
+    return staging.addObstacle({ ...order.at, radius: BIN_RADIUS });
   }
   if (station.scriptsRunning > 0) throw new JobError('A script is running. Press STOP first.');
   if (order.order === 'goto') return start(kitt.goto(order.target.x, order.target.y));
-  const { script, start: from, via, target } = order;
-  if (!scripts.names().includes(script)) throw new InputError('There is no such script. Reload the page.');
-  start(
-    kitt.run(script, Object.fromEntries(Object.entries({ start: from, via, target }).filter(([, value]) => value))),
-  );
+  if (!scripts.names().includes(order.script)) throw new InputError('There is no such script. Reload the page.');
+  const given = Object.entries({ start: order.start, via: order.via, target: order.target });
+  start(kitt.run(order.script, Object.fromEntries(given.filter(([, value]) => value))));
 }
 
 export async function serveReplay({ header, config, records, start, end }: Run): Promise<Dashboard> {

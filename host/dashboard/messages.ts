@@ -6,6 +6,7 @@ import type { Plot } from '../toolbox/screens.js';
 
 const coordinate = z.number().min(-1000).max(10_000);
 const point = z.strictObject({ x: coordinate, y: coordinate });
+const spot = point.extend({ heading: z.number().min(-360).max(360).optional() });
 
 /** All that the page may ask for. None of it is code or a path. */
 export const orderSchema = z.discriminatedUnion('order', [
@@ -15,9 +16,9 @@ export const orderSchema = z.discriminatedUnion('order', [
   z.strictObject({
     order: z.literal('run'),
     script: z.string().max(200),
-    start: point.extend({ heading: z.number().min(-360).max(360).optional() }).optional(),
+    start: spot.optional(),
     via: z.array(point).max(20).optional(),
-    target: point.extend({ heading: z.number().min(-360).max(360).optional() }).optional(),
+    target: spot.optional(),
   }),
   z.strictObject({ order: z.literal('obstacle'), at: point }),
   z.strictObject({ order: z.literal('clear') }),

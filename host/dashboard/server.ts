@@ -6,6 +6,7 @@ import type { AddressInfo } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import { InputError, messageOf } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
+import { parseJson } from '../base/text.js';
 import { parseOrExplain } from '../config/explain.js';
 import { type Order, orderSchema, type Update } from './messages.js';
 
@@ -33,15 +34,6 @@ const MOST_PAGES = 8;
 /** A page that falls this many bytes behind is cut off; it reconnects and starts afresh. */
 const MOST_BACKLOG = 2 ** 20;
 
-class Refused extends Error {
-  readonly status: number;
-
-  constructor(status: number, message: string) {
-    super(message);
-    this.status = status;
-  }
-}
-
 /** Serves the page on loopback. Its data and its orders need the token in the printed address. */
 export class DashboardServer {
   readonly #backend: Backend;
@@ -53,10 +45,9 @@ export class DashboardServer {
   constructor(backend: Backend) {
     this.#backend = backend;
     this.#server = createServer((request, response) => {
-      this.#route(request, response).catch((error: unknown) => {
-        const status = error instanceof Refused ? error.status : error instanceof InputError ? 400 : 409;
-        send(response, status, 'text/plain', messageOf(error));
-      });
+      this.#route(request, response).catch((error: unknown) =>
+        say(response, error instanceof InputError ? 400 : 409, messageOf(error)),
+      );
     });
   }
 
@@ -92,26 +83,35 @@ export class DashboardServer {
     const { host = '', origin } = request.headers;
     // Another site can point its own name at this machine, or send requests from the user's browser.
     if (![`127.0.0.1:${this.#port}`, `localhost:${this.#port}`].includes(host))
-      throw new Refused(403, 'Unknown host. Open the address that kitt printed.');
+      return say(response, 403, 'Unknown host. Open the address that kitt printed.');
     if (origin !== undefined && origin !== `http://${host}`)
-      throw new Refused(403, 'Requests from other sites are refused.');
+      return say(response, 403, 'Requests from other sites are refused.');
 
     const [path = '', query] = (request.url ?? '').split('?');
     const route = `${request.method} ${path}`;
     const file = request.method === 'GET' && Object.hasOwn(FILES, path) ? FILES[path] : undefined;
     if (file) return send(response, 200, file[1], await readFile(packagePath(`dist/page/${file[0]}`)));
-    if (route !== 'GET /events' && route !== 'POST /order') throw new Refused(404, 'There is nothing here.');
+    if (route !== 'GET /events' && route !== 'POST /order') return say(response, 404, 'There is nothing here.');
 
     const [given, token] = [Buffer.from(new URLSearchParams(query).get('token') ?? ''), Buffer.from(this.#token)];
     if (given.length !== token.length || !timingSafeEqual(given, token))
-      throw new Refused(403, 'Wrong token. Open the address that kitt printed; it changes at every start.');
-    if (route === 'GET /events') return this.#stream(response);
-    this.#backend.obey(parseOrExplain(orderSchema, await readJson(request), (problem) => new InputError(problem)));
-    send(response, 200, 'text/plain', 'OK');
+      return say(response, 403, 'Wrong token. Open the address that kitt printed; it changes at every start.');
+    return route === 'GET /events' ? this.#stream(response) : this.#takeOrder(request, response);
+  }
+
+  async #takeOrder(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    let text = '';
+    for await (const chunk of request.setEncoding('utf8').iterator({ destroyOnReturn: false })) {
+      if ((text += String(chunk)).length > MOST_ORDER_BYTES) return say(response, 413, 'The order is too long.');
+    }
+    const order = parseJson(text);
+    if (order === undefined) return say(response, 400, 'The order is not JSON.');
+    this.#backend.obey(parseOrExplain(orderSchema, order, (problem) => new InputError(problem)));
+    say(response, 200, 'OK');
   }
 
   #stream(response: ServerResponse): void {
-    if (this.#pages.size >= MOST_PAGES) throw new Refused(503, `${MOST_PAGES} pages are open already. Close one.`);
+    if (this.#pages.size >= MOST_PAGES) return say(response, 503, `${MOST_PAGES} pages are open already. Close one.`);
     const greeting = `retry: 500\n${asEvent(this.#backend.greeting())}`;
     response.writeHead(200, { ...HEADERS, 'content-type': 'text/event-stream' }).write(greeting);
     this.#pages.set(response, greeting.length + MOST_BACKLOG);
@@ -127,14 +127,6 @@ function send(response: ServerResponse, status: number, type: string, body: stri
   response.writeHead(status, { ...HEADERS, 'content-type': `${type}; charset=utf-8` }).end(body);
 }
 
-async function readJson(request: IncomingMessage): Promise<unknown> {
-  let text = '';
-  for await (const chunk of request.setEncoding('utf8').iterator({ destroyOnReturn: false })) {
-    if ((text += String(chunk)).length > MOST_ORDER_BYTES) throw new Refused(413, 'The order is too long.');
-  }
-  try {
-    return JSON.parse(text);
-  } catch {
-    throw new InputError('The order is not JSON.');
-  }
+function say(response: ServerResponse, status: number, text: string): void {
+  send(response, status, 'text/plain', text);
 }

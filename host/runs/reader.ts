@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError } from '../base/errors.js';
-import { plural, readTextFile } from '../base/text.js';
+import { parseJson, plural, readTextFile } from '../base/text.js';
 import { parseConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { History } from './history.js';
@@ -22,14 +22,6 @@ export interface Run {
 
 /** Over two hours of driving. */
 const MOST_LOG_BYTES = 256 * 2 ** 20;
-
-function parseJson(line: string): unknown {
-  try {
-    return JSON.parse(line);
-  } catch {
-    return undefined;
-  }
-}
 
 /** A run's folder, its log file, or a folder of runs, which stands for the newest. */
 function findLog(path: string): string {

@@ -13,10 +13,7 @@ interface Trace {
 
 const [WINDOW_SECONDS, STEP] = [12, 0.05];
 
-const speed =
-  (type: 'pose' | 'truth'): Trace['at'] =>
-  (history, time) =>
-    history.latest(type, time)?.speed;
+const speed: Trace['at'] = (history, time) => history.latest('pose', time)?.speed;
 const distance =
   (side: string): Trace['at'] =>
   (history, time) =>
@@ -28,7 +25,7 @@ const command =
     (100 * ((history.latest('controls', time)?.[name] ?? NEUTRAL) - NEUTRAL)) / reach;
 
 const CHARTS: { id: string; least: [number, number]; traces: Trace[] }[] = [
-  { id: 'speed', least: [-20, 100], traces: [{ label: '', colour: 'car', at: speed('pose') }] },
+  { id: 'speed', least: [-20, 100], traces: [{ label: '', colour: 'car', at: speed }] },
   {
     id: 'commands',
     least: [-105, 105],
@@ -68,8 +65,8 @@ export function createCharts(): (history: History, now: number) => void {
 
   const plots = CHARTS.map(({ id, least, traces }) => {
     const holder = byId(id).appendChild(html('div', { class: 'plot' }));
-    for (const { label, colour } of traces)
-      byId(id).firstElementChild!.appendChild(html('span', {}, label)).style.color = `var(--${colour})`;
+    const labels = traces.map(({ label, colour }) => html('span', { class: `text-${colour}` }, label));
+    byId(id).firstElementChild!.append(...labels);
     const plot = new uPlot(
       {
         width: 100,

@@ -1,6 +1,7 @@
 import type { Point } from '../../base/geometry.js';
 import type { Order } from '../messages.js';
 import { byId } from './dom.js';
+import type { FieldView } from './field.js';
 
 const ARROWS: Record<string, [number, number]> = {
   ArrowLeft: [-1, 0],
@@ -31,19 +32,12 @@ export function draftTarget(): Point | undefined {
   }
 }
 
-export interface Wiring {
-  send(order: Order): void;
-  complain(text: string): void;
-  pointAt(event: MouseEvent): Point;
-  middle(): Point;
-}
-
-export function wireControls(wiring: Wiring): void {
+export function wireControls(field: FieldView, send: (order: Order) => void, complain: (text: string) => void): void {
   const attempt = (order: () => Order): void => {
     try {
-      wiring.send(order());
+      send(order());
     } catch (error) {
-      wiring.complain((error as Error).message);
+      complain((error as Error).message);
     }
   };
   const setTarget = ({ x, y }: Point): string => (input('target').value = `${x},${y}`);
@@ -56,15 +50,13 @@ export function wireControls(wiring: Wiring): void {
     const via = input('via')
       .value.split(';')
       .flatMap((text) => parseSpot('Each waypoint', text) ?? []);
-    const [start, target] = [
-      parseSpot('The start', input('start').value),
-      parseSpot('The target', input('target').value),
-    ];
+    const start = parseSpot('The start', input('start').value);
+    const target = parseSpot('The target', input('target').value);
     return { order: 'run', script: input('script').value, start, target, via: via.length > 0 ? via : undefined };
   };
 
   for (const order of ['stop', 'listen', 'clear'] as const)
-    byId(order).addEventListener('click', () => wiring.send({ order }));
+    byId(order).addEventListener('click', () => send({ order }));
   for (const [id, order] of Object.entries({ go, run })) {
     byId(id).addEventListener('submit', (event) => {
       event.preventDefault();
@@ -76,16 +68,16 @@ export function wireControls(wiring: Wiring): void {
     const stop = (event: KeyboardEvent): void => {
       if (event.key !== ' ') return;
       event.preventDefault();
-      if (type === 'keydown' && !event.repeat) wiring.send({ order: 'stop' });
+      if (type === 'keydown' && !event.repeat) send({ order: 'stop' });
     };
     window.addEventListener(type, stop, { capture: true });
   }
   byId('field').addEventListener('click', (event) => {
-    if (input('placing').checked) wiring.send({ order: 'obstacle', at: wiring.pointAt(event) });
-    else setTarget(wiring.pointAt(event));
+    if (input('placing').checked) send({ order: 'obstacle', at: field.pointAt(event) });
+    else setTarget(field.pointAt(event));
   });
   byId('field').addEventListener('keydown', (event) => {
-    const [arrow, { x, y }] = [ARROWS[event.key], draftTarget() ?? wiring.middle()];
+    const [arrow, { x, y }] = [ARROWS[event.key], draftTarget() ?? field.middle];
     const step = event.shiftKey ? FINE_STEP : ARROW_STEP;
     if (event.key === 'Enter') attempt(input('placing').checked ? () => ({ order: 'obstacle', at: { x, y } }) : go);
     if (!arrow) return;

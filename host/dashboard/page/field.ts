@@ -1,11 +1,11 @@
 import { degrees, type Point } from '../../base/geometry.js';
-import { SENSORS } from '../../car/sensors.js';
+import { SENSORS, SIDES } from '../../car/sensors.js';
 import type { History } from '../../runs/history.js';
 import { FREE_MISS } from '../../runs/points.js';
 import type { RecordOf } from '../../runs/records.js';
 import type { Welcome } from '../messages.js';
 import { byId, type Child, fill, svg } from './dom.js';
-import { pulseToShow } from './panels.js';
+import { pulseToShow, surePose } from './panels.js';
 
 const [TRAIL_SECONDS, FIX_SECONDS] = [30, 4];
 const LONGEST_CONE = 260;
@@ -14,6 +14,8 @@ const ELLIPSE_SIGMAS = 2.45;
 
 const line = (kind: string, points: readonly Point[]): SVGElement =>
   svg('polyline', { class: kind, points: points.map(({ x, y }) => `${x},${y}`).join(' ') });
+const gridLine = (x1: number, y1: number, x2: number, y2: number): SVGElement =>
+  svg('line', { class: 'grid', x1, y1, x2, y2 });
 const disc = (kind: string, { x, y }: Point, r: number): SVGElement => svg('circle', { class: kind, cx: x, cy: y, r });
 const at = ({ x, y }: Point, heading: number, ...children: Child[]): SVGElement =>
   svg('g', { transform: `translate(${x} ${y}) rotate(${heading})` }, children);
@@ -21,9 +23,12 @@ const cross = (kind: string, size: number): SVGElement =>
   svg('path', { class: kind, d: `M${-size} 0H${size}M0 ${-size}V${size}` });
 const target = (kind: string, point: Point): SVGElement =>
   at(point, 0, disc(kind, { x: 0, y: 0 }, FREE_MISS), cross(kind, 7));
+const particle = (weight: number): SVGElement =>
+  svg('path', { class: 'particle', d: 'M4 0l-8 3v-6z', transform: `scale(${1 + 3 * Math.sqrt(weight)})` });
 
 /** The field to scale. Its units are centimetres, with y up. */
 export class FieldView {
+  readonly middle: Point;
   readonly #welcome: Welcome;
   readonly #world = svg('g', { transform: 'scale(1 -1)' }) as SVGGElement;
   readonly #moving = svg('g');
@@ -33,15 +38,16 @@ export class FieldView {
 
   constructor(welcome: Welcome) {
     const { field, microphones } = welcome;
-    const [xs, ys] = [
-      [0, field.width, ...microphones.map(({ x }) => x)],
-      [0, field.length, ...microphones.map(({ y }) => y)],
-    ];
+    const xs = [0, field.width, ...microphones.map(({ x }) => x)];
+    const ys = [0, field.length, ...microphones.map(({ y }) => y)];
     const longest = Math.max(field.width, field.length);
     const [unit, step] = [longest / 42, longest > 1200 ? 500 : 100];
-    const [left, top, border] = [Math.min(...xs), Math.max(...ys), Math.max(34, 3.4 * unit)];
+    const border = Math.max(34, 3.4 * unit);
+    const [left, right] = [Math.min(...xs) - border, Math.max(...xs) + border];
+    const [bottom, top] = [Math.min(...ys) - border, Math.max(...ys) + border];
     const marks = (size: number): number[] =>
       Array.from({ length: Math.floor(size / step) + 1 }, (_, index) => index * step);
+    this.middle = { x: Math.round(field.width / 2), y: Math.round(field.length / 2) };
     this.#welcome = welcome;
     this.#unit = unit;
     this.#microphones = microphones.map((microphone) => disc('microphone', microphone, 0.8 * unit));
@@ -50,19 +56,11 @@ export class FieldView {
       this.#world,
       svg('rect', { class: 'floor', width: field.width, height: field.length }),
       marks(field.width).map((x) => [
-        x > 0 &&
-          line('grid', [
-            { x, y: 0 },
-            { x, y: field.length },
-          ]),
+        x > 0 && gridLine(x, 0, x, field.length),
         this.#label({ x, y: -1.9 * unit }, String(x)),
       ]),
       marks(field.length).map((y) => [
-        y > 0 &&
-          line('grid', [
-            { x: 0, y },
-            { x: field.width, y },
-          ]),
+        y > 0 && gridLine(0, y, field.width, y),
         this.#label({ x: -2.2 * unit, y }, String(y)),
       ]),
       this.#label({ x: field.width + 1.6 * unit, y: -1.9 * unit }, 'x, cm'),
@@ -71,13 +69,7 @@ export class FieldView {
       this.#microphones,
       microphones.map((microphone) => this.#label(microphone, String(microphone.channel), 'number')),
     );
-    const view = [
-      left - border,
-      -top - border,
-      Math.max(...xs) - left + 2 * border,
-      top - Math.min(...ys) + 2 * border,
-    ];
-    byId('field').setAttribute('viewBox', view.join(' '));
+    byId('field').setAttribute('viewBox', `${left} ${-top} ${right - left} ${top - bottom}`);
     fill(byId('field'), this.#world);
   }
 
@@ -87,36 +79,26 @@ export class FieldView {
   }
 
   draw(history: History, now: number, draft?: Point): void {
-    const particles = history.latest('particles', now);
-    const [pose, truth, scene, task] = [
-      particles?.doubt ? undefined : history.latest('pose', now),
-      history.latest('truth', now),
-      history.latest('scene', now),
-      history.latest('task', now),
-    ];
-    const aim = history.latest('target', now);
+    const { field } = this.#welcome;
+    const [pose, particles] = [surePose(history, now), history.latest('particles', now)];
+    const [truth, scene] = [history.latest('truth', now), history.latest('scene', now)];
+    const [task, aim, plan] = [history.latest('task', now), history.latest('target', now), history.latest('plan', now)];
+    const obstacles = history.latest('obstacles', now);
     const since = Math.max(now - TRAIL_SECONDS, (task?.t ?? -Infinity) + 0.1);
     const fixes = history.of('fix', now - FIX_SECONDS, now);
     const current = task && task.t > now - TRAIL_SECONDS ? [...task.via, task.target] : [];
-    const plan = history.latest('plan', now);
+    const cones = SIDES.map((side) =>
+      this.#cone(history.of('range', now - 1, now).findLast((range) => range.side === side)),
+    );
     fill(
       this.#moving,
-      typeof pose?.heading === 'number' &&
-        at(
-          pose,
-          pose.heading,
-          (['left', 'right'] as const).map((side) =>
-            this.#cone(history.of('range', now - 1, now).findLast((range) => range.side === side)),
-          ),
-        ),
-      history
-        .latest('obstacles', now)
-        ?.list.map((each) => [
-          disc('obstacle', each, each.radius),
-          each.kind === 'car' && this.#label({ x: each.x, y: each.y + each.radius + this.#unit }, 'other car'),
-        ]),
+      typeof pose?.heading === 'number' && at(pose, pose.heading, cones),
+      obstacles?.list.map((each) => [
+        disc('obstacle', each, each.radius),
+        each.kind === 'car' && this.#label({ x: each.x, y: each.y + each.radius + this.#unit }, 'other car'),
+      ]),
       scene?.obstacles.map((each) => disc('truth', each, each.radius)),
-      history.latest('obstacles', now)?.walls?.map(({ from, to }) => line('wall', [from, to])),
+      obstacles?.walls?.map(({ from, to }) => line('wall', [from, to])),
       scene?.walls?.map(({ from, to }) => line('truth', [from, to])),
       scene?.otherCar && at(scene.otherCar, scene.otherCar.heading, this.#outline('truth')),
       [...current, aim].map((point) => point && target('target', point)),
@@ -129,18 +111,9 @@ export class FieldView {
       history.of('mark', since, now).map((mark) => disc('mark', mark, this.#unit / 3)),
       truth && at(truth, truth.heading, this.#outline('truth')),
       pose && this.#car(pose),
-      particles?.list.map((each) =>
-        at(
-          each,
-          each.heading,
-          svg('path', { class: 'particle', d: 'M4 0l-8 3v-6z', transform: `scale(${1 + 3 * Math.sqrt(each.weight)})` }),
-        ),
-      ),
+      particles?.list.map((each) => at(each, each.heading, particle(each.weight))),
       particles?.doubt &&
-        this.#label(
-          { x: this.#welcome.field.width / 2, y: this.#welcome.field.length + 1.9 * this.#unit },
-          `unsure: ${particles.doubt}`,
-        ),
+        this.#label({ x: field.width / 2, y: field.length + 1.9 * this.#unit }, `unsure: ${particles.doubt}`),
     );
     pulseToShow(history, now)?.microphones.forEach(({ state }, index) =>
       this.#microphones[index]?.classList.toggle('unused', state !== 'used'),

@@ -4,8 +4,7 @@ import { createCharts } from './charts.js';
 import { draftTarget, wireControls } from './controls.js';
 import { byId, fill, html } from './dom.js';
 import { FieldView } from './field.js';
-import { drawGauges, drawMessages, drawMicrophones } from './panels.js';
-import { drawPlots } from './plots.js';
+import { drawGauges, drawMessages, drawMicrophones, drawPlots } from './panels.js';
 import { createChime, drawBanner } from './signal.js';
 import { createTimeline } from './timeline.js';
 
@@ -30,27 +29,22 @@ async function send(order: Order): Promise<void> {
   if (!response?.ok) complain((await response?.text()) ?? 'The order did not reach the station.');
 }
 
-function begin(welcome: Welcome): void {
-  const { replay, simulated, silent, title, scripts, field } = welcome;
-  if (!view && !replay) {
-    const middle = { x: Math.round(field.width / 2), y: Math.round(field.length / 2) };
-    wireControls({
-      send: (order) => void send(order),
-      complain,
-      pointAt: (event) => view!.field.pointAt(event),
-      middle: () => middle,
-    });
-  }
-  if (!silent) playChime ??= createChime();
+/** Needed only once: a page can reconnect to no other station, since each has its own token. */
+function setUp(welcome: Welcome): void {
+  const { replay, simulated, silent, title } = welcome;
   view = { welcome, field: new FieldView(welcome), timeline: replay && createTimeline(replay) };
-  history = new History();
+  if (!replay) wireControls(view.field, (order) => void send(order), complain);
+  if (!silent) playChime = createChime();
   document.body.classList.toggle('is-replay', replay !== undefined);
   document.body.classList.toggle('is-simulated', simulated);
   byId('title').textContent = title;
-  fill(
-    byId('script'),
-    scripts.map((name) => html('option', name === 'challenge-a' ? { selected: '' } : {}, name)),
-  );
+}
+
+function begin(welcome: Welcome): void {
+  if (!view) setUp(welcome);
+  history = new History();
+  const options = welcome.scripts.map((name) => html('option', name === 'challenge-a' ? { selected: '' } : {}, name));
+  fill(byId('script'), options);
 }
 
 function draw(): void {

@@ -1,12 +1,16 @@
-import { fixed } from '../../base/numbers.js';
+import { fixed, mean } from '../../base/numbers.js';
 import { BUDGET, LOWEST_VOLTS } from '../../config/limits.js';
 import type { History } from '../../runs/history.js';
 import type { RecordOf } from '../../runs/records.js';
+import type { Plot } from '../../toolbox/screens.js';
 import type { Welcome } from '../messages.js';
 import { byId, fill, html, svg } from './dom.js';
 
 const SLOW_LINK = 0.2;
+/** In dBFS. */
+const LEVEL_SCALE = { min: -70, max: 0, high: -3, optimum: -40 };
 const MESSAGES_SHOWN = 30;
+const MESSAGE_TYPES = ['call', 'outcome', 'pitfall', 'notice', 'output'] as const;
 
 function gauge(id: string, value: string, warning: boolean, detail?: string): void {
   const [main, second] = byId(id).querySelectorAll('dd');
@@ -15,20 +19,18 @@ function gauge(id: string, value: string, warning: boolean, detail?: string): vo
   if (detail !== undefined) second!.textContent = detail;
 }
 
+/** No pose is shown while the particle filter is in doubt. */
+export function surePose(history: History, now: number): RecordOf<'pose'> | undefined {
+  return history.latest('particles', now)?.doubt ? undefined : history.latest('pose', now);
+}
+
 export function drawGauges(history: History, now: number): void {
-  const isUnsure = history.latest('particles', now)?.doubt !== undefined;
-  const [pose, link, battery] = [
-    isUnsure ? undefined : history.latest('pose', now),
-    history.latest('link', now),
-    history.latest('battery', now),
-  ];
-  const heading = pose?.heading === null ? 'no heading' : `${Math.round(pose?.heading ?? 0) % 360}°`;
-  gauge(
-    'position',
-    pose ? `${Math.round(pose.x)}, ${Math.round(pose.y)}` : '–',
-    false,
-    pose ? `${heading} · ${Math.round(pose.speed)} cm/s` : isUnsure ? 'unsure' : 'beacon not heard yet',
-  );
+  const [pose, link, battery] = [surePose(history, now), history.latest('link', now), history.latest('battery', now)];
+  if (pose) {
+    const heading = pose.heading === null ? 'no heading' : `${Math.round(pose.heading) % 360}°`;
+    const place = `${Math.round(pose.x)}, ${Math.round(pose.y)}`;
+    gauge('position', place, false, `${heading} · ${Math.round(pose.speed)} cm/s`);
+  } else gauge('position', '–', false, history.latest('particles', now)?.doubt ? 'unsure' : 'beacon not heard yet');
 
   const fix = history.of('fix', now - 30, now).findLast(({ ok }) => ok);
   const age = now - (fix?.emitted ?? -Infinity);
@@ -36,9 +38,9 @@ export function drawGauges(history: History, now: number): void {
   byId('age').querySelector('meter')!.value = fix ? age : 0;
 
   const trips = history.of('link', now - 1, now).flatMap(({ roundTrip }) => roundTrip ?? []);
-  const [mean, worst] = [trips.reduce((a, b) => a + b, 0) / trips.length, Math.max(...trips)];
+  const worst = Math.max(...trips);
   if (link?.connected && trips.length > 0)
-    gauge('link', `${Math.round(1000 * mean)} ms`, worst > SLOW_LINK, `worst ${Math.round(1000 * worst)} ms`);
+    gauge('link', `${Math.round(1000 * mean(trips))} ms`, worst > SLOW_LINK, `worst ${Math.round(1000 * worst)} ms`);
   else if (link?.connected && link.roundTrip === undefined) gauge('link', '–', false, 'used by Python');
   else gauge('link', link ? 'lost' : '–', link !== undefined, link ? 'reopening' : 'no car');
 
@@ -48,16 +50,12 @@ export function drawGauges(history: History, now: number): void {
 
 function response({ start, step }: RecordOf<'responses'>, encoded: string, arrival: number | undefined): SVGElement {
   const values = Array.from(atob(encoded), (character) => character.charCodeAt(0));
-  const points = [
-    '0,255',
-    ...values.map((value, index) => `${index + 0.5},${250 - value}`),
-    `${values.length},255`,
-  ].join(' ');
+  const curve = values.map((value, index) => `${index + 0.5},${250 - value}`).join(' ');
   const x = arrival === undefined ? undefined : (arrival - start) / step;
   return svg(
     'svg',
     { viewBox: `0 -25 ${values.length} 280`, preserveAspectRatio: 'none' },
-    svg('polygon', { points }),
+    svg('polygon', { points: `0,255 ${curve} ${values.length},255` }),
     x !== undefined && svg('line', { x1: x, x2: x, y1: -10, y2: 255 }),
   );
 }
@@ -74,24 +72,15 @@ export function drawMicrophones({ microphones }: Welcome, history: History, now:
     const reading = fix?.microphones[index];
     const state = reading?.clipped ? 'clipping' : (reading?.state ?? 'no pulse');
     const encoded = responses?.envelopes[index];
+    const level = { value: reading?.level ?? LEVEL_SCALE.min, 'aria-label': `Level of channel ${channel}` };
+    const curve = responses && encoded !== undefined && response(responses, encoded, reading?.arrival);
     return html(
       'div',
       { class: reading && state !== 'used' ? 'channel warning' : 'channel' },
       html('b', {}, String(channel)),
-      html('meter', {
-        min: -70,
-        max: 0,
-        high: -3,
-        optimum: -40,
-        value: reading?.level ?? -70,
-        'aria-label': `Level of channel ${channel}`,
-      }),
+      html('meter', { ...LEVEL_SCALE, ...level }),
       html('span', {}, reading && reading.level > -150 ? `${Math.round(reading.level)} dBFS` : '–'),
-      html(
-        'div',
-        { class: 'response' },
-        responses && encoded !== undefined && response(responses, encoded, reading?.arrival),
-      ),
+      html('div', { class: 'response' }, curve),
       html('span', {}, state),
     );
   });
@@ -99,23 +88,29 @@ export function drawMicrophones({ microphones }: Welcome, history: History, now:
   fill(panel, panel.firstElementChild!, rows);
 }
 
+/** Each figure is an image, in which nothing can run. */
+export function drawPlots(plots: readonly Plot[]): void {
+  const images = plots.map(({ title, svg }) =>
+    html('img', { alt: title || 'Plot', src: `data:image/svg+xml,${encodeURIComponent(svg)}` }),
+  );
+  byId('plots').hidden = plots.length === 0;
+  fill(byId('figures'), images);
+}
+
+function messagesOf(record: RecordOf<(typeof MESSAGE_TYPES)[number]>): { t: number; text: string; failure: boolean }[] {
+  const { t } = record;
+  if (record.type === 'call') return [{ t, text: `${record.name}(${record.args})`, failure: false }];
+  if (record.type !== 'outcome') return [{ t, text: record.text, failure: record.type === 'pitfall' }];
+  if (record.reason !== undefined) return [{ t, text: record.reason, failure: true }];
+  return record.result ? [{ t, text: `${record.name}: ${record.result}`, failure: false }] : [];
+}
+
 let shown = '';
 
 /** Newest first. It is rebuilt only on a change, since a screen reader announces each. */
 export function drawMessages(history: History, now: number, origin: number): void {
-  const messages = [
-    ...history.of('call', -Infinity, now).map(({ t, name, args }) => ({ t, text: `${name}(${args})`, failure: false })),
-    ...history.of('outcome', -Infinity, now).flatMap(({ t, name, reason, result }) => {
-      const text = reason ?? (result && `${name}: ${result}`);
-      return text === undefined ? [] : { t, text, failure: reason !== undefined };
-    }),
-    ...history.of('pitfall', -Infinity, now).map(({ t, text }) => ({ t, text, failure: true })),
-    ...[...history.of('notice', -Infinity, now), ...history.of('output', -Infinity, now)].map(({ t, text }) => ({
-      t,
-      text,
-      failure: false,
-    })),
-  ]
+  const messages = MESSAGE_TYPES.flatMap((type) => history.of(type, -Infinity, now))
+    .flatMap(messagesOf)
     .sort((a, b) => a.t - b.t)
     .filter(({ text }, index, all) => text !== all[index - 1]?.text)
     .slice(-MESSAGES_SHOWN)
