@@ -2,7 +2,8 @@ import { availableParallelism } from 'node:os';
 import { JobError } from './errors.js';
 import { serve, Thread } from './thread.js';
 
-type Report = (share: number) => void;
+/** Takes the share of a job that is done. */
+export type Report = (share: number) => void;
 type PoolThread<Job, Result> = Thread<{ work(job: Job): Result }>;
 
 interface Task<Job, Result> {

@@ -2,37 +2,52 @@
 
 import type { Point, Point3 } from '../base/geometry.js';
 import { sum } from '../base/numbers.js';
-import type { Core, CoreArray, Pointer } from './core.js';
+import type { Core } from './core.js';
 import { PlanCache } from './plan-cache.js';
 
 /** `offset` is what all ranges have too much, `misfit` their summed squared residuals, and the rest the matrix JᵀJ. */
 type Solution = Point & Record<'offset' | 'misfit' | 'xx' | 'xy' | 'yy', number>;
 
-const plans = new PlanCache<{
-  core: Core;
-  search: Pointer;
-  table: CoreArray;
-  ranges: CoreArray;
-  result: CoreArray<Float64Array>;
-}>();
+type Area = [left: number, bottom: number, right: number, top: number];
+/** Each microphone's arrival time times the speed of sound, in cm; undefined where it heard nothing. */
+export type Ranges = readonly (number | undefined)[];
 
-/** In cm, with heights counted from the beacon's. A microphone without a range is left out. */
-export function searchPlace(
-  microphones: readonly Point3[],
-  given: readonly (number | undefined)[],
-  area: [left: number, bottom: number, right: number, top: number],
-): Solution {
+export interface Search {
+  /** In cm, with heights counted from the beacon's. */
+  place(microphones: readonly Point3[]): void;
+  /** Fits the ranges of the microphones whose indexes are `used`. */
+  solve(ranges: Ranges, used: readonly number[]): Solution;
+}
+
+/** For `count` microphones, which must be placed before the first `solve`. */
+export function planSearch(core: Core, count: number, area: Area): Search {
+  const [table, input, result] = [core.floats(3 * count), core.floats(count), core.doubles(7)];
+  const search = core.kernels.planSearch(table.pointer, count, ...area);
+  return {
+    place(microphones) {
+      table.values.set(microphones.flatMap(({ x, y, z }) => [x, y, z]));
+      core.kernels.placeMicrophones(search);
+    },
+    solve(ranges, used) {
+      for (const index of used) input.values[index] = ranges[index]!;
+      core.kernels.solve(search, input.pointer, sum(used.map((index) => 1 << index)), result.pointer);
+      const [x = 0, y = 0, offset = 0, misfit = 0, xx = 0, xy = 0, yy = 0] = result.values;
+      return { x, y, offset, misfit, xx, xy, yy };
+    },
+  };
+}
+
+/** The indexes of the microphones that have a range. */
+export function heardBy(ranges: Ranges): number[] {
+  return [...ranges.keys()].filter((index) => ranges[index] !== undefined);
+}
+
+const searches = new PlanCache<Search>();
+
+/** One search, for microphones that may stand elsewhere the next time. Those without a range are left out. */
+export function searchPlace(microphones: readonly Point3[], ranges: Ranges, area: Area): Solution {
   const count = microphones.length;
-  const { core, search, table, ranges, result } = plans.get([count, ...area].join(), (core) => {
-    const table = core.floats(3 * count);
-    const search = core.kernels.planSearch(table.pointer, count, ...area);
-    return { core, search, table, ranges: core.floats(count), result: core.doubles(7) };
-  });
-  table.values.set(microphones.flatMap(({ x, y, z }) => [x, y, z]));
-  ranges.values.set(given.map((range = 0) => range));
-  const usedBits = sum(given.map((range, index) => (range === undefined ? 0 : 1 << index)));
-  core.kernels.placeMicrophones(search);
-  core.kernels.solve(search, ranges.pointer, usedBits, result.pointer);
-  const [x = 0, y = 0, offset = 0, misfit = 0, xx = 0, xy = 0, yy = 0] = result.values;
-  return { x, y, offset, misfit, xx, xy, yy };
+  const search = searches.get([count, ...area].join(), (core) => planSearch(core, count, area));
+  search.place(microphones);
+  return search.solve(ranges, heardBy(ranges));
 }

@@ -1,7 +1,7 @@
 // Least squares: how much of each microphone's sound is a given pulse through some short filter.
 
 import { distinctPhases, type PulseSettings, pulseSteps } from '../../audio/beacon-pulse.js';
-import { energyOf, minBy } from '../../base/numbers.js';
+import { energyOf } from '../../base/numbers.js';
 import { correlate } from '../../dsp/correlate.js';
 import { type Fourier, sizeFor } from '../../dsp/fourier.js';
 
@@ -55,13 +55,6 @@ export class PulseFit {
     });
     return { ...settings, share: Math.max(...shares) };
   }
-
-  best(candidates: readonly PulseSettings[]): FittedPulse {
-    return minBy(
-      candidates.map((settings) => this.score(settings)),
-      ({ share }) => -share,
-    )!;
-  }
 }
 
 /**
@@ -88,16 +81,10 @@ export function spectralMisfit(
     const model = meanPower(distinctPhases(settings).map((phase) => pulseSteps(settings, rate, phase)));
     const around = smoothed(model, reach!);
     const shape = model.map((power, bin) => power + NULL_DEPTH * around[bin]!);
-    const colouring = smoothed(
-      heard.map((power, bin) => power / shape[bin]!),
-      reach!,
-    );
-    return (
-      heard.reduce(
-        (total, power, bin) => total + Math.log(colouring[bin]! * shape[bin]!) + power / colouring[bin]! / shape[bin]!,
-        0,
-      ) / heard.length
-    );
+    const ratios = heard.map((power, bin) => power / shape[bin]!);
+    const colouring = smoothed(ratios, reach!);
+    const misfits = colouring.map((gain, bin) => Math.log(gain * shape[bin]!) + ratios[bin]! / gain);
+    return misfits.reduce((total, misfit) => total + misfit) / heard.length;
   };
 }
 

@@ -109,8 +109,8 @@ function hillClimb(fit: PulseFit, guess: PulseSettings, patterns: readonly numbe
   for (let before; before !== best;) {
     before = best;
     for (let bit = 1; bit < CODE_BITS; bit++) {
-      const other = fit.best(patterns.map((flip) => ({ ...best, code: (best.code ^ (flip << bit)) >>> 0 })));
-      if (other.share > best.share) best = other;
+      const flipped = patterns.map((flip) => fit.score({ ...best, code: (best.code ^ (flip << bit)) >>> 0 }));
+      best = minBy([best, ...flipped], ({ share }) => -share) ?? best;
     }
   }
   return best;

@@ -2,10 +2,11 @@
 
 import { formatCode } from '../../base/code.js';
 import { formatPoint } from '../../base/geometry.js';
+import { energyOf } from '../../base/numbers.js';
 import type { BeaconSettings } from '../../audio/beacon-pulse.js';
 import type { Config } from '../../config/schema.js';
 import type { Take } from '../../formats/sound.js';
-import { energyBetween, type Excerpt, excerptOf } from '../recordings/excerpt.js';
+import { type Excerpt, excerptOf } from '../recordings/excerpt.js';
 import { LEAD_SECONDS, LONGEST_PULSE_SECONDS, readBeacon } from './read-beacon.js';
 import { locateRecording, type RecordingOptions } from '../recordings/recording.js';
 import { isMostlyUnsolved, isRecorderFault, type Pulse, type Refusal } from '../pulse.js';
@@ -122,6 +123,5 @@ function cutPulse(excerpt: Excerpt, period: number, onsets: readonly (number | u
     const first = Math.round(((onsets[index] ?? NaN) - start - LEAD_SECONDS) * rate);
     return first >= 0 ? [sound.subarray(first, first + length)] : [];
   });
-  const loudness = new Map(sounds.map((sound) => [sound, energyBetween(sound)(0, sound.length)]));
-  return sounds.sort((a, b) => loudness.get(b)! - loudness.get(a)!);
+  return sounds.sort((a, b) => energyOf(b) - energyOf(a));
 }

@@ -180,7 +180,8 @@ export class PulseDetector {
     if (heard(heardAt).every(isLate)) return undefined;
     const { timings, solution } = this.#solvePastEchoes(heardAt);
     const isGlitch = !recognized && this.#isGlitch(timings, solution);
-    const used = heard(timings.filter((_, index) => isGlitch || typeof solution === 'string' || solution.used[index]));
+    const used =
+      isGlitch || typeof solution === 'string' ? heard(timings) : solution.used.map((index) => timings[index]!);
     if (used.every(isLate)) return undefined;
 
     const arrivals = timings.map((timing) => timing?.position);
@@ -217,7 +218,7 @@ export class PulseDetector {
       const level = decibels(peak ** 2);
       const reading: Reading = { channel, level, clipped, state: peak === 0 ? 'silent' : 'unheard' };
       if (heardAt === undefined) return reading;
-      reading.state = solution?.used[index] === false ? 'outlier' : 'used';
+      reading.state = solution && !solution.used.includes(index) ? 'outlier' : 'used';
       reading.arrival = (this.#window.start + heardAt) / this.#spans.rate;
       if (solution) reading.residual = heardAt * this.#cmPerSample - solution.expected[index]!;
       return reading;
@@ -230,7 +231,7 @@ export class PulseDetector {
 
 /** Whether every microphone that heard the pulse agrees closely. */
 function allAgree(solution: Solution | string): solution is Solution {
-  return typeof solution !== 'string' && solution.outliers === 0 && solution.rangeError <= CLOSE_AGREEMENT;
+  return typeof solution !== 'string' && solution.outliers.length === 0 && solution.rangeError <= CLOSE_AGREEMENT;
 }
 
 /** Four arrivals often fit some position by chance. So four must each be clear, or else more than four must agree closely. */

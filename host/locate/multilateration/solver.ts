@@ -4,7 +4,8 @@ import { depthInside, distance3, type Point } from '../../base/geometry.js';
 import { minBy, sum } from '../../base/numbers.js';
 import { FEWEST_MICROPHONES } from '../../config/limits.js';
 import type { Config } from '../../config/schema.js';
-import type { Core, CoreArray, Kernels, Pointer } from '../../dsp/core.js';
+import type { Core } from '../../dsp/core.js';
+import { heardBy, planSearch, type Ranges, type Search } from '../../dsp/search.js';
 import type { Position } from '../pulse.js';
 import { chooseFit, mayBeEchoes, WORST_SIGMA } from './checks.js';
 import { type EchoFit, type Fit, OUTLIER_COST, type Unsolved } from './fit.js';
@@ -30,42 +31,27 @@ const DETOUR = { shortest: 30, longest: 400, step: 10 };
 /** x, y and the moment of sending. */
 const UNKNOWNS = 3;
 
-/** Each microphone's arrival time times the speed of sound, in cm; undefined where it heard nothing. */
-type Ranges = readonly (number | undefined)[];
-
-export interface Solution extends Position {
-  used: boolean[];
-  /** How many microphones were left out. */
-  outliers: number;
-  /** The residuals' size per degree of freedom, in cm. */
-  rangeError: number;
-  offset: number;
+/** The fit that is believed. */
+export interface Solution extends Fit, Position {
   /** Each microphone's range as the position explains it. */
   expected: number[];
 }
 
 /** From ranges to a position, leaving out outliers. */
 export class Solver {
-  readonly #kernels: Kernels;
   readonly #config: Config;
-  readonly #search: Pointer;
-  readonly #ranges: CoreArray;
-  readonly #result: CoreArray<Float64Array>;
+  readonly #search: Search;
 
   constructor(core: Core, config: Config) {
     const { microphones, beacon, field } = config;
-    const positions = core.floats(3 * microphones.length);
-    positions.values.set(microphones.flatMap(({ x, y, z }) => [x, y, z - beacon.height]));
-    this.#kernels = core.kernels;
     this.#config = config;
     const [low, right, top] = [-SEARCH_MARGIN, field.width + SEARCH_MARGIN, field.length + SEARCH_MARGIN];
-    this.#search = core.kernels.planSearch(positions.pointer, microphones.length, low, low, right, top);
-    this.#ranges = core.floats(microphones.length);
-    this.#result = core.doubles(7);
+    this.#search = planSearch(core, microphones.length, [low, low, right, top]);
+    this.#search.place(microphones.map(({ x, y, z }) => ({ x, y, z: z - beacon.height })));
   }
 
   solve(ranges: Ranges, mostOutliers = Infinity): Solution | Unsolved {
-    const heard = [...ranges.keys()].filter((index) => ranges[index] !== undefined);
+    const heard = heardBy(ranges);
     if (heard.length < FEWEST_MICROPHONES) return 'too-few';
     const chosen = chooseFit(this.#candidates(ranges, heard, mostOutliers));
     if (typeof chosen === 'string') return chosen;
@@ -75,14 +61,7 @@ export class Solver {
     if (!(position.sigma <= WORST_SIGMA))
       return withUncertainty(best, [best]).sigma <= WORST_SIGMA ? 'ambiguous' : 'imprecise';
     if (mayBeEchoes(best, () => this.#fitsWithEchoes(ranges, heard))) return 'echoes';
-    return {
-      used: ranges.map((_, index) => best.used.includes(index)),
-      outliers: best.outliers.length,
-      rangeError: best.rangeError,
-      offset: best.offset,
-      expected: ranges.map((_, index) => this.#expected(best, index)),
-      ...position,
-    };
+    return Object.assign(best, position, { expected: ranges.map((_, index) => this.#expected(best, index)) });
   }
 
   /** Backward elimination: the fit of all microphones, then each left out in turn, and so on from the best while that can win. */
@@ -121,11 +100,7 @@ export class Solver {
 
   /** The least-squares position from the `used` microphones, and its cost. */
   #fit(ranges: Ranges, used: number[], moreUnknowns = 0): Fit {
-    for (const index of used) this.#ranges.values[index] = ranges[index]!;
-    const mask = sum(used.map((index) => 1 << index));
-    this.#kernels.solve(this.#search, this.#ranges.pointer, mask, this.#result.pointer);
-    const [x = 0, y = 0, offset = 0, E = 0, xx = 0, xy = 0, yy = 0] = this.#result.values;
-
+    const { x, y, offset, misfit: E, xx, xy, yy } = this.#search.solve(ranges, used);
     const outliers = ranges.flatMap((range, index) =>
       range === undefined || used.includes(index) ? [] : range - this.#expected({ x, y, offset }, index),
     );

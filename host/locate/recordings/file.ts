@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors.js';
+import type { Report } from '../../base/worker-pool.js';
 import type { Config } from '../../config/schema.js';
 import { openRecording } from '../../formats/open-recording.js';
 import { labelOf } from '../../formats/recording-name.js';
@@ -38,8 +39,6 @@ export interface Takes {
 }
 
 export const NO_TAKES: Takes = { takes: [], warnings: [], milliseconds: 0 };
-
-type Report = (share: number) => void;
 
 /** Locates a recording of one take, on the calling thread. */
 export function locateFile(job: FileJob, report?: Report): Summary {

@@ -64,10 +64,8 @@ export function betterRate(takes: readonly Take[], summaries: readonly Summary[]
   const ours = scoreOf(summaries.slice(0, TAKES_TRIED), config);
   const scoreAt = (rate: number): Score => {
     const settings = { ...config, audio: { ...config.audio, rate } };
-    return scoreOf(
-      takes.slice(0, TAKES_TRIED).map((take) => locateRecording({ ...take, rate }, settings)),
-      config,
-    );
+    const located = takes.slice(0, TAKES_TRIED).map((take) => locateRecording({ ...take, rate }, settings));
+    return scoreOf(located, config);
   };
   return COMMON_RATES.find((rate) => rate !== takes[0]!.rate && isClearlyBetter(scoreAt(rate), ours));
 }

@@ -48,22 +48,14 @@ function plotResponses({ responses, microphones, time }: Pulse): Markup | undefi
         y: base + 0.04 + 0.74 * value,
       }));
       const chosen = arrival === undefined ? undefined : points[Math.round((arrival - start) / step)];
+      const upright = chosen && [base, base + 0.8].map((y) => ({ x: chosen.x, y }));
       const note = residual === undefined ? state : `${state}, residual ${fixed(residual, 1)} cm`;
+      const caption = `microphone ${index + 1}, channel ${channel}: ${note}`;
       return [
         chart.line(points, { stroke: colour(index) }),
-        chosen &&
-          chart.line(
-            [
-              { x: chosen.x, y: base },
-              { x: chosen.x, y: base + 0.8 },
-            ],
-            { stroke: INK, 'stroke-dasharray': '2 2' },
-          ),
+        upright && chart.line(upright, { stroke: INK, 'stroke-dasharray': '2 2' }),
         chosen && chart.dot(chosen, 3.5, { fill: state === 'used' ? INK : 'white', stroke: INK }),
-        chart.text({ x: milliseconds(start), y: base + 1 }, `microphone ${index + 1}, channel ${channel}: ${note}`, {
-          dx: 6,
-          dy: 14,
-        }),
+        chart.text({ x: milliseconds(start), y: base + 1 }, caption, { dx: 6, dy: 14 }),
       ];
     }),
   );

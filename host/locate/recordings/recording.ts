@@ -1,3 +1,4 @@
+import type { Report } from '../../base/worker-pool.js';
 import type { Config } from '../../config/schema.js';
 import type { Take } from '../../formats/sound.js';
 import { excerptOf } from './excerpt.js';
@@ -12,12 +13,7 @@ export type RecordingOptions = Pick<PipelineOptions, 'responses' | 'live'>;
 const RESPONSES_KEPT = 3;
 
 /** Streams a recording through the pipeline, on the calling thread. */
-export function locateRecording(
-  sound: Take,
-  config: Config,
-  options: RecordingOptions = {},
-  report?: (share: number) => void,
-): Summary {
+export function locateRecording(sound: Take, config: Config, options: RecordingOptions = {}, report?: Report): Summary {
   const pipeline = new Pipeline(config, sound, { ...options, scale: sound.scale });
   const pulses: Pulse[] = [];
   const [fixes, refusals]: [Pulse[], Pulse[]] = [[], []];

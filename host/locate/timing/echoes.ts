@@ -29,9 +29,8 @@ export function retime(
       : [];
   const agreeing = [...singles, ...pairs].flatMap((each) => {
     const solution = solveAll(each);
-    return typeof solution !== 'string' && solution.rangeError <= RETIMED_RANGE_ERROR
-      ? { timings: each, solution }
-      : [];
+    if (typeof solution === 'string') return [];
+    return solution.rangeError <= RETIMED_RANGE_ERROR ? { timings: each, solution } : [];
   });
   const [first] = agreeing;
   return first && agreeing.every(({ solution }) => distance(solution, first.solution) < first.solution.sigma)
@@ -41,7 +40,5 @@ export function retime(
 
 /** Whether a microphone was left out while one that was used clearly heard something earlier. The wrong one may then be left out. */
 export function mayRestOnEcho({ outliers, used }: Solution, earlier: PerMicrophone<Edge>): boolean {
-  return (
-    outliers > 0 && earlier.some((onset, index) => used[index] && onset && onset.contrast >= CLEAR_EARLIER_CONTRAST)
-  );
+  return outliers.length > 0 && used.some((index) => (earlier[index]?.contrast ?? 0) >= CLEAR_EARLIER_CONTRAST);
 }
