@@ -1,5 +1,5 @@
 import { createWriteStream, openSync, type WriteStream } from 'node:fs';
-import { fileError } from './errors.js';
+import { fileError, onFile } from './errors.js';
 
 /** A disk that falls this far behind is given up on, before it fills the memory. */
 const MOST_BACKLOG = 64 * 2 ** 20;
@@ -13,11 +13,7 @@ export class AppendFile {
   readonly #onFailure: (error: Error) => void;
 
   constructor(path: string, onFailure: (error: Error) => void = () => undefined) {
-    try {
-      this.#stream = createWriteStream(path, { fd: openSync(path, 'wx') });
-    } catch (error) {
-      throw fileError('write', path, error);
-    }
+    this.#stream = createWriteStream(path, { fd: onFile('write', path, () => openSync(path, 'wx')) });
     this.#path = path;
     this.#onFailure = onFailure;
     this.#stream.on('error', (error) => this.#fail(error));

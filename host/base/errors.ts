@@ -38,6 +38,15 @@ export function fileError(action: 'read' | 'write', path: string, error: unknown
   return new InputError(`Cannot ${action} ${path}: ${FILE_PROBLEMS[codeOf(error) ?? ''] ?? messageOf(error)}`);
 }
 
+/** Does `work` on a file, and words its failure for the user. */
+export function onFile<T>(action: 'read' | 'write', path: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw fileError(action, path, error);
+  }
+}
+
 /** An error as it crosses to another thread or process, which keeps no classes. */
 export interface PackedError {
   input: boolean;

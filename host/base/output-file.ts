@@ -1,16 +1,14 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { codeOf, fileError } from './errors.js';
+import { codeOf, fileError, onFile } from './errors.js';
 
 /** Writes a result that can be made again, such as a figure, and returns its path. */
 export function writeOutput(path: string, content: string | Uint8Array): string {
-  try {
+  onFile('write', path, () => {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, content);
-    return path;
-  } catch (error) {
-    throw fileError('write', path, error);
-  }
+  });
+  return path;
 }
 
 /** Creates the first of `nameOf(1)`, `nameOf(2)`, … that is free, so that no measurement is ever overwritten. */

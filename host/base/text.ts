@@ -1,19 +1,14 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { closest, distance } from 'fastest-levenshtein';
-import { fileError, InputError } from './errors.js';
+import { InputError, onFile } from './errors.js';
 
 export const CLEAR_LINE = '\r\x1b[K';
 
 export function readWholeFile(path: string, mostBytes: number): Buffer {
-  let bytes: Buffer | undefined;
-  try {
-    if (statSync(path).size <= mostBytes) bytes = readFileSync(path);
-  } catch (error) {
-    throw fileError('read', path, error);
-  }
-  if (!bytes) throw new InputError(`${path} is over ${mostBytes / 2 ** 20} MB. Check that it is the file you meant.`);
-  return bytes;
+  const { size } = onFile('read', path, () => statSync(path));
+  if (size <= mostBytes) return onFile('read', path, () => readFileSync(path));
+  throw new InputError(`${path} is over ${mostBytes / 2 ** 20} MB. Check that it is the file you meant.`);
 }
 
 /** Reads a user's text file, in UTF-8 or UTF-16 and with or without a byte-order mark. */

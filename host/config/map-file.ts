@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import * as z from 'zod';
-import { fileError, InputError } from '../base/errors.js';
+import { InputError, onFile } from '../base/errors.js';
 import { distance } from '../base/geometry.js';
 import { parseOrExplain } from './explain.js';
 import { LONGEST_SIDE } from './limits.js';
@@ -43,9 +43,5 @@ export function saveMap(path: string, { walls, obstacles }: KnownMap): void {
   const list = (things: readonly object[]): string =>
     `[${things.map((thing) => `\n    ${JSON.stringify(thing)}`).join(',')}\n  ]`;
   const text = `{\n  "version": ${MAP_VERSION},\n  "walls": ${list(walls)},\n  "obstacles": ${list(obstacles)}\n}\n`;
-  try {
-    writeFileSync(path, text, { flag: 'wx' });
-  } catch (error) {
-    throw fileError('write', path, error);
-  }
+  onFile('write', path, () => writeFileSync(path, text, { flag: 'wx' }));
 }

@@ -14,6 +14,8 @@ const LASTING: readonly RecordType[] = [
   'scene',
 ];
 
+const byTime = bisector(({ t }: RunRecord) => t);
+
 /** Records by type, in order of time. The page uses this too, so it imports nothing of Node. */
 export class History {
   readonly #lists = new Map<RecordType, RunRecord[]>();
@@ -30,12 +32,12 @@ export class History {
   /** Those after `from`, up to and including `to`. */
   of<Type extends RecordType>(type: Type, from = -Infinity, to = Infinity): RecordOf<Type>[] {
     const list = this.#lists.get(type) ?? [];
-    return list.slice(countUpTo(list, from), countUpTo(list, to)) as RecordOf<Type>[];
+    return list.slice(byTime.right(list, from), byTime.right(list, to)) as RecordOf<Type>[];
   }
 
   latest<Type extends RecordType>(type: Type, time = Infinity): RecordOf<Type> | undefined {
     const list = this.#lists.get(type) ?? [];
-    return list[countUpTo(list, time) - 1] as RecordOf<Type> | undefined;
+    return list[byTime.right(list, time) - 1] as RecordOf<Type> | undefined;
   }
 
   all(): RunRecord[] {
@@ -43,12 +45,6 @@ export class History {
   }
 
   forgetBefore(time: number): void {
-    for (const [type, list] of this.#lists) list.splice(0, countUpTo(list, time) - (LASTING.includes(type) ? 1 : 0));
+    for (const [type, list] of this.#lists) list.splice(0, byTime.right(list, time) - (LASTING.includes(type) ? 1 : 0));
   }
-}
-
-const byTime = bisector(({ t }: RunRecord) => t);
-
-function countUpTo(list: readonly RunRecord[], time: number): number {
-  return byTime.right(list, time);
 }

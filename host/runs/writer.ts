@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { StreamFormat } from '../audio/source.js';
 import { WavWriter } from '../formats/wav-writer.js';
 import { AppendFile } from '../base/append-file.js';
-import { fileError } from '../base/errors.js';
+import { fileError, onFile } from '../base/errors.js';
 import { newFolder } from '../base/output-file.js';
 import type { Header, RecordOf, RunRecord } from './records.js';
 
@@ -29,11 +29,7 @@ export class RunWriter {
   constructor(runsFolder: string, header: Header, audio: StreamFormat | undefined, onFailure: (error: Error) => void) {
     [this.#header, this.#onFailure] = [header, onFailure];
     this.folder = createFolder(runsFolder, header.name);
-    try {
-      this.#writeSettings(header.config);
-    } catch (error) {
-      throw fileError('write', runsFolder, error);
-    }
+    onFile('write', runsFolder, () => this.#writeSettings(header.config));
     this.#log = new AppendFile(join(this.folder, LOG_FILE), onFailure);
     this.#log.write(`${JSON.stringify(header)}\n`);
     this.audio = audio && new WavWriter(join(this.folder, AUDIO_FILE), audio, onFailure);
