@@ -32,7 +32,7 @@ function startInThread(script: CompiledScript, { print, onEnd }: RunnerEvents): 
 export class PartThread {
   readonly script: CompiledScript;
   readonly #print: (text: string) => void;
-  #running?: { runner: Runner; loaded: Promise<PartKind[]> };
+  #runner?: Runner;
   #queue: Promise<unknown> = Promise.resolve();
   #closed = false;
 
@@ -41,15 +41,24 @@ export class PartThread {
     this.#print = print;
   }
 
-  /** Resolves to the parts that the file exports. */
+  /** Starts the file, and resolves to the parts that it exports. */
   async load(): Promise<PartKind[]> {
-    return (await this.#ready()).kinds;
+    const start = this.script.python ? startPythonPart : startInThread;
+    const events = { print: this.#print, onEnd: () => this.#runner === runner && this.#end() };
+    const runner: Runner = (this.#runner = await start(this.script, events));
+    try {
+      return await this.#within(LOAD_SECONDS, runner.load());
+    } catch (error) {
+      this.#end();
+      throw error;
+    }
   }
 
   call(kind: PartKind, input: unknown, mostSeconds: number): Promise<Answer> {
     const answer = this.#queue.then(async () => {
-      const { runner } = await this.#ready();
-      return this.#within(mostSeconds, runner.call(kind, input));
+      if (this.#closed) throw new Error('was closed');
+      if (!this.#runner) await this.load();
+      return this.#within(mostSeconds, this.#runner!.call(kind, input));
     });
     this.#queue = answer.catch(() => undefined);
     return answer;
@@ -62,29 +71,9 @@ export class PartThread {
     this.#end();
   }
 
-  async #ready(): Promise<{ runner: Runner; kinds: PartKind[] }> {
-    if (this.#closed) throw new Error('was closed');
-    const { runner, loaded } = (this.#running ??= this.#start());
-    try {
-      return { runner, kinds: await loaded };
-    } catch (error) {
-      this.#end();
-      throw error;
-    }
-  }
-
-  #start(): { runner: Runner; loaded: Promise<PartKind[]> } {
-    const { script } = this;
-    const events = { print: this.#print, onEnd: () => this.#running?.runner === runner && this.#end() };
-    const runner: Runner = script.python
-      ? startPythonPart(script.python, script.path, events)
-      : startInThread(script, events);
-    return { runner, loaded: this.#within(LOAD_SECONDS, runner.load()) };
-  }
-
   #end(): void {
-    this.#running?.runner.end();
-    this.#running = undefined;
+    this.#runner?.end();
+    this.#runner = undefined;
   }
 
   /** By the wall clock, since simulated time stands still for a part. */

@@ -1,7 +1,7 @@
 // A team's Python file in a process of its own. It asks for its next call, and gives the answer to the last one as it does.
 
-import type { ChildProcess } from 'node:child_process';
 import { openChannel } from '../loader/channel.js';
+import type { CompiledScript } from '../loader/compile.js';
 import { startPython } from '../loader/python.js';
 import { type Answer, type Runner, type RunnerEvents, threw } from './runner.js';
 import type { PartKind } from './types.js';
@@ -9,9 +9,10 @@ import type { PartKind } from './types.js';
 /** The first one lists the parts that the file has. */
 type Outcome = Answer | { thrown: string; place: string | null };
 
-export function startPythonPart(python: string, path: string, { print, onEnd }: RunnerEvents): Runner {
-  let child: ChildProcess | undefined;
-  let hasEnded = false;
+/** Python's cache of compiled modules can miss a second save within the same second. */
+const ENV = { PYTHONDONTWRITEBYTECODE: '1', PYTHONUNBUFFERED: '1', PYTHONIOENCODING: 'utf-8' };
+
+export async function startPythonPart(script: CompiledScript, { print, onEnd }: RunnerEvents): Promise<Runner> {
   let sendCall: ((reply: object) => void) | undefined;
   let waiting: { resolve: (answer: Answer) => void; reject: (error: Error) => void } | undefined;
   const nextAnswer = (): Promise<Answer> => new Promise((resolve, reject) => (waiting = { resolve, reject }));
@@ -20,21 +21,17 @@ export function startPythonPart(python: string, path: string, { print, onEnd }: 
     waiting?.reject(error);
   };
 
-  const opening = openChannel(({ args }) => {
+  const channel = await openChannel(({ args }) => {
     const outcome = args[0] as Outcome;
     if ('thrown' in outcome) waiting?.reject(threw(outcome.thrown, outcome.place ?? undefined));
     else waiting?.resolve(outcome);
     return new Promise((resolve) => (sendCall = resolve));
   });
-  void opening.then(({ address }) => {
-    if (hasEnded) return;
-    // Python's cache of compiled modules can miss a second save within the same second.
-    const env = { PYTHONDONTWRITEBYTECODE: '1', PYTHONUNBUFFERED: '1', PYTHONIOENCODING: 'utf-8' };
-    child = startPython(python, ['-m', 'kitt_station.parts', path], { station: address, stdio: 'pipe', env });
-    child.stdin?.end();
-    for (const stream of [child.stdout, child.stderr]) stream?.setEncoding('utf8').on('data', print);
-    child.on('error', die).on('exit', (code, signal) => die(new Error(`exited with code ${code ?? signal}`)));
-  }, die);
+  const args = ['-m', 'kitt_station.parts', script.path];
+  const child = startPython(script.python!, args, { station: channel.address, stdio: 'pipe', env: ENV });
+  child.stdin?.end();
+  for (const stream of [child.stdout, child.stderr]) stream?.setEncoding('utf8').on('data', print);
+  child.on('error', die).on('exit', (code, signal) => die(new Error(`exited with code ${code ?? signal}`)));
   return {
     load: async () => (await nextAnswer()).result as PartKind[],
     call(kind, input) {
@@ -42,9 +39,8 @@ export function startPythonPart(python: string, path: string, { print, onEnd }: 
       return nextAnswer();
     },
     end() {
-      hasEnded = true;
-      child?.kill('SIGKILL');
-      void opening.then((channel) => channel.close(), die);
+      child.kill('SIGKILL');
+      channel.close();
     },
   };
 }

@@ -23,7 +23,7 @@ import type { Path } from '../model/path.js';
 import { OwnController } from '../parts/own-controller.js';
 import { withOwnLocalizer } from '../parts/own-localizer.js';
 import { OwnParts } from '../parts/own-parts.js';
-import { OwnPlanner } from '../parts/own-planner.js';
+import { ownPlanner } from '../parts/own-planner.js';
 import { Router } from '../planning/router.js';
 import { Hearing } from './hearing.js';
 import { Perception } from './perception.js';
@@ -213,7 +213,7 @@ export class Station extends Emitter<StationEvents> {
     const [planner, controller] = [this.parts.get('planner'), this.parts.get('controller')];
     return {
       ...navigation,
-      planner: planner ? new OwnPlanner(planner, map, tuning, clock) : navigation.planner,
+      planner: planner ? ownPlanner(planner, map, tuning, clock) : navigation.planner,
       controller: controller ? new OwnController(controller, clock, tuning) : navigation.controller,
     };
   }
