@@ -90,7 +90,7 @@ export async function connect(
     ? await rig.clock.hold(serveLive(telemetry, scripts, { silent: fast }))
     : undefined;
   const speaker = fast || process.env.KITT_SILENT ? undefined : soundSignals(station);
-  const stopReloading = reloadOnSave(station.parts, scripts, (text) => station.emit('notice', text));
+  const stopReloading = reloadOnSave(station.parts, scripts, station.notify);
   const close = async (): Promise<void> => {
     stopReloading();
     await station.close();

@@ -43,8 +43,7 @@ export function soundSignals(station: Station): Speaker {
     [process.stdout, process.stderr].find(({ isTTY }) => isTTY)?.write(BELL);
     if (hasWarned) return;
     hasWarned = true;
-    station.emit(
-      'notice',
+    station.notify(
       `Warning: the signal's chime cannot be played: ${reason}. The terminal's bell rings instead, and the dashboard can play the chime.`,
     );
   });

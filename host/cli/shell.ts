@@ -13,7 +13,7 @@ export async function openShell(args: StationFlags & { dashboard: boolean }): Pr
   const connection = await connectByFlags(args, scripts);
   const { station } = connection;
   scripts.on('saved', ({ path, problem }) => {
-    if (!station.parts.uses(path)) station.emit('notice', problem ?? `Reloaded ${shortPath(path)}.`);
+    if (!station.parts.uses(path)) station.notify(problem ?? `Reloaded ${shortPath(path)}.`);
   });
   try {
     if (process.stdin.isTTY) {

@@ -179,7 +179,7 @@ export class Session {
     if (!this.#fastClock) return;
     this.#fastClock.pace(true);
     [this.#fastClock, this.leftFastTime] = [undefined, true];
-    this.#station.emit('notice', `The program has started ${cause}, so from here on it runs in real time.`);
+    this.#station.notify(`The program has started ${cause}, so from here on it runs in real time.`);
   }
 
   /** `isLive` is false for a recording that was asked for as a whole, and may be fetched at any time. */

@@ -1,6 +1,6 @@
 import { basename, extname } from 'node:path';
 import { gapBlock } from '../audio/source.js';
-import { type Cancel, every } from '../base/clock.js';
+import type { Cancel } from '../base/clock.js';
 import { NEUTRAL } from '../base/controls.js';
 import { messageOf } from '../base/errors.js';
 import { round } from '../base/numbers.js';
@@ -31,10 +31,7 @@ export class Logbook {
     this.#options = options;
     telemetry.on('record', (record) => this.#take(record));
     station.on('script', (path) => station.scriptsRunning === 1 && this.#begin(basename(path, extname(path)), 0));
-    station.on(
-      'close',
-      every(station.clock, 1, () => this.#tick()),
-    );
+    station.repeat(1, () => this.#tick());
   }
 
   async close(): Promise<void> {
@@ -59,21 +56,16 @@ export class Logbook {
 
   #begin(name: string, leadIn: number): void {
     const { station } = this.#telemetry;
-    const { source } = station.rig;
+    const format = this.#options.audio ? station.rig.source?.format : undefined;
     const header = this.#telemetry.header(name);
     this.#end();
     this.#open = {};
     this.#lastDriven = header.t;
     // Later, so that a failure cannot re-enter the event that is being logged.
     const warn = (error: unknown): void =>
-      queueMicrotask(() => station.emit('notice', `Warning: the run log is incomplete. ${messageOf(error)}`));
+      queueMicrotask(() => station.notify(`Warning: the run log is incomplete. ${messageOf(error)}`));
     try {
-      const writer = new RunWriter(
-        this.#options.folder,
-        header,
-        this.#options.audio ? source?.format : undefined,
-        warn,
-      );
+      const writer = new RunWriter(this.#options.folder, header, format, warn);
       this.#recent.forgetBefore(header.t - leadIn);
       // An earlier run's aims are not this one's.
       const isCurrent = ({ type, t }: RunRecord): boolean =>
@@ -117,6 +109,6 @@ export class Logbook {
     writer.write({ type: 'end', t: round(station.clock.now(), 4) });
     const closing = writer.close().finally(() => this.#closing.delete(closing));
     this.#closing.add(closing);
-    queueMicrotask(() => station.emit('notice', `Logged in ${writer.folder}`));
+    queueMicrotask(() => station.notify(`Logged in ${writer.folder}`));
   }
 }

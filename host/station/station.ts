@@ -6,13 +6,11 @@ import { Emitter } from '../base/events.js';
 import type { Point } from '../base/geometry.js';
 import { Car } from '../car/car.js';
 import { liveBeacon } from '../car/protocol.js';
-import type { Side } from '../car/sensors.js';
 import type { Config } from '../config/schema.js';
 import type { Tuning } from '../config/tuning.js';
 import { Loop } from '../control/loop.js';
 import { PathFollower } from '../control/path-follower.js';
 import { type Profile, PROFILES } from '../control/profiles.js';
-import type { DriveState } from '../control/state.js';
 import type { Tracker } from '../estimation/tracker.js';
 import type { Pulse } from '../locate/pulse.js';
 import type { Listener } from '../locate/streaming/listener.js';
@@ -25,6 +23,7 @@ import { withOwnLocalizer } from '../parts/own-localizer.js';
 import { OwnParts } from '../parts/own-parts.js';
 import { ownPlanner } from '../parts/own-planner.js';
 import { Router } from '../planning/router.js';
+import { Cautions } from './cautions.js';
 import { Hearing } from './hearing.js';
 import { Perception } from './perception.js';
 import type { Rig } from './rig.js';
@@ -89,14 +88,14 @@ export class Station extends Emitter<StationEvents> {
   /** Whether goto() races unless it is told not to. */
   races = false;
   scriptsRunning = 0;
+  readonly notify = (text: string): void => this.emit('notice', text);
 
   readonly #car?: Car;
   readonly #chassis?: Chassis;
   readonly #manual?: ManualDriving;
   readonly #hearing?: Hearing;
+  readonly #cautions = new Cautions(this.notify);
   #epoch = new AbortController();
-  #raceDoubt?: string;
-  #deadSensors: Side[] = [];
   #closed?: Promise<void>;
 
   constructor(config: Config, rig: Rig) {
@@ -115,31 +114,27 @@ export class Station extends Emitter<StationEvents> {
     });
     this.#hearing = source && new Hearing(config, { ...rig, source, openStream }, car);
     this.perception = new Perception(config, clock, car, () => this.hearing);
-    const notify = (text: string): void => this.emit('notice', text);
     this.#chassis = car && chassisOf(car, clock, this.perception);
-    this.#chassis?.loop.on('state', (state) => this.#announceDeadSensors(state));
-    this.#manual = this.#chassis && new ManualDriving(this.#chassis, this.byHand(PROFILES.manual), notify);
-    this.wheel = new Wheel(car, this.#manual, notify);
-    this.on(
-      'close',
-      every(clock, TICK, () => {
-        this.perception.catchUp();
-        this.#hearing?.avoidInterference(clock.now(), this.wheel.isNavigating);
-      }),
-    );
+    this.#chassis?.loop.on('state', (state) => this.#cautions.reviewSensors(state));
+    this.#manual = this.#chassis && new ManualDriving(this.#chassis, this.byHand(PROFILES.manual), this.notify);
+    this.wheel = new Wheel(car, this.#manual, this.notify);
+    this.repeat(TICK, () => {
+      this.perception.catchUp();
+      this.#hearing?.avoidInterference(clock.now(), this.wheel.isNavigating);
+    });
 
     this.parts.on('output', (text) => this.emit('output', { stream: 'stdout', text }));
-    car?.on('notice', (text) => this.emit('notice', text));
-    car?.on('interrupted', (reason) => this.wheel.interrupt(reason) || this.emit('notice', reason));
+    car?.on('notice', this.notify);
+    car?.on('interrupted', (reason) => this.wheel.interrupt(reason) || this.notify(reason));
     this.#hearing?.listener.on('pulse', (pulse) => {
       car?.reportSilence();
       this.perception.addPulse(pulse);
       this.emit('pulse', pulse);
     });
-    this.#hearing?.on('notice', (text) => this.emit('notice', text));
+    this.#hearing?.on('notice', this.notify);
     source?.on('crash', (cause) => {
       this.halt(new JobError('The audio library crashed, so the car was stopped.'));
-      this.emit('notice', `The audio library crashed (${cause}); reopening ${source.name}.`);
+      this.notify(`The audio library crashed (${cause}); reopening ${source.name}.`);
     });
   }
 
@@ -187,23 +182,14 @@ export class Station extends Emitter<StationEvents> {
   /** With the station's own planner and controller. */
   get navigation(): Navigation {
     const { chassis, map, tuning, clock } = this;
+    const mayRace = (): boolean => this.#cautions.mayRace(this.perception.raceDoubt);
     return {
       ...chassis,
       tuning,
-      planner: new Router(
-        map,
-        tuning,
-        clock,
-        (slices) => this.emit('search', slices),
-        () => this.#mayRace(),
-      ),
-      controller: new PathFollower(
-        tuning,
-        () => this.#mayRace(),
-        (milliseconds) => this.emit('control', milliseconds),
-      ),
+      planner: new Router(map, tuning, clock, (slices) => this.emit('search', slices), mayRace),
+      controller: new PathFollower(tuning, mayRace, (milliseconds) => this.emit('control', milliseconds)),
       onPlan: (path) => this.emit('plan', path),
-      onCareful: (reason) => this.#announceCareful(reason),
+      onCareful: (reason) => this.#cautions.announceCareful(reason),
     };
   }
 
@@ -218,26 +204,9 @@ export class Station extends Emitter<StationEvents> {
     };
   }
 
-  #announceDeadSensors({ sensors }: DriveState): void {
-    const dead = sensors.filter(({ isDead }) => isDead).map(({ side }) => side);
-    for (const side of dead.filter((each) => !this.#deadSensors.includes(each)))
-      this.emit(
-        'notice',
-        `The ${side} distance sensor gives only zeros or one stuck value, so it would miss an obstacle.`,
-      );
-    this.#deadSensors = dead;
-  }
-
-  /** Each new reason not to is announced once. */
-  #mayRace(): boolean {
-    const doubt = this.perception.raceDoubt;
-    if (doubt && doubt !== this.#raceDoubt) this.#announceCareful(doubt);
-    this.#raceDoubt = doubt;
-    return !doubt;
-  }
-
-  #announceCareful(reason: string): void {
-    this.emit('notice', `Driving carefully instead of racing: ${reason}.`);
+  /** Calls `action` every so many seconds, until the station closes. */
+  repeat(seconds: number, action: () => void): void {
+    this.on('close', every(this.clock, seconds, action));
   }
 
   /** Aborts at the next `halt`. */

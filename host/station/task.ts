@@ -67,13 +67,8 @@ export function prepareTask(station: Station, { example, challenge }: ScriptInfo
     parseOrExplain(taskSchema, value, (problem) => new InputError(`${owner}: ${problem}`));
   const given = parse(args, "The script's arguments");
   const useExample = rig.staging && example !== undefined && !given.start && !given.target && !given.via;
-  const {
-    obstacles,
-    walls,
-    otherCar,
-    map: sketch,
-    ...task
-  } = useExample ? { ...parse(example, "The script's example"), ...given } : given;
+  const chosen = useExample ? { ...parse(example, "The script's example"), ...given } : given;
+  const { obstacles, walls, otherCar, map: sketch, ...task } = chosen;
 
   const start = task.start && {
     ...task.start,
@@ -83,12 +78,13 @@ export function prepareTask(station: Station, { example, challenge }: ScriptInfo
   // The course's rules want the sound, and a car that stops without it.
   if (station.perception.onMap && (CHALLENGES.some((name) => name === challenge) || map.isBlank)) {
     station.perception.onMap = undefined;
-    station.emit('notice', 'The pose comes from the beacon again.');
+    station.notify('The pose comes from the beacon again.');
   }
-  if (rig.staging && (start || obstacles || walls || otherCar || sketch)) {
+  const hasScene = obstacles || walls || otherCar || sketch;
+  if (rig.staging && (start || hasScene)) {
     map.clear();
     const posed = ({ x, y, heading = 0 }: Spot): Required<Spot> => ({ x, y, heading: radians(heading) });
-    if (obstacles || walls || otherCar || sketch || useExample)
+    if (hasScene || useExample)
       rig.staging.stage({
         obstacles: [...map.known.obstacles, ...(obstacles ?? [])],
         walls: [...map.known.walls, ...(walls ?? [])],

@@ -1,4 +1,3 @@
-import { every } from '../base/clock.js';
 import { formatCode } from '../base/code.js';
 import { Emitter } from '../base/events.js';
 import { degrees, type Point } from '../base/geometry.js';
@@ -50,10 +49,7 @@ export class Telemetry extends Emitter<{ record: RunRecord }> {
     station.on('mark', (place) => this.#record('mark', brief(place)));
     station.on('pitfall', (text) => this.#record('pitfall', { text }));
     if (station.rig.link) this.#listenTo(station.chassis);
-    station.on(
-      'close',
-      every(station.clock, SAMPLE_PERIOD, () => this.#sample()),
-    );
+    station.repeat(SAMPLE_PERIOD, () => this.#sample());
   }
 
   header(name: string): Header {

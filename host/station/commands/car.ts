@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { formatCode } from '../../base/code.js';
-import { integerIn, numberIn, refuseArgument } from '../../base/arguments.js';
+import { numberIn, refuseArgument } from '../../base/arguments.js';
 import { NEUTRAL } from '../../base/controls.js';
 import { type BeaconSettings, encodeMotor } from '../../car/protocol.js';
 import type { Range } from '../../car/ranges.js';
@@ -9,7 +9,7 @@ import type { Status } from '../../car/replies.js';
 import { codeSchema } from '../../config/schema.js';
 import { Superseded } from '../wheel.js';
 import { command, parseArgument } from './command.js';
-import { describeRoundTrips, ping } from './ping.js';
+import { ping } from './ping.js';
 import { driveByKeyboard } from './wasd.js';
 
 /** Longer than any run on the field; a larger number is most likely in milliseconds. */
@@ -96,11 +96,8 @@ export const carCommands = {
       const { car } = station;
       if (!['boolean', 'object', 'undefined'].includes(typeof change))
         throw refuseArgument("beacon()'s argument", 'true, false or settings in { }', change);
-      const { on, ...settings } = parseArgument(
-        'beacon',
-        beaconChanges,
-        typeof change === 'object' ? change : { on: change },
-      );
+      const given = typeof change === 'object' ? change : { on: change };
+      const { on, ...settings } = parseArgument('beacon', beaconChanges, given);
       if (Object.keys(settings).length > 0) await car.configureBeacon(settings);
       if (on !== undefined) {
         car.switchBeacon(on);
@@ -125,13 +122,11 @@ export const carCommands = {
     async run({ station: { car, clock } }, seconds?: number): Promise<Readings> {
       if (seconds !== undefined) numberIn('seconds', seconds, 0, Infinity);
       await car.ask('distances');
-      const [left, right] = [car.ranges.latest.left, car.ranges.latest.right].map((range) =>
-        range && range.distance < Infinity && clock.now() - range.time < READING_LIFE ? range.distance : null,
-      );
-      const readings = { left: left ?? null, right: right ?? null };
-      return seconds === undefined
-        ? readings
-        : { ...readings, history: car.ranges.history.filter(({ time }) => time >= clock.now() - seconds) };
+      const fresh = (range?: Range): number | null =>
+        range && range.distance < Infinity && clock.now() - range.time < READING_LIFE ? range.distance : null;
+      const readings = { left: fresh(car.ranges.latest.left), right: fresh(car.ranges.latest.right) };
+      if (seconds === undefined) return readings;
+      return { ...readings, history: car.ranges.history.filter(({ time }) => time >= clock.now() - seconds) };
     },
     show: (readings) =>
       [
@@ -153,12 +148,7 @@ export const carCommands = {
     run: ({ station }) => station.car.ask('version'),
     show: (text) => text,
   }),
-  ping: command({
-    usage: 'ping(n?)',
-    summary: 'Times n round trips to the car (20 by default), in milliseconds.',
-    run: ({ station, signal }, count: number = 20) => ping(station.car, integerIn('n', count, 1, 10_000), signal),
-    show: describeRoundTrips,
-  }),
+  ping,
   wasd: command({
     usage: 'wasd()',
     drives: true,

@@ -74,7 +74,7 @@ const scriptCommands = {
   }),
 };
 
-const GROUPS: Record<string, Record<string, Help>> = {
+const GROUPS = {
   Car: carCommands,
   Sound: { ...soundCommands, ...soundLabCommands },
   Driving: { ...drivingCommands, ...sensorCommands },
@@ -82,15 +82,7 @@ const GROUPS: Record<string, Record<string, Help>> = {
   Scripts: scriptCommands,
   Arrays: TOOLBOX_HELP,
 };
-export const COMMANDS = {
-  ...carCommands,
-  ...soundCommands,
-  ...soundLabCommands,
-  ...drivingCommands,
-  ...sensorCommands,
-  ...setupCommands,
-  ...scriptCommands,
-};
+export const COMMANDS = { ...GROUPS.Car, ...GROUPS.Sound, ...GROUPS.Driving, ...GROUPS['Set-up'], ...GROUPS.Scripts };
 
 /** All that can be called at the prompt. */
 export const HELP: Record<string, Help> = { ...COMMANDS, ...TOOLBOX_HELP };

@@ -16,10 +16,8 @@ export const partCommands = {
       if (file !== undefined && wheel.isNavigating) wheel.release();
       if (file === null) parts.clear();
       else if (file !== undefined) await clock.hold(useParts(parts, scripts, [file]));
-      return Object.fromEntries(PART_KINDS.map((kind) => [kind, parts.get(kind)?.file ?? null])) as Record<
-        PartKind,
-        string | null
-      >;
+      const fileOf = (kind: PartKind): string | null => parts.get(kind)?.file ?? null;
+      return { localizer: fileOf('localizer'), planner: fileOf('planner'), controller: fileOf('controller') };
     },
     show: (files) => PART_KINDS.map((kind) => `${kind}: ${files[kind] ?? "the station's own"}`).join('\n'),
   }),

@@ -16,18 +16,13 @@ import { wallDrive } from '../../missions/wall-drive.js';
 import { command, parseArgument } from './command.js';
 
 const saveOption = z.strictObject({ save: z.string().min(1).optional() });
-
-const locateByOptions = z.strictObject({ forget: z.boolean().optional() });
+const forgetOption = z.strictObject({ forget: z.boolean().optional() });
+const obstaclesOptions = saveOption.extend(forgetOption.shape);
 
 function describeObstacles(obstacles: Obstacle[]): string {
-  return (
-    obstacles
-      .map(
-        (each) =>
-          `${each.kind} at ${formatPoint(each)}, radius ${Math.round(each.radius)} cm${each.doubtful ? ', only glimpsed' : ''}`,
-      )
-      .join('\n') || 'none'
-  );
+  const describe = (each: Obstacle): string =>
+    `${each.kind} at ${formatPoint(each)}, radius ${Math.round(each.radius)} cm${each.doubtful ? ', only glimpsed' : ''}`;
+  return obstacles.map(describe).join('\n') || 'none';
 }
 
 export const sensorCommands = {
@@ -91,9 +86,9 @@ export const sensorCommands = {
     summary: "Takes the pose from the 'beacon', as at the start, or from the 'map' and the distance sensors alone.",
     details:
       'The map is that of --map. The pose known so far is kept, unless { forget: true }; without one, call place() or scan().',
-    run({ station }, source: 'beacon' | 'map', options: { forget?: boolean } = {}): void {
+    run({ station }, source: 'beacon' | 'map', options: z.input<typeof forgetOption> = {}): void {
       const { tracker, map, clock } = station;
-      const { forget } = parseArgument('locateBy', locateByOptions, options);
+      const { forget } = parseArgument('locateBy', forgetOption, options);
       if (source !== 'beacon' && source !== 'map') throw refuseArgument('source', "'beacon' or 'map'", source);
       if (source === 'map' && map.isBlank)
         throw new InputError(
@@ -109,12 +104,8 @@ export const sensorCommands = {
     usage: 'obstacles(options?)',
     summary:
       "Lists the obstacles and cars that are remembered. { save: 'room.json' } keeps them; { forget: true } clears them.",
-    run({ station: { map } }, options: z.input<typeof saveOption> & { forget?: boolean } = {}) {
-      const { save, forget } = parseArgument(
-        'obstacles',
-        saveOption.extend({ forget: z.boolean().optional() }),
-        options,
-      );
+    run({ station: { map } }, options: z.input<typeof obstaclesOptions> = {}) {
+      const { save, forget } = parseArgument('obstacles', obstaclesOptions, options);
       if (save !== undefined) saveMap(save, map.toKnown());
       if (forget) map.clear();
       return map.obstacles();

@@ -72,10 +72,8 @@ export const setupCommands = {
     async run({ station, signal }) {
       const { config, clock, rig } = station;
       const car = rig.link ? station.car : 'Start kitt with --port PATH.';
-      const checks = await check(
-        { config, clock, car, listener: rig.source ? station.listener : 'Start kitt with --audio NAME.' },
-        signal,
-      );
+      const listener = rig.source ? station.listener : 'Start kitt with --audio NAME.';
+      const checks = await check({ config, clock, car, listener }, signal);
       return { ok: checks.every(({ ok }) => ok), checks };
     },
     show: ({ checks }) => describeFindings(checks),
@@ -83,17 +81,11 @@ export const setupCommands = {
   spectrum: command({
     usage: 'spectrum(seconds?)',
     summary: "Shows each channel's spectrum and strongest frequency, over 1 s by default.",
-    async run({ station, signal }, seconds: number = 1) {
-      const spectra = await measureSpectra(
-        station.config,
-        station.listener,
-        station.clock,
-        numberIn('seconds', seconds, 0.2, 10),
-        signal,
-      );
+    async run({ station: { config, listener, clock }, signal }, seconds: number = 1) {
+      const spectra = await measureSpectra(config, listener, clock, numberIn('seconds', seconds, 0.2, 10), signal);
       if (spectra.length > 0) return spectra;
       throw new JobError(
-        `No sound arrives from ${station.listener.source.name}. Check its cable, or the program that feeds it.`,
+        `No sound arrives from ${listener.source.name}. Check its cable, or the program that feeds it.`,
       );
     },
     show: describeSpectra,

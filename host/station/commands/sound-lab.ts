@@ -26,7 +26,7 @@ async function withPool<Pool extends { close(): unknown }, Result extends { warn
   work: (pool: Pool) => Promise<Result>,
 ): Promise<Result> {
   const result = await station.clock.hold(work(pool).finally(() => pool.close()));
-  for (const warning of result.warnings) station.emit('notice', `Warning: ${warning}`);
+  for (const warning of result.warnings) station.notify(`Warning: ${warning}`);
   return result;
 }
 

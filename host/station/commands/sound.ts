@@ -66,14 +66,8 @@ export const soundCommands = {
     async run({ station, signal }) {
       const fix = await freshFix(station, signal);
       const { x, y, sigma, time, microphones } = fix;
-      return {
-        x,
-        y,
-        sigma,
-        age: station.clock.now() - time,
-        warnings: microphoneWarnings([fix], station.config),
-        microphones,
-      };
+      const warnings = microphoneWarnings([fix], station.config);
+      return { x, y, sigma, age: station.clock.now() - time, warnings, microphones };
     },
     show: ({ x, y, sigma, age, microphones }) => {
       const unused = microphones.filter(({ state }) => state !== 'used').map(({ channel }) => channel);
@@ -97,28 +91,20 @@ export const soundCommands = {
       const { clock, listener } = station;
       numberIn('seconds', seconds, 0.1, LONGEST_RECORDING);
       await freshFix(station, signal);
-      const pulses: Pulse[] = [];
-      const [ages, arrivals]: [number[], number[]] = [[], [clock.now()]];
-      const unsubscribe = listener.on('pulse', (pulse) => {
-        pulses.push(pulse);
-        if (!pulse.ok) return;
-        ages.push(clock.now() - pulse.time);
-        arrivals.push(clock.now());
-      });
+      const start = clock.now();
+      const heard: { pulse: Pulse; at: number }[] = [];
+      const unsubscribe = listener.on('pulse', (pulse) => heard.push({ pulse, at: clock.now() }));
       await sleep(clock, seconds, signal).finally(unsubscribe);
+      const fixes = heard.filter(({ pulse }) => pulse.ok);
+      const ages = fixes.map(({ pulse, at }) => at - pulse.time);
       if (ages.length === 0) throw station.hearing.noFix(clock.now());
+      const arrivals = [start, ...fixes.map(({ at }) => at)];
       const gaps = arrivals.map((time, index) => (arrivals[index + 1] ?? clock.now()) - time);
       const longestGap = Math.max(...gaps);
-      const rate = ages.length / Math.max(arrivals.at(-1)! - arrivals[0]!, seconds - longestGap);
+      const rate = ages.length / Math.max(arrivals.at(-1)! - start, seconds - longestGap);
       const age = { median: quantile(ages, 0.5), max: quantile(ages, 1) };
-      return {
-        fixes: ages.length,
-        refused: pulses.length - ages.length,
-        rate,
-        age,
-        longestGap,
-        droppedBlocks: listener.dropped,
-      };
+      const refused = heard.length - fixes.length;
+      return { fixes: fixes.length, refused, rate, age, longestGap, droppedBlocks: listener.dropped };
     },
     show: ({ rate, age, longestGap, refused }) => {
       const [median, max, gap] = [age.median, age.max, longestGap].map((seconds) => Math.round(1000 * seconds));

@@ -25,6 +25,7 @@ export const sweepSchema = z.strictObject({
   saved: z.boolean().default(false),
 });
 type Plan = z.output<typeof sweepSchema>;
+type Recording = Timing & { file: string };
 
 const USUAL_CARRIERS = [6000, 10_000, 15_000];
 /** The echoes of the last setting die away in this many seconds. */
@@ -49,18 +50,11 @@ function combine({ carriers, bitRates, periods }: Plan, present: number): Timing
 }
 
 /** Records the standing car at each setting, and then gives its beacon back as it was, also after Ctrl-C. */
-export async function recordSweep(
-  context: Context,
-  folder: string,
-  plan: Plan,
-): Promise<(Timing & { file: string })[]> {
+export async function recordSweep(context: Context, folder: string, plan: Plan): Promise<Recording[]> {
   const { station, signal } = context;
-  const { car, hearing, clock } = station;
-  const say = (text: string): void => station.emit('notice', text);
-  if (hearing.listener.source.recorded)
-    throw new InputError(
-      `A sweep needs live sound, but ${hearing.listener.source.name} is a recording. Name the sound card.`,
-    );
+  const { car, hearing, clock, notify: say } = station;
+  const { name, recorded } = hearing.listener.source;
+  if (recorded) throw new InputError(`A sweep needs live sound, but ${name} is a recording. Name the sound card.`);
   const before = { wanted: car.wantedBeacon, real: car.beacon, on: car.beaconOn };
   const steps = combine(plan, car.beacon.carrier).map((timing) => ({ timing, file: join(folder, fileNameOf(timing)) }));
   for (const { timing, file } of steps) {
@@ -73,7 +67,7 @@ export async function recordSweep(
     throw fileError('write', folder, error);
   }
 
-  const recordings: (Timing & { file: string })[] = [];
+  const recordings: Recording[] = [];
   const refused = new Set<number>();
   let { patience } = plan;
   hearing.keepsPeriod = true;
@@ -127,8 +121,7 @@ async function awaitReset({ station, signal }: Context, patience: number): Promi
   const { car, clock } = station;
   const [kept, wanted, end] = [car.beacon, car.wantedBeacon.carrier, clock.now() + patience];
   if (patience > 0)
-    station.emit(
-      'notice',
+    station.notify(
       `To get ${wanted} Hz, switch the car off and on without moving it. The sweep waits ${patience} s for that.`,
     );
   while (clock.now() < end && car.beacon.carrier !== wanted) {
