@@ -3,7 +3,7 @@ import { loadConfig } from '../config/load.js';
 import { loadMap } from '../config/map-file.js';
 import type { Config } from '../config/schema.js';
 import { serveLive } from '../dashboard/backends.js';
-import type { ScriptLibrary } from '../loader/library.js';
+import { ScriptLibrary } from '../loader/library.js';
 import { reloadOnSave, useParts } from '../parts/use-parts.js';
 import type { World } from '../sim/world.js';
 import { Logbook } from '../station/logbook.js';
@@ -21,6 +21,8 @@ export interface ConnectOptions {
   map?: string;
   /** False ignores the distance sensors, and takes the field to be empty. */
   sensors?: boolean;
+  /** The folder in which `run()` looks. */
+  scripts?: string;
   /** Files with a team's own parts. */
   use?: string | string[];
   /** The interpreter for parts that are written in Python. */
@@ -37,6 +39,7 @@ export interface ConnectOptions {
 
 export interface Connection {
   station: Station;
+  scripts: ScriptLibrary;
   /** The simulator's truth, for reporting only. */
   world?: World;
   logbook?: Logbook;
@@ -50,12 +53,12 @@ export function isSimulated({ port, audio }: Pick<ConnectOptions, 'port' | 'audi
 }
 
 /** Builds a station and starts it. `listen` gets it first, so that no notice of the start is missed.
- * With `forProgram`, a team's program is to drive: on the simulator the station only listens, and on a real car it guards. */
+ * With `forProgram`, a team's program is to drive: on the simulator the station only listens, and on a real car it guards.
+ * The `scripts` close with the connection. */
 export async function connect(
   options: ConnectOptions,
-  scripts: ScriptLibrary,
   listen: (station: Station) => void,
-  { forProgram = false } = {},
+  { forProgram = false, scripts = new ScriptLibrary(options.scripts, options) } = {},
 ): Promise<Connection> {
   const { seed = 1, fast, car, runsDir } = options;
   if ((fast || car) && !isSimulated(options))
@@ -94,7 +97,7 @@ export async function connect(
   const close = async (): Promise<void> => {
     stopReloading();
     await station.close();
-    await Promise.all([dashboard?.close(), speaker?.close()]);
+    await Promise.all([dashboard?.close(), speaker?.close(), scripts.close()]);
     await logbook?.close();
   };
   try {
@@ -105,5 +108,5 @@ export async function connect(
     await close();
     throw error;
   }
-  return { station, world, logbook, dashboard: dashboard?.address, close };
+  return { station, scripts, world, logbook, dashboard: dashboard?.address, close };
 }

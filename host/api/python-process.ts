@@ -5,9 +5,9 @@ import * as z from 'zod';
 import { InputError, JobError, packError } from '../base/errors.js';
 import { parseOrExplain } from '../config/explain.js';
 import { openChannel, type Request } from '../loader/channel.js';
-import { ScriptLibrary } from '../loader/library.js';
 import { ArrayLocator, configFrom } from '../python/array-locator.js';
 import { Session } from '../python/session.js';
+import type { Station } from '../station/station.js';
 import { connect, type Connection } from './connect.js';
 
 const [text, flag] = [z.string(), z.boolean()];
@@ -26,22 +26,18 @@ const locator = new ArrayLocator();
 const printed: { stream: 'stdout' | 'stderr'; text: string }[] = [];
 let open: { connection: Connection; session: Session } | undefined;
 
+function keepPrinted(station: Station): void {
+  const warn = (message: string): number => printed.push({ stream: 'stderr', text: `${message}\n` });
+  station.on('output', (output) => printed.push(output));
+  station.on('signal', (message) => printed.push({ stream: 'stdout', text: `${message}\n` }));
+  station.on('notice', warn);
+  station.on('pitfall', warn);
+}
+
 async function openSession(given: unknown, forProgram: boolean): Promise<void> {
   const options = parseOrExplain(optionsSchema, given, (problem) => new InputError(`The options: ${problem}`));
-  const scripts = new ScriptLibrary(options.scripts, options);
-  const connection = await connect(
-    { ...options, config: configFrom(options.config) },
-    scripts,
-    (station) => {
-      const warn = (message: string): number => printed.push({ stream: 'stderr', text: `${message}\n` });
-      station.on('output', (output) => printed.push(output));
-      station.on('signal', (message) => printed.push({ stream: 'stdout', text: `${message}\n` }));
-      station.on('notice', warn);
-      station.on('pitfall', warn);
-    },
-    { forProgram },
-  );
-  open = { connection, session: new Session(connection.station, { ...connection, scripts, fast: options.fast }) };
+  const connection = await connect({ ...options, config: configFrom(options.config) }, keepPrinted, { forProgram });
+  open = { connection, session: new Session(connection.station, { ...connection, fast: options.fast }) };
 }
 
 async function answer(request: Request, signal: AbortSignal): Promise<object> {

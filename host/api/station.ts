@@ -1,5 +1,4 @@
 import { JobError } from '../base/errors.js';
-import { ScriptLibrary } from '../loader/library.js';
 import type { Pulse } from '../locate/pulse.js';
 import { bindCommands, type Kitt as Commands } from '../station/commands/index.js';
 import { TOOLBOX, type Toolbox } from '../toolbox/index.js';
@@ -7,8 +6,6 @@ import { connect, type ConnectOptions } from './connect.js';
 import { printOutput } from './terminal.js';
 
 export interface StationOptions extends ConnectOptions {
-  /** The folder in which `run()` looks. */
-  scripts?: string;
   onPulse?: (pulse: Pulse) => void;
   /** Gets the warnings that would otherwise go to stderr. */
   onNotice?: (text: string) => void;
@@ -29,16 +26,12 @@ export interface Station extends Kitt {
 
 export async function openStation(options: StationOptions = {}): Promise<Station> {
   const { onPulse, onNotice = (text) => process.stderr.write(`${text}\n`) } = options;
-  const scripts = new ScriptLibrary(options.scripts, options);
-  const connection = await connect(options, scripts, (station) => {
+  const connection = await connect(options, (station) => {
     station.on('notice', onNotice);
     printOutput(station);
     if (onPulse) station.on('pulse', onPulse);
-  }).catch(async (error: unknown) => {
-    await scripts.close();
-    throw error;
   });
-  const { station, world, dashboard } = connection;
+  const { station, scripts, world, dashboard } = connection;
   let closed = false;
   const commands = bindCommands({
     station,
@@ -57,7 +50,7 @@ export async function openStation(options: StationOptions = {}): Promise<Station
     halt: () => station.halt(new JobError('The car was stopped.')),
     async close() {
       closed = true;
-      await Promise.all([connection.close(), scripts.close()]);
+      await connection.close();
     },
   };
 }

@@ -1,6 +1,6 @@
 import { connect, type Connection } from '../api/connect.js';
 import { printOutput } from '../api/terminal.js';
-import { ScriptLibrary } from '../loader/library.js';
+import type { ScriptLibrary } from '../loader/library.js';
 import { terminalKeyboard } from '../shell/keyboard.js';
 import { stationSubject } from '../shell/station-subject.js';
 import { Cancelled } from '../shell/subject.js';
@@ -12,18 +12,15 @@ import { note } from './output.js';
 type ConnectFlags = StationFlags & { json?: boolean; dashboard?: boolean; forProgram?: boolean };
 
 /** Starts the station that the flags ask for, and says what it is connected to. With `json`, stdout is kept for the result. */
-export async function connectByFlags(flags: ConnectFlags, scripts: ScriptLibrary): Promise<Connection> {
-  const options = {
-    ...flags,
-    runsDir: flags.log ? (flags['runs-dir'] ?? 'runs') : undefined,
-    logAudio: flags['log-audio'],
-  };
+export async function connectByFlags(flags: ConnectFlags, scripts?: ScriptLibrary): Promise<Connection> {
+  const runsDir = flags.log ? (flags['runs-dir'] ?? 'runs') : undefined;
+  const options = { ...flags, runsDir, logAudio: flags['log-audio'] };
   const listen = (station: Station): void => {
     station.on('notice', note);
     station.on('pitfall', (text) => note(`Warning: ${text}`));
     printOutput(station, { json: flags.json });
   };
-  const connection = await connect(options, scripts, listen, flags);
+  const connection = await connect(options, listen, { forProgram: flags.forProgram, scripts });
 
   const { station, world, dashboard } = connection;
   const [{ link, source }, { field, source: settings }] = [station.rig, station.config];
@@ -44,17 +41,14 @@ export async function connectByFlags(flags: ConnectFlags, scripts: ScriptLibrary
 export async function withStation<T>(
   flags: ConnectFlags,
   job: (kitt: Kitt, connection: Connection) => Promise<T>,
-  scripts = new ScriptLibrary(flags.scripts, flags),
 ): Promise<T> {
-  const connection = await connectByFlags(flags, scripts);
-  const { station } = connection;
+  const connection = await connectByFlags(flags);
+  const { station, scripts } = connection;
   const interrupt = (): void => station.halt(new Cancelled(stationSubject(station, scripts)));
   process.on('SIGINT', interrupt);
+  const kitt = bindCommands({ station, scripts, signal: station.signal, keyboard: terminalKeyboard(interrupt) });
   try {
-    return await job(
-      bindCommands({ station, scripts, signal: station.signal, keyboard: terminalKeyboard(interrupt) }),
-      connection,
-    );
+    return await job(kitt, connection);
   } finally {
     await connection.close();
     process.off('SIGINT', interrupt);

@@ -5,7 +5,6 @@ import { every } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
 import { round } from '../base/numbers.js';
 import { shortPath } from '../loader/compile.js';
-import type { ScriptLibrary } from '../loader/library.js';
 import { type Program, runProgram } from '../python/program.js';
 import type { Challenge } from '../runs/points.js';
 import { prepareTask, type Task } from '../station/task.js';
@@ -29,8 +28,7 @@ export async function runAndScore(
   program: Program,
   flags: RunFlags,
   scene: object,
-  { station, world, dashboard }: Connection,
-  scripts: ScriptLibrary,
+  { station, scripts, world, dashboard }: Connection,
 ): Promise<ProgramReport> {
   const [{ clock, tracker, config }, challenge] = [station, challengeOf(flags)];
   note(

@@ -74,7 +74,7 @@ async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
     station.races = flags.race;
     const began = station.clock.now();
     const outcome = program
-      ? await runAndScore(program, flags, args, connection, scripts)
+      ? await runAndScore(program, flags, args, connection)
       : await outcomeOf(kitt.run(flags.script, args));
     const seconds = round(station.clock.now() - began, 2);
     if (!program || !world) await station.settle();
@@ -90,7 +90,7 @@ async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
     reportError(new JobError(reason));
     return { ...outcome, ok: false, reason, seconds, truth, log: logbook?.folder };
   };
-  const report = await withStation({ ...flags, forProgram: program !== undefined }, drive, scripts);
+  const report = await withStation({ ...flags, forProgram: program !== undefined }, drive);
   const { truth, log } = report;
 
   // Teams get two attempts, and the second need not start with an unknown car.

@@ -23,6 +23,6 @@ export async function openShell(args: StationFlags & { dashboard: boolean }): Pr
       await runPiped(stationSubject(station, scripts), { result: print, failure: reportError });
     }
   } finally {
-    await Promise.all([connection.close(), scripts.close()]);
+    await connection.close();
   }
 }
