@@ -3,7 +3,7 @@
 import type { AnyNode, CallExpression, Function as FunctionNode, Program } from 'acorn';
 import { ancestor } from 'acorn-walk';
 import type MagicString from 'magic-string';
-import { RUNTIME, wrap } from './edits.js';
+import { RUNTIME } from './results.js';
 import { ownerName, type Path, propertyName, type Use, useOf } from './uses.js';
 
 /** A `promising` function returns a promise as it is written. A `deferred` one was plain, and has been made to wait. */
@@ -127,6 +127,11 @@ class Survey {
     const name = variableOf(path);
     if (name && this.#kinds.get(name) !== 'deferred') this.#kinds.set(name, kind);
   }
+}
+
+/** Puts text around a node. A later call puts its text outside that of an earlier one, so inner nodes must come first. */
+export function wrap(code: MagicString, { start, end }: AnyNode, before: string, after: string): void {
+  code.prependRight(start, before).appendLeft(end, after);
 }
 
 function defer(code: MagicString, path: Path): void {

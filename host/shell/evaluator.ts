@@ -8,10 +8,9 @@ import { strictPromise } from '../loader/strict-promise.js';
 import type { Keyboard } from '../station/commands/command.js';
 import { TOOLBOX } from '../toolbox/index.js';
 import type { Names } from './awaits.js';
-import { RUNTIME } from './edits.js';
 import { interruptible } from './interruptible.js';
 import { printValue } from './print.js';
-import { results } from './results.js';
+import { results, RUNTIME } from './results.js';
 import { mayHoldThread, rewrite } from './rewrite.js';
 import { Cancelled, type Subject } from './subject.js';
 

@@ -7,7 +7,6 @@ import { interruptibleByKey } from './interruptible.js';
 import { terminalKeyboard } from './keyboard.js';
 import { Shell, type ShellOutput } from './shell.js';
 import type { Subject } from './subject.js';
-import { Typing } from './typing.js';
 
 export function complete(line: string, { help, quoted }: Pick<Subject, 'help' | 'quoted'>): [string[], string] {
   const [, quotedIn, partial] =
@@ -31,14 +30,13 @@ export async function runPrompt(subject: Subject, output: ShellOutput): Promise<
     },
     idle: redraw,
   });
-  const typing = new Typing(subject, shell);
 
   const server = start({
     prompt: `${subject.name}> `,
     ignoreUndefined: true,
     completer: (line: string) => complete(line, subject),
     eval(source, _context, _file, done) {
-      if (typing.enter(source) === 'incomplete') return done(new Recoverable(new SyntaxError()), undefined);
+      if (shell.enter(source) === 'incomplete') return done(new Recoverable(new SyntaxError()), undefined);
       done(null, undefined);
       // The prompt comes back when the input has run.
       process.stdout.write(CLEAR_LINE);

@@ -4,6 +4,9 @@ import { isPromise } from 'node:util/types';
 import { InputError } from '../base/errors.js';
 import { strictPromise } from '../loader/strict-promise.js';
 
+/** The global from which rewritten code takes its checks and its timers. */
+export const RUNTIME = '__prompt';
+
 const REMEDIES = {
   await: 'Put "await" before it.',
   async: 'Put "async" before the function in which it stands.',

@@ -1,8 +1,8 @@
 import { type AnyNode, type Node, parse, type Program } from 'acorn';
 import { findNodeAt, simple } from 'acorn-walk';
 import MagicString from 'magic-string';
-import { addAwaits, type Names, VALUE } from './awaits.js';
-import { RUNTIME, wrap } from './edits.js';
+import { addAwaits, type Names, VALUE, wrap } from './awaits.js';
+import { RUNTIME } from './results.js';
 
 /** More lines may complete this input. */
 class Incomplete extends SyntaxError {}

@@ -1,6 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import { InputError, JobError, messageOf, UserStop } from '../base/errors.js';
 import type { Evaluator } from './evaluator.js';
+import { isIncomplete } from './rewrite.js';
 import { Cancelled, type Subject } from './subject.js';
 
 export interface ShellOutput {
@@ -9,6 +10,8 @@ export interface ShellOutput {
   /** Nothing is left to run. */
   idle?(): void;
 }
+
+const STOP = /^\s*(?:await\s+)?(?:kitt\.)?(stop|brake)\s*\(\s*\)/;
 
 /** Runs input in order, whether typed, pasted or piped. */
 export class Shell {
@@ -19,6 +22,8 @@ export class Shell {
   readonly #waiting: string[] = [];
   readonly #input = new EventEmitter();
   #ended = false;
+  /** Lines that come in one piece while nothing runs are a pasted program, in which a stop has its place. */
+  #pasting = false;
 
   constructor(subject: Subject, evaluator: Evaluator, output: ShellOutput) {
     this.#subject = subject;
@@ -29,6 +34,29 @@ export class Shell {
   submit(source: string): void {
     this.#waiting.push(source);
     this.#input.emit('change');
+  }
+
+  /**
+   * Takes a line from a terminal, after the lines of a statement that was incomplete.
+   * One that begins with `stop()` or `brake()` does not wait its turn.
+   */
+  enter(source: string): 'taken' | 'incomplete' {
+    const lines = source.trim().split(/[\r\n]+/);
+    const incomplete = isIncomplete(source);
+    const isPartOfMore = incomplete || lines.length > 1;
+    const [, stop] = (!this.#pasting && STOP.exec(lines.at(-1)!)) || [];
+    if (!this.busy && !this.#pasting) {
+      this.#pasting = true;
+      setImmediate(() => (this.#pasting = false));
+    }
+    // A bracket that was left open must not swallow a stop.
+    if (stop && (!isPartOfMore || this.busy || this.#subject.isDriven)) {
+      this.interrupt(new UserStop(`Cancelled by ${stop}().`));
+      this.submit(isPartOfMore ? `${stop}()` : source);
+    } else if (!incomplete) {
+      this.submit(source);
+    }
+    return incomplete ? 'incomplete' : 'taken';
   }
 
   /** No more input will come. */

@@ -3,7 +3,6 @@ import { ScriptLibrary } from '#host/loader/library.js';
 import { Evaluator } from '#host/shell/evaluator.js';
 import { Shell } from '#host/shell/shell.js';
 import { stationSubject } from '#host/shell/station-subject.js';
-import { Typing } from '#host/shell/typing.js';
 import { simulate } from './virtual.js';
 
 /** `simulate`, with a prompt that has no terminal. `type` enters lines in one piece; `printed` has results and failures. */
@@ -17,9 +16,8 @@ export function atPrompt(options, use) {
       result: (text) => printed.push(text),
       failure: ({ message }) => printed.push(message),
     });
-    const typing = new Typing(subject, shell);
     const type = (...lines) => {
-      for (const line of lines) typing.enter(`${line}\n`);
+      for (const line of lines) shell.enter(`${line}\n`);
       return clock.hold(setImmediate());
     };
     const running = shell.run();
