@@ -104,14 +104,8 @@ async function fromLog(file: string, args: Args): Promise<void> {
 
   // The table must keep rising, so entries that the measurement contradicts go.
   const kept = config.car.speeds.filter(([command, speed]) => (command - motor) * (speed - finalSpeed) > 0);
-  await offer(
-    config,
-    {
-      'car.speeds': { ...Object.fromEntries(kept), [motor]: round(finalSpeed) },
-      'car.timeConstant': round(timeConstant, 2),
-    },
-    write,
-  );
+  const speeds = { ...Object.fromEntries(kept), [motor]: round(finalSpeed) };
+  await offer(config, { 'car.speeds': speeds, 'car.timeConstant': round(timeConstant, 2) }, write);
 }
 
 /** Offers what the tracker had learnt by the end of an earlier run. */

@@ -53,13 +53,8 @@ export function run(args: flags.Args<typeof options>): void {
     note(`The correlations of ${formatCode(code)} are in ${drawCorrelations(judge, code, others)}.`);
     if (others.length === 0) note('For a cross-correlation too, name a rival with --against CODE.');
   }
-  if (!args.json)
-    return print(
-      [
-        `At a carrier of ${settings.carrier} Hz and ${settings.bitRate} bits a second; lower is better:`,
-        ...ratings.map(describe),
-      ].join('\n'),
-    );
   const codes = ratings.map((rating) => ({ ...rating, code: formatCode(rating.code) }));
-  printJson({ ...settings, codes }, 1);
+  if (args.json) return printJson({ ...settings, codes }, 1);
+  print(`At a carrier of ${settings.carrier} Hz and ${settings.bitRate} bits a second; lower is better:`);
+  ratings.map(describe).forEach(print);
 }

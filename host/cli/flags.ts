@@ -31,11 +31,11 @@ export function repeated<T>(describe: string, parse: (texts: string[]) => T): Fl
 }
 
 /** A flag that takes one value. */
-export function parsed<T>(name: string, describe: string, parse: (text: string) => T): Flag<T> {
+export function parsed<T>(name: string, describe: string, parse: (text: string, name: string) => T): Flag<T> {
   return repeated(describe, (texts) => {
     if (texts.length > 1) throw new InputError(`--${name} is given ${texts.length} times. Give it once.`);
     if (texts[0] === '') throw new InputError(`--${name} is empty. Give it a value.`);
-    return parse(texts[0]!);
+    return parse(texts[0]!, name);
   });
 }
 

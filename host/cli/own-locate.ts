@@ -3,7 +3,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../base/errors.js';
 import { distance, formatPoint, type Point } from '../base/geometry.js';
-import { median, round } from '../base/numbers.js';
+import { median, round, sum } from '../base/numbers.js';
 import { ScriptLibrary } from '../loader/library.js';
 import { isOurs } from '../locate/pulse.js';
 import { locateOpened, NO_TAKES, openTakes, type Takes, type TakesJob } from '../locate/recordings/file.js';
@@ -16,23 +16,26 @@ import { type Located, nameOf } from '../setup/locate-named.js';
 import { costMeasure, type Measure, sideBySide } from './comparison.js';
 import { alignColumns } from './error-table.js';
 
-interface Tally {
-  /** Of each file with a true position; undefined where it was refused. */
-  errors: (number | undefined)[];
-  pulses: number;
-  fixes: number;
-  costs: number[];
+type Side = 'theirs' | 'ours';
+
+/** What both localizers made of one take. */
+interface Compared {
+  name: string;
+  truth?: Point;
+  theirs: Summary | Error;
+  ours: Summary;
 }
 
-const errorOf = (summary: Summary | Error, truth: Point): number | undefined =>
-  !(summary instanceof Error) && summary.ok ? round(distance(summary, truth), 1) : undefined;
-const emptyTally = (): Tally => ({ errors: [], pulses: 0, fixes: 0, costs: [] });
+const errorOf = (summary: Summary | Error, truth?: Point): number | undefined =>
+  truth && !(summary instanceof Error) && summary.ok ? round(distance(summary, truth), 1) : undefined;
+const fixesIn = (summary: Summary | Error): number =>
+  summary instanceof Error ? 0 : summary.pulses.filter(({ ok }) => ok).length;
 
 export class OwnLocate {
   readonly #part: Part<'localizer'>;
-  readonly #theirs = emptyTally();
-  readonly #ours = emptyTally();
-  readonly #rows: string[][] = [];
+  readonly #compared: Compared[] = [];
+  /** Of each pulse, in milliseconds. */
+  readonly #costs: Record<Side, number[]> = { theirs: [], ours: [] };
   /** What the team's localizer made of each take, by the station's own result. */
   readonly #answers = new WeakMap<Summary, { theirs: Summary | Error; costMs?: number }>();
   #lastRun: Promise<unknown> = Promise.resolve();
@@ -49,7 +52,7 @@ export class OwnLocate {
     if (!part)
       throw new InputError('No file after --use exports a localizer, which is the only part that kitt locate uses.');
     this.#part = part;
-    parts.on('cost', ({ milliseconds }) => this.#theirs.costs.push(milliseconds));
+    parts.on('cost', ({ milliseconds }) => this.#costs.theirs.push(milliseconds));
   }
 
   /** Takes the place of the worker pool, so that a file is opened and decoded once for both localizers. One job runs at a time. */
@@ -66,11 +69,11 @@ export class OwnLocate {
     try {
       const result = locateOpened(recording, job, onProgress);
       for (const [index, { summary }] of result.takes.entries()) {
-        const calls = this.#theirs.costs.length;
+        const calls = this.#costs.theirs.length;
         const theirs = await relocate(this.#part, recording.takes[index]!, summary, job.config).catch(
           (error: unknown) => error as Error,
         );
-        this.#answers.set(summary, { theirs, costMs: costOf(this.#theirs.costs.slice(calls))?.mean });
+        this.#answers.set(summary, { theirs, costMs: costOf(this.#costs.theirs.slice(calls))?.mean });
       }
       return result;
     } finally {
@@ -84,50 +87,34 @@ export class OwnLocate {
     if (ours instanceof Error) return { outcome: ours, beside: {} };
     const { theirs, costMs } = this.#answers.get(ours)!;
     const perPulse = milliseconds / Math.max(1, ours.pulses.length);
-    this.#ours.costs.push(...ours.pulses.map(() => perPulse));
-    for (const [tally, summary] of [
-      [this.#theirs, theirs],
-      [this.#ours, ours],
-    ] as const) {
-      if (truth) tally.errors.push(errorOf(summary, truth));
-      tally.pulses += ours.pulses.filter(isOurs).length;
-      tally.fixes += summary instanceof Error ? 0 : summary.pulses.filter(({ ok }) => ok).length;
-    }
-    if (truth)
-      this.#rows.push([
-        nameOf(located),
-        formatPoint(truth),
-        ...[theirs, ours].map((each) => errorOf(each, truth)?.toFixed(1) ?? 'refused'),
-      ]);
+    this.#costs.ours.push(...ours.pulses.map(() => perPulse));
+    this.#compared.push({ name: nameOf(located), truth, theirs, ours });
     const position = ours.ok
       ? { ok: true, x: ours.x, y: ours.y, sigma: ours.sigma }
       : { ok: false, reason: ours.reason };
     const error = truth && (errorOf(ours, truth) ?? null);
-    return {
-      outcome: theirs,
-      beside: { costMs, ours: { ...position, error, costMs: perPulse } },
-    };
+    return { outcome: theirs, beside: { costMs, ours: { ...position, error, costMs: perPulse } } };
   }
 
   compare(): string {
-    const located = ({ errors }: Tally): number[] => errors.flatMap((error) => error ?? []);
-    const ifAny = (tally: Tally, pick: (errors: number[]) => number): string | undefined =>
-      located(tally).length > 0 ? pick(located(tally)).toFixed(1) : undefined;
-    const measures: Measure<Tally>[] = [
-      ['median error, cm', (tally) => ifAny(tally, median)],
-      ['worst error, cm', (tally) => ifAny(tally, (errors) => Math.max(...errors))],
-      [
-        'files refused',
-        (tally) =>
-          tally.errors.length > 0
-            ? `${tally.errors.length - located(tally).length} of ${tally.errors.length}`
-            : undefined,
-      ],
-      ['pulses refused', ({ pulses, fixes }) => `${pulses - fixes} of ${pulses}`],
-      costMeasure('localizer', ({ costs }) => costOf(costs)),
+    const labelled = this.#compared.filter(({ truth }) => truth);
+    const pulses = sum(this.#compared.map(({ ours }) => ours.pulses.filter(isOurs).length));
+    const errors = (side: Side): number[] => labelled.flatMap((each) => errorOf(each[side], each.truth) ?? []);
+    const ifAny = (values: number[], pick: (values: number[]) => number): string | undefined =>
+      values.length > 0 ? pick(values).toFixed(1) : undefined;
+    const measures: Measure<Side>[] = [
+      ['median error, cm', (side) => ifAny(errors(side), median)],
+      ['worst error, cm', (side) => ifAny(errors(side), (values) => Math.max(...values))],
+      ['files refused', (side) => labelled[0] && `${labelled.length - errors(side).length} of ${labelled.length}`],
+      ['pulses refused', (side) => `${pulses - sum(this.#compared.map((each) => fixesIn(each[side])))} of ${pulses}`],
+      costMeasure('localizer', (side) => costOf(this.#costs[side])),
     ];
-    const files =
-      this.#rows.length > 0 ? ['', ...alignColumns([['file', 'true', 'your error', 'our error'], ...this.#rows])] : [];
-    return [...files, '', sideBySide(measures, this.#theirs, this.#ours)].join('\n');
+    const rows = labelled.map(({ name, truth, theirs, ours }) => [
+      name,
+      formatPoint(truth!),
+      ...[theirs, ours].map((each) => errorOf(each, truth)?.toFixed(1) ?? 'refused'),
+    ]);
+    const files = rows.length > 0 ? ['', ...alignColumns([['file', 'true', 'your error', 'our error'], ...rows])] : [];
+    return [...files, '', sideBySide(measures, 'theirs', 'ours')].join('\n');
   }
 }

@@ -11,8 +11,8 @@ import * as flags from './flags.js';
 import { EXIT_FAILED, note, print, raiseExitCode } from './output.js';
 import { parseSpot } from './run-flags.js';
 
-function parsePose(name: string, text: string): Pose {
-  const { x, y, heading = 0 } = parseSpot(name, text);
+function parsePose(text: string, name: string): Pose {
+  const { x, y, heading = 0 } = parseSpot(text, name);
   return { x, y, heading: radians(heading) };
 }
 
@@ -35,7 +35,7 @@ const locateOptions = {
   scan: { type: 'string', demandOption: true },
   ...layout,
   world: flags.text('world', "A world.yaml (default: the course's arena)"),
-  from: flags.parsed('from', 'X,Y,DEGREES in cm: where the robot was last', (text) => parsePose('from', text)),
+  from: flags.parsed('from', 'X,Y,DEGREES in cm: where the robot was last', parsePose),
   moved: flags.parsed('moved', 'DEGREES,CM,DEGREES: its turn, drive and turn since', parseMove),
   plot: flags.plot('Where the figure goes (default: a new folder in experiments)'),
 } as const;
@@ -59,7 +59,7 @@ const mapOptions = {
   scans: { type: 'string', array: true, demandOption: true },
   ...layout,
   at: flags.repeated("X,Y[,DEGREES] in cm, once for each scan (default: from the file's name, in feet)", (texts) =>
-    texts.map((text) => parsePose('at', text)),
+    texts.map((text) => parsePose(text, 'at')),
   ),
   out: flags.text('out', 'Where the new folder goes (default: experiments)'),
 } as const;

@@ -4,7 +4,7 @@ import { type Challenge, CHALLENGES } from '../runs/points.js';
 import type { Spot } from '../station/task.js';
 import * as flags from './flags.js';
 
-export function parseSpot(name: string, text: string, withHeading = true): Spot {
+export function parseSpot(text: string, name: string, withHeading = true): Spot {
   const numbers = flags.splitNumbers(text);
   const [x = NaN, y = NaN, heading] = numbers;
   if (numbers.every(Number.isFinite) && (numbers.length === 2 || (withHeading && numbers.length === 3))) {
@@ -15,7 +15,7 @@ export function parseSpot(name: string, text: string, withHeading = true): Spot 
   );
 }
 
-const parseSpots = (name: string) => (texts: string[]) => texts.map((text) => parseSpot(name, text, false));
+const parseSpots = (name: string) => (texts: string[]) => texts.map((text) => parseSpot(text, name, false));
 
 /** A value is a number, a list of numbers, true or false, or else text. */
 function parseSetting(text: string): [string, unknown] {
@@ -44,10 +44,8 @@ export const taskOptions = {
     `By which rules a Python program is scored: ${CHALLENGES.join(', ')}`,
     parseChallenge,
   ),
-  start: flags.parsed('start', 'X,Y[,DEGREES]; on an edge the heading may be left out', (text) =>
-    parseSpot('start', text),
-  ),
-  target: flags.parsed('target', 'X,Y[,DEGREES]', (text) => parseSpot('target', text)),
+  start: flags.parsed('start', 'X,Y[,DEGREES]; on an edge the heading may be left out', parseSpot),
+  target: flags.parsed('target', 'X,Y[,DEGREES]', parseSpot),
   via: flags.repeated('X,Y of a waypoint; may be repeated', parseSpots('via')),
 };
 
@@ -75,9 +73,7 @@ export const runOptions = {
   json: flags.json,
   ...taskOptions,
   obstacle: flags.repeated('X,Y of a bin on the simulated field; may be repeated', parseSpots('obstacle')),
-  'other-car': flags.parsed('other-car', 'X,Y[,DEGREES] of a second car on the simulated field', (text) =>
-    parseSpot('other-car', text),
-  ),
+  'other-car': flags.parsed('other-car', 'X,Y[,DEGREES] of a second car on the simulated field', parseSpot),
   set: settingsFlag,
   race: flags.race,
   dashboard: flags.toggle('Serve the dashboard during the run'),

@@ -26,11 +26,9 @@ interface Report {
 export const options = runOptions;
 
 export async function run(flags: RunFlags): Promise<void> {
-  if (!isSimulated(flags)) {
-    const misplaced = (['watch', 'obstacle', 'other-car'] as const).find((name) => flags[name]);
-    if (misplaced)
-      throw new InputError(`--${misplaced} is for the simulator only. Leave it out, or leave out --port and --audio.`);
-  }
+  const forSimulator = (['watch', 'obstacle', 'other-car'] as const).find((name) => flags[name]);
+  if (forSimulator && !isSimulated(flags))
+    throw new InputError(`--${forSimulator} is for the simulator only. Leave it out, or leave out --port and --audio.`);
   const scripts = new ScriptLibrary(flags.scripts, flags);
   if (!flags.watch) return runOnce(flags, scripts);
 
@@ -80,11 +78,8 @@ async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
     if (!program || !world) await station.settle();
     const profile = learntProfile(station.tracker, station.clock.now());
     learnt = program ? undefined : profile && { config: station.config, changes: profileChanges(carSettings(profile)) };
-    const truth = world && {
-      x: round(world.body.state.x, 1),
-      y: round(world.body.state.y, 1),
-      touches: world.body.touches,
-    };
+    const body = world?.body;
+    const truth = body && { x: round(body.state.x, 1), y: round(body.state.y, 1), touches: body.touches };
     if (!truth?.touches || !outcome.ok) return { ...outcome, seconds, truth, log: logbook?.folder };
     const reason = 'The run has failed, because the simulated car touched something.';
     reportError(new JobError(reason));

@@ -5,11 +5,12 @@ import type { SoundSource, StreamFormat } from '../audio/source.js';
 import { type Cancel, type Clock, waitFor } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
 import { Emitter } from '../base/events.js';
-import { clamp, sum } from '../base/numbers.js';
+import { clamp } from '../base/numbers.js';
 
 /** Bytes per sample. */
 const SAMPLE_SIZES = { float32: 4, int32: 4, int24: 3, int16: 2, int8: 1, uint8: 1 };
 export type SampleType = keyof typeof SAMPLE_SIZES;
+type Format = StreamFormat & { type: SampleType };
 
 export interface Reading {
   samples: Buffer;
@@ -20,7 +21,7 @@ export interface Reading {
 }
 
 interface Block {
-  samples: Float32Array;
+  bytes: Buffer;
   time: number;
   followsGap: boolean;
 }
@@ -29,11 +30,24 @@ interface Block {
 const KEPT_BYTES = 4 * 2 ** 20;
 const LONGEST_SILENCE = 5;
 
+/** Interleaved and little-endian. The samples have `heard` channels, and the format's further ones are silent. */
+function encode(samples: Float32Array, heard: number, { channels, type }: Format): Buffer {
+  const size = SAMPLE_SIZES[type];
+  const [fullScale, zero] = [2 ** (8 * size - 1), type === 'uint8' ? 128 : 0];
+  const bytes = Buffer.alloc((samples.length / heard) * channels * size, zero);
+  samples.forEach((sample, index) => {
+    const offset = (Math.floor(index / heard) * channels + (index % heard)) * size;
+    const whole = clamp(Math.round(sample * fullScale), -fullScale, fullScale - 1);
+    if (type === 'float32') bytes.writeFloatLE(sample, offset);
+    else if (type === 'uint8') bytes.writeUInt8(whole + zero, offset);
+    else bytes.writeIntLE(whole, offset, size);
+  });
+  return bytes;
+}
+
 export class InputStream extends Emitter<{ block: true }> {
   readonly #clock: Clock;
-  readonly #format: StreamFormat & { type: SampleType };
-  /** The channels that the source has. Further ones are silent. */
-  readonly #heard: number;
+  readonly #frameBytes: number;
   readonly #stopListening: Cancel;
   readonly #blocks: Block[] = [];
   /** The frames that a reader is waiting for. */
@@ -42,18 +56,19 @@ export class InputStream extends Emitter<{ block: true }> {
   available = 0;
 
   /** With `frames`, it keeps at least that many, as a recording into a whole array does. */
-  constructor(source: SoundSource, clock: Clock, format: StreamFormat & { type: SampleType }, frames = 0) {
+  constructor(source: SoundSource, clock: Clock, format: Format, frames = 0) {
     super();
-    [this.#clock, this.#format] = [clock, format];
-    this.#heard = Math.min(format.channels, source.format.channels);
-    const converter = new FormatConverter(source.format, { rate: format.rate, channels: this.#heard });
-    const kept = Math.max(frames, KEPT_BYTES / format.channels / SAMPLE_SIZES[format.type]);
+    this.#clock = clock;
+    this.#frameBytes = format.channels * SAMPLE_SIZES[format.type];
+    const heard = Math.min(format.channels, source.format.channels);
+    const converter = new FormatConverter(source.format, { rate: format.rate, channels: heard });
+    const kept = Math.max(frames, KEPT_BYTES / this.#frameBytes);
     let followsGap = false;
     this.#stopListening = source.on('block', (block) => {
       if (this.available >= Math.max(kept, this.#wanted)) return void (followsGap = true);
-      const samples = converter.push(block).slice();
-      this.#blocks.push({ samples, time: clock.now(), followsGap });
-      this.available += samples.length / this.#heard;
+      const bytes = encode(converter.push(block), heard, format);
+      this.#blocks.push({ bytes, time: clock.now(), followsGap });
+      this.available += bytes.length / this.#frameBytes;
       followsGap = false;
       this.emit('block', true);
     });
@@ -68,7 +83,7 @@ export class InputStream extends Emitter<{ block: true }> {
     this.#wanted = 0;
     const taken = this.#take(Math.min(frames, this.available));
     return {
-      samples: this.#encode(taken.map(({ samples }) => samples)),
+      samples: Buffer.concat(taken.map(({ bytes }) => bytes)),
       hasGap: taken.some(({ followsGap }) => followsGap),
       age: this.#clock.now() - (taken.at(-1)?.time ?? this.#clock.now()),
     };
@@ -83,30 +98,11 @@ export class InputStream extends Emitter<{ block: true }> {
   #take(frames: number): Block[] {
     const taken: Block[] = [];
     this.available -= frames;
-    for (let left = frames * this.#heard; left > 0; left -= taken.at(-1)!.samples.length) {
-      const { samples, time, followsGap } = this.#blocks.shift()!;
-      taken.push({ samples: samples.subarray(0, left), time, followsGap });
-      if (samples.length > left) this.#blocks.unshift({ samples: samples.subarray(left), time, followsGap: false });
+    for (let left = frames * this.#frameBytes; left > 0; left -= taken.at(-1)!.bytes.length) {
+      const { bytes, time, followsGap } = this.#blocks.shift()!;
+      taken.push({ bytes: bytes.subarray(0, left), time, followsGap });
+      if (bytes.length > left) this.#blocks.unshift({ bytes: bytes.subarray(left), time, followsGap: false });
     }
     return taken;
-  }
-
-  /** Interleaved and little-endian. */
-  #encode(pieces: Float32Array[]): Buffer {
-    const [{ channels, type }, heard] = [this.#format, this.#heard];
-    const size = SAMPLE_SIZES[type];
-    const [fullScale, zero] = [2 ** (8 * size - 1), type === 'uint8' ? 128 : 0];
-    const bytes = Buffer.alloc((sum(pieces.map(({ length }) => length)) / heard) * channels * size, zero);
-    let offset = 0;
-    for (const samples of pieces) {
-      for (let index = 0; index < samples.length; index++) {
-        const whole = clamp(Math.round(samples[index]! * fullScale), -fullScale, fullScale - 1);
-        if (type === 'float32') offset = bytes.writeFloatLE(samples[index]!, offset);
-        else if (type === 'uint8') offset = bytes.writeUInt8(whole + zero, offset);
-        else offset = bytes.writeIntLE(whole, offset, size);
-        if (index % heard === heard - 1) offset += (channels - heard) * size;
-      }
-    }
-    return bytes;
   }
 }

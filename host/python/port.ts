@@ -11,16 +11,14 @@ import type { Station } from '../station/station.js';
 
 /** Like a driver's buffer, the port keeps only so many bytes that are not read. */
 const MOST_UNREAD = 65_536;
-const USAGE: Record<string, string> = {
-  M: 'The motor takes M135 to M165, in whole numbers',
-  D: 'The steering takes D100 to D200, in whole numbers',
-  ...Object.fromEntries(
-    ['F', 'B', 'R', 'C'].map((letter) => [
-      letter,
-      'C takes four bytes and F, B and R two: binary, and none of them 0x0A',
-    ]),
-  ),
-};
+
+/** The advice for a line that the car does not take, by its first letter. */
+function usageOf(line: string): string {
+  if (line.startsWith('M')) return 'The motor takes M135 to M165, in whole numbers';
+  if (line.startsWith('D')) return 'The steering takes D100 to D200, in whole numbers';
+  if (/^[FBRC]/.test(line)) return 'C takes four bytes and F, B and R two: binary, and none of them 0x0A';
+  return 'Each command ends in one newline';
+}
 
 /** On the simulator the bytes pass as they are. On a real car the motor goes through the monitor, as with `drive()`. */
 export class ProgramPort extends Emitter<{ data: undefined; pitfall: { kind: string; text: string } }> {
@@ -106,7 +104,6 @@ export class ProgramPort extends Emitter<{ data: undefined; pitfall: { kind: str
     const outOfRange = command && 'setting' in command && settingOutOfRange(command.setting);
     if (outOfRange) report(`The program set the beacon out of range: its ${outOfRange}. The bytes must be big-endian.`);
     if (command || line === '') return;
-    const usage = USAGE[line[0]!] ?? 'Each command ends in one newline';
-    report(`The program sent ${inspect(line.slice(0, 20))}, which the car does not take. ${usage}.`);
+    report(`The program sent ${inspect(line.slice(0, 20))}, which the car does not take. ${usageOf(line)}.`);
   }
 }

@@ -94,12 +94,9 @@ export async function runProgram(
       `The program ended with the motor at ${motor}. The car has no watchdog, so without the station it drives on: send M150 in a "finally".`,
     );
   // A real car is watched only for its score.
+  const isWatched = world || task.target;
   const speed = (): number => (world?.body.state ?? station.tracker.at(clock.now())).speed;
-  for (
-    let waited = 0;
-    (world || task.target) && !signal.aborted && waited < AFTERMATH.most;
-    waited += AFTERMATH.least
-  ) {
+  for (let waited = 0; isWatched && !signal.aborted && waited < AFTERMATH.most; waited += AFTERMATH.least) {
     await sleep(clock, AFTERMATH.least);
     if (Math.abs(speed()) < 1) break;
   }
