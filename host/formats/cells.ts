@@ -14,7 +14,7 @@ const UNMISTAKABLE_ERROR = /^#(\S+[!?]|.\/.|NV)$/u;
 const UNIT = String.raw`[mc]?m|in|ft|[mµμu]?s|sec|(?:deg|°|rad)(?:/s)?|m?g|dps|%`;
 const NUMBER = new RegExp(String.raw`^([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?)\s*(${UNIT})?$`, 'i');
 /** The spaces between two cells. One between a number and its unit divides nothing. */
-export const SPACES = new RegExp(String.raw`(?<!\d) +| +(?! |(?:${UNIT})(?: |$))`);
+export const SPACES = new RegExp(String.raw`(?<!\d)[ \t]+|[ \t]+(?![ \t]|(?:${UNIT})(?:\s|$))`);
 
 export function isMissing(cell: string): boolean {
   return /^(|-|nan|n\/?a|#n\/a|null|none)$/i.test(cell) || SPREADSHEET_ERROR.test(cell);

@@ -1,8 +1,9 @@
-// Which column of a log is its clock: by its name, and by how its values run.
+// Which column of a table is its clock: by its name, and by how its values run.
 
 import { pairs } from 'd3-array';
-import { median } from '../base/numbers.js';
+import { median, minBy } from '../base/numbers.js';
 import { splitHeader, type Units } from './cells.js';
+import type { NumberArray } from './number-array.js';
 import type { Series, Values } from './table.js';
 
 /** In seconds. */
@@ -79,11 +80,34 @@ export function mayBeClock(values: Values): boolean {
  * since T is also a temperature. So it takes a name and rising values; or else rising values without any name; or else a
  * name and values that may be a clock's.
  */
-export function findClocks(candidates: readonly Series[]): Series[] {
+export function findClocks<Column extends Series>(candidates: readonly Column[]): Column[] {
   const tests = [
     ({ name, values }: Series) => name !== '' && rises(values()),
     ({ name, values }: Series) => name === '' && rises(values()) && finite(values())[0]! >= 0,
     ({ name, values }: Series) => name !== '' && mayBeClock(values()),
   ];
   return tests.map((test) => candidates.filter(test)).find(({ length }) => length > 0) ?? [];
+}
+
+/** Among a file's columns. One that is plainly named is the clock even if it does not rise, so that an error can say why. */
+export function findNamedClocks<Column extends Series>(columns: readonly Column[]): Column[] {
+  const plain = columns.filter(({ name }) => isPlainClockName(name));
+  if (plain.length === 1) return plain;
+  return findClocks(plain.length > 0 ? plain : columns.filter(({ name }) => isClockName(name)));
+}
+
+/** For a live log, which cannot be refused: of several clocks the one that starts highest, since a board has been on a while. */
+export function chooseClock(columns: readonly Series[]): Series | undefined {
+  const candidates = columns.filter(({ name, values }) => (name === '' || isClockName(name)) && values().length > 0);
+  const highest = minBy(findClocks(candidates), ({ values }) => -values()[0]!);
+  return highest ?? candidates.find(({ name }) => isPlainClockName(name));
+}
+
+/** The mean step of a recording's row or column that only rises, as times and sample numbers do and sound never does. */
+export function axisStep(track: NumberArray): number | undefined {
+  // The first cell may be the corner of a table.
+  const [first, middle, last] = [track[1]!, track[track.length >> 1]!, track.at(-1)!];
+  if (!(first < middle && middle < last)) return undefined;
+  for (let index = 2; index < track.length; index++) if (track[index]! < track[index - 1]!) return undefined;
+  return (last - first) / (track.length - 2);
 }

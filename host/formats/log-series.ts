@@ -20,13 +20,6 @@ export interface LogTable {
 /** `distance` comes from a single sensor, or is measured from the start. */
 export type Role = 'left' | 'right' | 'distance' | 'time';
 
-/** What `--columns` and `--intervals` say. */
-export interface LogLayout {
-  columns?: readonly string[];
-  /** The series that holds the duration of each row, or the seconds that every row takes. */
-  intervals?: string | number;
-}
-
 /** No drive can be fitted to fewer rows. */
 export const LEAST_ROWS = 5;
 export const MOST_TABLES = 100;
@@ -58,6 +51,14 @@ export function roleOf(name: string): Role | undefined {
   return (
     plainRoleOf(name) ?? (isClockName(name) ? 'time' : LIKELY_NAMES.find(([, pattern]) => pattern.test(words))?.[0])
   );
+}
+
+export function namesTime(name: string): boolean {
+  return roleOf(name) === 'time';
+}
+
+export function hasTimes({ series }: LogTable): boolean {
+  return series.some(({ name }) => namesTime(name));
 }
 
 export function namesDistances(names: readonly string[], role = roleOf): boolean {

@@ -7,7 +7,6 @@ import {
   LEAST_ROWS,
   limitTables,
   listNames,
-  type LogLayout,
   type LogTable,
   MOST_TABLES,
   namesDistances,
@@ -48,7 +47,7 @@ function tableOf(place: string, length: number, series: Series[]): LogTable {
 }
 
 /** Matrices that are named like the sensors hold a run in each row or column. */
-function tablesOf(owner: string, matrices: readonly Matrix[], { columns }: LogLayout): LogTable[] {
+function tablesOf(owner: string, matrices: readonly Matrix[], columns?: readonly string[]): LogTable[] {
   const names = matrices.map(({ name }) => name);
   const typed = columns?.map((name) => matrices[indexOfName(names, name)]);
   const sensor = typed?.every(Boolean)
@@ -72,18 +71,18 @@ function tablesOf(owner: string, matrices: readonly Matrix[], { columns }: LogLa
   );
 }
 
-export function logsInVariables(path: string, variables: readonly Variable[], layout: LogLayout): LogTable[] {
+export function logsInVariables(path: string, variables: readonly Variable[], typed?: readonly string[]): LogTable[] {
   const matrices = variables.flatMap(asMatrix);
   const owners = [...new Set(matrices.map(({ owner }) => owner))];
   limitTables(path, owners.length);
-  const { columns = [] } = layout;
+  const columns = typed ?? [];
   const ownedBy = (owner: string): Matrix[] => matrices.filter((each) => each.owner === owner);
   const isTime = ({ name }: Matrix): boolean => roleOf(name) === 'time';
   // A struct without times of its own shares those of the workspace.
   const shared = (owner: string): Matrix[] => (ownedBy(owner).some(isTime) ? [] : ownedBy('').filter(isTime));
   const tables = columns.some((name) => /[.{]/.test(name))
     ? []
-    : owners.flatMap((owner) => tablesOf(owner, [...ownedBy(owner), ...shared(owner)], layout));
+    : owners.flatMap((owner) => tablesOf(owner, [...ownedBy(owner), ...shared(owner)], typed));
   limitTables(path, tables.length);
   if (tables.length > 0) return tables;
 
@@ -100,7 +99,7 @@ export function logsInVariables(path: string, variables: readonly Variable[], la
   }
   // --columns may also name them in full, such as `run.left`.
   const fullyNamed = matrices.map((each) => ({ ...each, name: each.fullName }));
-  const byFullName = tablesOf('', fullyNamed, layout);
+  const byFullName = tablesOf('', fullyNamed, typed);
   if (byFullName.length > 0) return byFullName;
 
   if (matrices.length === 0)

@@ -1,6 +1,7 @@
 // Cells that hold a list as Python prints it, such as ['201', '199'] or (201, 199).
 
 import { InputError } from '../base/errors.js';
+import { sum } from '../base/numbers.js';
 import { startsAsNumber } from './cells.js';
 import { type Line, MOST_CELLS, MOST_ROWS } from './table.js';
 
@@ -74,6 +75,23 @@ export function spreadLists(path: string, lines: Line[]): { lines: Line[]; pair?
   const pair = widths.indexOf(2);
   return {
     lines: rows.map((cells, index) => ({ line: lines[index]!.line, cells: spread(cells) })),
-    pair: pair < 0 ? undefined : widths.slice(0, pair).reduce((total, width) => total + width, 0),
+    pair: pair < 0 ? undefined : sum(widths.slice(0, pair)),
   };
+}
+
+/** A list of pairs, such as `points = [(529, 0.35), (504, 0.70)]`, as the rows of a table. */
+export function pairsIn(file: string): Line[] | undefined {
+  const pair = /[([]\s*([-+.\de]+)\s*,\s*([-+.\de]+)\s*[)\]]/gi;
+  for (const [index, text] of file.split('\n').entries()) {
+    const pairs = [...text.matchAll(pair)];
+    if (pairs.length > 2)
+      return pairs.map(([, first = '', second = '']) => ({ line: index + 1, cells: [first, second] }));
+  }
+  return undefined;
+}
+
+/** Python prints a row in brackets. Around one cell, they are a spreadsheet's minus sign. */
+export function withoutBrackets({ line, cells }: Line): Line {
+  const bare = (cell: string): string => (/^\(.*\)$/.test(cell) ? cell : cell.replace(/^[[(']+|[\])']+$/g, ''));
+  return { line, cells: cells.some((cell) => /^[[(']/.test(cell)) ? cells.map(bare) : cells };
 }

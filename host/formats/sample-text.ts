@@ -1,32 +1,25 @@
+import { range } from 'd3-array';
 import { InputError } from '../base/errors.js';
 import { minBy } from '../base/numbers.js';
 import { readTextFile } from '../base/text.js';
-import { isComment as isCommentRow, isMissing } from './cells.js';
+import { isComment, isMissing } from './cells.js';
+import { splitNumber } from './recording-name.js';
 import { NoSoundError } from './sound.js';
+import { findDelimiter, findHeader, type Line, splitLine } from './table.js';
 import { checkSize, type Contents, FEWEST_FRAMES, fromTracks, MOST_TRACKS, noSound, type Track } from './tracks.js';
 
 const MOST_BYTES = 128 * 2 ** 20;
 const MOST_LINES = 5e6;
 /** Titles, headers and closing remarks are looked for within this many lines of either end. */
 const MARGIN_LINES = 50;
+/** MATLAB's comments begin with %. */
+const COMMENT_MARK = /^\s*[#%]/;
 const STATED_RATE = /\b(?:fs|rate|sample_?rate)\b[^\d\n]{1,10}(\d{5,6})(?!\d)/i;
 
-interface Line {
+/** A line is split only when its turn comes, since there may be millions. */
+interface RawLine {
   number: number;
   text: string;
-}
-
-/** MATLAB's comments begin with %. */
-function isComment({ text }: Line): boolean {
-  return (
-    /^\s*[#%]/.test(text) &&
-    isCommentRow(
-      text
-        .trim()
-        .replace(/^%/, '# ')
-        .split(/[\s,;|]+/, MOST_TRACKS),
-    )
-  );
 }
 
 /** Samples as text, with a column or a row per microphone. Python's brackets may stand around them. */
@@ -38,7 +31,7 @@ export function readSampleText(path: string): Contents {
   // Lines times the cells of the middle line estimates the size, so that too large a table is refused before it is parsed.
   if (all.length > FEWEST_FRAMES)
     checkSize(path, all.length * (all[all.length >> 1]!.slice(0, 2000).match(/\d[^\s,;|]*/g)?.length ?? 0));
-  const lines: Line[] = [];
+  const lines: RawLine[] = [];
   all.forEach((line, index) => {
     if (/[^\s,;|"[\]]/.test(line)) lines.push({ number: index + 1, text: line });
   });
@@ -67,13 +60,15 @@ function hasThousandsMarks(tracks: readonly Track[]): boolean {
 
 class SampleTable {
   readonly #path: string;
-  readonly #lines: Line[];
+  readonly #lines: RawLine[];
   /** A line that holds samples, whatever else the file holds. */
-  readonly #typical: Line;
-  readonly #delimiter: string | RegExp;
+  readonly #typical: RawLine;
+  readonly #delimiter: string;
+  /** As in `"0,5","0,7"`. */
+  readonly #quotesGuardCommas: boolean;
   readonly #decimalCommas: boolean;
 
-  constructor(path: string, lines: Line[]) {
+  constructor(path: string, lines: RawLine[]) {
     this.#path = path;
     this.#lines = lines;
     const isLong =
@@ -83,32 +78,45 @@ class SampleTable {
     const sample = (isLong ? lines.slice(middle, middle + MARGIN_LINES / 2) : [this.#typical])
       .map(({ text }) => text.slice(0, 2000).trim())
       .join('\n');
-    const marked = [';', '\t', '|'].find((mark) => this.#typical.text.trim().includes(mark));
-    this.#delimiter = marked ?? this.#commaOrSpace(sample);
+    this.#quotesGuardCommas = /"-?\d+,\d/.test(sample);
+    const delimiter = findDelimiter(this.#bare(sample), 2);
+    this.#delimiter = delimiter === ',' && this.#areDecimalCommas(sample) ? ' ' : delimiter;
     this.#decimalCommas = /\d,\d/.test(sample) && this.#delimiter !== ',';
   }
 
-  #commaOrSpace(sample: string): string | RegExp {
-    if (/"-?\d+,\d/.test(sample)) return /,(?=")|(?<="),/;
-    // No whole number is written as 007, so a comma before such digits is a decimal one.
-    const hasDecimalCommas = !sample.includes('.') && /,0\d|\d,\d+ +-?\d+,\d/.test(sample);
-    if (hasDecimalCommas && /,\d+(e[-+]?\d+)?,/i.test(sample))
+  /** Without brackets and quotes, which may stand around a whole row, and with plain spaces. */
+  #bare(text: string): string {
+    const divided = this.#quotesGuardCommas ? text.replace(/,(?=")|(?<="),/g, ';') : text;
+    return divided.replace(/["[\]]/g, '').replaceAll('\u00a0', ' ');
+  }
+
+  /** No whole sample is written as 007, so a comma before such digits is a decimal one. */
+  #areDecimalCommas(sample: string): boolean {
+    const looksSo = !sample.includes('.') && /,0\d|\d,\d+ +-?\d+,\d/.test(sample);
+    if (!looksSo && !this.#quotesGuardCommas) return false;
+    if (/,\d+(e[-+]?\d+)?,/i.test(sample))
       throw new InputError(`${this.#path} has decimal commas between commas. Separate the cells by semicolons.`);
-    return sample.includes(',') && !hasDecimalCommas ? ',' : /\s+/;
+    return true;
   }
 
   read(): Contents {
-    return this.#cells(this.#typical).length >= FEWEST_FRAMES ? this.#byRow() : this.#byColumn();
+    return this.#cells(this.#typical.text).length >= FEWEST_FRAMES ? this.#byRow() : this.#byColumn();
   }
 
-  #cells(line: Line): string[] {
-    const bare = (isComment(line) ? line.text.trimStart().slice(1) : line.text).replace(/[[\]]/g, '');
-    const cells = (typeof this.#delimiter === 'string' ? bare : bare.trim()).split(this.#delimiter, MOST_LINES + 1);
+  #cells(text: string): string[] {
+    const cells = splitLine(this.#bare(text), this.#delimiter, MOST_LINES + 1);
     if (cells.length > MOST_LINES)
       throw new InputError(
         `${this.#path} has a row of over ${MOST_LINES / 1e6} million cells. Save a part, or a WAV file.`,
       );
     return cells;
+  }
+
+  /** Alone in a table of several columns, even `#TODO!` is a comment. */
+  #isComment(line: RawLine, width: number): boolean {
+    if (!COMMENT_MARK.test(line.text)) return false;
+    const cells = this.#cells(line.text).map((cell) => cell.trim());
+    return cells[0]!.startsWith('%') || isComment(cells) || (width > 1 && cells.length === 1);
   }
 
   /** NaN for a missing sample, and undefined for text. */
@@ -123,7 +131,7 @@ class SampleTable {
     return Number.isNaN(Number(bare)) ? undefined : Number(bare);
   }
 
-  #sample(line: Line, cell: string | undefined): number {
+  #sample(line: RawLine, cell: string | undefined): number {
     const value = this.#number(cell);
     if (value !== undefined) return value;
     throw new InputError(
@@ -131,7 +139,7 @@ class SampleTable {
     );
   }
 
-  #uneven(line: Line, count: number, expected: number): InputError {
+  #uneven(line: RawLine, count: number, expected: number): InputError {
     return new InputError(
       `${this.#path}, line ${line.number}: there are ${count} cells, and ${expected} in other lines. Save it again, with equally many samples of each microphone.`,
     );
@@ -142,7 +150,7 @@ class SampleTable {
     const tracks: Track[] = [];
     const headers: string[] = [];
     for (const line of this.#lines) {
-      const cells = this.#cells(line);
+      const cells = this.#cells(line.text);
       while (cells.at(-1)?.trim() === '') cells.pop();
       // A title, or a header above each sample.
       if (cells.length < FEWEST_FRAMES || cells.slice(1, 4).every((cell) => this.#number(cell) === undefined)) continue;
@@ -161,41 +169,49 @@ class SampleTable {
     return fromTracks(this.#path, tracks, headers);
   }
 
+  /** It may be a comment, as NumPy writes it. Only labels with a number matter, since they give the microphones' order. */
+  #headerAmong(lines: readonly RawLine[], width: number): Line | undefined {
+    const fitting = lines
+      .map(({ number, text }) => ({ line: number, cells: this.#cells(text.replace(COMMENT_MARK, '')) }))
+      .filter(({ cells }) => cells.length === width);
+    return findHeader(fitting, (label) => splitNumber(label) !== undefined);
+  }
+
   #byColumn(): Contents {
     const lines = this.#lines;
     if (lines.length < FEWEST_FRAMES) throw noSound(this.#path);
-    const probes = lines.slice(lines.length >> 1, (lines.length >> 1) + 9).map((line) => this.#cells(line));
+    const probes = lines.slice(lines.length >> 1, (lines.length >> 1) + 9).map((line) => this.#cells(line.text));
     const width = probes.map(({ length }) => length).sort((a, b) => a - b)[probes.length >> 1]!;
-    const isNumber = (cell: string | undefined): boolean => Number.isFinite(this.#number(cell));
+    const isNumber = (cell: string): boolean => Number.isFinite(this.#number(cell));
     // A dead microphone may be NaN throughout, and must keep its place. Remarks and empty columns have none.
     const isSample = (cell = ''): boolean => cell.trim() !== '' && this.#number(cell) !== undefined;
-    const places = Array.from({ length: width }, (_, place) => place).filter(
+    const places = range(width).filter(
       (place) => probes.filter((cells) => isSample(cells[place])).length > probes.length / 2,
     );
-    const isWhole = (line: Line): boolean => {
-      const cells = this.#cells(line);
-      return !isComment(line) && places.every((place) => isSample(cells[place])) && cells.some(isNumber);
+    const isWhole = (line: RawLine): boolean => {
+      const cells = this.#cells(line.text);
+      return !this.#isComment(line, width) && places.every((place) => isSample(cells[place])) && cells.some(isNumber);
     };
     const first = lines.slice(0, MARGIN_LINES).findIndex(isWhole);
     const afterLast = lines.slice(-MARGIN_LINES).reverse().findIndex(isWhole);
     if (places.length > MOST_TRACKS || first < 0 || places.length === 0) throw noSound(this.#path);
 
-    const header = lines[first - 1];
-    // Alone in a table of several columns, even `#TODO!` is a comment.
-    const isRemark = (line: Line): boolean => isComment(line) || (width > 1 && /^\s*#[^\s,;|]*$/.test(line.text));
+    const above = lines.slice(0, first).reverse();
+    const header = this.#headerAmong(above, width);
+    // Files that were joined repeat their header, or the row of units under it.
+    const repeated = [above.find(({ number }) => number === header?.line)?.text, above[0]?.text];
     const body = lines
       .slice(first, lines.length - Math.max(0, afterLast))
-      .filter((line) => !isRemark(line) && line.text !== header?.text);
+      .filter((line) => !this.#isComment(line, width) && !repeated.includes(line.text));
     checkSize(this.#path, body.length * places.length);
     const tracks = places.map(() => new Float64Array(body.length));
     body.forEach((line, frame) => {
-      const cells = this.#cells(line);
+      const cells = this.#cells(line.text);
       if (cells.length <= places.at(-1)! || (cells.length > width && cells.slice(width).some(isNumber)))
         throw this.#uneven(line, cells.length, width);
       places.forEach((place, index) => (tracks[index]![frame] = this.#sample(line, cells[place])));
     });
-    const headers = header ? this.#cells(header) : [];
-    const names = places.map((place) => headers[place]?.replaceAll('"', '').trim().toLowerCase() ?? '');
-    return fromTracks(this.#path, tracks, headers.length === width ? names : []);
+    const names = places.map((place) => header?.cells[place]!.trim().toLowerCase() ?? '');
+    return fromTracks(this.#path, tracks, names);
   }
 }

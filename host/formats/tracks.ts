@@ -1,5 +1,6 @@
 import { range } from 'd3-array';
 import { InputError } from '../base/errors.js';
+import { axisStep } from './clock-column.js';
 import type { NpyArray } from './npy.js';
 import type { NumberArray } from './number-array.js';
 import { countsUp, groupByNumber } from './recording-name.js';
@@ -105,15 +106,6 @@ export function joinTakes(parts: readonly Contents[], warnings: string[] = []): 
     rate: parts[0]?.rate,
     warnings: [...new Set([...warnings, ...parts.flatMap((part) => part.warnings)])],
   };
-}
-
-/** The mean step of a track that only rises, as times and sample numbers do and sound never does. */
-export function axisStep(track: Track): number | undefined {
-  // The first cell may be the corner of a table.
-  const [first, middle, last] = [track[1]!, track[track.length >> 1]!, track.at(-1)!];
-  if (!(first < middle && middle < last)) return undefined;
-  for (let index = 2; index < track.length; index++) if (track[index]! < track[index - 1]!) return undefined;
-  return (last - first) / (track.length - 2);
 }
 
 /** The rate that steps of this many seconds or milliseconds come to. */

@@ -1,9 +1,9 @@
 import { InputError } from '../base/errors.js';
 import { sum } from '../base/numbers.js';
+import { axisStep } from './clock-column.js';
 import { countsUp, groupByNumber, labelOf } from './recording-name.js';
 import { NoSoundError } from './sound.js';
 import {
-  axisStep,
   checkSize,
   type Contents,
   fromTracks,

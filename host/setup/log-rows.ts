@@ -10,7 +10,6 @@ import {
   indexOfName,
   LEAST_ROWS,
   listNames,
-  type LogLayout,
   type LogTable,
   namesDistances,
   plainRoleOf,
@@ -27,7 +26,11 @@ export interface LogRow {
   right?: number;
 }
 
-export interface LogOptions extends LogLayout {
+/** What `--columns` and `--intervals` say. */
+export interface LogOptions {
+  columns?: readonly string[];
+  /** The series that holds the duration of each row, or the seconds that every row takes. */
+  intervals?: string | number;
   /** Hears each choice that the names did not make plain. */
   say?: (line: string) => void;
 }
@@ -173,10 +176,6 @@ class SeriesPicker {
     let clock = 0;
     return durations.map((duration) => (clock += Number.isFinite(duration) ? duration! : usual));
   }
-}
-
-export function hasTimes({ series }: LogTable): boolean {
-  return series.some(({ name }) => roleOf(name) === 'time');
 }
 
 /** The rows that have a time and a distance, in the file's order. A single distance is given as `left`. */

@@ -5,7 +5,7 @@ import { InputError } from '../base/errors.js';
 import type { Point } from '../base/geometry.js';
 import { LENGTH_UNITS, splitHeader } from '../formats/cells.js';
 import { parseName, READ_ENDINGS } from '../formats/recording-name.js';
-import { columnsOf, findTable, inUnits, readLines, refuseSpareCells } from '../formats/table.js';
+import { columnsOf, findHeader, inUnits, readLines, refuseSpareCells } from '../formats/table.js';
 
 const TRUTH_COLUMNS = { file: /^(file(name)?|name|recording|path|wav)$/, x: /^(true)?x$/, y: /^(true)?y$/ };
 const POSITION_IN_NAME = /(?:^|[^a-z])x(-?\d+(?:\.\d+)?)[_ -]?y(-?\d+(?:\.\d+)?)/i;
@@ -62,7 +62,7 @@ function readPositions(path: string): (Point & { file: string; line: number })[]
   const lines = readLines(path, 3);
   const roleOf = (label: string): string | undefined =>
     Object.entries(TRUTH_COLUMNS).find(([, pattern]) => pattern.test(splitHeader(label).name))?.[0];
-  const { header, labels } = findTable(lines, (label) => roleOf(label) !== undefined, 3);
+  const { line: top, cells: labels } = findHeader(lines, (label) => roleOf(label) !== undefined)!;
   const [file, x, y] = Object.keys(TRUTH_COLUMNS).map((role) => {
     const [first, second] = labels.filter((label) => roleOf(label) === role);
     if (!first)
@@ -71,8 +71,8 @@ function readPositions(path: string): (Point & { file: string; line: number })[]
     return labels.indexOf(first);
   }) as [number, number, number];
   // Every line counts, and not only those with numbers, so that a mistyped position is reported.
-  const rows = lines.filter(({ line, cells }) => line > header!.line && roleOf(cells[x] ?? '') !== 'x');
-  for (const row of rows) refuseSpareCells(path, row, header!.cells.length);
+  const rows = lines.filter(({ line, cells }) => line > top && roleOf(cells[x] ?? '') !== 'x');
+  for (const row of rows) refuseSpareCells(path, row, labels.length);
   const columns = columnsOf(path, { labels, width: labels.length, rows }, (place) => place === x || place === y);
   const [xs, ys] = [inUnits(path, columns[x]!, LENGTH_UNITS), inUnits(path, columns[y]!, LENGTH_UNITS)];
   return rows.flatMap(({ line, cells }, row) => {

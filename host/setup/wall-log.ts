@@ -7,13 +7,13 @@ import type { Range } from '../car/ranges.js';
 import { OUT_OF_RANGE, READS_LONG_BELOW, SIDES } from '../car/sensors.js';
 import { stepsOf } from '../formats/clock-column.js';
 import { kindOf, refusePickle } from '../formats/file-kind.js';
-import { LEAST_ROWS, type LogTable } from '../formats/log-series.js';
+import { hasTimes, LEAST_ROWS, type LogTable } from '../formats/log-series.js';
 import { logsInSheets } from '../formats/log-sheets.js';
 import { logsInVariables } from '../formats/log-variables.js';
 import { readMat } from '../formats/mat.js';
 import { readNpyVariable, readNpz } from '../formats/npy.js';
 import { MOST_ROWS, readLines } from '../formats/table.js';
-import { hasTimes, type LogOptions, type LogRow, logRows } from './log-rows.js';
+import { type LogOptions, type LogRow, logRows } from './log-rows.js';
 
 interface Stretch {
   place: string;
@@ -117,8 +117,10 @@ function readingsIn(path: string, tables: readonly LogTable[], options: LogOptio
 
 /** Reads a log that is saved as text. */
 export function readWallLog(path: string, columns?: readonly string[], options: LogOptions = {}): Reading[] {
-  const layout = { ...options, columns };
-  return readingsIn(path, logsInSheets(path, [{ name: '', lines: readLines(path, 2) }], layout), layout);
+  return readingsIn(path, logsInSheets(path, [{ name: '', lines: readLines(path, 2) }], columns), {
+    ...options,
+    columns,
+  });
 }
 
 /** Reads a log in any format. */
@@ -127,14 +129,14 @@ export async function loadWallLog(path: string, options: LogOptions = {}): Promi
   const kind = kindOf(path);
   if (kind === 'mat' || kind === 'npz' || kind === 'npy') {
     const variables = { mat: readMat, npz: readNpz, npy: readNpyVariable }[kind](path);
-    return readingsIn(path, logsInVariables(path, variables, options), options);
+    return readingsIn(path, logsInVariables(path, variables, options.columns), options);
   }
   if (kind === 'pickle') throw refusePickle(path);
   if (ending === '.wav')
     throw new InputError(`${path} holds sound, not distances. To locate the car in it, use kitt locate.`);
   if (ending === '.xlsx' || ending === '.xlsm') {
     const { readXlsx } = await import('../formats/xlsx.js');
-    return readingsIn(path, logsInSheets(path, await readXlsx(path), options), options);
+    return readingsIn(path, logsInSheets(path, await readXlsx(path), options.columns), options);
   }
   if (['.xls', '.xlsb', '.ods', '.numbers'].includes(ending))
     throw new InputError(`${path} is a kind of spreadsheet that cannot be read. Save it as .xlsx or CSV.`);

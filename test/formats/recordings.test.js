@@ -76,6 +76,8 @@ test('every layout gives the same samples', () => {
     'pandas.csv': asText([['', 0, 1, 2, 3, 4], ...frames.map((frame, index) => [index, ...frame])]),
     'numbered.csv': asText([[0, 1, 2, 3, 4], ...frames]),
     'named.csv': byName([2, 0, 1, 4, 3]),
+    'units.csv': byName([2, 0, 1, 4, 3]).replace('\n', '\nV,V,V,V,V\n'),
+    'quoted.csv': asText(scaled.map((frame) => frame.map((value) => `"${value}"`.replace('.', ',')))),
     'dutch.csv': `\ufeffMeting 3\r\n\r\n${asText(scaled, ';').replaceAll('.', ',').replaceAll('\n', ';\r\n')}einde`,
     'spaced.txt': asText(scaled, ' ').replaceAll('.', ','),
     'lists.txt': JSON.stringify(tracks),

@@ -1,6 +1,6 @@
 import { minBy } from '../../base/numbers.js';
 import { plural } from '../../base/text.js';
-import { findClocks, isClockName, isPlainClockName } from '../../formats/clock-column.js';
+import { chooseClock, isClockName } from '../../formats/clock-column.js';
 import { seriesOf } from '../../formats/table.js';
 import { findGaps, type Gap } from './gaps.js';
 import { type Field, parseLogLine } from './log-line.js';
@@ -60,15 +60,12 @@ export function numbersIn(rows: readonly Row[], column: string): number[] {
 
 const stepsBack = (values: readonly number[]): number => values.filter((value, at) => value < values[at - 1]!).length;
 
-/** Of several clocks, the one that starts highest, since a board has been on for a while. */
 function findTime(rows: readonly Row[], columns: readonly string[], unlabelled: readonly string[]): string | undefined {
-  const labelled = columns.filter((column) => isClockName(column) && numbersIn(rows, column).length > 0);
-  const candidates = [...labelled, ...unlabelled];
-  const series = candidates.map((column) =>
-    seriesOf(labelled.includes(column) ? column : '', () => numbersIn(rows, column)),
+  const series = columns.map((column) =>
+    seriesOf(unlabelled.includes(column) && !isClockName(column) ? '' : column, () => numbersIn(rows, column)),
   );
-  const clock = minBy(findClocks(series), ({ values }) => -values()[0]!);
-  return clock ? candidates[series.indexOf(clock)] : labelled.find(isPlainClockName);
+  const clock = chooseClock(series);
+  return clock && columns[series.indexOf(clock)];
 }
 
 /** Turns a burst of log lines into rows. */

@@ -1,6 +1,7 @@
 // What a sketch prints, as a table: `name:value` lines, or rows with or without a header.
 
 import { minBy } from '../../base/numbers.js';
+import { withoutBrackets } from '../../formats/python-lists.js';
 import { findTable, type Line, readLines, readTableText, type Table } from '../../formats/table.js';
 import { isLabelled, parseLogLine } from '../link/log-line.js';
 
@@ -35,12 +36,6 @@ function labelledTable(lines: readonly string[]): Table {
   const labels = usualIn(minBy(records, ({ fields }) => -usualIn(fields).length)!.fields);
   const rows = records.map(({ line, fields }) => ({ line, cells: labels.map((name) => fields.get(name) ?? '') }));
   return { labels, width: labels.length, rows };
-}
-
-/** Python prints a row in brackets. Around one cell, they are a spreadsheet's minus sign. */
-function withoutBrackets({ line, cells }: Line): Line {
-  const bare = (cell: string): string => (/^\(.*\)$/.test(cell) ? cell : cell.replace(/^[[(']+|[\])']+$/g, ''));
-  return { line, cells: cells.some((cell) => /^[[(']/.test(cell)) ? cells.map(bare) : cells };
 }
 
 /** `isKnown` tells a header from a title. `split` may find rows in another way than one to a line. */

@@ -4,14 +4,7 @@ import { InputError } from '../../base/errors.js';
 import { median, minBy } from '../../base/numbers.js';
 import { plural } from '../../base/text.js';
 import { splitHeader, unitFactor, type Units } from '../../formats/cells.js';
-import {
-  clockUnitOf,
-  findClocks,
-  isClockName,
-  isPlainClockName,
-  stepsOf,
-  TIME_UNITS,
-} from '../../formats/clock-column.js';
+import { clockUnitOf, findNamedClocks, isClockName, stepsOf, TIME_UNITS } from '../../formats/clock-column.js';
 import {
   columnsOf,
   filledCells,
@@ -20,6 +13,7 @@ import {
   type Series,
   type Table,
   type Values,
+  wholeRow,
 } from '../../formats/table.js';
 import { readPrintedTable } from './printed-table.js';
 
@@ -75,14 +69,12 @@ function namedColumns(
   isKnown: (label: string) => boolean,
   given?: string[],
 ): (Series & { header: string })[] {
-  if (table.rows.length === 0)
-    throw new InputError(`${path} has no rows of numbers. Check that it is the log you meant.`);
+  const { usual, first } = wholeRow(table.rows);
+  if (!first) throw new InputError(`${path} has no rows of numbers. Check that it is the log you meant.`);
   if (given && given.length !== table.width)
     throw new InputError(
       `--columns names ${plural(given.length, 'column')}, but ${path} has ${table.width}. Name each one, with "skip" for those to leave out.`,
     );
-  const usual = Math.ceil(median(table.rows.map(filledCells)));
-  const first = table.rows.find((row) => filledCells(row) === usual) ?? table.rows[0]!;
   if (table.labels.some(isKnown)) refuseSpareCells(path, first, table.labels.length);
   // In a line that is cut short or run into the next, no cell can be trusted to be in its column.
   const rows = table.rows.map((row) =>
@@ -100,11 +92,8 @@ function twoColumns(path: string, name: string, [first, second]: readonly Series
   );
 }
 
-/** A column that is plainly named is the clock even if it does not rise, so that the error can say what is wrong with it. */
 function clockAmong<Column extends Series>(path: string, columns: readonly Column[]): Column {
-  const plain = columns.filter(({ name }) => isPlainClockName(name));
-  const named = plain.length > 0 ? plain : columns.filter(({ name }) => isClockName(name));
-  const clocks = plain.length === 1 ? plain : (findClocks(named) as Column[]);
+  const clocks = findNamedClocks(columns);
   if (clocks.length > 1) throw twoColumns(path, 'time', clocks);
   if (clocks[0]) return clocks[0];
   throw new InputError(

@@ -6,8 +6,8 @@ import { mean } from '../../base/numbers.js';
 import { plural } from '../../base/text.js';
 import { splitHeader } from '../../formats/cells.js';
 import { stepsOf } from '../../formats/clock-column.js';
-import { spreadLists } from '../../formats/python-lists.js';
-import { columnsOf, inUnits, type Line, type Series, seriesOf, type Values } from '../../formats/table.js';
+import { pairsIn, spreadLists } from '../../formats/python-lists.js';
+import { columnsOf, inUnits, type Series, seriesOf, type Values } from '../../formats/table.js';
 import type { LogTable } from '../link/log-table.js';
 import { readPrintedTable } from '../logs/printed-table.js';
 import { type Reading, tidyScan } from './scan.js';
@@ -33,17 +33,6 @@ const UNITS = {
 };
 /** Without a unit, angles that span less than four turns in radians are radians, and distances under this are metres. */
 const [MOST_RADIANS, MOST_METRES] = [8 * Math.PI, 10];
-
-/** A list of pairs, such as `points = [(529, 0.35), (504, 0.70)]`, as the rows of a table. */
-function pairsIn(file: string): Line[] | undefined {
-  const pair = /[([]\s*([-+.\de]+)\s*,\s*([-+.\de]+)\s*[)\]]/gi;
-  for (const [index, text] of file.split('\n').entries()) {
-    const pairs = [...text.matchAll(pair)];
-    if (pairs.length > 2)
-      return pairs.map(([, first = '', second = '']) => ({ line: index + 1, cells: [first, second] }));
-  }
-  return undefined;
-}
 
 /** Of a board's log lines. A column that the board did not name has no name. */
 export function seriesIn({ columns, rows }: LogTable): Series[] {
