@@ -1,6 +1,5 @@
 // Finds distance logs among the variables of a MATLAB file or a NumPy archive.
 
-import { range } from 'd3-array';
 import { InputError } from '../base/errors.js';
 import {
   indexOfName,
@@ -10,11 +9,13 @@ import {
   type LogTable,
   MOST_TABLES,
   namesDistances,
+  namesTime,
   plainRoleOf,
   roleOf,
 } from './log-series.js';
-import type { Variable } from './variable.js';
 import { MOST_ROWS, type Series, seriesOf } from './table.js';
+import { everyNth } from './tracks.js';
+import type { Variable } from './variable.js';
 
 /** A variable as series along its longer side. `owner` is the struct or cell that holds it, such as `runs(2)`. */
 interface Matrix {
@@ -33,12 +34,11 @@ function asMatrix(variable: Variable): Matrix[] {
   if (length < LEAST_ROWS || length > MOST_ROWS || width < 1 || width > MOST_TABLES) return [];
   const [, before = '', name = '', after = ''] = /^(?:(.*)\.)?([^.{(]*)(.*)$/s.exec(variable.name) ?? [];
   const isContiguous = rows >= columns !== Boolean(variable.rowMajor);
-  const valueAt = (at: number): number | undefined =>
-    Number.isNaN(variable.values[at]) ? undefined : variable.values[at];
   const series = (name: string, index: number): Series =>
-    seriesOf(name, () =>
-      range(length).map((row) => valueAt(isContiguous ? index * length + row : row * width + index)),
-    );
+    seriesOf(name, () => {
+      const track = everyNth(variable.values, isContiguous ? index * length : index, isContiguous ? 1 : width, length);
+      return Array.from(track, (value) => (Number.isNaN(value) ? undefined : value));
+    });
   return [{ name, fullName: variable.name, owner: before + after, length, width, series }];
 }
 
@@ -77,7 +77,7 @@ export function logsInVariables(path: string, variables: readonly Variable[], ty
   limitTables(path, owners.length);
   const columns = typed ?? [];
   const ownedBy = (owner: string): Matrix[] => matrices.filter((each) => each.owner === owner);
-  const isTime = ({ name }: Matrix): boolean => roleOf(name) === 'time';
+  const isTime = ({ name }: Matrix): boolean => namesTime(name);
   // A struct without times of its own shares those of the workspace.
   const shared = (owner: string): Matrix[] => (ownedBy(owner).some(isTime) ? [] : ownedBy('').filter(isTime));
   const tables = columns.some((name) => /[.{]/.test(name))

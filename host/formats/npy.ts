@@ -1,15 +1,8 @@
 import { InputError } from '../base/errors.js';
 import { readWholeFile } from '../base/text.js';
-import { decodeNumbers, isNumberType, type NumberArray } from './number-array.js';
-import { damaged, MOST_BYTES, type Variable } from './variable.js';
+import { decodeNumbers, isNumberType } from './number-array.js';
+import { damaged, MOST_BYTES, type NumericVariable, type Variable } from './variable.js';
 import { unzip } from './zip.js';
-
-export interface NpyArray {
-  shape: number[];
-  /** Whether the first index runs fastest, as in Fortran and MATLAB. */
-  columnMajor: boolean;
-  values: NumberArray;
-}
 
 /** NumPy's own limit. */
 const LONGEST_HEADER = 10_000;
@@ -24,19 +17,10 @@ function notNumbers(path: string): InputError {
 }
 
 /** The array in a NumPy file of any version. */
-export function readNpy(path: string): NpyArray {
-  const array = parseNpy(path, readWholeFile(path, MOST_BYTES));
-  if (typeof array !== 'object') throw notNumbers(path);
+export function readNpy(path: string): NumericVariable {
+  const array = parseNpy(path, 'an array', readWholeFile(path, MOST_BYTES));
+  if (!array || 'text' in array) throw notNumbers(path);
   return array;
-}
-
-/** The same, as a workspace of one variable. */
-export function readNpyVariable(path: string): Variable[] {
-  return [asVariable('an array', readNpy(path))];
-}
-
-function asVariable(name: string, { shape, columnMajor, values }: NpyArray): Variable {
-  return { name, shape, rowMajor: !columnMajor, values };
 }
 
 /** The numbers and single texts in what `numpy.savez` or `savez_compressed` wrote. Other arrays are skipped. */
@@ -49,18 +33,16 @@ export function readNpz(path: string): Variable[] {
   } catch (error) {
     throw error instanceof InputError ? error : damaged(path);
   }
-  const arrays = Object.entries(parts).map(([file, bytes]) => [file.slice(0, -4), parseNpy(path, bytes)] as const);
+  const arrays = Object.entries(parts).map(([file, bytes]) => parseNpy(path, file.slice(0, -4), bytes));
   if (arrays.length === 0) throw new InputError(`${path} holds no NumPy arrays. Save it again with numpy.savez().`);
-  const hasSamples = arrays.some(([, array]) => typeof array === 'object' && array.values.length >= SHORTEST_SERIES);
-  if (!hasSamples && arrays.some(([, array]) => array === undefined)) throw notNumbers(path);
-  return arrays.flatMap(([name, array]): Variable | [] => {
-    if (typeof array === 'string') return { name, shape: [1, array.length], text: array };
-    return array ? asVariable(name, array) : [];
-  });
+  const variables = arrays.filter((array) => array !== undefined);
+  const hasSamples = variables.some((each) => 'values' in each && each.values.length >= SHORTEST_SERIES);
+  if (!hasSamples && variables.length < arrays.length) throw notNumbers(path);
+  return variables;
 }
 
 /** Undefined for anything but real numbers or a single text. Objects are never unpickled. */
-function parseNpy(path: string, bytes: Buffer): NpyArray | string | undefined {
+function parseNpy(path: string, name: string, bytes: Buffer): Variable | undefined {
   const broken = new InputError(`${path} is damaged, cut short or no NumPy file. Save it again with numpy.save().`);
   if (bytes.length < 12 || bytes.toString('latin1', 0, 6) !== '\x93NUMPY') throw broken;
   const [headerStart, headerLength] = bytes[6] === 1 ? [10, bytes.readUInt16LE(8)] : [12, bytes.readUInt32LE(8)];
@@ -74,17 +56,16 @@ function parseNpy(path: string, bytes: Buffer): NpyArray | string | undefined {
   const shape = (sizes.match(/\d+/g) ?? []).map(Number);
   const count = shape.reduce((product, size) => product * size, 1);
   const body = bytes.subarray(headerStart + headerLength);
-  if (/^U\d{1,3}$/.test(type) && count === 1)
-    return String.fromCharCode(...decodeNumbers(body.subarray(0, 4 * Number(type.slice(1))), 'u4', byteOrder === '>'));
+  if (/^U\d{1,3}$/.test(type) && count === 1) {
+    const letters = decodeNumbers(body.subarray(0, 4 * Number(type.slice(1))), 'u4', byteOrder === '>');
+    return { name, shape: [1, letters.length], text: String.fromCharCode(...letters) };
+  }
   if (type !== 'f2' && !isNumberType(type)) return undefined;
   const stored = decodeNumbers(body, type === 'f2' ? 'u2' : type, byteOrder === '>');
   if (!(count <= stored.length)) throw broken;
   const values = stored.subarray(0, count);
-  return {
-    shape,
-    columnMajor: order === 'True',
-    values: type === 'f2' ? new Float32Array(values).map(fromHalfFloat) : values,
-  };
+  const numbers = type === 'f2' ? new Float32Array(values).map(fromHalfFloat) : values;
+  return { name, shape, rowMajor: order === 'False', values: numbers };
 }
 
 function fromHalfFloat(bits: number): number {

@@ -1,10 +1,10 @@
-import { range } from 'd3-array';
+import { range, sort } from 'd3-array';
 import { InputError } from '../base/errors.js';
 import { axisStep } from './clock-column.js';
-import type { NpyArray } from './npy.js';
 import type { NumberArray } from './number-array.js';
 import { countsUp, groupByNumber } from './recording-name.js';
 import { BLOCK_FRAMES, NoSoundError, type SavedBeacon, type Take } from './sound.js';
+import type { NumericVariable } from './variable.js';
 
 /** One row or column of a file: a microphone's samples, or an axis. */
 export type Track = NumberArray;
@@ -60,9 +60,9 @@ interface Layout {
 }
 
 /** The samples run along the longest dimension. Of two others, the one that has `channels` entries counts microphones. */
-export function layoutOf({ shape, columnMajor }: Omit<NpyArray, 'values'>, channels: number): Layout | undefined {
+export function layoutOf({ shape, rowMajor }: NumericVariable, channels: number): Layout | undefined {
   const stepOf = (index: number): number =>
-    (columnMajor ? shape.slice(0, index) : shape.slice(index + 1)).reduce((product, size) => product * size, 1);
+    (rowMajor ? shape.slice(index + 1) : shape.slice(0, index)).reduce((product, size) => product * size, 1);
   const dimensions = shape.flatMap((size, index) => (size === 1 ? [] : { size, step: stepOf(index) }));
   const longest = Math.max(...shape);
   const samples = dimensions.find(({ size }) => size === longest);
@@ -79,7 +79,7 @@ export function layoutOf({ shape, columnMajor }: Omit<NpyArray, 'values'>, chann
   return tracks.size <= MOST_TRACKS && takes.size <= MOST_TAKES ? { samples, tracks, takes, doubtful } : undefined;
 }
 
-export function splitArray(name: string, array: NpyArray, channels: number): Contents {
+export function splitArray(name: string, array: NumericVariable, channels: number): Contents {
   const layout = layoutOf(array, channels);
   if (!layout) throw noSound(name);
   checkSize(name, array.values.length);
@@ -88,13 +88,8 @@ export function splitArray(name: string, array: NpyArray, channels: number): Con
     range(tracks.size).map((track) =>
       everyNth(array.values, take * takes.step + track * tracks.step, samples.step, samples.size),
     );
-  const order = [samples, tracks, takes]
-    .map(({ step }, index) => ({
-      step: array.columnMajor ? step : -step,
-      noun: ['sample', 'microphone', 'take'][index],
-    }))
-    .sort((a, b) => a.step - b.step)
-    .map(({ noun }) => noun);
+  const roles = Object.entries({ sample: samples, microphone: tracks, take: takes });
+  const order = sort(roles, ([, { step }]) => (array.rowMajor ? -step : step)).map(([noun]) => noun);
   const doubt = `its ${array.shape.join(' × ')} array was read as ${order.join(' × ')}. If that is wrong, save it with takes and microphones swapped.`;
   const parts = range(takes.size).map((take) => fromTracks(name, tracksOf(take)));
   return joinTakes(parts, doubtful ? [doubt] : []);

@@ -3,13 +3,16 @@
 import { InputError } from '../base/errors.js';
 import type { NumberArray } from './number-array.js';
 
-/**
- * `values` run down the columns unless `rowMajor`, in the type that they were stored in. The rows of `text` are its lines.
- * What structs and cells hold is named as in MATLAB: `s.left`, `s(2).left`, `c{3}`.
- */
-export type Variable = { name: string; shape: number[]; rowMajor?: boolean } & (
-  { values: NumberArray } | { text: string }
-);
+/** What structs and cells hold is named as in MATLAB: `s.left`, `s(2).left`, `c{3}`. The rows of `text` are its lines. */
+export type Variable = NumericVariable | { name: string; shape: number[]; text: string };
+
+export interface NumericVariable {
+  name: string;
+  shape: number[];
+  /** In the type that they were stored in. They run down the columns unless `rowMajor`. */
+  values: NumberArray;
+  rowMajor?: boolean;
+}
 
 /** Both of a file and of all that it inflates to. */
 export const MOST_BYTES = 256 * 2 ** 20;

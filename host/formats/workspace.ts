@@ -13,15 +13,13 @@ import {
   noSound,
   splitArray,
 } from './tracks.js';
-import type { Variable } from './variable.js';
+import type { NumericVariable, Variable } from './variable.js';
 import { savedBeacon, savedRate } from './workspace-settings.js';
-
-type Numbers = Extract<Variable, { values: unknown }>;
 
 /** One array, a vector per microphone, or a cell with an array per take. */
 interface Candidate {
   name: string;
-  parts: Numbers[];
+  parts: NumericVariable[];
   channels: number;
   perMicrophone: boolean;
 }
@@ -52,14 +50,15 @@ export function readWorkspace(
   checkSize(path, sum(vectors.map(({ length }) => length)));
   const contents = perMicrophone
     ? fromTracks(path, vectors)
-    : joinTakes(parts.map((part) => splitArray(path, { ...part, columnMajor: !part.rowMajor }, channels)));
+    : joinTakes(parts.map((part) => splitArray(path, part, channels)));
   return { ...contents, rate: savedRate(variables) ?? contents.rate, beacon: savedBeacon(variables) };
 }
 
 function candidatesIn(variables: readonly Variable[], wanted: number): Candidate[] {
   const arrays = variables.flatMap((variable): Candidate | [] => {
-    const layout = layoutOf({ shape: variable.shape, columnMajor: !variable.rowMajor }, wanted);
-    if (!layout || 'text' in variable || axisStep(variable.values) !== undefined) return [];
+    if ('text' in variable) return [];
+    const layout = layoutOf(variable, wanted);
+    if (!layout || axisStep(variable.values) !== undefined) return [];
     return { name: variable.name, parts: [variable], channels: layout.tracks.size, perMicrophone: false };
   });
   return groupByNumber(arrays, ({ name }) => name).flatMap((group) => {

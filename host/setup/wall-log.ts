@@ -11,7 +11,7 @@ import { hasTimes, LEAST_ROWS, type LogTable } from '../formats/log-series.js';
 import { logsInSheets } from '../formats/log-sheets.js';
 import { logsInVariables } from '../formats/log-variables.js';
 import { readMat } from '../formats/mat.js';
-import { readNpyVariable, readNpz } from '../formats/npy.js';
+import { readNpy, readNpz } from '../formats/npy.js';
 import { MOST_ROWS, readLines } from '../formats/table.js';
 import { type LogOptions, type LogRow, logRows } from './log-rows.js';
 
@@ -128,7 +128,7 @@ export async function loadWallLog(path: string, options: LogOptions = {}): Promi
   const ending = extname(path).toLowerCase();
   const kind = kindOf(path);
   if (kind === 'mat' || kind === 'npz' || kind === 'npy') {
-    const variables = { mat: readMat, npz: readNpz, npy: readNpyVariable }[kind](path);
+    const variables = kind === 'npy' ? [readNpy(path)] : { mat: readMat, npz: readNpz }[kind](path);
     return readingsIn(path, logsInVariables(path, variables, options.columns), options);
   }
   if (kind === 'pickle') throw refusePickle(path);
