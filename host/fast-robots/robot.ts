@@ -46,10 +46,10 @@ export class Robot extends Emitter<RobotEvents> {
   readonly #parts: RobotParts;
   /** The commands that the board has yet to confirm. */
   readonly #unconfirmed = new Set<AbortController>();
+  readonly #listeners = new Set<(line: string) => void>();
   #epoch = new AbortController();
   #motors: 'unknown' | 'commanded' | 'stopped' = 'unknown';
   #stopping = Promise.resolve(true);
-  #listeners = 0;
   /** When the board last got a command, or sent a line, that nobody was listening for. */
   #lastStray = -Infinity;
   #closed?: Promise<boolean>;
@@ -66,7 +66,7 @@ export class Robot extends Emitter<RobotEvents> {
     );
     this.link.on('line', (line) => {
       if (this.received.push(line) > 2 * MOST_KEPT) this.received.splice(0, MOST_KEPT);
-      if (this.#listeners > 0) return;
+      if (this.#listeners.size > 0) return this.#listeners.forEach((listener) => listener(line));
       this.#lastStray = this.clock.now();
       this.emit('line', line);
     });
@@ -109,19 +109,13 @@ export class Robot extends Emitter<RobotEvents> {
       this.#unconfirmed.delete(sending);
       sending.abort();
     }
-    if (this.#listeners === 0) this.#lastStray = this.clock.now();
+    if (this.#listeners.size === 0) this.#lastStray = this.clock.now();
   }
 
   /** Takes the board's lines, which are then not printed, until it is cancelled. */
   listen(onLine: (line: string) => void): Cancel {
-    const cancel = this.link.on('line', onLine);
-    let isListening = true;
-    this.#listeners++;
-    return () => {
-      if (isListening) this.#listeners--;
-      isListening = false;
-      cancel();
-    };
+    this.#listeners.add(onLine);
+    return () => void this.#listeners.delete(onLine);
   }
 
   /** Lets the replies to earlier commands pass, so that they are not taken for those to the next. */

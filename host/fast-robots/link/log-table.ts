@@ -1,6 +1,6 @@
 import { minBy } from '../../base/numbers.js';
 import { plural } from '../../base/text.js';
-import { chooseClock, isClockName } from '../../formats/clock-column.js';
+import { chooseClock, isClockName, stepsOf } from '../../formats/clock-column.js';
 import { seriesOf } from '../../formats/table.js';
 import { findGaps, type Gap } from './gaps.js';
 import { type Field, parseLogLine } from './log-line.js';
@@ -58,8 +58,6 @@ export function numbersIn(rows: readonly Row[], column: string): number[] {
   return rows.map((row) => row[column]).filter((value): value is number => Number.isFinite(value));
 }
 
-const stepsBack = (values: readonly number[]): number => values.filter((value, at) => value < values[at - 1]!).length;
-
 function findTime(rows: readonly Row[], columns: readonly string[], unlabelled: readonly string[]): string | undefined {
   const series = columns.map((column) =>
     seriesOf(unlabelled.includes(column) && !isClockName(column) ? '' : column, () => numbersIn(rows, column)),
@@ -116,8 +114,9 @@ export function toTable(lines: readonly string[], options: TableOptions = {}): L
     warnings.push(
       `columns has ${plural(options.columns.length, 'name')}, but the log has ${plural(keys.length, 'column')}.`,
     );
-  if (stepsBack(times) > 0)
-    warnings.push(`The time goes back ${plural(stepsBack(times), 'time')}. The log may hold more than one run.`);
+  const stepsBack = stepsOf(times).filter((step) => step < 0).length;
+  if (stepsBack > 0)
+    warnings.push(`The time goes back ${plural(stepsBack, 'time')}. The log may hold more than one run.`);
   if (
     !options.thousandths &&
     keys.some((key) => dropsZeros(records.flatMap((each) => each.fields[each.keys.indexOf(key)] ?? [])))

@@ -1,5 +1,6 @@
 // Finds the wanted quantities among a log's columns, and gives each row its time in seconds.
 
+import { pairs, range } from 'd3-array';
 import { InputError } from '../../base/errors.js';
 import { median, minBy } from '../../base/numbers.js';
 import { plural } from '../../base/text.js';
@@ -46,6 +47,9 @@ export interface Log<Name extends string> {
   warnings: string[];
 }
 
+/** `header` is the log's own name for it. */
+type Column = Series & { header: string };
+
 const LEAST_ROWS = 8;
 /** Where `micros()` starts again from 0, after 71 minutes. */
 const CLOCK_WRAP = 2 ** 32;
@@ -62,13 +66,8 @@ function unitIn(label: string, { header, units }: Quantity): string | undefined 
   );
 }
 
-/** The columns that hold anything, under the names of `--columns` if that is given. `header` is the log's own name. */
-function namedColumns(
-  path: string,
-  table: Table,
-  isKnown: (label: string) => boolean,
-  given?: string[],
-): (Series & { header: string })[] {
+/** The columns that hold anything, under the names of `--columns` if that is given. */
+function namedColumns(path: string, table: Table, isKnown: (label: string) => boolean, given?: string[]): Column[] {
   const { usual, first } = wholeRow(table.rows);
   if (!first) throw new InputError(`${path} has no rows of numbers. Check that it is the log you meant.`);
   if (given && given.length !== table.width)
@@ -92,17 +91,14 @@ function twoColumns(path: string, name: string, [first, second]: readonly Series
   );
 }
 
-function clockAmong<Column extends Series>(path: string, columns: readonly Column[]): Column {
-  const clocks = findNamedClocks(columns);
-  if (clocks.length > 1) throw twoColumns(path, 'time', clocks);
-  if (clocks[0]) return clocks[0];
-  throw new InputError(
-    `${path} has no column of times. Give the rows per second, as in --rate 100, or name the column with --columns.`,
-  );
-}
-
-/** A clock's values in its own unit, and the seconds that this unit lasts if the log says so. */
-function ticksOf(path: string, clock: Series & { header: string }): { values: Values; seconds?: number } {
+/** The clock's values in its own unit, and the seconds that this unit lasts if the log says so. */
+function ticksOf(path: string, columns: readonly Column[]): { values: Values; seconds?: number } {
+  const [clock, rival] = findNamedClocks(columns);
+  if (!clock)
+    throw new InputError(
+      `${path} has no column of times. Give the rows per second, as in --rate 100, or name the column with --columns.`,
+    );
+  if (rival) throw twoColumns(path, 'time', [clock, rival]);
   const kept = clockUnitOf(clock.header);
   const unit = clockUnitOf(clock.name) || (Object.hasOwn(TIME_UNITS, kept) ? kept : clock.unit);
   if (!unit) return { values: clock.values() };
@@ -122,11 +118,8 @@ export function longestStretch(
   breaksAt: (index: number) => boolean,
   sizeOf = (from: number, to: number): number => to - from,
 ): [number, number] {
-  const edges = Array.from({ length: length + 1 }, (_, index) => index).filter(
-    (index) => index === 0 || index === length || breaksAt(index),
-  );
-  const stretches = edges.slice(1).map((to, index): [number, number] => [edges[index]!, to]);
-  return minBy(stretches, (stretch) => -sizeOf(...stretch)) ?? [0, 0];
+  const edges = range(length + 1).filter((index) => index === 0 || index === length || breaksAt(index));
+  return minBy(pairs(edges), (stretch) => -sizeOf(...stretch)) ?? [0, 0];
 }
 
 export function readLog<Name extends string>(path: string, format: LogFormat<Name>, options: LogOptions): Log<Name> {
@@ -162,9 +155,7 @@ export function readLog<Name extends string>(path: string, format: LogFormat<Nam
     );
   }
 
-  const ticks = rate
-    ? { values: table.rows.map((_, row) => row), seconds: 1 / rate }
-    : ticksOf(path, clockAmong(path, named));
+  const ticks = rate ? { values: table.rows.map((_, row) => row), seconds: 1 / rate } : ticksOf(path, named);
   const all = ticks.values.map((time, row) => {
     const readings = [...found].map(([name, values]) => [name, values[row]] as const);
     return { ...Object.fromEntries(readings), time } as Record<Name | 'time', number>;

@@ -1,5 +1,6 @@
 // A robot is put down by eye, and its gyro is off. This turns and stretches each scan until its walls run along x and y and meet the others'.
 
+import { pairs } from 'd3-array';
 import { bearing, distance, type Point, type Pose, radians, shifted, wrapAngle } from '../../base/geometry.js';
 import { interpolate, mean, minBy, sum } from '../../base/numbers.js';
 import { type Reading, SENSOR_AHEAD } from './scan.js';
@@ -44,8 +45,7 @@ const closeness = (error: number, usual: number): number => 1 / (1 + (error / us
 
 /** How many of the lines between neighbouring hits run along x or y. */
 function squareness(hits: readonly Hit[]): number {
-  const lines = hits.slice(1).map((hit, index) => {
-    const before = hits[index]!;
+  const lines = pairs(hits, (before, hit) => {
     const isJump = Math.abs(Math.log(distance(hit.from, hit) / distance(hit.from, before))) > Math.log(JUMP);
     return isJump ? 0 : closeness(wrapAngle(4 * bearing(before, hit)) / 4, STRAIGHT);
   });

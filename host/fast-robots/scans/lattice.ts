@@ -26,7 +26,6 @@ export interface Place extends Point {
 
 /** For one place and each ray: the log likelihood of a scan whose middle points along that ray, at its best scale. */
 export interface PlaceFit {
-  place: Place;
   scores: Float32Array;
   poseAt(ray: number): ScanPose;
 }
@@ -87,6 +86,6 @@ export function fitPlaces(places: readonly Place[], readings: readonly Reading[]
       const scale = scales[best[ray]!]!;
       return { x: place.x, y: place.y, heading: ray * RAY_STEP - scale * middle, scale, ahead: SENSOR_AHEAD };
     };
-    return { place, scores, poseAt };
+    return { scores, poseAt };
   });
 }

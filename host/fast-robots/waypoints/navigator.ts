@@ -25,7 +25,6 @@ const [MOST_SCANS, MOST_HOPS] = [4, 20];
 const PRIOR = { scans: 0.5, cm: 60 };
 
 export class Navigator {
-  readonly #world: World;
   readonly #places: Place[];
   #belief: GridBelief;
   /** Since the belief's moment, which is the start of the last scan. */
@@ -36,14 +35,13 @@ export class Navigator {
   readonly #driven = { asked: PRIOR.cm, seen: PRIOR.cm };
 
   constructor(world: World) {
-    this.#world = world;
     this.#places = placesIn(world);
     this.#belief = new GridBelief(world);
   }
 
   /** Says about where the robot stands. */
   restart(place: Point): void {
-    this.#belief = GridBelief.at(this.#world, place);
+    this.#belief = GridBelief.at(this.#belief.world, place);
     this.#move = NO_MOVE;
     this.#pose = undefined;
   }
@@ -74,7 +72,7 @@ export class Navigator {
   }
 
   async goTo(mover: Mover, goal: Point): Promise<Pose & { sigma: number }> {
-    const { walls } = this.#world;
+    const { walls } = this.#belief.world;
     if (!isFloor(walls, goal) || clearance(walls, goal) < TURNING_ROOM)
       throw new InputError(`${formatPoint(goal)} is in a wall, or too near one to turn. Positions are in cm.`);
     let pose = this.#pose ?? (await this.locate(mover));
