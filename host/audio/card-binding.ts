@@ -18,6 +18,11 @@ export interface Library {
   hasAsio: boolean;
 }
 
+export interface Listing {
+  library: Library;
+  cards: Card[];
+}
+
 /** A way to call PortAudio. Only the card process may load one. */
 export interface Binding {
   readonly library: Library;

@@ -1,12 +1,10 @@
 import { InputError } from '../base/errors.js';
 import { minBy } from '../base/numbers.js';
-import { ASIO, type Card, describeLibrary, type Library } from './card-binding.js';
+import { ASIO, type Card, describeLibrary, type Listing } from './card-binding.js';
 import type { StreamFormat } from './source.js';
 
 /** The sound cards of this computer, and what decides how more of their inputs can be reached. */
-export interface Inventory {
-  library: Library;
-  cards: Card[];
+export interface Inventory extends Listing {
   platform: NodeJS.Platform;
   /** Whether a PortAudio with ASIO is at hand. That says nothing of the card's own ASIO driver. */
   asio: 'present' | 'absent' | 'broken' | 'not-in-configured';

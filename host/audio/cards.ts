@@ -1,7 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { InputError, JobError } from '../base/errors.js';
 import { startChild } from '../base/package.js';
-import { ASIO, type Card, type Library } from './card-binding.js';
+import { ASIO, type Listing } from './card-binding.js';
 import type { Inventory } from './card-choice.js';
 import { findSounddeviceLibrary } from './sounddevice.js';
 import type { StreamFormat } from './source.js';
@@ -17,11 +17,6 @@ export interface CardRequest {
   /** A PortAudio library. Without one it is naudiodon's where that has compiled, and else the included one. */
   path?: string;
   capture?: Capture;
-}
-
-export interface Listing {
-  library: Library;
-  cards: Card[];
 }
 
 export type FromCard =

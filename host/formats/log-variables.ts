@@ -13,8 +13,8 @@ import {
   plainRoleOf,
   roleOf,
 } from './log-series.js';
+import { everyNth } from './number-array.js';
 import { MOST_ROWS, type Series, seriesOf } from './table.js';
-import { everyNth } from './tracks.js';
 import type { Variable } from './variable.js';
 
 /** A variable as series along its longer side. `owner` is the struct or cell that holds it, such as `runs(2)`. */

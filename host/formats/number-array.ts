@@ -35,3 +35,11 @@ export function withoutBigInts(values: NumberArray | BigInt64Array | BigUint64Ar
   const isBig = values instanceof BigInt64Array || values instanceof BigUint64Array;
   return isBig ? Float64Array.from(values as ArrayLike<bigint>, Number) : values;
 }
+
+/** Every `step`th value from `first`. */
+export function everyNth(values: NumberArray, first: number, step: number, count: number): NumberArray {
+  if (step === 1) return values.subarray(first, first + count);
+  const picked = values.slice(0, count);
+  for (let index = 0; index < count; index++) picked[index] = values[first + index * step]!;
+  return picked;
+}

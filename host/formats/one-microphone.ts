@@ -1,7 +1,8 @@
 // Tells one microphone from several. Cut into five, one microphone's sound arrives everywhere at once, which
 // passes for a car in the middle of the field.
 
-import { everyNth, type Track } from './tracks.js';
+import { everyNth } from './number-array.js';
+import type { Track } from './tracks.js';
 
 /** The test needs a few pulses, not the whole of a long file. */
 const MOST_FRAMES = 200_000;

@@ -1,7 +1,7 @@
 import { range, sort } from 'd3-array';
 import { InputError } from '../base/errors.js';
 import { axisStep } from './clock-column.js';
-import type { NumberArray } from './number-array.js';
+import { everyNth, type NumberArray } from './number-array.js';
 import { countsUp, groupByNumber } from './recording-name.js';
 import { BLOCK_FRAMES, NoSoundError, type SavedBeacon, type Take } from './sound.js';
 import type { NumericVariable } from './variable.js';
@@ -36,14 +36,6 @@ export function noSound(name: string): NoSoundError {
   return new NoSoundError(
     `${name} holds no recording: that takes a row or column of at least ${FEWEST_FRAMES} samples per microphone. Check that it is the file you meant.`,
   );
-}
-
-/** Every `step`th value from `first`. */
-export function everyNth(values: NumberArray, first: number, step: number, count: number): Track {
-  if (step === 1) return values.subarray(first, first + count);
-  const track = values.slice(0, count);
-  for (let index = 0; index < count; index++) track[index] = values[first + index * step]!;
-  return track;
 }
 
 interface Dimension {

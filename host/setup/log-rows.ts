@@ -1,5 +1,6 @@
 // Decides which series of a log are its distances and its clock. Where that is open, it names the flag that settles it.
 
+import { pairs } from 'd3-array';
 import { InputError } from '../base/errors.js';
 import { median, minBy, round, sum } from '../base/numbers.js';
 import { plural } from '../base/text.js';
@@ -45,9 +46,7 @@ function intervalFromRepeats(sensors: readonly Values[]): number | undefined {
     const changes = [...values.keys()].filter((row) => row > 0 && values[row] !== values[row - 1]);
     const drop = (row: number): number => values[row - 1]! - values[row]!;
     const moves = (row: number): boolean => drop(row) >= 4 && drop(row) <= 70;
-    return changes
-      .slice(1)
-      .flatMap((row, index) => (moves(row) && moves(changes[index]!) ? row - changes[index]! : []));
+    return pairs(changes).flatMap(([before, row]) => (moves(before) && moves(row) ? row - before : []));
   });
   const share = gaps.length / sum(gaps);
   return gaps.length >= 8 && share < 0.95 ? RENEWAL * share : undefined;

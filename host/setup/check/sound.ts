@@ -7,9 +7,8 @@ import { BUDGET } from '../../config/limits.js';
 import type { Config } from '../../config/schema.js';
 import type { Listener } from '../../locate/streaming/listener.js';
 import { isOurs, type Pulse } from '../../locate/pulse.js';
-import type { Spectrum } from '../spectrum.js';
+import { measureSpectra, type Spectrum } from '../spectrum.js';
 import { COPIES_REMEDY, explainRefusals } from '../../locate/refusals.js';
-import { measureSpectra } from '../listen.js';
 import { type Finding, finding, STAFF } from './finding.js';
 
 /** In seconds: the wait after the beacon is switched off, and the listening without and with it. */

@@ -11,7 +11,7 @@ import type { Spectrum } from '../../setup/spectrum.js';
 import { describeFindings } from '../../setup/check/finding.js';
 import { check } from '../../setup/check/index.js';
 import { fitProfileOnThread } from '../../setup/fit-profile.js';
-import { measureSpectra } from '../../setup/listen.js';
+import { measureSpectra } from '../../setup/spectrum.js';
 import { collectSpots } from '../../setup/live-survey.js';
 import { describeSurvey, survey } from '../../setup/survey.js';
 import { testDrive } from '../../missions/test-drive.js';
