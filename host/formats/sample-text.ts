@@ -80,7 +80,9 @@ class SampleTable {
       .join('\n');
     this.#quotesGuardCommas = /"-?\d+,\d/.test(sample);
     const delimiter = findDelimiter(this.#bare(sample), 2);
-    this.#delimiter = delimiter === ',' && this.#areDecimalCommas(sample) ? ' ' : delimiter;
+    // Even a single column is split at spaces, since a remark may follow a sample.
+    const isSpaced = delimiter === undefined || (delimiter === ',' && this.#areDecimalCommas(sample));
+    this.#delimiter = isSpaced ? ' ' : delimiter;
     this.#decimalCommas = /\d,\d/.test(sample) && this.#delimiter !== ',';
   }
 

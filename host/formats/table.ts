@@ -95,18 +95,18 @@ export function splitLine(text: string, delimiter: string, mostCells?: number): 
   return delimiter === ' ' ? text.trim().split(SPACES, mostCells) : text.split(delimiter, mostCells);
 }
 
-/** The delimiter that gives most of the first lines `least` cells. */
-export function findDelimiter(text: string, least: number): string {
+/** The delimiter that gives most of the first lines `least` cells. Undefined if none divides any. */
+export function findDelimiter(text: string, least: number): string | undefined {
   // Commas and spaces also occur inside cells, so they weigh less than the other delimiters.
   const weights = Object.entries({ ';': 1, '\t': 1, '|': 1, ',': 0.8, ' ': text.includes('"') ? 0 : 0.3 });
   const divided = (delimiter: string): number =>
     splitText(text, delimiter, 200).filter(({ length }) => length >= least).length;
-  return minBy(weights, ([delimiter, weight]) => -weight * divided(delimiter))![0];
+  return minBy(weights, ([delimiter, weight]) => -weight * divided(delimiter) || Infinity)?.[0];
 }
 
 /** The lines that are neither empty nor comments. Most should have `least` cells or more. */
 export function readLines(path: string, least: number, text = readTableText(path)): Line[] {
-  const lines = splitText(text, findDelimiter(text, least))
+  const lines = splitText(text, findDelimiter(text, least) ?? '\t')
     .map((cells, index) => ({ line: index + 1, cells: cells.map((cell) => cell.trim()) }))
     .filter(({ cells }) => cells.some(Boolean) && !isComment(cells));
   if (lines.length === 0) throw new InputError(`${path} is empty. Check that it is the file you meant.`);

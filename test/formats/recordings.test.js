@@ -114,6 +114,11 @@ test("a comment that resembles a spreadsheet's error is no sample", () => {
   assert.equal(transposed(takesOf(open('a.csv', text))[0]), frames);
 });
 
+test('a remark may follow a sample in a single column', () => {
+  const text = tracks[0].with(9, `${tracks[0][9]} start`).join('\n');
+  assert.equal(takesOf(open('a.txt', text, '#interleaved=1')), [[tracks[0]]]);
+});
+
 test('text that would be misread is refused at its line', async () => {
   await fails(
     () => open('a.csv', asText(frames.with(40, [1, 2, '3 V', 4, 5]))),
