@@ -1,21 +1,21 @@
 // Finds distance logs among the variables of a MATLAB file or a NumPy archive.
 
-import { range } from 'd3-array';
 import { InputError } from '../base/errors.js';
 import {
   indexOfName,
   LEAST_ROWS,
   limitTables,
   listNames,
-  type LogLayout,
   type LogTable,
   MOST_TABLES,
   namesDistances,
+  namesTime,
   plainRoleOf,
   roleOf,
 } from './log-series.js';
-import type { Variable } from './variable.js';
+import { everyNth } from './number-array.js';
 import { MOST_ROWS, type Series, seriesOf } from './table.js';
+import type { Variable } from './variable.js';
 
 /** A variable as series along its longer side. `owner` is the struct or cell that holds it, such as `runs(2)`. */
 interface Matrix {
@@ -34,12 +34,11 @@ function asMatrix(variable: Variable): Matrix[] {
   if (length < LEAST_ROWS || length > MOST_ROWS || width < 1 || width > MOST_TABLES) return [];
   const [, before = '', name = '', after = ''] = /^(?:(.*)\.)?([^.{(]*)(.*)$/s.exec(variable.name) ?? [];
   const isContiguous = rows >= columns !== Boolean(variable.rowMajor);
-  const valueAt = (at: number): number | undefined =>
-    Number.isNaN(variable.values[at]) ? undefined : variable.values[at];
   const series = (name: string, index: number): Series =>
-    seriesOf(name, () =>
-      range(length).map((row) => valueAt(isContiguous ? index * length + row : row * width + index)),
-    );
+    seriesOf(name, () => {
+      const track = everyNth(variable.values, isContiguous ? index * length : index, isContiguous ? 1 : width, length);
+      return Array.from(track, (value) => (Number.isNaN(value) ? undefined : value));
+    });
   return [{ name, fullName: variable.name, owner: before + after, length, width, series }];
 }
 
@@ -48,7 +47,7 @@ function tableOf(place: string, length: number, series: Series[]): LogTable {
 }
 
 /** Matrices that are named like the sensors hold a run in each row or column. */
-function tablesOf(owner: string, matrices: readonly Matrix[], { columns }: LogLayout): LogTable[] {
+function tablesOf(owner: string, matrices: readonly Matrix[], columns?: readonly string[]): LogTable[] {
   const names = matrices.map(({ name }) => name);
   const typed = columns?.map((name) => matrices[indexOfName(names, name)]);
   const sensor = typed?.every(Boolean)
@@ -72,18 +71,18 @@ function tablesOf(owner: string, matrices: readonly Matrix[], { columns }: LogLa
   );
 }
 
-export function logsInVariables(path: string, variables: readonly Variable[], layout: LogLayout): LogTable[] {
+export function logsInVariables(path: string, variables: readonly Variable[], typed?: readonly string[]): LogTable[] {
   const matrices = variables.flatMap(asMatrix);
   const owners = [...new Set(matrices.map(({ owner }) => owner))];
   limitTables(path, owners.length);
-  const { columns = [] } = layout;
+  const columns = typed ?? [];
   const ownedBy = (owner: string): Matrix[] => matrices.filter((each) => each.owner === owner);
-  const isTime = ({ name }: Matrix): boolean => roleOf(name) === 'time';
+  const isTime = ({ name }: Matrix): boolean => namesTime(name);
   // A struct without times of its own shares those of the workspace.
   const shared = (owner: string): Matrix[] => (ownedBy(owner).some(isTime) ? [] : ownedBy('').filter(isTime));
   const tables = columns.some((name) => /[.{]/.test(name))
     ? []
-    : owners.flatMap((owner) => tablesOf(owner, [...ownedBy(owner), ...shared(owner)], layout));
+    : owners.flatMap((owner) => tablesOf(owner, [...ownedBy(owner), ...shared(owner)], typed));
   limitTables(path, tables.length);
   if (tables.length > 0) return tables;
 
@@ -100,7 +99,7 @@ export function logsInVariables(path: string, variables: readonly Variable[], la
   }
   // --columns may also name them in full, such as `run.left`.
   const fullyNamed = matrices.map((each) => ({ ...each, name: each.fullName }));
-  const byFullName = tablesOf('', fullyNamed, layout);
+  const byFullName = tablesOf('', fullyNamed, typed);
   if (byFullName.length > 0) return byFullName;
 
   if (matrices.length === 0)

@@ -1,9 +1,10 @@
-import { range } from 'd3-array';
+import { range, sort } from 'd3-array';
 import { InputError } from '../base/errors.js';
-import type { NpyArray } from './npy.js';
-import type { NumberArray } from './number-array.js';
+import { axisStep } from './clock-column.js';
+import { everyNth, type NumberArray } from './number-array.js';
 import { countsUp, groupByNumber } from './recording-name.js';
 import { BLOCK_FRAMES, NoSoundError, type SavedBeacon, type Take } from './sound.js';
+import type { NumericVariable } from './variable.js';
 
 /** One row or column of a file: a microphone's samples, or an axis. */
 export type Track = NumberArray;
@@ -37,14 +38,6 @@ export function noSound(name: string): NoSoundError {
   );
 }
 
-/** Every `step`th value from `first`. */
-export function everyNth(values: NumberArray, first: number, step: number, count: number): Track {
-  if (step === 1) return values.subarray(first, first + count);
-  const track = values.slice(0, count);
-  for (let index = 0; index < count; index++) track[index] = values[first + index * step]!;
-  return track;
-}
-
 interface Dimension {
   size: number;
   step: number;
@@ -59,9 +52,9 @@ interface Layout {
 }
 
 /** The samples run along the longest dimension. Of two others, the one that has `channels` entries counts microphones. */
-export function layoutOf({ shape, columnMajor }: Omit<NpyArray, 'values'>, channels: number): Layout | undefined {
+export function layoutOf({ shape, rowMajor }: NumericVariable, channels: number): Layout | undefined {
   const stepOf = (index: number): number =>
-    (columnMajor ? shape.slice(0, index) : shape.slice(index + 1)).reduce((product, size) => product * size, 1);
+    (rowMajor ? shape.slice(index + 1) : shape.slice(0, index)).reduce((product, size) => product * size, 1);
   const dimensions = shape.flatMap((size, index) => (size === 1 ? [] : { size, step: stepOf(index) }));
   const longest = Math.max(...shape);
   const samples = dimensions.find(({ size }) => size === longest);
@@ -78,7 +71,7 @@ export function layoutOf({ shape, columnMajor }: Omit<NpyArray, 'values'>, chann
   return tracks.size <= MOST_TRACKS && takes.size <= MOST_TAKES ? { samples, tracks, takes, doubtful } : undefined;
 }
 
-export function splitArray(name: string, array: NpyArray, channels: number): Contents {
+export function splitArray(name: string, array: NumericVariable, channels: number): Contents {
   const layout = layoutOf(array, channels);
   if (!layout) throw noSound(name);
   checkSize(name, array.values.length);
@@ -87,13 +80,8 @@ export function splitArray(name: string, array: NpyArray, channels: number): Con
     range(tracks.size).map((track) =>
       everyNth(array.values, take * takes.step + track * tracks.step, samples.step, samples.size),
     );
-  const order = [samples, tracks, takes]
-    .map(({ step }, index) => ({
-      step: array.columnMajor ? step : -step,
-      noun: ['sample', 'microphone', 'take'][index],
-    }))
-    .sort((a, b) => a.step - b.step)
-    .map(({ noun }) => noun);
+  const roles = Object.entries({ sample: samples, microphone: tracks, take: takes });
+  const order = sort(roles, ([, { step }]) => (array.rowMajor ? -step : step)).map(([noun]) => noun);
   const doubt = `its ${array.shape.join(' × ')} array was read as ${order.join(' × ')}. If that is wrong, save it with takes and microphones swapped.`;
   const parts = range(takes.size).map((take) => fromTracks(name, tracksOf(take)));
   return joinTakes(parts, doubtful ? [doubt] : []);
@@ -105,15 +93,6 @@ export function joinTakes(parts: readonly Contents[], warnings: string[] = []): 
     rate: parts[0]?.rate,
     warnings: [...new Set([...warnings, ...parts.flatMap((part) => part.warnings)])],
   };
-}
-
-/** The mean step of a track that only rises, as times and sample numbers do and sound never does. */
-export function axisStep(track: Track): number | undefined {
-  // The first cell may be the corner of a table.
-  const [first, middle, last] = [track[1]!, track[track.length >> 1]!, track.at(-1)!];
-  if (!(first < middle && middle < last)) return undefined;
-  for (let index = 2; index < track.length; index++) if (track[index]! < track[index - 1]!) return undefined;
-  return (last - first) / (track.length - 2);
 }
 
 /** The rate that steps of this many seconds or milliseconds come to. */

@@ -76,6 +76,8 @@ test('every layout gives the same samples', () => {
     'pandas.csv': asText([['', 0, 1, 2, 3, 4], ...frames.map((frame, index) => [index, ...frame])]),
     'numbered.csv': asText([[0, 1, 2, 3, 4], ...frames]),
     'named.csv': byName([2, 0, 1, 4, 3]),
+    'units.csv': byName([2, 0, 1, 4, 3]).replace('\n', '\nV,V,V,V,V\n'),
+    'quoted.csv': asText(scaled.map((frame) => frame.map((value) => `"${value}"`.replace('.', ',')))),
     'dutch.csv': `\ufeffMeting 3\r\n\r\n${asText(scaled, ';').replaceAll('.', ',').replaceAll('\n', ';\r\n')}einde`,
     'spaced.txt': asText(scaled, ' ').replaceAll('.', ','),
     'lists.txt': JSON.stringify(tracks),
@@ -110,6 +112,11 @@ test('missing samples are counted aloud, but the label of a row is none', () => 
 test("a comment that resembles a spreadsheet's error is no sample", () => {
   const text = asText(frames.toSpliced(40, 0, ['#TODO!'], ['#A/B test']));
   assert.equal(transposed(takesOf(open('a.csv', text))[0]), frames);
+});
+
+test('a remark may follow a sample in a single column', () => {
+  const text = tracks[0].with(9, `${tracks[0][9]} start`).join('\n');
+  assert.equal(takesOf(open('a.txt', text, '#interleaved=1')), [[tracks[0]]]);
 });
 
 test('text that would be misread is refused at its line', async () => {
