@@ -2,7 +2,6 @@
 
 import { type Controls, NEUTRAL } from '../base/controls.js';
 import { alongArc, bearing, distance, type Point, type Pose, relativeTo, shifted } from '../base/geometry.js';
-import { slope } from '../base/numbers.js';
 import type { CarProfile } from '../config/car-profile.js';
 import type { Fix } from '../locate/pulse.js';
 import { COMMON_ERROR } from '../locate/multilateration/solver.js';
@@ -11,6 +10,7 @@ import { type CarState, MotionModel, type Traits } from '../model/motion.js';
 import { WEAKEST_BRAKING } from '../model/stopping.js';
 import { FASTEST_CAR } from '../config/limits.js';
 import { type CarFilter, carFilter, processNoise, VARIABLES } from './car-filter.js';
+import { COASTING_FIXES, coastingSpeed } from './coasting.js';
 import { HeadingCheck } from './heading-check.js';
 import { Jitter } from './jitter.js';
 import type { Measurement, Step } from './named-filter.js';
@@ -45,10 +45,8 @@ export const FRESH_FIX = 0.45;
 const SURE_HEADING = 0.09;
 /** In seconds. No fix arrives later than this, so the filter need never stay further behind, nor keep older commands. */
 const OLDEST_FIX = 1;
-/** A straight line through this many fixes gives the speed of a slowly rolling car, to within this many cm/s. */
-const [COASTING_FIXES, COASTING_ERROR] = [4, 3];
-/** Where fixes are scarce, fewer will do if they span this many seconds. */
-const COASTING_SPAN = 0.3;
+/** The last gap's weight in the mean. One that is over `longest` seconds counts as that, since the beacon may have been off. */
+const MEAN_GAP = { weight: 0.3, longest: 0.5 };
 /** A car that rolls on when it should have stopped has little friction. The estimate of that keeps this share. */
 const FRICTION_LEFT = 0.3;
 /** In seconds. Over a longer step, one Jacobian no longer describes the motion. */
@@ -68,8 +66,9 @@ export class Tracker {
   knows: 'nothing' | 'position' | 'pose' = 'nothing';
   /** When the pulse of the last accepted fix left the car. */
   lastFixTime = -Infinity;
-  /** How long it had been since the fix before that. */
+  /** How long it had been since the fix before that, and a running mean of such gaps. */
   lastFixGap = Infinity;
+  meanFixGap = 0;
   /** How far the fixes have followed the car, in cm: a measure of how much has been learnt. */
   travelled = 0;
   /** When the motor was last set to neutral. Infinity while it runs. */
@@ -208,7 +207,7 @@ export class Tracker {
   }
 
   /**
-   * Checks the speed against the fixes since the motor last ran, and returns whether there are enough of them.
+   * Checks the speed against the fixes since the motor last ran, and returns whether they show it well enough.
    * The filter alone is slow to notice a slight roll, since its model says that friction has ended it.
    */
   checkCoasting(): boolean {
@@ -216,13 +215,11 @@ export class Tracker {
     const fixes = this.#recent.filter(
       ({ time }) => time > Math.max(this.motorOffAt + state.deadTime, this.#commandsDoubtedUntil),
     );
-    const span = fixes.length > 0 ? fixes.at(-1)!.time - fixes[0]!.time : 0;
-    if (fixes.length < COASTING_FIXES && span < COASTING_SPAN) return false;
-    const speed = slope(fixes.map((fix) => [fix.time, relativeTo(state, fix).x]));
-    if (Math.abs(speed) > Math.abs(state.speed) + COASTING_ERROR) {
-      this.#filter.reset('speed', speed, COASTING_ERROR);
-      this.#filter.reset('rolling', FRICTION_LEFT * state.rolling, this.deviation('rolling'));
-    }
+    const coasting = coastingSpeed(fixes.map((fix) => [fix.time, relativeTo(state, fix).x]));
+    if (!coasting) return false;
+    if (Math.abs(coasting.speed) <= Math.abs(state.speed) + coasting.error) return coasting.isFinal;
+    this.#filter.reset('speed', coasting.speed, coasting.error);
+    this.#filter.reset('rolling', FRICTION_LEFT * state.rolling, this.deviation('rolling'));
     return true;
   }
 
@@ -301,8 +298,9 @@ export class Tracker {
   }
 
   #noteMeasured(place: Point & { time: number }): void {
-    this.#recent = [...this.#recent.slice(1 - COASTING_FIXES), place];
+    this.#recent = [...this.#recent.slice(1 - COASTING_FIXES.most), place];
     this.lastFixGap = place.time - this.lastFixTime;
+    this.meanFixGap += MEAN_GAP.weight * (Math.min(this.lastFixGap, MEAN_GAP.longest) - this.meanFixGap);
     this.travelled += Math.abs(this.#filter.state.speed) * Math.min(this.lastFixGap, LONGEST_PREDICTION);
     this.lastFixTime = place.time;
   }
