@@ -1,4 +1,3 @@
-import { sleep } from '../base/clock.js';
 import { JobError } from '../base/errors.js';
 import { degrees, distance, formatPoint, type Point, shifted, wrapAngle } from '../base/geometry.js';
 import { LEAST_GAP } from '../car/sensors.js';
@@ -27,8 +26,8 @@ const WEDGED = { times: 4, within: 10 };
 const ROOM_TO_SWERVE = 1.5 * LEAST_GAP;
 /** A plan can keep to seen ground only once the map has this many cm of it ahead. Each sensor renews within this many seconds. */
 const FIRST_LOOK = { ahead: 45, seconds: 0.3 };
-/** A blocked car plans again so many times, this many seconds apart. That is long enough for most ghost echoes to end. */
-const RETRIES = { times: 6, pause: 0.5 };
+/** In seconds: how long `most` ghost echoes last, and how long a car with no other way waits for the `longest` to end. */
+const GHOST_LASTS = { most: 3, longest: 10 };
 
 /**
  * Drives to the goal, checks the result by fresh fixes, and corrects it if need be. Resolves to a state that is within the
@@ -121,7 +120,6 @@ async function planStanding(
   signal: AbortSignal,
 ): Promise<Route | undefined> {
   const { planner, loop, map, clock } = navigation;
-  const { times, pause } = RETRIES;
   const search = (mustBackOff: boolean): Promise<Route | undefined> => {
     const { model, weak } = loop.state;
     return planner.plan({ model, state: weak, goal, mustBackOff, canWait: true }, signal);
@@ -130,10 +128,11 @@ async function planStanding(
   await standUntil(
     navigation,
     ({ sensors }) => sensors.every(({ gap = Infinity, realGap }) => gap > ROOM_TO_SWERVE || realGap <= ROOM_TO_SWERVE),
-    times * pause,
+    GHOST_LASTS.most,
     signal,
   );
-  for (let attempt = 0; ; attempt++) {
+  // A scan has other places to go to.
+  for (const end = clock.now() + GHOST_LASTS[goal.onSeenGround ? 'most' : 'longest']; ;) {
     // A search that fails takes long, and the ghost that blocked it may be gone by then.
     const { version } = map;
     const hasRoom = gapAhead(loop.state) > ROOM_TO_SWERVE;
@@ -142,9 +141,8 @@ async function planStanding(
     const plan = (await search(backsOff)) ?? (backsOff && hasRoom ? await search(false) : undefined);
     if (plan) return plan;
     if (!goal.onSeenGround) map.occupancy.forgetDoubtful();
-    while (map.version === version && ++attempt <= times) await sleep(clock, pause, signal);
-    if (attempt < times) continue;
-    if (!goal.onSeenGround) map.occupancy.forgetDoubtful();
+    if (clock.now() < end && (await standUntil(navigation, () => map.version !== version, GHOST_LASTS.most, signal)))
+      continue;
     checkGoal(map.space, goal);
     return undefined;
   }

@@ -68,21 +68,22 @@ export class Replanner {
     this.#mapVersion = map.version;
     this.#nextReplan = clock.now() + REPLAN_PERIOD;
     this.#searching = true;
+    const trouble = blocked ? 'blocked' : astray ? 'astray' : undefined;
+    const strand = (): void => {
+      if (trouble && !this.stranded) this.#progress.setBack(trouble);
+      this.stranded ||= trouble !== undefined;
+    };
     // A search that takes long must not leave the car driving a path that is known to be bad.
-    const giveUp = clock.after(blocked || astray ? REPLAN_PERIOD / 2 : 60, () => (this.stranded = true));
+    const giveUp = clock.after(REPLAN_PERIOD / 2, strand);
     const consider = (route: Route | undefined): void => {
       this.#searching = false;
       if (this.legs[0] !== leg || this.#ending === leg) return;
-      if (blocked || astray) this.#progress.setBack(blocked ? 'blocked' : 'astray');
-      else if (
-        route &&
-        route.cost <
-          this.#route.costToGo(this.legs, this.index, state) - WORTH_CHANGING[goal.race ? 'racing' : 'careful']
-      )
-        this.#progress.restart();
+      if (!route || toLegs(route.start, route.arcs)[0]?.direction !== leg.direction) return strand();
+      const saving = this.#route.costToGo(this.legs, this.index, state) - route.cost;
+      if (trouble) this.#progress.setBack(trouble);
+      else if (saving > WORTH_CHANGING[goal.race ? 'racing' : 'careful']) this.#progress.restart();
       else return;
-      if (route && toLegs(route.start, route.arcs)[0]?.direction === leg.direction) this.#adopt(route);
-      else this.stranded = blocked || astray;
+      this.#adopt(route);
     };
     const search = planner.isQuick
       ? planner.plan({ model: tracker.model, state, goal }, this.#signal)

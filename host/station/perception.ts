@@ -1,11 +1,12 @@
 import type { Cancel, Clock } from '../base/clock.js';
+import { JobError } from '../base/errors.js';
 import { Emitter } from '../base/events.js';
-import type { Pose } from '../base/geometry.js';
+import { formatPoint, type Pose } from '../base/geometry.js';
 import type { Car } from '../car/car.js';
 import type { Range } from '../car/ranges.js';
 import { SENSORS, SIDES } from '../car/sensors.js';
 import type { Config } from '../config/schema.js';
-import { FEW_FIXES, isLinkPoor } from '../control/speed-rules.js';
+import { isLinkPoor } from '../control/speed-rules.js';
 import type { Positioning } from '../control/state.js';
 import { EchoTrack } from '../estimation/echo-track.js';
 import type { MapLocalizer } from '../estimation/on-map/localizer.js';
@@ -17,8 +18,8 @@ import { MotionModel } from '../model/motion.js';
 import type { Hearing } from './hearing.js';
 import { WiringWatch } from './wiring-watch.js';
 
-/** In seconds. Fixes that have had a gap will have more, and a race cannot brake well without them. */
-const CAREFUL_AFTER_GAP = 5;
+/** In seconds: the longest mean time between fixes with which a race can still brake well. */
+const RACING_FIX_GAP = 0.25;
 
 /** Keeps the tracker and the map up to date from the car's commands, its distance readings and the pulses. */
 export class Perception extends Emitter<{ reading: Range }> implements Positioning {
@@ -35,8 +36,6 @@ export class Perception extends Emitter<{ reading: Range }> implements Positioni
   #waivers = 0;
   #fault?: Error;
   #silentChannel?: number;
-  /** When the fixes last came back after a gap in which the car drove. */
-  #lastGapEnd = -Infinity;
 
   /** `hearing` throws where there are no microphones. */
   constructor(config: Config, clock: Clock, car: Car | undefined, hearing: () => Hearing) {
@@ -81,15 +80,20 @@ export class Perception extends Emitter<{ reading: Range }> implements Positioni
   /** Why a race is too risky at present, if so. With a microphone missing, an echo cannot be outvoted. */
   get raceDoubt(): string | undefined {
     if (this.onMap) return 'the pose comes from a map';
-    const { linkDelay, lastStallEnd } = this.tracker;
+    const { linkDelay, lastStallEnd, meanFixGap } = this.tracker;
     if (isLinkPoor(2 * linkDelay, this.#clock.now() - lastStallEnd)) return 'the link is slow, or has stalled';
-    if (this.#clock.now() - this.#lastGapEnd < CAREFUL_AFTER_GAP) return 'the fixes have gaps';
+    if (meanFixGap > RACING_FIX_GAP) return 'the fixes have gaps';
     return this.#silentChannel === undefined ? undefined : `microphone ${this.#silentChannel} is silent`;
   }
 
   noFix(): Error {
     if (this.onMap) return unsure(this.onMap.doubt ?? 'the distance sensors give no readings');
-    return this.#hearing().noFix(this.#clock.now());
+    // Without a position, the other car may be our own with a wrong code.
+    const other = this.isJammed && this.tracker.knows !== 'nothing' ? this.map.otherCars()[0] : undefined;
+    if (!other) return this.#hearing().noFix(this.#clock.now());
+    return new JobError(
+      `No fix: the beacon of the other car, at ${formatPoint(other)}, drowns ours. Move that car further from the microphones, or ask its team for fewer pulses. If ours is not heard alone either, run check().`,
+    );
   }
 
   /** Ends the drive that is under way, with the car braked. */
@@ -118,8 +122,6 @@ export class Perception extends Emitter<{ reading: Range }> implements Positioni
   addPulse(pulse: Pulse): void {
     const { tracker } = this;
     if (pulse.ok && !this.onMap) {
-      const hasDrivenUnheard = pulse.time - tracker.lastFixTime > FEW_FIXES && tracker.motorOffAt > tracker.lastFixTime;
-      if (hasDrivenUnheard && tracker.travelled > 0) this.#lastGapEnd = pulse.time;
       tracker.addFix(pulse);
       this.#silentChannel = pulse.microphones.find(({ state }) => state === 'silent')?.channel;
       this.#fault = this.#wiring.add(pulse, tracker) ?? this.#fault;
