@@ -1,10 +1,12 @@
 // The car has no brake, so it gets pulses of reverse. One that lasts too long drives it backwards.
 
 import { FULL_FORWARD, NEUTRAL } from '../base/controls.js';
+import { shifted } from '../base/geometry.js';
 import { clamp } from '../base/numbers.js';
 import { FRESH_FIX, type Tracker } from '../estimation/tracker.js';
 import type { CarState, Traits } from '../model/motion.js';
 import { CONTROL_PERIOD, DONE, type Driver, type Step } from './driver.js';
+import { LEAVING_THE_EDGE } from './speed-rules.js';
 import { type DriveState, gapAhead } from './state.js';
 
 /** In cm/s. A car without rolling friction creeps on for seconds, so even the slowest roll that fixes show is braked. */
@@ -22,8 +24,12 @@ const LONGEST_WAIT = 1.2;
 /** In seconds: what the distance readings need to show that. */
 const READINGS_WAIT = 0.5;
 
-/** Within so many cm of its start and under this speed, a car may roll on until fixes show its speed, if it has this gap ahead. */
-const JUST_SET_OFF = { travelled: 5, speed: 25, gap: 30 };
+/** In cm: how far a car can roll on if its brakes prove weak at the last stop. */
+export const ROLL_ON = 25;
+/** In cm: how far a pulse that is meant for weak brakes throws a car with strong ones backwards. */
+const THROWN_BACK = 25;
+/** A car may roll out unbraked within `inside` cm of the edge, under this speed, and with this gap ahead. */
+const ROLLING_IN = { inside: 10, speed: 25, gap: 30 };
 
 /**
  * The motor command that stops the car. A slow car gets a gentle one, because a gap in the link can hold any command for
@@ -37,6 +43,12 @@ export function brakeCommand({ speed, braking, reverseBraking }: CarState): numb
 
 export function needsBraking({ link, car }: DriveState, { speed } = car): boolean {
   return !link.isStalled && Math.abs(speed) > SLOWEST_ROLL;
+}
+
+/** Whether the car is moving away from an edge that is less than so many cm off. */
+function hasBackToEdge({ pose, space }: DriveState, car: CarState, within: number): boolean {
+  const inwards = space.inside(shifted(car, Math.sign(car.speed))) - space.inside(car);
+  return pose.isKnown && pose.isOnField && space.inside(car) < within && inwards > LEAVING_THE_EDGE;
 }
 
 export interface Braking {
@@ -65,7 +77,7 @@ export class Brake implements Driver {
 
   step(state: DriveState): Step<void> {
     const isFirst = this.#ended === undefined && !this.#pulse;
-    if (isFirst && !this.#shouldLookFirst(state)) this.#startPulse(state);
+    if (isFirst && !this.#rollsInFromEdge(state)) this.#startPulse(state);
     if (this.#pulse) {
       const { motor, direction } = this.#pulse;
       const car = this.#assumedState(state);
@@ -78,17 +90,18 @@ export class Brake implements Driver {
     this.#ended ??= state.time;
     if (state.controls.motor !== NEUTRAL) return { motor: NEUTRAL, seconds: 0 };
     if (this.#style.once) return DONE;
-    if (!this.#hasSeenResult(state, state.time - this.#ended)) return { seconds: CONTROL_PERIOD / 2 };
+    if (!this.#hasSeenResult(state, state.time - this.#ended) || this.#rollsInFromEdge(state))
+      return { seconds: CONTROL_PERIOD / 2 };
     if (!this.#isMeasured(state) && this.#pulses > 0) this.#tracker.assumeStanding(state.time);
     else if (this.#pulses < MOST_PULSES && this.#startPulse(state)) return this.step(state);
     return DONE;
   }
 
-  /** A car that has only just set off may be far slower than is believed. A pulse would then back it off the field. */
-  #shouldLookFirst(state: DriveState): boolean {
-    const { travelled, speed, gap } = JUST_SET_OFF;
-    const isUnknown = state.travelled < travelled && Math.abs(state.car.speed) < speed;
-    return isUnknown && this.#hasFixes(state) && gapAhead(state) > gap;
+  /** Such a car may be slower than is believed, and a pulse would then throw it back over the edge. Rolling on is harmless. */
+  #rollsInFromEdge(state: DriveState): boolean {
+    const [car, { inside, speed, gap }] = [this.#assumedState(state), ROLLING_IN];
+    const isSlow = this.#hasFixes(state) && needsBraking(state, car) && Math.abs(car.speed) < speed;
+    return isSlow && hasBackToEdge(state, car, inside) && (car.speed < 0 || gapAhead(state) > gap);
   }
 
   #startPulse(state: DriveState): boolean {
@@ -111,7 +124,8 @@ export class Brake implements Driver {
     const tracker = this.#tracker;
     // Not the snapshot's state, since the fixes may just have corrected the speed.
     const supposing = (traits?: Partial<Traits>): CarState => tracker.at(state.time + state.commandDelay, traits);
-    if (this.#isMeasured(state)) return supposing(this.#style.firm && this.#pulses === 0 ? tracker.weakBrakes : {});
+    const isFirm = this.#style.firm && this.#pulses === 0 && !hasBackToEdge(state, state.car, THROWN_BACK);
+    if (this.#isMeasured(state)) return supposing(isFirm ? tracker.weakBrakes : {});
     const { braking } = state.car;
     return supposing({ braking: Math.min(UNMEASURED_BRAKES * braking, braking + tracker.deviation('braking')) });
   }

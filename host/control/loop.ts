@@ -54,9 +54,9 @@ export class Loop extends Emitter<{ state: DriveState; overruled: Hazard }> {
     return this.#brakes > 0;
   }
 
-  /** The same loop, with the car's state from another tracker. */
+  /** The same loop, with the car's state from a tracker whose frame is not the field's. */
   trackedBy(tracker: Tracker): Loop {
-    const loop = new Loop({ ...this.#senses, tracker });
+    const loop = new Loop({ ...this.#senses, tracker, hasOwnFrame: true });
     loop.on('state', (state) => this.emit('state', state));
     loop.on('overruled', (hazard) => this.emit('overruled', hazard));
     return loop;

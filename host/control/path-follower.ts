@@ -1,6 +1,7 @@
 import { relativeTo, wrapAngle } from '../base/geometry.js';
 import type { Tuning } from '../config/tuning.js';
 import { isFacing } from '../model/path.js';
+import { BrakeTest, TEST_MOTOR } from './brake-test.js';
 import type { Controller, Order, Situation } from './controller.js';
 import { CONTROL_PERIOD } from './driver.js';
 import { motorForSpeed, steeringToFollow, untilBraking } from './follower.js';
@@ -28,6 +29,7 @@ import { fixAge, gapAhead } from './state.js';
 export class PathFollower implements Controller {
   readonly isExact = true;
   readonly profile = PROFILES.route;
+  readonly #brakeTest = new BrakeTest();
   readonly #tuning: Tuning;
   readonly #mayRace: () => boolean;
   readonly #onStep: (milliseconds: number) => void;
@@ -60,7 +62,8 @@ export class PathFollower implements Controller {
       ? raceSpeed(situation, remaining, tuning)
       : Math.min(carefulSpeed(situation, remaining, tuning), slowForUnknownCar(situation.travelled, this.#tuning));
     const motor = races ? motorToRace(situation, allowed) : motorForSpeed(model, car, leg.direction, allowed, tuning);
-    return { steering: steeringToFollow(situation, tuning), motor };
+    const isTesting = this.#brakeTest.isOn(situation, allowed);
+    return { steering: steeringToFollow(situation, tuning), motor: isTesting ? TEST_MOTOR : motor };
   }
 }
 

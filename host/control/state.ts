@@ -28,6 +28,8 @@ export interface Senses {
   car: Car;
   clock: Clock;
   tracker: Tracker;
+  /** The tracker's pose is relative to a wall, so the map and the field's edge say nothing about it. */
+  hasOwnFrame?: boolean;
   map: FieldMap;
   /** One for each distance sensor. None while the user has said to drive without them. */
   echoes(): readonly EchoTrack[];
@@ -57,14 +59,15 @@ export interface DriveState {
   commandDelay: number;
   /** The same if the brakes are as weak as they may still prove to be. */
   weak: CarState;
-  /** The standard deviation of the speed. */
+  /** The standard deviations of the speed and of the brakes' strength. */
   speedError: number;
+  brakingError: number;
   /** The last commands that were sent. */
   controls: Controls;
   /** `excessDelay` is what a slow link adds to a round trip. */
   link: { trouble?: JobError; isStalled: boolean; excessDelay: number; sinceStall: number };
   /** `age` is that of the last fix, and `lastGap` the time between it and the one before. */
-  pose: { isKnown: boolean; age: number; lastGap: number; sigmaOnMap?: number; distrust?: Error };
+  pose: { isKnown: boolean; isOnField: boolean; age: number; lastGap: number; sigmaOnMap?: number; distrust?: Error };
   /** How far the fixes have followed the car: a measure of how much has been learnt. */
   travelled: number;
   sensors: SensorState[];
@@ -104,6 +107,7 @@ export function readState(senses: Senses): DriveState {
     commandDelay,
     weak: tracker.at(time + commandDelay, tracker.weakBrakes),
     speedError: tracker.deviation('speed'),
+    brakingError: tracker.deviation('braking'),
     controls: car.controls,
     link: {
       trouble: linkTrouble(senses),
@@ -113,6 +117,7 @@ export function readState(senses: Senses): DriveState {
     },
     pose: {
       isKnown: tracker.knows === 'pose',
+      isOnField: !senses.hasOwnFrame,
       age: time - tracker.lastFixTime,
       lastGap: tracker.lastFixGap,
       sigmaOnMap: positioning.sigmaOnMap,

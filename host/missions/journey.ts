@@ -1,10 +1,11 @@
 import { NEUTRAL } from '../base/controls.js';
 import { sum } from '../base/numbers.js';
+import { ROLL_ON } from '../control/brake.js';
 import { CONTROL_PERIOD, type Driver } from '../control/driver.js';
 import { progressOn } from '../control/follower.js';
 import type { Profile } from '../control/profiles.js';
 import { FEW_FIXES } from '../control/speed-rules.js';
-import { fixAge } from '../control/state.js';
+import { fixAge, gapAhead } from '../control/state.js';
 import { type ProgressWatch, StallWatch } from '../control/watch.js';
 import type { Goal } from '../model/path.js';
 import type { Route } from '../planning/planner.js';
@@ -31,8 +32,8 @@ export async function driveRoute(
     ending = await loop.run(driver, profile, signal).finally(() => route.nextLeg());
     if (ending === 'arrived' && route.legs.length > 0) await loop.brake(signal, { once: true });
   }
-  const isBlocked = ending === 'needs-plan';
-  await loop.brake(signal, { firm: isBlocked, eager: isBlocked || goal.race });
+  const hasNoRoom = ending === 'needs-plan' || (loop.state.car.speed > 0 && gapAhead(loop.state) < ROLL_ON);
+  await loop.brake(signal, { firm: hasNoRoom, eager: hasNoRoom || goal.race });
   if (route.failure) throw route.failure.error;
   return ending;
 }

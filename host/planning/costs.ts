@@ -23,6 +23,8 @@ const RACING_BLIND = 0.75;
 const BESIDE_THE_TURN = 13;
 /** A scan keeps the `least` cm from unseen ground. Within `room` cm of it, a cm of path costs up to `cost` more. */
 const SCANNING = { least: 4, room: 15, cost: 6 };
+/** A scan that can only go on by swerving onto unseen ground pays this many times the usual price, since it has time to spare. */
+const SCANNING_BLIND = 10;
 /** Per cm of path right against an obstacle. It fades out at `AMPLE` cm from it. */
 const NEAR_OBSTACLE = { careful: 5, racing: 2.5 };
 /** Per cm of path on the edge. */
@@ -137,8 +139,9 @@ function costOfUnseenGround(
     return isFree ? 0 : (race ? RACING_BLIND : 1) * blindCost(space, pose, arc);
   }
   const room = space.ifUnseenIsBlocked.clearance(pose, SCANNING.room);
-  if (room < fromUnseen && !(squeezed && length > 0)) return Infinity;
-  return SCANNING.cost * clamp(1 - room / SCANNING.room, 0, 2) ** 2;
+  const nearness = SCANNING.cost * clamp(1 - room / SCANNING.room, 0, 2) ** 2;
+  if (room >= fromUnseen) return nearness;
+  return squeezed && length > 0 ? nearness + SCANNING_BLIND * blindCost(space, pose, arc) : Infinity;
 }
 
 /** g for these arcs, in cm. Infinity where the limits are broken. */

@@ -203,4 +203,37 @@ test('a car that is braked just as it sets off does not back over the edge', asy
     });
 });
 
+test('strong brakes that have not been tried do not throw a race back over the edge', () => {
+  const car = { family: 'dc-motor', braking: 700, motorLag: 0.1, deadTime: 0.15, rolling: 8 };
+  return simulate({ seed: 1, car, scene: { start: START } }, async ({ kitt, world, clock }) => {
+    await kitt.place(240, 5, 90);
+    await kitt.loc();
+    let lowest = START.y;
+    every(clock, 0.02, () => (lowest = Math.min(lowest, world.body.state.y)));
+    clock.after(0.1, () => (world.sonar.broken.left = 'dead'));
+    await fails(() => kitt.goto(60, 250, { race: true }), /as far as the ground was seen/);
+    assert.ok(lowest > 0, `it backed to y = ${lowest}`);
+  });
+});
+
+test('a car whose only way is blocked by a ghost waits for it to end, even for 7 s', () =>
+  simulate({ scene: { start: { ...START, y: 0 } } }, async ({ kitt, world, clock }) => {
+    await kitt.place(240, 0, 90);
+    let ghost = 20;
+    const endGhost = every(clock, 0.01, () => (world.sonar.distances.left = ghost));
+    every(clock, 0.2, () => (ghost = ghost >= 32 ? 20 : ghost + 4));
+    clock.after(7, endGhost);
+    await kitt.goto(240, 300);
+    nearPoint(world.body.state, { x: 240, y: 300 }, 10);
+  }));
+
+test('where another beacon drowns ours, the drive fails with that reason', () => {
+  const otherCar = { x: 9, y: 147, heading: 5.3, period: 0.1 };
+  return simulate({ scene: { start: START, otherCar } }, async ({ kitt, world }) => {
+    await kitt.place(240, 5, 90);
+    world.dropsPulse = () => true;
+    await fails(() => kitt.goto(240, 300), /the beacon of the other car, at \(\d+, 1\d\d\), drowns ours/);
+  });
+});
+
 test.run();

@@ -118,7 +118,7 @@ test('a car that rolls on through a lost link is braked as soon as the link is b
       'controls',
       ({ motor }) => motor < 150 && clock.now() >= back && (braked = Math.min(braked, clock.now())),
     );
-    await fails(() => kitt.goto(230, 430), /No fix/);
+    await fails(() => kitt.goto(230, 400), /No fix/);
     near(braked - back, 0, 0.1);
   }));
 

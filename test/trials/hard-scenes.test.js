@@ -81,6 +81,20 @@ test("the course's car stays on the field in a race to its far edge", async () =
     await drive('a', { family: 'course', race: true, seed, from: [240, 5, 90], to: [240, 450] });
 });
 
+test("the course's car is not thrown over the edge by a pulse of the brakes, when it corrects a miss there", () =>
+  drive('a', { family: 'course', seed: 30, from: [240, 5, 90], to: [240, 450] }));
+
+test("the course's car tries its brakes on the way to a target that has a wall right behind it", async () => {
+  const lab = [
+    [-99, -99],
+    [560, -99],
+    [560, 460],
+    [-99, 460],
+  ].map(([x, y]) => ({ x, y }));
+  for (const seed of [15, 31])
+    await drive('c', { family: 'course', seed, from: [230, 0, 90], to: [230, 420], scene: { lab } });
+});
+
 test('a race to a target at its side turns on seen ground, and so misses a bin inside the direct turn', async () => {
   const scene = { obstacles: [{ x: 152.6, y: 51.8, radius: 16.8 }] };
   for (const seed of [1, 2, 3])
