@@ -1,7 +1,7 @@
 // Runs the Kalman filter for the car: it turns commands and fixes into `predict` and `update`, and restarts a filter that is lost.
 
 import { type Controls, NEUTRAL } from '../base/controls.js';
-import { alongArc, bearing, distance, type Point, type Pose, relativeTo, shifted } from '../base/geometry.js';
+import { alongArc, distance, type Point, type Pose, relativeTo, shifted } from '../base/geometry.js';
 import type { CarProfile } from '../config/car-profile.js';
 import type { Fix } from '../locate/pulse.js';
 import { COMMON_ERROR } from '../locate/multilateration/solver.js';
@@ -12,6 +12,7 @@ import { FASTEST_CAR } from '../config/limits.js';
 import { type CarFilter, carFilter, processNoise, VARIABLES } from './car-filter.js';
 import { COASTING_FIXES, coastingSpeed } from './coasting.js';
 import { HeadingCheck } from './heading-check.js';
+import { CARRIED, HeadingSearch } from './heading-search.js';
 import { Jitter } from './jitter.js';
 import type { Measurement, Step } from './named-filter.js';
 
@@ -25,20 +26,12 @@ const GATE = 16;
 const REJECTIONS_TO_RESET = 3;
 /** In cm: how far two fixes of one place can lie apart. */
 const FIX_SCATTER = 10;
-/** A jump of this many cm means that the car was carried, and may face any way. */
-const CARRIED = 30;
-/** An unknown car drives at most this many times as far as its profile says. Further than that, it was carried. */
-const MOST_TRAVEL_RATIO = 3;
 /** In seconds. A second reset this soon after the first shows that the first kept a wrong heading. */
 const SOON_AFTER = 1.5;
 /** The share of its initial standard deviation that each of the car's parameters keeps right after calibration. */
 const CALIBRATED_SHARE = 0.15;
 /** In cm/s²: brakes that were measured on an earlier day are known no better than this, since the battery has changed. */
 const CALIBRATED_BRAKES = 60;
-/** The travel, in cm, whose direction gives a first heading. It is several times the scatter of a fix. */
-const HEADING_BASELINE = 7;
-/** That short travel is measured roughly, so it raises the predicted speed by at most this factor. */
-const MOST_SPEED_CORRECTION = 2;
 /** In seconds. With one control period, this keeps the throttle from staying open for 0.5 s without a fix. */
 export const FRESH_FIX = 0.45;
 /** The heading's largest standard deviation for mapping, in radians. It misplaces an echo at 2 m by 18 cm. */
@@ -82,6 +75,7 @@ export class Tracker {
 
   readonly #log = new ControlLog();
   readonly #jitter = new Jitter();
+  readonly #headingSearch = new HeadingSearch();
   readonly #headingCheck = new HeadingCheck();
   #filter: CarFilter;
   /** The filter stands at the last pulse; everything later is predicted from the log. */
@@ -90,8 +84,6 @@ export class Tracker {
   #rejected: Fix[] = [];
   #recent: (Point & { time: number })[] = [];
   #lastReset = -Infinity;
-  /** With no heading: where the car stood, and how far the model says that it has driven since. */
-  #anchor?: { place: Point; travel: number };
 
   constructor(model: MotionModel, time = 0) {
     this.#time = time;
@@ -196,7 +188,7 @@ export class Tracker {
     this.#filter.reset('heading', pose.heading, PLACING_ERROR.heading);
     this.#filter.reset('speed', speed, 1 + Math.abs(speed));
     this.#recent = [];
-    this.#anchor = undefined;
+    this.#headingSearch.restart();
     this.knows = 'pose';
   }
 
@@ -311,7 +303,7 @@ export class Tracker {
       const [from, to] = [this.#time, Math.min(time, this.#time + LONGEST_PREDICTION)];
       const { speed } = this.#filter.state;
       this.#filter.predict(this.stepBetween(from, to));
-      if (this.#anchor) this.#anchor.travel += ((speed + this.#filter.state.speed) / 2) * (to - from);
+      this.#headingSearch.drive(((speed + this.#filter.state.speed) / 2) * (to - from));
       this.#time = to;
     }
     this.#log.forgetBefore(this.#time - OLDEST_FIX);
@@ -322,40 +314,13 @@ export class Tracker {
     this.#filter.reset('y', y, deviation);
   }
 
-  /** One position has no direction. So the first heading is the bearing from where the car stood to where it has driven. */
   #seekHeading(fix: Fix): void {
     this.#moveTo(fix, fix.sigma / 2);
-    this.knows = 'position';
-    const anchor = this.#anchor;
-    const moved = anchor ? distance(anchor.place, fix) : 0;
-    // The way from the anchor shows the heading only while the car keeps one direction.
-    const hasTurnedBack = anchor && anchor.travel * this.#filter.state.speed < 0;
-    // A car that moves without its motor, or much further than the motor explains, was carried.
-    if (
-      !anchor ||
-      anchor.travel === 0 ||
-      hasTurnedBack ||
-      moved > CARRIED + MOST_TRAVEL_RATIO * Math.abs(anchor.travel)
-    ) {
-      this.#anchor = { place: fix, travel: 0 };
-    } else if (moved >= HEADING_BASELINE) {
-      const { curvature, speed } = this.#filter.state;
-      const direction = Math.sign(anchor.travel);
-      // On a curve, the heading is half the turn ahead of the chord. The beacon sits ahead of the axle, and so swings wider.
-      const turned = (curvature * direction * moved) / 2 - curvature * this.model.profile.beaconOffset;
-      this.#filter.reset(
-        'heading',
-        bearing(anchor.place, fix) + (direction < 0 ? Math.PI : 0) + turned,
-        AT_FIRST.heading,
-      );
-      this.#filter.reset(
-        'speed',
-        speed * Math.min(MOST_SPEED_CORRECTION, moved / Math.abs(anchor.travel)),
-        AT_FIRST.speed,
-      );
-      this.#anchor = undefined;
-      this.knows = 'pose';
-    }
+    const found = this.#headingSearch.add(fix, this.#filter.state, this.model.profile.beaconOffset);
+    this.knows = found ? 'pose' : 'position';
+    if (!found) return;
+    this.#filter.reset('heading', found.heading, AT_FIRST.heading);
+    this.#filter.reset('speed', found.speed, AT_FIRST.speed);
   }
 
   #checkHeading(fix: Fix): void {
@@ -367,7 +332,7 @@ export class Tracker {
 
   #forgetHeading(fix: Fix, speed: number): void {
     this.#filter.reset('speed', speed, AFTER_RESET.speed);
-    this.#anchor = undefined;
+    this.#headingSearch.restart();
     this.#seekHeading(fix);
   }
 

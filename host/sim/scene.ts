@@ -49,14 +49,19 @@ export function wallsAround(corners: readonly Point[]): Wall[] {
   return corners.map((from, index) => ({ from, to: corners[(index + 1) % corners.length]! }));
 }
 
+/** Its corners. */
+export function rectangle(centre: Pose, length: number, width: number): Point[] {
+  const [ahead, aside] = [length / 2, width / 2];
+  return [
+    shifted(centre, ahead, aside),
+    shifted(centre, ahead, -aside),
+    shifted(centre, -ahead, -aside),
+    shifted(centre, -ahead, aside),
+  ];
+}
+
 export function outlineOf(car: Pose): Wall[] {
-  const [ahead, aside] = [BODY.length / 2, BODY.width / 2];
-  return wallsAround([
-    shifted(car, ahead, aside),
-    shifted(car, ahead, -aside),
-    shifted(car, -ahead, -aside),
-    shifted(car, -ahead, aside),
-  ]);
+  return wallsAround(rectangle(car, BODY.length, BODY.width));
 }
 
 /** From a point to the nearest part of the car; 0 inside it. */

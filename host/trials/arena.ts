@@ -7,7 +7,6 @@ import {
   distanceToWall,
   formatPoint,
   type Point,
-  type Pose,
   radians,
   shifted,
   wrapAngle,
@@ -17,7 +16,7 @@ import type { Random } from '../base/random.js';
 import type { KnownMap } from '../config/map-file.js';
 import type { Config, Field } from '../config/schema.js';
 import { FREE_MISS } from '../runs/points.js';
-import { wallsAround } from '../sim/scene.js';
+import { rectangle, wallsAround } from '../sim/scene.js';
 import { Conduct, type Exercise } from './conduct.js';
 import { drawUntil, putDown } from './scenes.js';
 
@@ -36,15 +35,6 @@ interface Arena {
   real: KnownMap;
   map: KnownMap;
   freePoint: () => Point;
-}
-
-function rectangle(centre: Pose, length: number, width: number): Point[] {
-  return [
-    [1, 1],
-    [1, -1],
-    [-1, -1],
-    [-1, 1],
-  ].map(([ahead = 0, left = 0]) => shifted(centre, (ahead * length) / 2, (left * width) / 2));
 }
 
 function drawArena({ width, length }: Field, random: Random): Arena {
