@@ -4,9 +4,9 @@ import { FULL_FORWARD, NEUTRAL } from '../base/controls.js';
 import { shifted } from '../base/geometry.js';
 import { clamp } from '../base/numbers.js';
 import { FRESH_FIX, type Tracker } from '../estimation/tracker.js';
+import { LEAVING_THE_EDGE } from '../mapping/space.js';
 import type { CarState, Traits } from '../model/motion.js';
 import { CONTROL_PERIOD, DONE, type Driver, type Step } from './driver.js';
-import { LEAVING_THE_EDGE } from './speed-rules.js';
 import { type DriveState, gapAhead } from './state.js';
 
 /** In cm/s. A car without rolling friction creeps on for seconds, so even the slowest roll that fixes show is braked. */

@@ -76,7 +76,8 @@ export class Loop extends Emitter<{ state: DriveState; overruled: Hazard }> {
       const { controls, hazard } = monitor(state, { motor, steering }, profile);
       if (hazard) this.emit('overruled', hazard);
       if (hazard && !(profile.resumes && isAhead(hazard) && Math.abs(state.weak.speed) > SLOWEST_RESUME)) {
-        await this.brake(signal, { firm: isAhead(hazard), eager: true });
+        // Unseen ground is most likely clear, which is not worth the risk of being thrown backwards.
+        await this.brake(signal, { firm: isAhead(hazard) && hazard.kind !== 'unseen', eager: true });
         throw new Overruled(hazard, state.car.speed);
       }
       // At every control period, the same command would crowd the link.

@@ -4,11 +4,11 @@ import { LEAST_GAP, SENSORS } from '../car/sensors.js';
 import { relativeTo } from '../base/geometry.js';
 import { interpolate } from '../base/numbers.js';
 import { HidingPlaces } from '../mapping/sight.js';
-import { AMPLE } from '../mapping/space.js';
+import { AMPLE, LEAVING_THE_EDGE } from '../mapping/space.js';
 import { BLIND_TURN_SPEED, speedForSight } from '../model/pace.js';
 import { stoppableSpeed } from '../model/stopping.js';
 import { CONTROL_PERIOD } from './driver.js';
-import { edgeAt, LEAVING_THE_EDGE, type Outlook, toMeet } from './speed-rules.js';
+import { edgeAt, type Outlook, toMeet } from './speed-rules.js';
 import type { DriveState } from './state.js';
 
 /** In cm/s. The car never needs to be slower than this, since its last pulse of reverse then ends within centimetres. */

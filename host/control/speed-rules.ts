@@ -6,7 +6,7 @@ import type { Tuning } from '../config/tuning.js';
 import { LEAST_GAP, looksAhead } from '../car/sensors.js';
 import { decelerationOf, stoppableSpeed } from '../model/stopping.js';
 import type { Waypoint } from '../model/path.js';
-import { AMPLE, type Space } from '../mapping/space.js';
+import { AMPLE, LEAVING_THE_EDGE, type Space } from '../mapping/space.js';
 import type { Situation } from './controller.js';
 import { type DriveState, readingDelay } from './state.js';
 
@@ -105,8 +105,6 @@ export function slowForUnseenGround(outlook: Outlook): number {
 
 /** In cm from the edge. A link that stalls there must not take the car over it. */
 const EDGE = { crawl: 5, creep: 20, free: 90 };
-/** A car whose way points inwards by more than this sine cannot roll over the edge. */
-export const LEAVING_THE_EDGE = 0.3;
 
 /** The beacon's distance from the edge at a point of the path, and the sine of the angle at which it heads for the edge. */
 export function edgeAt({ space, direction }: Outlook, point: Waypoint): { inside: number; outwards: number } {

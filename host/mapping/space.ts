@@ -7,6 +7,8 @@ import type { Occupancy } from './occupancy.js';
 
 /** Beyond this many cm a clearance is not worth knowing exactly. */
 export const AMPLE = 40;
+/** A car whose way points inwards by more than this sine cannot roll over the edge. */
+export const LEAVING_THE_EDGE = 0.3;
 /** The outline is tested at its corners and at points this many to a side between them. */
 const POINTS_PER_SIDE = 4;
 

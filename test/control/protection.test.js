@@ -216,6 +216,18 @@ test('strong brakes that have not been tried do not throw a race back over the e
   });
 });
 
+test('a car that loses one sensor under way is stopped, not thrown backwards', () =>
+  simulate({ car: { braking: 700 }, scene: { start: START } }, async ({ kitt, world, clock }) => {
+    await kitt.place(240, 5, 90);
+    let slowest = 0;
+    every(clock, 0.02, () => {
+      slowest = Math.min(slowest, world.body.state.speed);
+      if (world.body.state.y > 25) world.sonar.broken.left = 'dead';
+    });
+    await fails(() => kitt.goto(60, 250), /as far as the ground was seen/);
+    assert.ok(slowest > -20, `${slowest} cm/s`);
+  }));
+
 test('a car whose only way is blocked by a ghost waits for it to end, even for 7 s', () =>
   simulate({ scene: { start: { ...START, y: 0 } } }, async ({ kitt, world, clock }) => {
     await kitt.place(240, 0, 90);

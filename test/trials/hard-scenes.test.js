@@ -4,6 +4,7 @@ import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { radians } from '#host/base/geometry.js';
 import { parseConfig } from '#host/config/load.js';
+import { labAround } from '#host/sim/scene.js';
 import { trialsOf } from '../support/virtual.js';
 
 const test = suite('hard scenes');
@@ -85,12 +86,7 @@ test("the course's car is not thrown over the edge by a pulse of the brakes, whe
   drive('a', { family: 'course', seed: 30, from: [240, 5, 90], to: [240, 450] }));
 
 test("the course's car tries its brakes on the way to a target that has a wall right behind it", async () => {
-  const lab = [
-    [-99, -99],
-    [560, -99],
-    [560, 460],
-    [-99, 460],
-  ].map(([x, y]) => ({ x, y }));
+  const lab = labAround({ width: 460, length: 460 }, (side) => [99, 99, 100, 0][side]);
   for (const seed of [15, 31])
     await drive('c', { family: 'course', seed, from: [230, 0, 90], to: [230, 420], scene: { lab } });
 });
