@@ -102,10 +102,10 @@ export class SteeringCheck {
     if (evidence.earlier + evidence.now < MIRROR.disproven) evidence.earlier = -Infinity;
     if (evidence.earlier + evidence.now <= MIRROR.proven) return undefined;
     // One stray fix can bend a short path the wrong way, so some of the evidence must outlast leaving any one out.
-    const isRobust = this.#path
-      .map((_, index) => this.#path.toSpliced(index, 1))
-      .every((path) => evidence.earlier + mirrorEvidence(path, this.#errorsOf(path)) > MIRROR.withoutOne);
-    return isRobust ? 'opposes' : undefined;
+    const withoutOne = this.#path.map((_, index) => this.#path.toSpliced(index, 1));
+    // Only that much is carried over to the next stretch.
+    evidence.now = Math.min(...withoutOne.map((path) => mirrorEvidence(path, this.#errorsOf(path))));
+    return evidence.earlier + evidence.now > MIRROR.withoutOne ? 'opposes' : undefined;
   }
 
   #errorsOf(path: readonly SteeredFix[]): Errors {

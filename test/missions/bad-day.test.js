@@ -89,7 +89,7 @@ test('nor is one that swerves without the delay that its profile has', () => {
   }
 });
 
-test('nor is one whose first fix was 20 cm off', () => {
+test('nor is one whose first fix was 20 cm off, also once it has gone on in reverse', () => {
   const check = new SteeringCheck(17);
   const fixes = [
     [-15, 310],
@@ -103,6 +103,8 @@ test('nor is one whose first fix was 20 cm off', () => {
   ];
   for (const [index, [x, y]] of fixes.entries())
     assert.is(check.add({ x, y, time: index / 10, curvature: -0.009, direction: 1 }), undefined);
+  for (let index = 0; index < 8; index++)
+    assert.is(check.add({ x: 32 - 5 * index, y: 284, time: 1 + index / 10, curvature: 0, direction: -1 }), undefined);
 });
 
 test('a car that rolls on through a lost link is braked as soon as the link is back, fixes or not', () =>
