@@ -7,12 +7,15 @@ import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 
 /** Started last, these would leave the other cores idle. */
-const LONG = /hard-cases|trials|manual|survey|tutorial|own-parts|promises|sound-lab|setup\/start/;
+const LONG =
+  /hard-cases|trials|manual|survey|tutorial|own-parts|promises|sound-lab|python\/p|setup\/(start|c)|missions|damaged|fuzz\/files|learnt|audio\/c|api\/signal/;
 /** Long sums that heed no clock. They take only the processor time that the real-time files leave. */
-const PATIENT = /hard-cases|on-map|locate\/pipeline|scans|waypoints|planner|wall-log|wall-speed|model\/motion/;
+const PATIENT =
+  /hard-cases|on-map|locate\/pipeline|scans|waypoints|planner|wall-log|wall-speed|model\/motion|damaged|control\/race|bad-day|missions\/driving|manoeuvres/;
 /** A lane runs much code briefly, on cores that are all busy. These spare it a fifth of its time, in compiling and collecting. */
 const LANE_FLAGS = [
   '--max-inlined-bytecode-size-cumulative=120',
+  '--interrupt-budget=400000',
   '--single-threaded-gc',
   '--min-semi-space-size=32',
   '--max-semi-space-size=32',

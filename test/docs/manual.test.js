@@ -54,7 +54,10 @@ test("the README's prompt prints what it shows, but for the numbers", async () =
 test("the README's commands work, one after the other", async () => {
   const config = parseConfig({ beacon: { code: '0xA9347253' } });
   const cwd = folderWith({ 'field.wav': wavBytes(addPulse(silence(config, 0.2), config, { x: 90, y: 200 }, 0.05)) });
-  const commands = all(/^kitt (.*?) *#/gm, blocks('README.md', 'sh').join('')).map((line) => line.split(' '));
+  const script = blocks('README.md', 'sh')
+    .join('')
+    .replace(/--runs \d+/, '--runs 1');
+  const commands = all(/^kitt (.*?) *#/gm, script).map((line) => line.split(' '));
   assert.ok(commands.length >= 4);
   for (const args of commands.filter((each) => !each.at(-1).endsWith('.py'))) {
     const { code, stderr } = await kitt(args[0] === 'run' ? [...args, '--fast'] : args, { cwd });

@@ -17,7 +17,8 @@ const BRIEF_RUN_FLAGS = [
 /** Any flag makes Node itself start more slowly, so a command that does not drive gets none. */
 function commandFor(args) {
   const drives =
-    args[0] === 'trials' || (args.includes('--fast') && args.some((arg) => /challenge|tour|scan/.test(arg)));
+    args[0] === 'trials' ||
+    (args.includes('--fast') && args.some((arg) => /challenge|tour|scan|--target|--use/.test(arg)));
   return [process.execPath, ...(drives ? BRIEF_RUN_FLAGS : []), KITT];
 }
 
