@@ -15,7 +15,6 @@ const PATIENT =
 /** A lane runs much code briefly, on cores that are all busy. These spare it a fifth of its time, in compiling and collecting. */
 const LANE_FLAGS = [
   '--max-inlined-bytecode-size-cumulative=120',
-  '--interrupt-budget=400000',
   '--single-threaded-gc',
   '--min-semi-space-size=32',
   '--max-semi-space-size=32',

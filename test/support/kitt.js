@@ -5,10 +5,9 @@ import { folderWith } from './files.js';
 export const KITT = fileURLToPath(new URL('../../bin/kitt.js', import.meta.url));
 const GIVE_UP_MS = 90_000;
 
-/** A drive on virtual time is over before most optimizing pays. With these it takes a third less processor time. */
+/** A drive on virtual time is over before most optimizing pays. With these it takes less processor time. */
 const BRIEF_RUN_FLAGS = [
   '--no-turbo-inlining',
-  '--interrupt-budget=600000',
   '--single-threaded-gc',
   '--min-semi-space-size=16',
   '--initial-old-space-size=256',
