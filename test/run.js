@@ -35,6 +35,8 @@ const files = readdirSync(folder, { recursive: true })
   .filter((file) => file.endsWith('.test.js') && file.includes(process.argv[2] ?? ''))
   .sort(byTurn);
 const totals = { passed: 0, failed: 0, skipped: 0 };
+/** Lanes with nothing to do. They have compiled the station, which a new one would do all over again. */
+const warmLanes = [];
 
 function startLane(isPatient) {
   // The tests talk to loopback only, and reading extra certificates would slow every start of Node.
@@ -82,14 +84,15 @@ function report(file, { output, ended }) {
 async function runAll(waiting, atOnce, { isPatient = false } = {}) {
   const work = async () => {
     while (waiting.length > 0) {
-      const lane = startLane(isPatient);
+      const lane = (!isPatient && warmLanes.pop()) || startLane(isPatient);
       let passed = true;
       // What a failed file leaves behind is not handed on to the next.
       while (passed && waiting.length > 0) {
         const file = waiting.shift();
         passed = report(file, await runIn(lane, file));
       }
-      if (lane.connected) lane.disconnect();
+      if (passed && !isPatient) warmLanes.push(lane);
+      else if (lane.connected) lane.disconnect();
     }
   };
   await Promise.all(Array.from({ length: atOnce }, work));
@@ -101,5 +104,6 @@ const others = files.filter((file) => !realTime.includes(file) && !patient.inclu
 const inTheGaps = runAll(patient, cores, { isPatient: true });
 await runAll(realTime, cores);
 await Promise.all([inTheGaps, runAll([...others, ...patient.splice(0)].sort(byTurn), cores + 1)]);
+for (const lane of warmLanes) lane.disconnect();
 console.log(`\n${totals.passed} passed, ${totals.failed} failed, ${totals.skipped} skipped`);
 process.exitCode = totals.failed > 0 || totals.passed === 0 ? 1 : 0;

@@ -52,14 +52,21 @@ export function isSimulated({ port, audio }: Pick<ConnectOptions, 'port' | 'audi
   return port === undefined && audio === undefined;
 }
 
-/** Builds a station and starts it. `listen` gets it first, so that no notice of the start is missed.
- * With `forProgram`, a team's program is to drive: on the simulator the station only listens, and on a real car it guards.
- * The `scripts` close with the connection. */
+/** What the `kitt` command adds to the options. */
+export interface ConnectPurpose {
+  /** A team's program is to drive: on the simulator the station only listens, and on a real car it guards. */
+  forProgram?: boolean;
+  /** In place of a library of the connection's own. The caller closes it. */
+  library?: ScriptLibrary;
+}
+
+/** Builds a station and starts it. `listen` gets it first, so that no notice of the start is missed. */
 export async function connect(
   options: ConnectOptions,
   listen: (station: Station) => void,
-  { forProgram = false, scripts = new ScriptLibrary(options.scripts, options) } = {},
+  { forProgram, library }: ConnectPurpose = {},
 ): Promise<Connection> {
+  const scripts = library ?? new ScriptLibrary(options.scripts, options);
   const { seed = 1, fast, car, runsDir } = options;
   if ((fast || car) && !isSimulated(options))
     throw new InputError(
@@ -97,7 +104,7 @@ export async function connect(
   const close = async (): Promise<void> => {
     stopReloading();
     await station.close();
-    await Promise.all([dashboard?.close(), speaker?.close(), scripts.close()]);
+    await Promise.all([dashboard?.close(), speaker?.close(), library ? undefined : scripts.close()]);
     await logbook?.close();
   };
   try {

@@ -1,6 +1,5 @@
-import { connect, type Connection } from '../api/connect.js';
+import { connect, type Connection, type ConnectPurpose } from '../api/connect.js';
 import { printOutput } from '../api/terminal.js';
-import type { ScriptLibrary } from '../loader/library.js';
 import { terminalKeyboard } from '../shell/keyboard.js';
 import { stationSubject } from '../shell/station-subject.js';
 import { Cancelled } from '../shell/subject.js';
@@ -9,10 +8,10 @@ import type { Station } from '../station/station.js';
 import type { StationFlags } from './flags.js';
 import { note } from './output.js';
 
-type ConnectFlags = StationFlags & { json?: boolean; dashboard?: boolean; forProgram?: boolean };
+type ConnectFlags = StationFlags & ConnectPurpose & { json?: boolean; dashboard?: boolean };
 
 /** Starts the station that the flags ask for, and says what it is connected to. With `json`, stdout is kept for the result. */
-export async function connectByFlags(flags: ConnectFlags, scripts?: ScriptLibrary): Promise<Connection> {
+export async function connectByFlags(flags: ConnectFlags): Promise<Connection> {
   const runsDir = flags.log ? (flags['runs-dir'] ?? 'runs') : undefined;
   const options = { ...flags, runsDir, logAudio: flags['log-audio'] };
   const listen = (station: Station): void => {
@@ -20,7 +19,7 @@ export async function connectByFlags(flags: ConnectFlags, scripts?: ScriptLibrar
     station.on('pitfall', (text) => note(`Warning: ${text}`));
     printOutput(station, { json: flags.json });
   };
-  const connection = await connect(options, listen, { forProgram: flags.forProgram, scripts });
+  const connection = await connect(options, listen, flags);
 
   const { station, world, dashboard } = connection;
   const [{ link, source }, { field, source: settings }] = [station.rig, station.config];

@@ -8,6 +8,7 @@ import type { Summary } from '../locate/summary.js';
 import { describeErrors, type Score, tabulateErrors } from './error-table.js';
 import * as flags from './flags.js';
 import { EXIT_FAILED, note, print, raiseExitCode, reportError } from './output.js';
+import type { OwnLocate } from './own-locate.js';
 import { Progress } from './progress.js';
 
 export const options = {
@@ -30,17 +31,18 @@ export async function run(args: flags.Args<typeof options>): Promise<void> {
   const pool = openTakesPool();
   // The thread starts while this one loads the config's libraries, which is why those are imported late.
   if (!args.use) pool.warmUp();
-  await locate(pool, args).finally(() => pool.close());
+  const own = args.use && new (await import('./own-locate.js')).OwnLocate();
+  await locate(args, pool, own).finally(() => Promise.all([pool.close(), own?.close()]));
 }
 
-async function locate(pool: TakesPool, args: flags.Args<typeof options>): Promise<void> {
+async function locate(args: flags.Args<typeof options>, pool: TakesPool, own?: OwnLocate): Promise<void> {
   const { files: names, json, use, python, plot, truth, variable, interleaved, config: configPath } = args;
   const { loadConfig } = await import('../config/load.js');
   const { truePositions } = await import('../setup/recordings.js');
   const { aliasesOf, locateNamed, nameOf } = await import('../setup/locate-named.js');
   const [config, truthOf, progress] = [loadConfig(configPath), truePositions(truth), new Progress()];
   const job = { config, flags: { variable, interleaved }, responses: plot !== undefined };
-  const own = use && (await (await import('./own-locate.js')).OwnLocate.open(use, python));
+  if (use) await own?.load(use, python);
 
   const scores: Score[] = [];
   const recordings: { file: string; summary: Summary }[] = [];

@@ -10,7 +10,7 @@ import { locateOpened, NO_TAKES, openTakes, type Takes, type TakesJob } from '..
 import type { Summary } from '../locate/summary.js';
 import { costOf } from '../parts/cost.js';
 import { relocate } from '../parts/own-localizer.js';
-import { OwnParts, type Part } from '../parts/own-parts.js';
+import { OwnParts } from '../parts/own-parts.js';
 import { useParts } from '../parts/use-parts.js';
 import { type Located, nameOf } from '../setup/locate-named.js';
 import { costMeasure, type Measure, sideBySide } from './comparison.js';
@@ -32,7 +32,7 @@ const fixesIn = (summary: Summary | Error): number =>
   summary instanceof Error ? 0 : summary.pulses.filter(({ ok }) => ok).length;
 
 export class OwnLocate {
-  readonly #part: Part<'localizer'>;
+  readonly #parts = new OwnParts();
   readonly #compared: Compared[] = [];
   /** Of each pulse, in milliseconds. */
   readonly #costs: Record<Side, number[]> = { theirs: [], ours: [] };
@@ -40,19 +40,16 @@ export class OwnLocate {
   readonly #answers = new WeakMap<Summary, { theirs: Summary | Error; costMs?: number }>();
   #lastRun: Promise<unknown> = Promise.resolve();
 
-  static async open(files: readonly string[], python?: string): Promise<OwnLocate> {
-    const parts = new OwnParts();
-    parts.on('output', (text) => process.stderr.write(text));
-    await useParts(parts, new ScriptLibrary(undefined, { python }), files);
-    return new OwnLocate(parts);
+  async load(files: readonly string[], python?: string): Promise<void> {
+    this.#parts.on('output', (text) => process.stderr.write(text));
+    this.#parts.on('cost', ({ milliseconds }) => this.#costs.theirs.push(milliseconds));
+    await useParts(this.#parts, new ScriptLibrary(undefined, { python }), files);
+    if (!this.#parts.get('localizer'))
+      throw new InputError('No file after --use exports a localizer, which is the only part that kitt locate uses.');
   }
 
-  constructor(parts: OwnParts) {
-    const part = parts.get('localizer');
-    if (!part)
-      throw new InputError('No file after --use exports a localizer, which is the only part that kitt locate uses.');
-    this.#part = part;
-    parts.on('cost', ({ milliseconds }) => this.#costs.theirs.push(milliseconds));
+  close(): void {
+    this.#parts.clear();
   }
 
   /** Takes the place of the worker pool, so that a file is opened and decoded once for both localizers. One job runs at a time. */
@@ -67,10 +64,11 @@ export class OwnLocate {
     const recording = openTakes(job);
     if (!recording || recording === 'apart') return recording ?? NO_TAKES;
     try {
+      const localizer = this.#parts.get('localizer')!;
       const result = locateOpened(recording, job, onProgress);
       for (const [index, { summary }] of result.takes.entries()) {
         const calls = this.#costs.theirs.length;
-        const theirs = await relocate(this.#part, recording.takes[index]!, summary, job.config).catch(
+        const theirs = await relocate(localizer, recording.takes[index]!, summary, job.config).catch(
           (error: unknown) => error as Error,
         );
         this.#answers.set(summary, { theirs, costMs: costOf(this.#costs.theirs.slice(calls))?.mean });

@@ -47,7 +47,7 @@ export async function runAndScore(
   const stopWatching = every(clock, WATCH_PERIOD, () => referee?.observe(where(), clock.now()));
   const { reason, readState } = await runProgram(station, program, {
     ...{ scripts, world, task, dashboard, fast: flags.fast },
-    stdio: ['inherit', flags.json ? process.stderr : 'inherit', 'inherit'],
+    stdio: ['inherit', flags.json ? process.stderr : process.stdout, process.stderr],
   }).finally(stopWatching);
   station.scriptsRunning--;
   station.emit('outcome', { name: 'run', ok: !reason, reason });

@@ -30,8 +30,10 @@ export async function run(flags: RunFlags): Promise<void> {
   if (forSimulator && !isSimulated(flags))
     throw new InputError(`--${forSimulator} is for the simulator only. Leave it out, or leave out --port and --audio.`);
   const scripts = new ScriptLibrary(flags.scripts, flags);
-  if (!flags.watch) return runOnce(flags, scripts);
+  await (flags.watch ? runAtEachSave : runOnce)(flags, scripts).finally(() => scripts.close());
+}
 
+async function runAtEachSave(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
   const watched = scripts.find(flags.script);
   let [saved, interrupted] = [true, false];
   let wake = (): void => undefined;
@@ -53,7 +55,6 @@ export async function run(flags: RunFlags): Promise<void> {
     await runOnce(flags, scripts).catch((error: unknown) => note(messageOf(error)));
     if (!interrupted) note('Waiting for a save; Ctrl-C leaves.');
   }
-  await scripts.close();
 }
 
 const keepLater = (log = 'RUN'): string => `kitt calibrate ${log.includes(' ') ? `"${log}"` : log} --write`;
@@ -85,7 +86,7 @@ async function runOnce(flags: RunFlags, scripts: ScriptLibrary): Promise<void> {
     reportError(new JobError(reason));
     return { ...outcome, ok: false, reason, seconds, truth, log: logbook?.folder };
   };
-  const report = await withStation({ ...flags, forProgram: program !== undefined }, drive);
+  const report = await withStation({ ...flags, forProgram: program !== undefined, library: scripts }, drive);
   const { truth, log } = report;
 
   // Teams get two attempts, and the second need not start with an unknown car.

@@ -5,7 +5,7 @@ import * as assert from 'uvu/assert';
 import { parseConfig } from '#host/config/load.js';
 import { nearPoint } from '../support/assert.js';
 import { folderWith, wavBytes } from '../support/files.js';
-import { kitt } from '../support/kitt.js';
+import { kittInProcess } from '../support/in-process.js';
 import { asText, matBytes, tracksOf } from '../support/saved-files.js';
 import { addPulse, silence } from '../support/sound.js';
 
@@ -22,7 +22,7 @@ const cwd = folderWith({
 });
 
 test('a position is one line, and the plot keeps the name as text', async () => {
-  const { code, stdout, stderr } = await kitt(['locate', 'a&b.wav', '--plot', 'out.svg'], { cwd });
+  const { code, stdout, stderr } = await kittInProcess(['locate', 'a&b.wav', '--plot', 'out.svg'], { cwd });
   assert.equal([code, stderr], [0, '']);
   assert.match(stdout, /^a&b.wav: x 1(19|20)\.\d, y (299|300)\.\d ± \d\.\d cm \(1 of 1 pulse\)\n$/);
   const svg = readFileSync(join(cwd, 'out.svg'), 'utf8');
@@ -31,14 +31,14 @@ test('a position is one line, and the plot keeps the name as text', async () => 
 });
 
 test('silence is a failed job that says so', async () => {
-  const { code, stdout } = await kitt(['locate', 'silent.wav'], { cwd });
+  const { code, stdout } = await kittInProcess(['locate', 'silent.wav'], { cwd });
   assert.is(code, 1);
   assert.match(stdout, /no beacon pulse found: .*digital silence/);
 });
 
 test('bad files get one message each, and the others are still answered in order', async () => {
   const files = ['missing.wav', 'empty.wav', 'a&b.wav', 'text.wav', 'stereo.wav'];
-  const { code, stdout, stderr } = await kitt(['locate', ...files, '--json'], { cwd });
+  const { code, stdout, stderr } = await kittInProcess(['locate', ...files, '--json'], { cwd });
   const lines = stdout.trim().split('\n').map(JSON.parse);
   assert.is(code, 2);
   assert.equal(
@@ -72,9 +72,12 @@ test('a folder gives a result per take and per set of microphone files, each wit
     'take1.wav': wavBytes(soundFrom(HERE)),
     'take2.wav': wavBytes(soundFrom(THERE)),
   });
-  const { code, stdout, stderr } = await kitt(['locate', '.', '--json', '--truth', 'truth.csv', '--plot', 'a.svg'], {
-    cwd,
-  });
+  const { code, stdout, stderr } = await kittInProcess(
+    ['locate', '.', '--json', '--truth', 'truth.csv', '--plot', 'a.svg'],
+    {
+      cwd,
+    },
+  );
   const lines = stdout.trim().split('\n').map(JSON.parse);
   assert.is(code, 0);
   assert.equal(
@@ -96,17 +99,19 @@ test('an ambiguous file names the flag that settles it', async () => {
     '[1,2] a.mat': matBytes({ near: matrixFrom(HERE), far: matrixFrom(THERE) }),
     '[1,2] b.txt': soundFrom(HERE).samples.join('\n'),
   });
-  const refused = await kitt(['locate', '[1,2]*'], { cwd });
+  const refused = await kittInProcess(['locate', '[1,2]*'], { cwd });
   assert.is(refused.code, 2);
   assert.match(refused.stderr, /^.*--variable "near".*\n.*--interleaved 5.*\n$/);
-  const { stdout } = await kitt(['locate', '[1,2]*', '--variable', 'far', '--interleaved', '5', '--json'], { cwd });
+  const { stdout } = await kittInProcess(['locate', '[1,2]*', '--variable', 'far', '--interleaved', '5', '--json'], {
+    cwd,
+  });
   const [far, near] = stdout.trim().split('\n').map(JSON.parse);
   nearPoint(far, THERE, 3);
   nearPoint(near, HERE, 3);
 });
 
 test('a recording that --audio cannot play is bad input', async () => {
-  const { code, stderr } = await kitt(['check', '--audio', 'one.txt'], {
+  const { code, stderr } = await kittInProcess(['check', '--audio', 'one.txt'], {
     cwd: folderWith({ 'one.txt': '1\n0\n'.repeat(99) }),
   });
   assert.is(code, 2);
@@ -119,7 +124,7 @@ test('bad usage exits with 2 and one line', async () => {
     ['locate', 'x.wav', '--plot', 'a&b.wav'],
     ['locate', 'x.wav', '--config', 'none.json'],
   ]) {
-    const { code, stderr } = await kitt(args, { cwd });
+    const { code, stderr } = await kittInProcess(args, { cwd });
     assert.is(code, 2);
     assert.match(stderr, /^[^\n]+\n$/);
   }

@@ -4,7 +4,7 @@ import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { near } from '../support/assert.js';
 import { folderWith } from '../support/files.js';
-import { kitt } from '../support/kitt.js';
+import { kittInProcess } from '../support/in-process.js';
 import { csvOf, imuRows, stepRows } from '../support/robot-logs.js';
 
 const test = suite('kitt robot imu and step');
@@ -12,7 +12,7 @@ const test = suite('kitt robot imu and step');
 test('imu reads a log without a header, and writes its figures and tables', async () => {
   const [cwd, log] = [folderWith(), csvOf('', imuRows({ seconds: 2 }))];
   const flags = ['--columns', 'time,ax,ay,az,gx,gy,skip', '--alpha', '0.05', '--json'];
-  const { code, stdout, stderr } = await kitt(['robot', 'imu', log, ...flags], { cwd });
+  const { code, stdout, stderr } = await kittInProcess(['robot', 'imu', log, ...flags], { cwd });
   assert.is(code, 0, stderr);
   const { pitch, complementary, files } = JSON.parse(stdout);
   near(pitch.atRest, 10, 0.2);
@@ -26,7 +26,7 @@ test('imu reads a log without a header, and writes its figures and tables', asyn
 test('step exits with 0 for a result, 1 for a short run, which it still draws, and 2 for bad input', async () => {
   const cwd = folderWith();
   const step = (header, options, ...flags) =>
-    kitt(['robot', 'step', csvOf(header, stepRows(options)), ...flags], { cwd });
+    kittInProcess(['robot', 'step', csvOf(header, stepRows(options)), ...flags], { cwd });
   const [whole, short, bad] = await Promise.all([
     step('time,pwm,tof', {}, '--input', '120'),
     step('time,pwm,tof', { tau: 2, gap: 1500 }, '--json', '--out', 'short'),
@@ -40,7 +40,10 @@ test('step exits with 0 for a result, 1 for a short run, which it still draws, a
 });
 
 test('help lists the subcommands, and the flags of one that is loaded on demand', async () => {
-  const [robot, imu] = await Promise.all([kitt(['robot', '--help']), kitt(['robot', 'imu', '--help'])]);
+  const [robot, imu] = await Promise.all([
+    kittInProcess(['robot', '--help']),
+    kittInProcess(['robot', 'imu', '--help']),
+  ]);
   assert.match(robot.stdout, /kitt robot imu <log>[^]*--simulate/);
   assert.match(imu.stdout, /Positionals:\s+log[^]*--cutoff/);
 });

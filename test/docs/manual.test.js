@@ -16,6 +16,7 @@ import { COMMANDS as ROBOT_COMMANDS } from '#host/fast-robots/commands/index.js'
 import { RECORDS } from '#host/runs/records.js';
 import { COMMANDS } from '#host/station/commands/index.js';
 import { fileWith, folderWith, wavBytes } from '../support/files.js';
+import { kittInProcess } from '../support/in-process.js';
 import { kitt, startKitt } from '../support/kitt.js';
 import { PYTHON, withPython } from '../support/python.js';
 import { addPulse, silence } from '../support/sound.js';
@@ -60,14 +61,14 @@ test("the README's commands work, one after the other", async () => {
   const commands = all(/^kitt (.*?) *#/gm, script).map((line) => line.split(' '));
   assert.ok(commands.length >= 4);
   for (const args of commands.filter((each) => !each.at(-1).endsWith('.py'))) {
-    const { code, stderr } = await kitt(args[0] === 'run' ? [...args, '--fast'] : args, { cwd });
+    const { code, stderr } = await kittInProcess(args[0] === 'run' ? [...args, '--fast'] : args, { cwd });
     assert.is(code, 0, stderr);
   }
 });
 
 test('the examples of a script, the library, a config and a map work', async () => {
   const cwd = folderWith({ 'scripts/mine.ts': blocks('docs/scripts.md', 'ts')[0] });
-  assert.match((await kitt(['run', 'mine', '--fast'], { cwd })).stdout, /^Stopped at \(\d+, \d+\)$/m);
+  assert.match((await kittInProcess(['run', 'mine', '--fast'], { cwd })).stdout, /^Stopped at \(\d+, \d+\)$/m);
   const via = [process.execPath, '--input-type=module', '-e', blocks('docs/library.md', 'js')[1]];
   assert.match((await startKitt([], { cwd: ROOT, via }).done).stdout, /^\d\.\d cm off\n$/);
   assert.equal(
@@ -89,8 +90,8 @@ test("the library's example on signals prints what it says, and draws its figure
 withPython(test, 'numpy')('the Python examples of the README and the manual work', async () => {
   const [, session, controller] = blocks('docs/python.md', 'python');
   const cwd = folderWith({ 'session.py': session, 'mine.py': controller });
-  const run = (...args) => kitt(['run', ...args, '--fast', '--python', PYTHON], { cwd });
-  await kitt(['init', '--python'], { cwd });
+  const run = (...args) => kittInProcess(['run', ...args, '--fast', '--python', PYTHON], { cwd });
+  await kittInProcess(['init', '--python'], { cwd });
   assert.match((await run(/^kitt run (\S+\.py)/m.exec(read('README.md'))[1])).stdout, 'Arrived');
   assert.match((await run('session.py')).stdout, 'True');
   assert.match(
@@ -119,7 +120,7 @@ test("the Fast Robots page's prompt prints what it shows, and its script runs", 
 });
 
 test('the docs have every subcommand and flag, and none that does not exist', async () => {
-  const help = async (...args) => (await kitt([...args, '--help'])).stdout;
+  const help = async (...args) => (await kittInProcess([...args, '--help'])).stdout;
   const subcommands = all(/^ {2}kitt (\w+)/gm, await help());
   const ofRobot = all(/^ {2}kitt robot (\w+)/gm, await help('robot'));
   const helps = await Promise.all([

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { folderWith } from '../support/files.js';
+import { kittInProcess } from '../support/in-process.js';
 import { kitt } from '../support/kitt.js';
 
 const test = suite('the tutorial');
@@ -35,10 +36,9 @@ async function run(command, cwd) {
   const isPrompt = args.length === 0;
   const typed = isPrompt ? SESSION.filter((line) => line.startsWith(PROMPT)) : [];
   const input = typed.map((line) => line.slice(PROMPT.length)).join('\n');
-  const { code, stdout, stderr } = await kitt(isPrompt || args[0] === 'run' ? [...args, '--fast'] : args, {
-    cwd,
-    input,
-  });
+  const { code, stdout, stderr } = isPrompt
+    ? await kitt(['--fast'], { cwd, input })
+    : await kittInProcess(args[0] === 'run' ? [...args, '--fast'] : args, { cwd });
   assert.is(code, 0, `${command}\n${stderr}`);
   const answers = isPrompt ? SESSION.filter((line) => !typed.includes(line)) : [];
   assertPrinted(stdout, answers);

@@ -11,7 +11,7 @@ import { readWorld } from '#host/fast-robots/scans/world-file.js';
 import { COURSE_WORLD, FOOT } from '#host/fast-robots/scans/world.js';
 import { fails, near, nearPoint } from '../support/assert.js';
 import { fileWith, folderWith } from '../support/files.js';
-import { kitt } from '../support/kitt.js';
+import { kittInProcess } from '../support/in-process.js';
 import { realScans, withScans } from '../support/robot.js';
 
 const test = suite("the robot's scans");
@@ -96,7 +96,7 @@ test('an unclear column, too few readings and a broken world are refused with a 
 test('in a symmetric room both poses are given with exit code 1, until the odometry settles it', async () => {
   const { walls } = readWorld(fileWith('world.yaml', ROOM));
   const cwd = folderWith({ 'world.yaml': ROOM, 'scan.csv': csv(scanAt(70, 50, 30, { walls })) });
-  const locate = (...more) => kitt(['robot', 'locate', 'scan.csv', '--world', 'world.yaml', ...more], { cwd });
+  const locate = (...more) => kittInProcess(['robot', 'locate', 'scan.csv', '--world', 'world.yaml', ...more], { cwd });
   const unsure = await locate('--json');
   const { ok, reason, candidates } = JSON.parse(unsure.stdout);
   assert.equal([unsure.code, ok], [1, false]);
@@ -141,7 +141,7 @@ test('scans at known places give a world.yaml on which a new scan is located', a
     csv(scanAt(FOOT * x, FOOT * y, heading, { count: 40, step: 10, scale: 0.93 })),
   ]);
   const cwd = folderWith(Object.fromEntries(files));
-  const { walls, world: path } = JSON.parse((await kitt(['robot', 'map', '*.csv', '--json'], { cwd })).stdout);
+  const { walls, world: path } = JSON.parse((await kittInProcess(['robot', 'map', '*.csv', '--json'], { cwd })).stdout);
   const offWall = (all, point) => Math.min(...all.map((wall) => distanceToWall(wall, point)));
   const middleOf = ({ from, to }) => ({ x: (from.x + to.x) / 2, y: (from.y + to.y) / 2 });
   assert.ok(walls.every((wall) => offWall(COURSE_WORLD.walls, middleOf(wall)) < 6));

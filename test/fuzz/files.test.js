@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { suite } from 'uvu';
@@ -16,13 +16,12 @@ import { writeReport } from '#host/runs/report.js';
 import { truePositions } from '#host/setup/recordings.js';
 import { readWallLog } from '#host/setup/wall-log.js';
 import { fitWallLog } from '#host/setup/wall-speed.js';
-import { folderWith, VERSION_1_RUN, wavBytes } from '../support/files.js';
+import { fileWith, folderWith, VERSION_1_RUN, wavBytes } from '../support/files.js';
 import { altered, damaged, fuzz, resultOrRefusal } from '../support/fuzz.js';
 import { asText, matBytes, npyBytes, tracksOf, transposed } from '../support/saved-files.js';
 import { addPulse, silence } from '../support/sound.js';
 
 const test = suite('fuzzed files');
-const folder = folderWith();
 const config = parseConfig({ beacon: { code: 'EA28B7C5' } });
 const recording = addPulse(silence(config, 0.09), config, { x: 120, y: 310 }, 0.03);
 const asJson = (value) => JSON.stringify(value) ?? '';
@@ -30,9 +29,9 @@ const eitherWay = (value) => fc.oneof(damaged(asJson(value)), altered(value).map
 
 /** Every input must give a result or a refusal, and the inputs must reach both. */
 async function survives(name, runs, contents, read) {
-  const [path, outcomes] = [join(folder, name), new Set()];
+  const outcomes = new Set();
   await fuzz(runs, contents, async (content) => {
-    writeFileSync(path, content);
+    const path = fileWith(name, content);
     outcomes.add((await resultOrRefusal(() => read(path))) === undefined);
   });
   assert.is(outcomes.size, 2);
@@ -128,7 +127,7 @@ test('a damaged run log is refused, or can be reported and exported', () => {
     120,
     fc.oneof(damaged(text), damaged(text, lines[0].length), oneAltered),
     async (path) => {
-      const run = readRun(path);
+      const [run, folder] = [readRun(path), folderWith()];
       return [writeReport(run, folder), exportCsv(run, folder), await exportMcap(run, folder)];
     },
   );

@@ -7,7 +7,7 @@ import { every } from '#host/base/clock.js';
 import { parseConfig } from '#host/config/load.js';
 import { fails, near, nearPoint } from '../support/assert.js';
 import { fileWith, folderWith, wavBytes } from '../support/files.js';
-import { kitt as command } from '../support/kitt.js';
+import { kittInProcess } from '../support/in-process.js';
 import { addPulse, silence } from '../support/sound.js';
 import { until } from '../support/until.js';
 import { simulate } from '../support/virtual.js';
@@ -129,7 +129,7 @@ test('kitt locate prints theirs beside ours, and its JSON holds theirs under the
     // No recording, so it is passed over.
     'notes.csv': `name,remark\n${'bin,moved\n'.repeat(2000)}`,
   });
-  const locate = (...args) => command(['locate', '.', '--use', ...args], { cwd });
+  const locate = (...args) => kittInProcess(['locate', '.', '--use', ...args], { cwd });
   const { x, error, ours, costMs } = JSON.parse((await locate('mine.js', '--json')).stdout);
   assert.ok(x === 230 && Math.round(error) === 30 && ours.error < 2 && costMs > 0);
   assert.match(
@@ -142,10 +142,12 @@ test('kitt locate prints theirs beside ours, and its JSON holds theirs under the
 
 test('the example planner and controller pass challenge A, and an overruled run exits 1', async () => {
   const trials = 'trials challenge-a --runs 3 --seed 7000 --use my-planner --use my-controller --json';
-  const { passed, ours, costMs } = JSON.parse((await command(trials.split(' '))).stdout);
+  const { passed, ours, costMs } = JSON.parse((await kittInProcess(trials.split(' '))).stdout);
   assert.equal([passed, ours.passed, Object.keys(costMs)], [3, 3, ['localizer', 'planner', 'controller']]);
   const cwd = folderWith({ 'full.js': FULL_THROTTLE });
-  const { code, stderr } = await command(['run', 'challenge-a', '--fast', '--use', join(cwd, 'full.js')], { cwd });
+  const { code, stderr } = await kittInProcess(['run', 'challenge-a', '--fast', '--use', join(cwd, 'full.js')], {
+    cwd,
+  });
   assert.equal([code, /was overruled/.test(stderr)], [1, true]);
 });
 

@@ -10,6 +10,7 @@ import { reloadOnSave, useParts } from '#host/parts/use-parts.js';
 import { readRun } from '#host/runs/reader.js';
 import { fails, near, nearPoint } from '../support/assert.js';
 import { fileWith, folderWith, wavBytes } from '../support/files.js';
+import { kittInProcess } from '../support/in-process.js';
 import { kitt } from '../support/kitt.js';
 import { PYTHON, withPython } from '../support/python.js';
 import { standingAt } from '../support/sound.js';
@@ -95,9 +96,11 @@ withNumPy("a localizer is set beside the station's, on a recording and in trials
   const place = { x: 120, y: 310 };
   const path = fileWith('a.wav', wavBytes(standingAt(parseConfig({ beacon: { code: '0xA9347253' } }), place)));
   const use = ['--use', LOCALIZER, '--python', PYTHON, '--json'];
-  const located = JSON.parse((await kitt(['locate', path, ...use])).stdout);
+  const located = JSON.parse((await kittInProcess(['locate', path, ...use])).stdout);
   for (const result of [located, located.ours]) nearPoint(result, place, 5);
-  const { passed, ours, costMs } = JSON.parse((await kitt(['trials', 'challenge-a', '--runs', '1', ...use])).stdout);
+  const { passed, ours, costMs } = JSON.parse(
+    (await kittInProcess(['trials', 'challenge-a', '--runs', '1', ...use])).stdout,
+  );
   assert.ok(passed === 1 && ours.passed === 1 && costMs.localizer.mean > 0);
 });
 

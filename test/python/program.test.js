@@ -9,6 +9,7 @@ import { outcomeOf } from '#host/runs/outcome.js';
 import { readRun } from '#host/runs/reader.js';
 import { near, nearPoint } from '../support/assert.js';
 import { folderWith } from '../support/files.js';
+import { kittInProcess } from '../support/in-process.js';
 import { kitt } from '../support/kitt.js';
 import { program, PYTHON, runPython, withPython } from '../support/python.js';
 
@@ -22,7 +23,7 @@ test('it runs as under python, with its own modules, arguments and input, but wi
   const source = `import sys, serial, kitt\nprint(__name__, sys.argv, input(), kitt.MINE, serial.Serial("x").is_open)`;
   const files = { 'serial.py': 'raise ImportError', 'kitt.py': 'MINE = 7' };
   const args = ['--fast', '--start', '0,100', '--via', '1,2', '--via', '3,4', '--', '-v', '1.50', '{start}', '{via}'];
-  const { code, stdout, stderr } = await runPython(source, args, { files, input: 'typed\n' });
+  const { code, stdout, stderr } = await runPython(source, args, { files, run: kitt, input: 'typed\n' });
   assert.equal([code, stdout.trim()], [0, "__main__ ['main.py', '-v', '1.50', '0,100,0', '1,2', '3,4'] typed 7 True"]);
   assert.match(
     stderr,
@@ -42,7 +43,7 @@ test('nothing rescues it on the simulator, and the run names what would bite at 
   const { score } = JSON.parse(stdout);
   assert.equal([code, score.touches, score.challenge, score.points], [1, 1, 'C', 0]);
   assert.match(stderr, 'cm, 1 touch, 0 points');
-  const report = (await kitt(['report', 'runs'], { cwd })).stdout;
+  const report = (await kittInProcess(['report', 'runs'], { cwd })).stdout;
   for (const pitfall of [/'M200'.*M135 to M165/, /'F10000'.*binary/, /bitRate 34835.*big-endian/, /motor at 160/])
     assert.match(report, pitfall);
   const sent = logOf(cwd).history.of('command', logOf(cwd).start);
@@ -52,13 +53,13 @@ test('nothing rescues it on the simulator, and the run names what would bite at 
 withNumPy('it hears its own beacon in its own format, and so does the station', async () => {
   const cwd = folderWith();
   const flags = ['--python', PYTHON, ...FAST, '--log-audio', '--start', '200,100,90'];
-  const { stdout, stderr } = await kitt(['run', program('from_the_docs.py'), ...flags, '--', '2'], { cwd });
+  const { stdout, stderr } = await kittInProcess(['run', program('from_the_docs.py'), ...flags, '--', '2'], { cwd });
   assert.match(stderr, 'heard (22050, 8) True');
   const { history } = logOf(cwd);
   nearPoint(history.latest('pose'), JSON.parse(stdout).truth, 10);
   assert.ok(history.of('fix').filter(({ ok }) => ok).length > 12);
   assert.equal([history.latest('beacon').code, history.latest('beacon').carrier], ['0x92340F1B', 5000]);
-  assert.is(JSON.parse((await kitt(['replay', 'runs', '--relocate', '--json'], { cwd })).stdout).lost, 0);
+  assert.is(JSON.parse((await kittInProcess(['replay', 'runs', '--relocate', '--json'], { cwd })).stdout).lost, 0);
 });
 
 withNumPy("the course's simulator is placed, has its state, and records; marks get their error", async () => {
@@ -113,7 +114,7 @@ start, polls = timer.now(), 0
 while timer.now() < start + 1: polls += 1 + port.in_waiting
 print("few polls", polls <= 201)
 asyncio.run(asyncio.sleep(0.01))`;
-  const { stderr } = await runPython(source, [...FAST, '--no-log'], { timeout: 30_000 });
+  const { stderr } = await runPython(source, [...FAST, '--no-log'], { run: kitt, timeout: 30_000 });
   for (const line of ['event False', 'leapt True', 'few polls True', 'asyncio loop, so from here on it runs in real'])
     assert.match(stderr, line);
 });
@@ -139,7 +140,7 @@ test('a mark that is no position does not end the program, and is named', async 
 
 test('a failed trial names the line that raised, or why there was no input', async () => {
   const cwd = folderWith({ 'main.py': 'import menu\nmenu.ask()', 'menu.py': 'def ask():\n    input()' });
-  const { stderr } = await kitt(['trials', 'main.py', '--python', PYTHON, '--runs', '1'], { cwd });
+  const { stderr } = await kittInProcess(['trials', 'main.py', '--python', PYTHON, '--runs', '1'], { cwd });
   assert.match(stderr, /raised EOFError at menu.py:2: .*Trials give no keyboard input/);
 });
 
@@ -196,10 +197,10 @@ programs('the channel answers only one who has the secret', async () => {
 
 withNumPy('the example of kitt init passes trials, with nothing of ours but the stand-ins', async () => {
   const cwd = folderWith();
-  await kitt(['init', '--python'], { cwd });
+  await kittInProcess(['init', '--python'], { cwd });
   assert.not.match(readFileSync(join(cwd, 'challenge_a.py'), 'utf8'), /import kitt/);
   const trials = ['trials', 'challenge_a.py', '--python', PYTHON, '--runs', '2', '--json', '--', '{start}', '{target}'];
-  const { passed, readState } = JSON.parse((await kitt(trials, { cwd })).stdout);
+  const { passed, readState } = JSON.parse((await kittInProcess(trials, { cwd })).stdout);
   assert.equal([passed, readState], [2, 0]);
 });
 
@@ -211,7 +212,9 @@ assert kitt.task.start == (0, 100, 0) and kitt.task.target == (300, 100) and abs
 time.sleep(1e6)`,
   });
   const task = ['--start', '0,100', '--target', '300,100'];
-  const { stdout, stderr } = await kitt(['trials', 'main.py', '--python', PYTHON, '--runs', '1', ...task], { cwd });
+  const { stdout, stderr } = await kittInProcess(['trials', 'main.py', '--python', PYTHON, '--runs', '1', ...task], {
+    cwd,
+  });
   assert.match(
     stderr,
     /The 300 s that the rules allow are over.\n {2}kitt trials main.py --runs 1 --seed 1 .*--start=0,100 --target=300,100/,

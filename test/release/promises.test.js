@@ -12,6 +12,7 @@ import { readRun } from '#host/runs/reader.js';
 import * as today from '#host/station/commands/index.js';
 import { nearPoint } from '../support/assert.js';
 import { folderWith } from '../support/files.js';
+import { kittInProcess } from '../support/in-process.js';
 import { kitt, startKitt } from '../support/kitt.js';
 
 const test = suite('release 4ba957c');
@@ -62,11 +63,11 @@ test('its run log opens whole, and is reported and exported', async () => {
   const written = readFileSync(stored('run/log.jsonl'), 'utf8').trim().split('\n').map(JSON.parse);
   assert.equal([[header, ...records], warnings], [written, []]);
   const out = folderWith();
-  const report = JSON.parse((await kitt(['report', stored('run'), '--out', out, '--json'])).stdout);
+  const report = JSON.parse((await kittInProcess(['report', stored('run'), '--out', out, '--json'])).stdout);
   holdsAll(report, { fixes: 25, refused: 0, touches: 0, score: { challenge: 'C', points: 10 } }, 'report');
   hasKeys(report, 'seconds fixAge files');
   const { files } = JSON.parse(
-    (await kitt(['export', stored('run'), '--csv', '--mcap', '--out', out, '--json'])).stdout,
+    (await kittInProcess(['export', stored('run'), '--csv', '--mcap', '--out', out, '--json'])).stdout,
   );
   assert.ok(['range.csv', 'fix.csv', 'run.mcap'].every((name) => files.includes(join(out, name))));
 });
@@ -97,7 +98,7 @@ test('a program that uses its exports still works', async () => {
 
 test('its flags, JSON keys and exit codes are still there', async () => {
   for (const [name, flags] of Object.entries(FLAGS)) {
-    const { stdout } = await kitt([name, '--help'].filter(Boolean));
+    const { stdout } = await kittInProcess([name, '--help'].filter(Boolean));
     assert.equal(lacking(flags, stdout.match(/(?<=--)[a-z-]+/g)), [], name);
   }
   const printed = async (line) => JSON.parse((await kitt([...line.split(' '), '--json'])).stdout);

@@ -10,6 +10,7 @@ import { readRun } from '#host/runs/reader.js';
 import { writeReport } from '#host/runs/report.js';
 import { fails, near, nearPoint } from '../support/assert.js';
 import { folderWith, VERSION_1_RUN } from '../support/files.js';
+import { kittInProcess } from '../support/in-process.js';
 import { KITT, kitt } from '../support/kitt.js';
 import { needs } from '../support/needs.js';
 import { until } from '../support/until.js';
@@ -50,7 +51,7 @@ test('what is no log, or a newer one, is refused', async () => {
 
 test('a script run is logged with its audio, which locate and --relocate read', async () => {
   const cwd = folderWith({ 'swapped.json': '{"field": {"temperature": 45}}' });
-  const { stdout } = await kitt(
+  const { stdout } = await kittInProcess(
     ['run', 'challenge-a', '--start', '230,0', '--target', '230,150', '--fast', '--log-audio', '--json'],
     { cwd },
   );
@@ -69,7 +70,7 @@ test('a script run is logged with its audio, which locate and --relocate read', 
       ['replay', log, '--relocate'],
       ['replay', log, '--relocate', '--config', 'swapped.json'],
       ['report', 'runs'],
-    ].map(async (args) => JSON.parse((await kitt([...args, '--json'], { cwd })).stdout)),
+    ].map(async (args) => JSON.parse((await kittInProcess([...args, '--json'], { cwd })).stdout)),
   );
   const [located, same, changed, report] = answers;
   nearPoint(located, truth, 5);
@@ -127,7 +128,7 @@ needs(
   const run = ['run', 'challenge-a', '--fast', '--log-audio'];
   for (const { code, stdout, stderr } of await Promise.all([
     kitt(run, { via: limited }),
-    kitt([...run, '--runs-dir', 'blocked'], { cwd }),
+    kittInProcess([...run, '--runs-dir', 'blocked'], { cwd }),
   ])) {
     assert.is(code, 0, stderr);
     assert.match(stdout, 'Arrived');

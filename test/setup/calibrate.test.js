@@ -8,7 +8,7 @@ import { fitWallLog } from '#host/setup/wall-speed.js';
 import { fails, near } from '../support/assert.js';
 import { predictionErrors } from '../support/calibration.js';
 import { fileWith, folderWith } from '../support/files.js';
-import { kitt } from '../support/kitt.js';
+import { kittInProcess } from '../support/in-process.js';
 import { RECORDINGS, withRecordings } from '../support/recordings.js';
 
 const test = suite('calibrate');
@@ -95,11 +95,11 @@ withRecordings(test)('the known answer is found within 5%, and every real log fi
 test('kitt calibrate draws its fit, and saves it only with --write', async () => {
   const cwd = folderWith({ 'run.csv': CLEAN });
   const { finalSpeed, uncertainty } = JSON.parse(
-    (await kitt(['calibrate', 'run.csv', '--motor', '156', '--json'], { cwd })).stdout,
+    (await kittInProcess(['calibrate', 'run.csv', '--motor', '156', '--json'], { cwd })).stdout,
   );
   assert.ok(uncertainty.finalSpeed > 0 && !existsSync(join(cwd, 'kitt.json')));
   assert.match(readFileSync(join(cwd, 'run.svg'), 'utf8'), 'distance to the wall (cm)');
-  await kitt(['calibrate', 'run.csv', '--motor', '165', '--write'], { cwd });
+  await kittInProcess(['calibrate', 'run.csv', '--motor', '165', '--write'], { cwd });
   assert.equal(loadConfig(join(cwd, 'kitt.json')).car.speeds.slice(-2), [
     [156, 60],
     [165, Math.round(finalSpeed)],

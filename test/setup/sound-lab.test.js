@@ -15,7 +15,7 @@ import { cutReference } from '#host/setup/sound-lab/reference.js';
 import { recordSweep, sweepSchema } from '#host/station/commands/sweep.js';
 import { fails, near, nearPoint } from '../support/assert.js';
 import { fileWith, folderWith, wavBytes } from '../support/files.js';
-import { kitt } from '../support/kitt.js';
+import { kittInProcess } from '../support/in-process.js';
 import { recordingSet, withRecordings } from '../support/recordings.js';
 import { addPulse, clap, mapChannel, silence } from '../support/sound.js';
 import { simulate } from '../support/virtual.js';
@@ -44,7 +44,9 @@ async function runOnFile(script) {
     'kitt.json': JSON.stringify(SETTINGS),
     'x120_y300.wav': wavBytes(mapChannel(pulsesAt(PLACE), 3, () => 0)),
   });
-  const { code, stderr } = await kitt(['run', script, '--fast', '--no-log', '--set', 'file=x120_y300.wav'], { cwd });
+  const { code, stderr } = await kittInProcess(['run', script, '--fast', '--no-log', '--set', 'file=x120_y300.wav'], {
+    cwd,
+  });
   assert.is(code, 0, stderr);
   assert.match(stderr, 'microphone 3 (channel 3) is silent');
   const path = (name) => join(cwd, 'experiments', `${script}-1`, name);
@@ -102,7 +104,9 @@ test("a code's curves reach the levels of its rating", () => {
 
 test('kitt codes --figures draws both, and keeps its JSON whole', async () => {
   const cwd = folderWith();
-  const { stdout } = await kitt(['codes', '0xA9347253', '--against', '0xEA28B7C5', '--figures', '--json'], { cwd });
+  const { stdout } = await kittInProcess(['codes', '0xA9347253', '--against', '0xEA28B7C5', '--figures', '--json'], {
+    cwd,
+  });
   const [{ sideLobe, crossCorrelation }] = JSON.parse(stdout).codes;
   const read = (name) => readFileSync(join(cwd, 'experiments/codes-1', name), 'utf8');
   assert.match(read('autocorrelation.svg'), `highest side lobe: ${sideLobe.toFixed(1)} dB`);
@@ -178,7 +182,7 @@ test('a sweep finds that pulses drown in the echoes of a short period, live and 
   const cwd = folderWith();
   const sweep = async (number, ...settings) => {
     const flags = settings.flatMap((setting) => ['--set', setting]);
-    const { stdout } = await kitt(['run', 'sweep', '--fast', '--no-log', ...flags], { cwd });
+    const { stdout } = await kittInProcess(['run', 'sweep', '--fast', '--no-log', ...flags], { cwd });
     assert.match(stdout, '"carrier": 8000, "bitRate": 4000, "repetition": 800');
     return rowsOf(join(cwd, `experiments/sweep-${number}/ranking.csv`));
   };
@@ -235,7 +239,7 @@ test('the map carries the error of a labelled recording', async () => {
     'set/x123_y304.wav': wavBytes(pulsesAt(PLACE)),
     'set/other.wav': wavBytes(pulsesAt(PLACE)),
   });
-  const { stderr } = await kitt(['run', 'error-map', '--fast', '--no-log', '--set', 'file=set'], { cwd });
+  const { stderr } = await kittInProcess(['run', 'error-map', '--fast', '--no-log', '--set', 'file=set'], { cwd });
   assert.match(stderr, 'other.wav has no true position');
   const [{ error_cm }] = rowsOf(join(cwd, 'experiments/error-map-1/measured.csv'));
   near(error_cm, 5, 0.7);

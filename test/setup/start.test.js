@@ -12,7 +12,7 @@ import { initFolder } from '#host/setup/init.js';
 import { truePositions } from '#host/setup/recordings.js';
 import { fails, near } from '../support/assert.js';
 import { fileWith, folderWith, wavBytes } from '../support/files.js';
-import { kitt } from '../support/kitt.js';
+import { kittInProcess } from '../support/in-process.js';
 import { addPulse, silence } from '../support/sound.js';
 
 const test = suite('init, codes and truth');
@@ -82,7 +82,7 @@ test('a folder and a pattern work as arguments, and a wrong name changes only th
     'in/notes.txt': '',
   });
   for (const argument of ['in', 'in/*.wav']) {
-    const { code, stdout } = await kitt(['locate', argument], { cwd });
+    const { code, stdout } = await kittInProcess(['locate', argument], { cwd });
     assert.is(code, 0);
     assert.match(
       stdout,

@@ -8,7 +8,7 @@ import { locateFile } from '#host/locate/recordings/file.js';
 import { rangesOf, survey } from '#host/setup/survey.js';
 import { nearPoint } from '../support/assert.js';
 import { folderWith, wavBytes } from '../support/files.js';
-import { kitt } from '../support/kitt.js';
+import { kittInProcess } from '../support/in-process.js';
 import { cleanSets, recordingSet, withRecordings } from '../support/recordings.js';
 import { standingAt } from '../support/sound.js';
 import { simulate } from '../support/virtual.js';
@@ -70,14 +70,14 @@ test('kitt survey shows its change, writes only with --write, and keeps comments
     '{\n  // ours\n  "field": { "width": 480, "length": 480 },\n  "beacon": { "code": "38109746", "carrier": 8000, "bitRate": 4000 }\n}\n';
   const cwd = folderWith({ 'kitt.json': text });
   const pattern = join(recordingSet('2022-june').folder, 'x*00.wav');
-  const { stdout, stderr } = await kitt(['survey', pattern, '--json'], { cwd });
+  const { stdout, stderr } = await kittInProcess(['survey', pattern, '--json'], { cwd });
   nearPoint(JSON.parse(stdout).microphones[4], { x: 240, y: 0 }, 15);
   assert.match(stderr, /- microphones: {"channel":5,"x":0,"y":240,"z":80}\n\+ microphones: {"channel":5,"x":2/);
   assert.is(readFileSync(join(cwd, 'kitt.json'), 'utf8'), text);
 
-  await kitt(['survey', pattern, '--write'], { cwd });
+  await kittInProcess(['survey', pattern, '--write'], { cwd });
   assert.match(readFileSync(join(cwd, 'kitt.json'), 'utf8'), /\/\/ ours[^]*"38109746"[^]*"microphones"/);
-  assert.match((await kitt(['survey', pattern], { cwd })).stdout, /^The table fits/);
+  assert.match((await kittInProcess(['survey', pattern], { cwd })).stdout, /^The table fits/);
 });
 
 surveys(
@@ -86,7 +86,7 @@ surveys(
     const settings = { beacon: { code: '0xEA28B7C5' } };
     const sound = { ...standingAt(parseConfig(settings), { x: 120, y: 300 }), rate: 44_100 };
     const cwd = folderWith({ 'kitt.json': JSON.stringify(settings), 'x120_y300.wav': wavBytes(sound) });
-    const { code, stdout, stderr } = await kitt(['survey', 'x120_y300.wav'], { cwd });
+    const { code, stdout, stderr } = await kittInProcess(['survey', 'x120_y300.wav'], { cwd });
     assert.match(stderr, /fits 48000 Hz[^]*left out, because its sample rate is in doubt[^]*Correct the sample rate/);
     assert.equal([code, stdout, /beacon/.test(stderr)], [1, '', false]);
   },

@@ -7,6 +7,7 @@ import { loadWallLog, readWallLog } from '#host/setup/wall-log.js';
 import { fitWallLog } from '#host/setup/wall-speed.js';
 import { fails, near } from '../support/assert.js';
 import { fileWith, folderWith } from '../support/files.js';
+import { kittInProcess } from '../support/in-process.js';
 import { kitt } from '../support/kitt.js';
 import { RECORDINGS, withRecordings } from '../support/recordings.js';
 import { npyBytes } from '../support/saved-files.js';
@@ -63,7 +64,8 @@ test('a run that was polled faster than --intervals says is left out', async () 
 
 test('runs that differ are shown and write nothing, until --runs picks some', async () => {
   const cwd = folderWith({ 'log.csv': asCsv(joined([...THREE, drive(160)])) });
-  const calibrate = (...flags) => kitt(['calibrate', 'log.csv', '--motor', '158', '--write', ...flags], { cwd });
+  const calibrate = (...flags) =>
+    kittInProcess(['calibrate', 'log.csv', '--motor', '158', '--write', ...flags], { cwd });
   const { code, stdout, stderr } = await calibrate();
   assert.equal([code, stdout.match(/^run \d, rows/gm).length, existsSync(join(cwd, 'kitt.json'))], [1, 4, false]);
   assert.match(stderr, /its runs differ.*--runs 1-3 \(\d+ cm\/s\), --runs 4 /);
@@ -74,7 +76,7 @@ test('runs that differ are shown and write nothing, until --runs picks some', as
 
 test('a fit that starts with the log starts at 0.0 s, without a minus', async () => {
   const rows = Array.from({ length: 29 }, (_, row) => [row / 10, ...Array(2).fill(300 - firstOrder(100)(row / 10))]);
-  const { stdout } = await kitt(['calibrate', fileWith('log.csv', asCsv(rows))]);
+  const { stdout } = await kittInProcess(['calibrate', fileWith('log.csv', asCsv(rows))]);
   assert.match(stdout, 'from 0.0 to');
 });
 
@@ -90,7 +92,7 @@ test('a NumPy array is a log, and a file that is no text is refused as what it i
 test("our own exported range.csv gives the simulated car's speed", async () => {
   const cwd = folderWith();
   await kitt(['--fast', '--no-dashboard'], { cwd, input: 'place(20, 230, 0)\ndrive(158)\nwait(3)\nstop()\n' });
-  await kitt(['export', 'runs/' + readdirSync(join(cwd, 'runs'))[0], '--csv', '--out', '.'], { cwd });
+  await kittInProcess(['export', 'runs/' + readdirSync(join(cwd, 'runs'))[0], '--csv', '--out', '.'], { cwd });
   const { speedReached } = fitWallLog('log', readWallLog(join(cwd, 'range.csv'))).result;
   const truth = readFileSync(join(cwd, 'truth.csv'), 'utf8').trim().split('\n').slice(1);
   near(speedReached, Math.max(...truth.map((line) => +line.split(',')[4])), 10);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { findPython } from '#host/loader/python.js';
 import { folderWith } from './files.js';
-import { kitt } from './kitt.js';
+import { kittInProcess } from './in-process.js';
 import { needs } from './needs.js';
 
 export const PYTHON = await findPython(process.env.KITT_PYTHON).catch(() => undefined);
@@ -18,10 +18,10 @@ export function withPython(test, ...modules) {
   return needs(test, isMet, `it needs ${wanted}; KITT_PYTHON can name the interpreter`);
 }
 
-/** `kitt run main.py` with this source, in a new folder that also has `files`. */
-export async function runPython(source, args = [], { files, ...options } = {}) {
+/** `kitt run main.py` with this source, in a new folder that also has `files`. `run` is `kitt` for a real process. */
+export async function runPython(source, args = [], { files, run = kittInProcess, ...options } = {}) {
   const cwd = folderWith({ 'main.py': source, ...files });
-  return { cwd, ...(await kitt(['run', 'main.py', '--python', PYTHON, ...args], { cwd, ...options })) };
+  return { cwd, ...(await run(['run', 'main.py', '--python', PYTHON, ...args], { cwd, ...options })) };
 }
 
 export function isRunning(pid) {

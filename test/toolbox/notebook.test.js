@@ -5,7 +5,7 @@ import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { fails } from '../support/assert.js';
 import { folderWith } from '../support/files.js';
-import { kitt } from '../support/kitt.js';
+import { kittInProcess } from '../support/in-process.js';
 
 const test = suite('notebook()');
 const read = (path) => readFileSync(path, 'utf8');
@@ -40,10 +40,12 @@ test("--set fills a script's args, and its figures say that they are simulated",
     'mine.js': "export default (kitt, args) => (kitt.notebook('mine', args).figure('a', { series: [1, 2] }), args);",
   });
   const settings = ['out=here', 'motor=160', 'gaps=1,2.5', 'code=0x10', 'on=true'].flatMap((each) => ['--set', each]);
-  const { result } = JSON.parse((await kitt(['run', 'mine.js', '--fast', '--json', ...settings], { cwd })).stdout);
+  const { result } = JSON.parse(
+    (await kittInProcess(['run', 'mine.js', '--fast', '--json', ...settings], { cwd })).stdout,
+  );
   assert.equal(result, { via: [], out: 'here', motor: 160, gaps: [1, 2.5], code: '0x10', on: true, simulated: true });
   assert.match(read(join(cwd, 'here/mine-1/a.svg')), '>simulated<');
-  assert.match((await kitt(['run', 'mine.js', '--set', 'motor'], { cwd })).stderr, '--set must be NAME=VALUE');
+  assert.match((await kittInProcess(['run', 'mine.js', '--set', 'motor'], { cwd })).stderr, '--set must be NAME=VALUE');
 });
 
 test.run();

@@ -11,7 +11,7 @@ import { Referee } from '#host/trials/referee.js';
 import { drawTrial } from '#host/trials/scenes.js';
 import { near } from '../support/assert.js';
 import { folderWith } from '../support/files.js';
-import { kitt } from '../support/kitt.js';
+import { kittInProcess } from '../support/in-process.js';
 import { trialsOf } from '../support/virtual.js';
 
 const test = suite('trials');
@@ -37,7 +37,16 @@ for (const [script, mostSeconds, faults = false] of [
 }
 
 test('--race is scored against the least possible time, and comes near it', async () => {
-  const { stdout } = await kitt(['trials', 'challenge-a', '--race', '--runs', '1', '--seed', '7000', '--json']);
+  const { stdout } = await kittInProcess([
+    'trials',
+    'challenge-a',
+    '--race',
+    '--runs',
+    '1',
+    '--seed',
+    '7000',
+    '--json',
+  ]);
   const results = await trialsOf('challenge-a', { runs: 4, race: true });
   assert.equal(JSON.parse(stdout).pace, score(results.slice(0, 1)).pace);
   const { passed, missCm, pace } = score(results);
@@ -45,13 +54,13 @@ test('--race is scored against the least possible time, and comes near it', asyn
 });
 
 test('a tour on a map is scored by its misses, and by the error of its pose', async () => {
-  const total = JSON.parse((await kitt(['trials', 'tour', '--runs', '1', '--seed', '7000', '--json'])).stdout);
+  const total = JSON.parse((await kittInProcess(['trials', 'tour', '--runs', '1', '--seed', '7000', '--json'])).stdout);
   assert.ok(total.passed === 1 && total.errorCm.median < 15 && total.withinTwoSigma > 0.9, JSON.stringify(total));
 });
 
 test('a script that does not drive fails, with the command that repeats each run', async () => {
   const cwd = folderWith({ 'scripts/idle.js': 'export default () => console.log("Arrived");' });
-  const { stdout, stderr } = await kitt(['trials', 'idle', '--runs', '2', '--seed', '11', '--json'], { cwd });
+  const { stdout, stderr } = await kittInProcess(['trials', 'idle', '--runs', '2', '--seed', '11', '--json'], { cwd });
   assert.is(JSON.parse(stdout).passed, 0);
   assert.match(
     stderr,
@@ -129,11 +138,11 @@ test("the referee scores by the course's rules", () => {
 });
 
 test('each challenge sets up its own scene, and exits with 0 only on arrival', async () => {
-  const { code, stdout } = await kitt(['run', 'challenge-c', '--fast']);
+  const { code, stdout } = await kittInProcess(['run', 'challenge-c', '--fast']);
   assert.is(code, 0);
   assert.ok(stdout.startsWith('\x07'));
   assert.match(stdout, /Arrived: miss \d\.\d cm, \d+\.\d s\nRemembered: obstacle at \(2\d\d, \d+\)\n$/);
-  const blocked = await kitt([
+  const blocked = await kittInProcess([
     'run',
     'challenge-d',
     '--fast',

@@ -8,7 +8,7 @@ import { score } from '#host/trials/batch.js';
 import { drawTrial } from '#host/trials/scenes.js';
 import { drawWideTrial } from '#host/trials/wide.js';
 import { near } from '../support/assert.js';
-import { kitt } from '../support/kitt.js';
+import { kittInProcess } from '../support/in-process.js';
 import { simulate, trialsOf } from '../support/virtual.js';
 
 const test = suite('wide trials');
@@ -63,10 +63,10 @@ test("the course's car has the course's speed, time constant and brakes", () =>
   }));
 
 test('--car picks a family, and is refused for any other name or a real car', async () => {
-  const { stdout } = await kitt(['run', 'challenge-a', '--fast', '--json', '--car', 'course']);
+  const { stdout } = await kittInProcess(['run', 'challenge-a', '--fast', '--json', '--car', 'course']);
   assert.ok(JSON.parse(stdout).ok);
-  assert.match((await kitt(['--car', 'ferrari'])).stderr, /--car must be one of standard, course/);
-  assert.match((await kitt(['--car', 'course', '--port', 'COM10'])).stderr, /--car is for the simulator/);
+  assert.match((await kittInProcess(['--car', 'ferrari'])).stderr, /--car must be one of standard, course/);
+  assert.match((await kittInProcess(['--car', 'course', '--port', 'COM10'])).stderr, /--car is for the simulator/);
 });
 
 test.run();
