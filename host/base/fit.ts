@@ -10,6 +10,10 @@ export interface Unknown {
 }
 
 const DIFFERENCE_STEP = 0.01;
+/** The library does not notice that it has converged. So it gets rounds of this many iterations, until one gains nothing. */
+const ROUND = 25;
+/** In squared standard deviations. */
+const NO_GAIN = 1e-4;
 
 /** Minimizes the squares of `residuals`, each of which should have a standard deviation of 1. Gives the values and their deviations. */
 export function fit<Name extends string>(
@@ -29,14 +33,20 @@ export function fit<Name extends string>(
     const all = residuals(valuesAt(steps));
     return (index) => all[index]!;
   };
-  const { parameterValues: steps } = levenbergMarquardt({ x, y: x.map(() => 0) }, model, {
-    initialValues: start,
+  const options = {
     minValues: entries.map(([, { guess, scale, lowest = -Infinity }]) => (lowest - guess) / scale),
     maxValues: entries.map(([, { guess, scale, highest = Infinity }]) => (highest - guess) / scale),
     damping: 1,
     gradientDifference: DIFFERENCE_STEP,
-    maxIterations,
-  });
+  };
+  let [steps, squares] = [start, Infinity];
+  for (let left = maxIterations; left > 0; left -= ROUND) {
+    const round = { ...options, initialValues: steps, maxIterations: Math.min(ROUND, left) };
+    const { parameterValues, parameterError } = levenbergMarquardt({ x, y: x.map(() => 0) }, model, round);
+    steps = parameterValues;
+    if (squares - parameterError < NO_GAIN) break;
+    squares = parameterError;
+  }
 
   const best = residuals(valuesAt(steps));
   const perturbed = steps.map((step, index) => residuals(valuesAt(steps.with(index, step + DIFFERENCE_STEP))));
