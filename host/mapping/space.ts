@@ -92,6 +92,7 @@ export class Space {
   isSeen(pose: Pose, direction: number): boolean {
     const { wheelbase, length, width } = this.car;
     const ahead = (wheelbase + direction * length) / 2;
-    return [width / 2, -width / 2].every((left) => this.#occupancy.isSeen(shifted(pose, ahead, left)));
+    const occupancy = this.#occupancy;
+    return occupancy.isSeen(shifted(pose, ahead, width / 2)) && occupancy.isSeen(shifted(pose, ahead, -width / 2));
   }
 }

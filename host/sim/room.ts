@@ -111,37 +111,21 @@ export class Room extends Emitter<SourceEvents> implements SoundSource {
   }
 }
 
-/** The voices' syllables and the hum are the same in every room, and their sines took most of the time to draw one. */
-const wavesByLength = new Map<number, Record<'syllables' | 'hum', Float64Array>>();
-
-function wavesOf(length: number): Record<'syllables' | 'hum', Float64Array> {
-  if (!wavesByLength.has(length)) {
-    const [syllables, hum] = [new Float64Array(length), new Float64Array(length)];
-    for (let index = 0; index < length; index++) {
-      const turn = (2 * Math.PI * index) / length;
-      syllables[index] = Math.sin(2 * turn) ** 2;
-      hum[index] = HUM * Math.sin(50 * NOISE_SECONDS * turn);
-    }
-    wavesByLength.set(length, { syllables, hum });
-  }
-  return wavesByLength.get(length)!;
-}
-
 /** A loop of hiss, mains hum, and the rumble of voices in syllables. It is stored twice over, so that any stretch is in one piece. */
 function backgroundNoise(rate: number, random: Random): Float32Array {
   const length = Math.round(NOISE_SECONDS * rate);
   const noise = new Float32Array(2 * length);
   const smoothing = 2500 / rate;
-  const [hiss, voices] = [HISS, VOICES].map((level) => level * random.between(0.7, 1.5) * Math.sqrt(12)) as [
-    number,
-    number,
-  ];
-  const { syllables, hum } = wavesOf(length);
+  const drawLevel = (usual: number): number => usual * random.between(0.7, 1.5) * Math.sqrt(12);
+  const [hiss, voices] = [drawLevel(HISS), drawLevel(VOICES)];
   let [low, lower] = [0, 0];
   for (let index = 0; index < length; index++) {
-    low += smoothing * ((random.next() - 0.5) * syllables[index]! * 8 - low);
+    const turn = (2 * Math.PI * index) / length;
+    const syllables = Math.sin(2 * turn) ** 2;
+    const hum = HUM * Math.sin(50 * NOISE_SECONDS * turn);
+    low += smoothing * ((random.next() - 0.5) * syllables * 8 - low);
     lower += smoothing * (low - lower);
-    noise[index] = noise[length + index] = hiss * (random.next() - 0.5) + hum[index]! + voices * lower;
+    noise[index] = noise[length + index] = hiss * (random.next() - 0.5) + hum + voices * lower;
   }
   return noise;
 }

@@ -21,18 +21,6 @@ export interface Voice {
   tails: Float32Array[];
 }
 
-/** Adds all of `sound`. Four samples a turn, since every trial draws its tails anew. */
-function mixInto(mix: Float32Array, sound: Float32Array, gain: number): void {
-  let index = 0;
-  for (const end = sound.length - 3; index < end; index += 4) {
-    mix[index]! += gain * sound[index]!;
-    mix[index + 1]! += gain * sound[index + 1]!;
-    mix[index + 2]! += gain * sound[index + 2]!;
-    mix[index + 3]! += gain * sound[index + 3]!;
-  }
-  for (; index < sound.length; index++) mix[index]! += gain * sound[index]!;
-}
-
 /** A resonant band-pass filter, added to `output` with its peak at `gain`. */
 function resonate(input: Float32Array, output: Float32Array, frequency: number, quality: number, gain: number): void {
   const alpha = Math.sin(2 * Math.PI * frequency) / (2 * quality);
@@ -120,6 +108,7 @@ function tailOf(sound: Float32Array, rate: number, reverberation: number, random
     return { start: Math.floor(time * rate), gain: random.chance(0.5) ? size : -size };
   });
   const scale = 1 / Math.hypot(...echoes.map(({ gain }) => gain));
-  for (const { start, gain } of echoes) mixInto(tail.subarray(start), sound, gain * scale);
+  for (const { start, gain } of echoes)
+    for (let index = 0; index < sound.length; index++) tail[start + index]! += gain * scale * sound[index]!;
   return tail;
 }

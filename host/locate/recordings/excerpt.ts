@@ -24,8 +24,13 @@ export function excerptOf(sound: Take, microphones: readonly Microphone[], from:
     });
     if ((at = next) >= end) break;
   }
-  const differences = tracks.map((track) => track.map((sample, index) => sample - (track[index - 1] ?? sample)));
-  return { rate, start: first / rate, differences };
+  return { rate, start: first / rate, differences: tracks.map(differencesOf) };
+}
+
+function differencesOf(track: Float32Array): Float32Array {
+  const differences = new Float32Array(track.length);
+  for (let index = 1; index < track.length; index++) differences[index] = track[index]! - track[index - 1]!;
+  return differences;
 }
 
 /** Running sums of a sound's energy. The function gives that between two samples. */
