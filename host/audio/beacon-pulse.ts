@@ -13,6 +13,8 @@ export interface BeaconSettings extends PulseSettings {
 }
 
 export const CODE_BITS = 32;
+/** The beacon's loudspeaker gives nothing below this, and the room gives hum. */
+export const LOW_CUT_HZ = 1000;
 const OVERSAMPLING = 8;
 /** The phase, in cycles, of a pulse that begins with a rising edge. */
 const ABOUT_TO_RISE = 1 - 1e-6;

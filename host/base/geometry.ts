@@ -49,6 +49,11 @@ export function degrees(angle: number): number {
   return ((((angle * 180) / Math.PI) % 360) + 360) % 360;
 }
 
+/** From −180 to 180. */
+export function signedDegrees(angle: number): number {
+  return (180 * wrapAngle(angle)) / Math.PI;
+}
+
 /** The same angle, from −π to π. */
 export function wrapAngle(angle: number): number {
   return angle - 2 * Math.PI * Math.round(angle / (2 * Math.PI));

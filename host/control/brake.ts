@@ -1,7 +1,6 @@
 // The car has no brake, so it gets pulses of reverse. One that lasts too long drives it backwards.
 
 import { FULL_FORWARD, NEUTRAL } from '../base/controls.js';
-import { shifted } from '../base/geometry.js';
 import { clamp } from '../base/numbers.js';
 import { FRESH_FIX, type Tracker } from '../estimation/tracker.js';
 import { LEAVING_THE_EDGE } from '../mapping/space.js';
@@ -47,8 +46,8 @@ export function needsBraking({ link, car }: DriveState, { speed } = car): boolea
 
 /** Whether the car is moving away from an edge that is less than so many cm off. */
 function hasBackToEdge({ pose, space }: DriveState, car: CarState, within: number): boolean {
-  const inwards = space.inside(shifted(car, Math.sign(car.speed))) - space.inside(car);
-  return pose.isKnown && pose.isOnField && space.inside(car) < within && inwards > LEAVING_THE_EDGE;
+  const isNear = pose.isKnown && pose.isOnField && space.inside(car) < within;
+  return isNear && space.inwards(car, Math.sign(car.speed)) > LEAVING_THE_EDGE;
 }
 
 export interface Braking {

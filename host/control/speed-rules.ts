@@ -105,12 +105,13 @@ export function slowForUnseenGround(outlook: Outlook): number {
 
 /** In cm from the edge. A link that stalls there must not take the car over it. */
 const EDGE = { crawl: 5, creep: 20, free: 90 };
+/** In cm: over this much way, so that the other edge of a corner counts in time. */
+const EDGE_LOOK_AHEAD = 10;
 
 /** The beacon's distance from the edge at a point of the path, and the sine of the angle at which it heads for the edge. */
 export function edgeAt({ space, direction }: Outlook, point: Waypoint): { inside: number; outwards: number } {
-  const step = 10;
-  const insideAt = (ahead: number): number => space.inside(shifted(point, space.car.beaconOffset + ahead));
-  return { inside: insideAt(0), outwards: (insideAt(0) - insideAt(direction * step)) / step };
+  const beacon = shifted(point, space.car.beaconOffset);
+  return { inside: space.inside(beacon), outwards: -space.inwards(beacon, direction * EDGE_LOOK_AHEAD) };
 }
 
 export function slowForEdge(outlook: Outlook): number {

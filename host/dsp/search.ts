@@ -12,6 +12,9 @@ type Area = [left: number, bottom: number, right: number, top: number];
 /** Each microphone's arrival time times the speed of sound, in cm; undefined where it heard nothing. */
 export type Ranges = readonly (number | undefined)[];
 
+/** In cm: an error of each range that residuals cannot show, since a misplaced microphone mostly moves the position instead. */
+export const UNSEEN_ERROR = 3.5;
+
 export interface Search {
   /** In cm, with heights counted from the beacon's. */
   place(microphones: readonly Point3[]): void;

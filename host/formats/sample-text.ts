@@ -3,6 +3,7 @@ import { InputError } from '../base/errors.js';
 import { minBy } from '../base/numbers.js';
 import { readTextFile } from '../base/text.js';
 import { isComment, isMissing } from './cells.js';
+import { stepsOf } from './clock-column.js';
 import { splitNumber } from './recording-name.js';
 import { NoSoundError } from './sound.js';
 import { findDelimiter, findHeader, type Line, splitLine } from './table.js';
@@ -190,6 +191,11 @@ class SampleTable {
     const places = range(width).filter(
       (place) => probes.filter((cells) => isSample(cells[place])).length > probes.length / 2,
     );
+    // Sound with the other decimal mark is refused, or the next microphone would get its channel. Times only rise.
+    const falls = (place: number): boolean => stepsOf(probes.map((cells) => +cells[place]!)).some((step) => step < 0);
+    for (const place of range(width))
+      if (this.#decimalCommas && !places.includes(place) && falls(place))
+        this.#sample(lines[lines.length >> 1]!, probes[0]![place]);
     const isWhole = (line: RawLine): boolean => {
       const cells = this.#cells(line.text);
       return !this.#isComment(line, width) && places.every((place) => isSample(cells[place])) && cells.some(isNumber);

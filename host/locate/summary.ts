@@ -8,6 +8,8 @@ import { type Listen, refuseStrays } from './detection/strays.js';
 import { explainRefusals } from './refusals.js';
 import { microphoneWarnings, strangerWarnings } from './warnings.js';
 
+export const CAR_MOVED = 'the car moved during the recording';
+
 /** A steady train of pulses that is not in the config, with the settings that fit its sound, as `kitt.json` takes them. */
 export interface Heard extends Point {
   sigma: number;
@@ -42,9 +44,7 @@ export function summarize(found: readonly Pulse[], config: Config, listen?: List
     median(counted.map((fix) => distance(fix, centre))),
   );
   if (moved)
-    warnings.push(
-      `the car moved during the recording, which starts at ${formatPoint(fixes[0] ?? last)}; this is its last position.`,
-    );
+    warnings.push(`${CAR_MOVED}, which starts at ${formatPoint(fixes[0] ?? last)}; this is its last position.`);
   return { ok: true, ...centre, sigma, warnings: [...warnings, ...strangerWarnings(pulses)], pulses };
 }
 

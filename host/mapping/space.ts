@@ -83,6 +83,11 @@ export class Space {
     return depthInside(this.field, point);
   }
 
+  /** The sine of the angle at which a beacon leaves the edge, over the next so many cm; those are negative in reverse. */
+  inwards(beacon: Pose, cm: number): number {
+    return (this.inside(shifted(beacon, cm)) - this.inside(beacon)) / Math.abs(cm);
+  }
+
   /** Whether an obstacle could reach this point without having given an echo. */
   mayHide({ x, y }: Point): boolean {
     return this.#occupancy.hidingPlaces[this.#grid.indexOf(x, y)] === 1;

@@ -16,7 +16,7 @@ export const LOST_WALL = {
 /** A burst of zeros seldom lasts longer. */
 const LISTEN_SECONDS = 1;
 /** In seconds. Both sensors have a new reading by then. */
-const RENEWAL = 0.3;
+const NEW_READINGS = 0.3;
 
 /** The further echo, since a ghost is always the nearer; but what is too near for a ghost is in the way. */
 function firstEcho(chassis: Chassis): Range | undefined {
@@ -39,7 +39,7 @@ export async function facingWall<T>(
   requireSensors(chassis);
   await loop.brake(signal);
   // The car may just have been put down.
-  await sleep(clock, RENEWAL + car.excessDelay, signal);
+  await sleep(clock, NEW_READINGS + car.excessDelay, signal);
   await standUntil(chassis, () => firstEcho(chassis) !== undefined, LISTEN_SECONDS, signal);
   const first = firstEcho(chassis);
   if (!first && hasNoReadings(loop.state)) throw new JobError(brokenSensors(loop.state));

@@ -5,6 +5,7 @@ import { distance } from '../base/geometry.js';
 import { median, minBy, quantile } from '../base/numbers.js';
 import type { Config } from '../config/schema.js';
 import { openFilePool } from '../locate/recordings/file-pool.js';
+import { CAR_MOVED } from '../locate/summary.js';
 import type { Run } from './reader.js';
 import { AUDIO_FILE } from './writer.js';
 
@@ -57,6 +58,6 @@ export async function relocate({ folder, history, config: original }: Run, confi
     gained: unmatched(now, then),
     lost: unmatched(then, now),
     shiftCm: shifts.length > 0 ? { median: median(shifts), max: quantile(shifts, 1) } : undefined,
-    warnings: warnings.filter((warning) => !warning.startsWith('the car moved')),
+    warnings: warnings.filter((warning) => !warning.startsWith(CAR_MOVED)),
   };
 }

@@ -1,4 +1,11 @@
-import { CODE_BITS, distinctPhases, onesIn, type PulseSettings, pulseSteps } from '../audio/beacon-pulse.js';
+import {
+  CODE_BITS,
+  distinctPhases,
+  LOW_CUT_HZ,
+  onesIn,
+  type PulseSettings,
+  pulseSteps,
+} from '../audio/beacon-pulse.js';
 import { decibels, energyOf, minBy } from '../base/numbers.js';
 import type { Random } from '../base/random.js';
 import { nearestSafe } from '../car/protocol.js';
@@ -18,8 +25,6 @@ export interface Rating {
 export type Correlation = { lag: number; value: number }[];
 
 const RATE = 48_000;
-/** The loudspeaker gives nothing below this, so the drive signal's steady part does not count. */
-const LOW_CUT_HZ = 1000;
 const [GOOD_DB, FAIR_DB] = [-7, -5];
 /** Few ones give the lowest side lobes, but too little sound. */
 const FEWEST_ONES = 15;

@@ -4,7 +4,7 @@ import { pairs } from 'd3-array';
 import { InputError } from '../base/errors.js';
 import { median, minBy, round, sum } from '../base/numbers.js';
 import { plural } from '../base/text.js';
-import { SIDES } from '../car/sensors.js';
+import { SENSORS, SIDES } from '../car/sensors.js';
 import { LENGTH_UNITS, splitHeader } from '../formats/cells.js';
 import { clockUnitOf, findClocks, finite, mayBeClock, TIME_UNITS } from '../formats/clock-column.js';
 import {
@@ -36,8 +36,6 @@ export interface LogOptions {
   say?: (line: string) => void;
 }
 
-/** Seconds between two measurements of one sensor. */
-export const RENEWAL = 0.2;
 const MOST_CLOCKS = 20;
 
 /** A sensor that is polled faster than it measures repeats its value. The share of new values then gives the rows' interval. */
@@ -49,7 +47,7 @@ function intervalFromRepeats(sensors: readonly Values[]): number | undefined {
     return pairs(changes).flatMap(([before, row]) => (moves(before) && moves(row) ? row - before : []));
   });
   const share = gaps.length / sum(gaps);
-  return gaps.length >= 8 && share < 0.95 ? RENEWAL * share : undefined;
+  return gaps.length >= 8 && share < 0.95 ? SENSORS.renewal * share : undefined;
 }
 
 class SeriesPicker {
@@ -153,10 +151,10 @@ class SeriesPicker {
     const durations = candidates
       .map(({ name, values }) => ({ name, usual: median(finite(values())) }))
       .filter(({ usual }) => usual > 0);
-    const likeliest = minBy(durations, ({ usual }) => Math.abs(Math.log(usual / (hinted ?? RENEWAL))));
+    const likeliest = minBy(durations, ({ usual }) => Math.abs(Math.log(usual / (hinted ?? SENSORS.renewal))));
     if (!likeliest)
       throw new InputError(
-        `${this.#path} has no times.${hint} Give the seconds from one reading to the next, as in --intervals ${round(hinted ?? RENEWAL, 3)}, or name a clock with --columns.`,
+        `${this.#path} has no times.${hint} Give the seconds from one reading to the next, as in --intervals ${round(hinted ?? SENSORS.renewal, 3)}, or name a clock with --columns.`,
       );
     const found = listNames(durations.map(({ name, usual }) => `${name} stays near ${+usual.toPrecision(3)}`));
     throw new InputError(

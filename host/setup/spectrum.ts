@@ -1,3 +1,4 @@
+import { LOW_CUT_HZ } from '../audio/beacon-pulse.js';
 import { type Clock, sleep } from '../base/clock.js';
 import { decibels, nextPowerOfTwo, sum } from '../base/numbers.js';
 import { entryPoint } from '../base/package.js';
@@ -19,9 +20,10 @@ export interface Spectrum {
   step: number;
 }
 
+/** In dBFS. Only a channel of zeros gives less. */
+export const SILENCE = -150;
 /** Fine enough to tell mains hum from an offset. */
 const FINEST_STEP = 12;
-const BAND_FROM = 1000;
 /** The power of a Hann window spreads over this many bins. */
 const NOISE_BINS = 1.5;
 
@@ -43,7 +45,7 @@ export function spectraOf({ samples, rate, channels }: Recording, wanted: readon
       for (let bin = 2; bin < size / 2; bin++) power[bin]! += (re[bin]! ** 2 + im[bin]! ** 2) / segments;
     }
     const peak = power.indexOf(Math.max(...power));
-    const band = sum(power.slice(Math.round(BAND_FROM / step))) / NOISE_BINS;
+    const band = sum(power.slice(Math.round(LOW_CUT_HZ / step))) / NOISE_BINS;
     return {
       channel,
       strongest: peak * step,

@@ -5,7 +5,7 @@ import { InputError, JobError } from '../base/errors.js';
 import { tag } from '../base/markup.js';
 import { mean, median, sum } from '../base/numbers.js';
 import { plural } from '../base/text.js';
-import { RENEWAL } from './log-rows.js';
+import { SENSORS } from '../car/sensors.js';
 import { speedAt, travelled } from './step-response.js';
 import { fitRuns, type RunFit, type WallFit } from './wall-fit.js';
 import type { Reading } from './wall-log.js';
@@ -99,8 +99,8 @@ function objectionToInterval(
     return next && reading.time > (from + to) / 2 && next.time <= to ? next.time - reading.time : [];
   });
   // The test takes the median, which ghost echoes do not shift. The advice takes the mean, which is finer than whole rows.
-  if (!(median(gaps) > 1.4 * Math.max(RENEWAL, interval))) return undefined;
-  return `its readings repeat as if they were about ${((interval * RENEWAL) / mean(gaps)).toFixed(2)} s apart, not ${interval} s`;
+  if (!(median(gaps) > 1.4 * Math.max(SENSORS.renewal, interval))) return undefined;
+  return `its readings repeat as if they were about ${((interval * SENSORS.renewal) / mean(gaps)).toFixed(2)} s apart, not ${interval} s`;
 }
 
 function drawRuns(fits: readonly (RunFit & { number: number })[]): string {

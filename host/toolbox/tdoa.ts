@@ -2,7 +2,7 @@ import { numberIn, refuseArgument } from '../base/arguments.js';
 import { InputError } from '../base/errors.js';
 import { distance3, type Point, speedOfSound as speedAt } from '../base/geometry.js';
 import { FEWEST_MICROPHONES, LONGEST_SIDE, MOST_MICROPHONES } from '../config/limits.js';
-import { searchPlace } from '../dsp/search.js';
+import { searchPlace, UNSEEN_ERROR } from '../dsp/search.js';
 import { checkArray, checkOptions } from './checks.js';
 
 export interface TdoaInput {
@@ -25,8 +25,6 @@ export interface TdoaFit extends Point {
   residuals: (number | undefined)[];
 }
 
-/** In cm, added to each range's error: a misplaced microphone shifts the position, but hardly shows in the residuals. */
-const UNSEEN_ERROR = 3.5;
 /** Arrivals that differ by more than this many seconds were given in another unit. */
 const LONGEST_TDOA = 1;
 

@@ -133,6 +133,17 @@ test('text that would be misread is refused at its line', async () => {
   await fails(() => open('a.txt', '\n'.repeat(5e6 + 1)), /over 5 million lines/);
 });
 
+test('a microphone with decimal points beside decimal commas is refused, and a column of times is not', async () => {
+  const rows = frames.map((frame) => frame.map((value) => (value / 2 ** 15).toFixed(6).replace('.', ',')));
+  const mixed = rows.map((cells) => cells.with(1, cells[1].replace(',', '.')));
+  await fails(
+    () => open('a.csv', asText(mixed, ';')),
+    /line \d+: "-?0\.\d+" is not a plain number.*one kind of decimal/,
+  );
+  const timed = rows.map((cells, frame) => [(frame / 48_000).toFixed(6), ...cells]);
+  assert.equal(takesOf(open('a.csv', asText(timed, ';'))), takesOf(open('a.csv', asText(rows, ';'))));
+});
+
 test('the rate comes from a variable, a time axis or a title, and is otherwise assumed aloud', () => {
   const timed = (unit) => asText(frames.map((frame, index) => [((unit * index) / 44_100).toPrecision(5), ...frame]));
   for (const [name, content] of [

@@ -1,5 +1,5 @@
 import { numberIn } from '../../base/arguments.js';
-import { distance, formatPoint, type Point, type Pose, wrapAngle } from '../../base/geometry.js';
+import { distance, formatPoint, type Point, type Pose, signedDegrees } from '../../base/geometry.js';
 import { fixed } from '../../base/numbers.js';
 import type { Robot } from '../robot.js';
 import { readWorld } from '../scans/world-file.js';
@@ -30,7 +30,7 @@ async function navigate<T>(robot: Robot, use: (navigator: Navigator) => T | Prom
 const pointOf = (x: unknown, y: unknown): Point => ({ x: numberIn('x', x, -FAR, FAR), y: numberIn('y', y, -FAR, FAR) });
 
 function inDegrees<T extends Pose>(pose: T): T {
-  return { ...pose, heading: (180 * wrapAngle(pose.heading)) / Math.PI };
+  return { ...pose, heading: signedDegrees(pose.heading) };
 }
 
 export const navigateCommands = {

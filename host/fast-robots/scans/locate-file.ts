@@ -1,5 +1,5 @@
 import { InputError } from '../../base/errors.js';
-import { type Point, type Pose, wrapAngle } from '../../base/geometry.js';
+import { type Point, type Pose, signedDegrees } from '../../base/geometry.js';
 import { round } from '../../base/numbers.js';
 import { writeOutput } from '../../base/output-file.js';
 import { notebook } from '../../toolbox/notebook.js';
@@ -30,7 +30,7 @@ export function shown({ x, y, heading, scale }: ScanPose): ShownPose {
   return {
     x: round(x, 1),
     y: round(y, 1),
-    heading: round((180 * wrapAngle(heading)) / Math.PI),
+    heading: round(signedDegrees(heading)),
     gyroScale: round(scale, 2),
   };
 }

@@ -15,7 +15,7 @@ import type { Heard, Summary } from '../summary.js';
 import { findOnsets, findPeriod } from './train.js';
 
 /** Enough for two periods of a slow beacon. */
-const EXAMINED_SECONDS = 2.5;
+export const EXAMINED_SECONDS = 2.5;
 /** The examined stretch begins this many seconds before the first sound, to hold all of it. */
 const RUN_UP = 0.05;
 /** Pulses this close, in seconds, run into each other's echoes. */

@@ -5,7 +5,7 @@ import { minBy, sum } from '../../base/numbers.js';
 import { FEWEST_MICROPHONES } from '../../config/limits.js';
 import type { Config } from '../../config/schema.js';
 import type { Core } from '../../dsp/core.js';
-import { heardBy, planSearch, type Ranges, type Search } from '../../dsp/search.js';
+import { heardBy, planSearch, type Ranges, type Search, UNSEEN_ERROR } from '../../dsp/search.js';
 import type { Position } from '../pulse.js';
 import { chooseFit, mayBeEchoes, WORST_SIGMA } from './checks.js';
 import { type EchoFit, type Fit, OUTLIER_COST, type Unsolved } from './fit.js';
@@ -14,8 +14,6 @@ import { type EchoFit, type Fit, OUTLIER_COST, type Unsolved } from './fit.js';
 const SEARCH_MARGIN = 100;
 /** A range's usual error in cm, most of it from the tape measure that placed the microphones. */
 const RANGE_ERROR = 2.5;
-/** In cm: an error that residuals cannot show, since a misplaced microphone mostly moves the position instead. */
-const UNSEEN_ERROR = 3.5;
 /** In cm per axis: an error that moves every fix alike, from where the tape put the field's origin and the car. */
 export const COMMON_ERROR = 4.3;
 /** `RANGE_ERROR` weighs as much as this many residuals. Few, since some teams measure much less exactly. */

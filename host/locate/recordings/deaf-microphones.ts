@@ -5,10 +5,9 @@ import { FEWEST_MICROPHONES } from '../../config/limits.js';
 import type { Config } from '../../config/schema.js';
 import type { Take } from '../../formats/sound.js';
 import { NO_PULSE } from '../refusals.js';
+import { EXAMINED_SECONDS } from '../decoding/unknown-beacon.js';
 import { energiesOf, excerptOf } from './excerpt.js';
 
-/** Two periods of a slow beacon. */
-const EXAMINED_SECONDS = 2.5;
 /** About one pulse. */
 const STRETCH_SECONDS = 0.006;
 /** The crest factor in dB: a channel's loudest stretch over its median one. Steady noise stays under one, and a pulse exceeds the other. */

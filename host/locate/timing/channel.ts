@@ -35,7 +35,7 @@ const FIRST_PEAK_OVER_NOISE = 6;
 /** A peak is an echo if any millisecond in the 14 ms before it holds this share of its energy. */
 const ECHO_SHARE = 0.5;
 /** Unclipped sound reaches its peak level once or twice in a window, and clipped sound at least this often. */
-const CLIPPED_SAMPLES = 6;
+export const CLIPPED_SAMPLES = 6;
 /** As a share of full scale. Below it, equal peaks come from coarse quantization. */
 const LOWEST_CLIPPING_LEVEL = 0.001;
 

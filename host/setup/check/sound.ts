@@ -7,7 +7,7 @@ import { BUDGET } from '../../config/limits.js';
 import type { Config } from '../../config/schema.js';
 import type { Listener } from '../../locate/streaming/listener.js';
 import { isOurs, type Pulse } from '../../locate/pulse.js';
-import { measureSpectra, type Spectrum } from '../spectrum.js';
+import { measureSpectra, SILENCE, type Spectrum } from '../spectrum.js';
 import { COPIES_REMEDY, explainRefusals } from '../../locate/refusals.js';
 import { type Finding, finding, STAFF } from './finding.js';
 
@@ -16,10 +16,10 @@ const [ECHOES_FADE, QUIET_SECONDS, PULSE_SECONDS] = [0.5, 0.5, 2.5];
 export const LISTENING_SECONDS = ECHOES_FADE + QUIET_SECONDS + PULSE_SECONDS;
 /** Pulses usually peak at −45 to −30 dBFS, 25 to 40 dB over the noise. */
 const [FAINTEST_PULSE, LEAST_OVER_NOISE] = [-62, 18];
-/** In dBFS. Louder noise drowns the usual pulses, and only zeros give less than the second. */
-const [LOUDEST_NOISE, SILENCE] = [-45, -150];
+/** In dBFS. Louder noise drowns the usual pulses. */
+const LOUDEST_NOISE = -45;
 /** The share of the pulses that must give a fix, and the age in seconds under which four in five fixes must stay. */
-const [LEAST_SHARE_OF_PULSES, OLDEST_FIX] = [0.7, 0.2];
+export const [LEAST_SHARE_OF_PULSES, OLDEST_FIX] = [0.7, 0.2];
 /** In cm. Microphones that were placed by tape measure leave less. */
 const WORST_RESIDUAL = 6;
 

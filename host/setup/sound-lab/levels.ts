@@ -1,8 +1,7 @@
+import { LOW_CUT_HZ } from '../../audio/beacon-pulse.js';
 import { decibels, energyOf } from '../../base/numbers.js';
 import { crossCorrelate } from '../../toolbox/transforms.js';
 
-/** The beacon gives nothing below this, and the room gives hum. */
-const LOW_CUT_HZ = 1000;
 /** The noise is measured over this stretch before an arrival, in seconds. */
 const NOISE = { from: 0.011, to: 0.001 };
 

@@ -6,6 +6,7 @@ import { decibels, mean, median, round, sum } from '../../base/numbers.js';
 import type { Config } from '../../config/schema.js';
 import type { Pulse } from '../../locate/pulse.js';
 import type { FilePool } from '../../locate/recordings/file-pool.js';
+import { LEAST_SHARE_OF_PULSES } from '../check/sound.js';
 import { expandRecordings } from '../recordings.js';
 import { analyse, type Analysis } from './analysis.js';
 import { highPass, signalToNoise } from './levels.js';
@@ -28,8 +29,6 @@ export interface Score extends Timing {
   y?: number;
 }
 
-/** The share of pulses that must give a fix, as in `kitt check`. */
-const LEAST_SHARE = 0.7;
 /** A peak reaches this far to either side, in seconds. */
 const PEAK_WIDTH = 0.0005;
 /** False peaks are looked for this long before the chosen one. What comes after it may be a true echo. */
@@ -124,6 +123,6 @@ export function rank(scores: readonly Score[]): Score[] {
   ];
   const places = (score: Score): number =>
     sum(costs.map((cost) => scores.filter((other) => cost(other) < cost(score)).length));
-  const loss = ({ share }: Score): number => Math.max(0, LEAST_SHARE - share);
+  const loss = ({ share }: Score): number => Math.max(0, LEAST_SHARE_OF_PULSES - share);
   return scores.toSorted((a, b) => loss(a) - loss(b) || places(a) - places(b) || (b.snr ?? 0) - (a.snr ?? 0));
 }

@@ -13,6 +13,7 @@ import type { Fix } from '../../locate/pulse.js';
 import type { FilePool } from '../../locate/recordings/file-pool.js';
 import type { Sound } from '../../toolbox/sounds.js';
 import { idealPulses, readSound } from './analysis.js';
+import { CLIPPED_SAMPLES } from '../../locate/timing/channel.js';
 import { highPass, resemblance, signalToNoise } from './levels.js';
 
 export interface Reference {
@@ -39,8 +40,6 @@ const [LEAST_SNR, LEAST_RESEMBLANCE] = [12, 0.7];
 const CLEAN_SNR = 20;
 /** From further away, in cm, the floor's echo is part of the pulse. On a field recording that doubled an error. */
 const FURTHEST = 100;
-/** Unclipped sound touches its peak once or twice. */
-const CLIPPED_SAMPLES = 6;
 
 /** Cuts the pulse that serves best as a reference from a recording, and saves it as a new WAV file. */
 export async function cutReference(pool: FilePool, source: string, file: string, config: Config): Promise<Reference> {

@@ -7,11 +7,10 @@ import { formatPoint, type Point } from '../../base/geometry.js';
 import { type Changes, offerChanges } from '../../config/edit.js';
 import { carSettings, profileChanges } from '../../config/settings.js';
 import { learntProfile } from '../../estimation/learnt-profile.js';
-import type { Spectrum } from '../../setup/spectrum.js';
 import { describeFindings } from '../../setup/check/finding.js';
 import { check } from '../../setup/check/index.js';
 import { fitProfileOnThread } from '../../setup/fit-profile.js';
-import { measureSpectra } from '../../setup/spectrum.js';
+import { measureSpectra, SILENCE, type Spectrum } from '../../setup/spectrum.js';
 import { collectSpots } from '../../setup/live-survey.js';
 import { describeSurvey, survey } from '../../setup/survey.js';
 import { testDrive } from '../../missions/test-drive.js';
@@ -60,7 +59,7 @@ function describeSpectra(spectra: Spectrum[]): string {
       const height = 1 - (top - Math.max(...levels.slice(column * width, (column + 1) * width))) / BAR_RANGE_DB;
       return BARS[Math.max(0, Math.ceil(height * BARS.length) - 1)];
     });
-    return `channel ${String(channel).padEnd(2)} ${bars.join('')}  ${level < -150 ? 'silent' : `strongest ${Math.round(strongest)} Hz at ${Math.round(level)} dBFS`}`;
+    return `channel ${String(channel).padEnd(2)} ${bars.join('')}  ${level < SILENCE ? 'silent' : `strongest ${Math.round(strongest)} Hz at ${Math.round(level)} dBFS`}`;
   });
   return [...lines, `${' '.repeat(11)}${'0'.padEnd(BAR_COLUMNS - 6)}${Math.round(nyquist / 1000)} kHz`].join('\n');
 }
