@@ -76,14 +76,15 @@ export async function run(args: Args): Promise<void> {
   const fixed = fixedTask(args, args.start && headingFromEdge(args.start, config.field));
   const progress = new Progress();
   const job = { script, scriptFolder: args.scripts, program, fixed, config, seed, faults, race, wide, family: car };
-  const runWith = (own: typeof parts): Promise<TrialResult[]> =>
-    runTrials({ ...job, parts: own }, runs, (share) => progress.show(share)).finally(() => progress.clear());
-  const results = await runWith(parts);
+  const jobs = parts ? [parts, []].map((each) => ({ ...job, parts: each })) : [job];
+  const [results = [], withOurParts] = await runTrials(jobs, runs, (share) => progress.show(share)).finally(() =>
+    progress.clear(),
+  );
 
   for (const result of results.filter(({ fault }) => fault)) note(describeFailure(args, programArgs, result));
   const total = score(results);
-  if (parts) {
-    const ours = score(await runWith([]));
+  if (withOurParts) {
+    const ours = score(withOurParts);
     return print(args.json ? JSON.stringify({ ...total, ours }) : compareScores(total, ours));
   }
   if (args.json) print(JSON.stringify(total));

@@ -144,8 +144,15 @@ function costOfUnseenGround(
   return squeezed && length > 0 ? nearness + SCANNING_BLIND * blindCost(space, pose, arc) : Infinity;
 }
 
-/** g for these arcs, in cm. Infinity where the limits are broken. */
-export function costOf(space: Space, limits: Limits, from: Pose, arcs: readonly Arc[], direction: number): number {
+/** g for these arcs, in cm. Infinity where the limits are broken, or as soon as it is over what is `affordable`. */
+export function costOf(
+  space: Space,
+  limits: Limits,
+  from: Pose,
+  arcs: readonly Arc[],
+  direction: number,
+  affordable = Infinity,
+): number {
   const nearObstacle = NEAR_OBSTACLE[limits.race ? 'racing' : 'careful'];
   const beaconInside = (axle: Pose): number => space.inside(shifted(axle, space.car.beaconOffset));
   let cost = baseCost(arcs, direction);
@@ -165,6 +172,7 @@ export function costOf(space: Space, limits: Limits, from: Pose, arcs: readonly 
       if (unseen === Infinity) return Infinity;
       const risk = nearObstacle * (1 - clearance / AMPLE) ** 2 + NEAR_EDGE * Math.max(0, 1 - inside / EDGE_ZONE) ** 2;
       cost += (risk + unseen + OUTWARD.cost * tooNear) * ds;
+      if (cost > affordable) return Infinity;
       insideBefore = inside;
     }
   }

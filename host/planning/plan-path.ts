@@ -124,17 +124,17 @@ class CarProblem implements SearchProblem {
     let best: Solution | undefined;
     let checksLeft = node.via ? FORMULAS_CHECKED.elsewhere : FORMULAS_CHECKED.atStart;
     for (const { arcs, leastCost } of formulas) {
-      if (checksLeft === 0 || leastCost >= (best?.cost ?? toBeat)) break;
+      if (checksLeft === 0 || leastCost >= toBeat) break;
       if (!this.#allows(node, arcs, goal.heading === undefined)) continue;
       checksLeft--;
-      const cost = node.cost + this.#costAlong(node, arcs);
-      if (cost < (best?.cost ?? toBeat)) best = { arcs, cost };
+      const cost = node.cost + this.#costAlong(node, arcs, toBeat - node.cost);
+      if (cost < toBeat) [best, toBeat] = [{ arcs, cost }, cost];
     }
     return best;
   }
 
-  #costAlong({ pose, direction }: Node, arcs: readonly Arc[]): number {
-    return costOf(this.#problem.space, this.#limits, pose, arcs, direction);
+  #costAlong({ pose, direction }: Node, arcs: readonly Arc[], affordable?: number): number {
+    return costOf(this.#problem.space, this.#limits, pose, arcs, direction, affordable);
   }
 
   #allows(node: Node, arcs: readonly Arc[], endsAtPoint = false): boolean {

@@ -1,3 +1,4 @@
+import { range } from 'd3-array';
 import { mean, median, quantile, round, sum } from '../base/numbers.js';
 import { entryPoint } from '../base/package.js';
 import { WorkerPool } from '../base/worker-pool.js';
@@ -36,18 +37,18 @@ export interface Score {
   costMs?: Partial<Record<PartKind, Cost>>;
 }
 
-/** Run i has seed `job.seed + i`, so any one of them can be repeated alone. */
+/** Gives the results of each job. Run i has seed `job.seed + i`, so any one of them can be repeated alone. */
 export async function runTrials(
-  job: TrialJob,
+  jobs: readonly TrialJob[],
   runs: number,
   onProgress?: (share: number) => void,
-): Promise<TrialResult[]> {
+): Promise<TrialResult[][]> {
   const pool = new WorkerPool<TrialJob, TrialResult>(entryPoint('trial-worker'));
   let done = 0;
-  const run = (index: number): Promise<TrialResult> =>
-    pool.run({ ...job, seed: (job.seed + index) % 2 ** 32 }).finally(() => onProgress?.(++done / runs));
+  const run = (job: TrialJob, index: number): Promise<TrialResult> =>
+    pool.run({ ...job, seed: (job.seed + index) % 2 ** 32 }).finally(() => onProgress?.(++done / runs / jobs.length));
   try {
-    return await Promise.all(Array.from({ length: runs }, (_, index) => run(index)));
+    return await Promise.all(jobs.map((job) => Promise.all(range(runs).map((index) => run(job, index)))));
   } finally {
     await pool.close();
   }
