@@ -3,6 +3,7 @@
 
 import { alongArc, distance, type Point, type Pose } from '../base/geometry.js';
 import { clamp, mean } from '../base/numbers.js';
+import { procrustesResiduals } from '../base/procrustes.js';
 
 export type SteeringFault = 'opposes' | 'ignores';
 
@@ -34,20 +35,7 @@ const STRAIGHT = { fits: 2.3, curve: 7 };
 
 /** The root of the mean squared distance that is left once one shape is moved and turned onto the other. */
 function procrustesError(shape: readonly Point[], target: readonly Point[]): number {
-  const centreOf = (points: readonly Point[]): Point => ({
-    x: mean(points.map(({ x }) => x)),
-    y: mean(points.map(({ y }) => y)),
-  });
-  const [from, to] = [centreOf(shape), centreOf(target)];
-  let [dot, cross, squares] = [0, 0, 0];
-  shape.forEach(({ x, y }, index) => {
-    const a = { x: x - from.x, y: y - from.y };
-    const b = { x: target[index]!.x - to.x, y: target[index]!.y - to.y };
-    dot += a.x * b.x + a.y * b.y;
-    cross += a.x * b.y - a.y * b.x;
-    squares += a.x ** 2 + a.y ** 2 + b.x ** 2 + b.y ** 2;
-  });
-  return Math.sqrt(Math.max(0, squares - 2 * Math.hypot(dot, cross)) / shape.length);
+  return Math.sqrt(mean(procrustesResiduals(shape, target).map(({ x, y }) => x ** 2 + y ** 2)));
 }
 
 /** How badly each hypothesis fits a path, in cm. */

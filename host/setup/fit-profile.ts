@@ -1,8 +1,8 @@
 import { NEUTRAL } from '../base/controls.js';
 import { fit, type Unknown } from '../base/fit.js';
-import type { Point } from '../base/geometry.js';
-import { mean, round, sum } from '../base/numbers.js';
+import { mean, round } from '../base/numbers.js';
 import { entryPoint } from '../base/package.js';
+import { procrustesResiduals } from '../base/procrustes.js';
 import { runOnThread } from '../base/worker-pool.js';
 import type { CarProfile } from '../config/car-profile.js';
 import { MotionModel, type Traits } from '../model/motion.js';
@@ -16,25 +16,11 @@ const FIX_ERROR = 1.5;
 /** The prior's standard deviation, in each unknown's `scale`. It keeps what the run does not measure near its guess. */
 const PRIOR_SCALES = 5;
 
-/** The differences between two tracks, once the first is shifted and turned onto the second (Procrustes). */
-function aligned(model: readonly Point[], measured: readonly Point[]): number[] {
-  const centred = (points: readonly Point[]): Point[] => {
-    const [x, y] = [mean(points.map((point) => point.x)), mean(points.map((point) => point.y))];
-    return points.map((point) => ({ x: point.x - x, y: point.y - y }));
-  };
-  const [a, b] = [centred(model), centred(measured)];
-  const angle = Math.atan2(
-    sum(a.map(({ x, y }, index) => x * b[index]!.y - y * b[index]!.x)),
-    sum(a.map(({ x, y }, index) => x * b[index]!.x + y * b[index]!.y)),
-  );
-  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-  return a.flatMap(({ x, y }, index) => [x * cos - y * sin - b[index]!.x, x * sin + y * cos - b[index]!.y]);
-}
-
 function misfits(profile: CarProfile, takes: readonly Take[]): number[] {
   const model = new MotionModel(profile);
   const start = model.atRest({ x: 0, y: 0, heading: 0 });
-  return takes.flatMap((take) => aligned(retrace(model, start, take), take.fixes));
+  const residuals = takes.flatMap((take) => procrustesResiduals(retrace(model, start, take), take.fixes));
+  return residuals.flatMap(({ x, y }) => [x, y]);
 }
 
 /** The profile with which the model, given the same commands, retraces the fixes. `learnt` is the tracker's first guess. */

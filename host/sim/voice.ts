@@ -108,7 +108,10 @@ function tailOf(sound: Float32Array, rate: number, reverberation: number, random
     return { start: Math.floor(time * rate), gain: random.chance(0.5) ? size : -size };
   });
   const scale = 1 / Math.hypot(...echoes.map(({ gain }) => gain));
-  for (const { start, gain } of echoes)
-    for (let index = 0; index < sound.length; index++) tail[start + index]! += gain * scale * sound[index]!;
+  for (const { start, gain } of echoes) mixInto(tail, start, sound, gain * scale);
   return tail;
+}
+
+function mixInto(mix: Float32Array, start: number, sound: Float32Array, gain: number): void {
+  for (let index = 0; index < sound.length; index++) mix[start + index]! += gain * sound[index]!;
 }
