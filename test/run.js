@@ -9,9 +9,9 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 /** Started last, these would leave the other cores idle. */
 const LONG =
   /hard-cases|trials|manual|survey|tutorial|own-parts|promises|sound-lab|python\/p|setup\/(start|c)|missions|damaged|fuzz\/files|learnt|audio\/c|api\/signal/;
-/** Long sums that heed no clock. They take only the processor time that the real-time files leave. */
+/** Long sums that heed no clock. They take only the processor time that the other files leave. */
 const PATIENT =
-  /hard-cases|on-map|locate\/pipeline|scans|waypoints|planner|wall-log|wall-speed|model\/motion|damaged|control\/race|bad-day|missions\/driving|manoeuvres/;
+  /hard-cases|on-map|locate\/pipeline|scans|waypoints|planner|wall-log|wall-speed|model\/motion|damaged|control\/race|bad-day|missions\/(driving|experiments)|manoeuvres|hard-scenes|locate\/recordings|fuzz\/(files|logs)|survey|sim\/|formats\//;
 /** A lane runs much code briefly, on cores that are all busy. These spare it a fifth of its time, in compiling and collecting. */
 const LANE_FLAGS = [
   '--max-inlined-bytecode-size-cumulative=120',
@@ -29,14 +29,16 @@ const mentions = (pattern) => (file) => pattern.test(readFileSync(join(folder, f
 const runsInRealTime = mentions(/support\/(wired|browser)/);
 /** A prompt makes Node track every promise from then on, which slows its lane, so such files run last. */
 const opensPrompt = mentions(/support\/prompt|shell\/evaluator/);
-const byTurn = (a, b) => LONG.test(b) - LONG.test(a) || opensPrompt(a) - opensPrompt(b) || a.localeCompare(b);
+const byTurn = (a, b) =>
+  opensPrompt(a) - opensPrompt(b) ||
+  PATIENT.test(a) - PATIENT.test(b) ||
+  LONG.test(b) - LONG.test(a) ||
+  a.localeCompare(b);
 const files = readdirSync(folder, { recursive: true })
   .map((file) => file.replaceAll('\\', '/'))
   .filter((file) => file.endsWith('.test.js') && file.includes(process.argv[2] ?? ''))
   .sort(byTurn);
 const totals = { passed: 0, failed: 0, skipped: 0 };
-/** Lanes with nothing to do. They have compiled the station, which a new one would do all over again. */
-const warmLanes = [];
 
 function startLane(isPatient) {
   // The tests talk to loopback only, and reading extra certificates would slow every start of Node.
@@ -81,29 +83,27 @@ function report(file, { output, ended }) {
   return failed === 0;
 }
 
-async function runAll(waiting, atOnce, { isPatient = false } = {}) {
-  const work = async () => {
-    while (waiting.length > 0) {
-      const lane = (!isPatient && warmLanes.pop()) || startLane(isPatient);
-      let passed = true;
-      // What a failed file leaves behind is not handed on to the next.
-      while (passed && waiting.length > 0) {
-        const file = waiting.shift();
-        passed = report(file, await runIn(lane, file));
-      }
-      if (passed && !isPatient) warmLanes.push(lane);
-      else if (lane.connected) lane.disconnect();
-    }
-  };
-  await Promise.all(Array.from({ length: atOnce }, work));
+/** Runs the files that `next` gives. Resolves to a lane that can go on, since a new one must compile the station again. */
+async function work(next, lane, { isPatient = false } = {}) {
+  for (let file; (file = next());) {
+    lane ??= startLane(isPatient);
+    if (report(file, await runIn(lane, file))) continue;
+    // What a failed file leaves behind is not handed on to the next.
+    if (lane.connected) lane.disconnect();
+    lane = undefined;
+  }
+  return lane;
 }
 
 const cores = Math.min(8, availableParallelism());
-const [realTime, patient] = [files.filter(runsInRealTime), files.filter((file) => PATIENT.test(file))];
-const others = files.filter((file) => !realTime.includes(file) && !patient.includes(file));
-const inTheGaps = runAll(patient, cores, { isPatient: true });
-await runAll(realTime, cores);
-await Promise.all([inTheGaps, runAll([...others, ...patient.splice(0)].sort(byTurn), cores + 1)]);
-for (const lane of warmLanes) lane.disconnect();
+const [realTime, others] = [files.filter(runsInRealTime), files.filter((file) => !runsInRealTime(file))];
+function nextPatient() {
+  const index = others.findIndex((file) => PATIENT.test(file));
+  return index < 0 ? undefined : others.splice(index, 1)[0];
+}
+const inTheGaps = Array.from({ length: Math.ceil(cores / 2) }, () => work(nextPatient, undefined, { isPatient: true }));
+const warm = await Promise.all(Array.from({ length: cores }, () => work(() => realTime.shift())));
+const lanes = await Promise.all([...inTheGaps, ...warm.map((lane) => work(() => others.shift(), lane))]);
+for (const lane of lanes) lane?.disconnect();
 console.log(`\n${totals.passed} passed, ${totals.failed} failed, ${totals.skipped} skipped`);
 process.exitCode = totals.failed > 0 || totals.passed === 0 ? 1 : 0;
