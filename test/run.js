@@ -41,8 +41,9 @@ const files = readdirSync(folder, { recursive: true })
 const totals = { passed: 0, failed: 0, skipped: 0 };
 
 function startLane(isPatient) {
-  // The tests talk to loopback only, and reading extra certificates would slow every start of Node.
-  const env = { ...process.env, NO_COLOR: '1', KITT_SILENT: '1', NODE_EXTRA_CA_CERTS: undefined };
+  // The tests talk to loopback only, so Node need not read extra certificates. NumPy's spare threads only spin.
+  const lean = { NODE_EXTRA_CA_CERTS: undefined, OPENBLAS_NUM_THREADS: '1' };
+  const env = { ...process.env, ...lean, NO_COLOR: '1', KITT_SILENT: '1' };
   const lane = fork(join(folder, 'lane.js'), { env, execArgv: LANE_FLAGS, stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
   if (isPatient) setPriority(lane.pid, constants.priority.PRIORITY_LOW);
   return lane;

@@ -3,8 +3,9 @@ import { startKitt } from './kitt.js';
 import { findProgram, needs } from './needs.js';
 import { until } from './until.js';
 
-const executablePath =
-  process.env.KITT_CHROMIUM ?? ['chromium', 'chromium-browser', 'google-chrome'].map(findProgram).find(Boolean);
+/** The headless shell opens no windows, and so needs half the processor time. */
+const BROWSERS = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'];
+const executablePath = process.env.KITT_CHROMIUM ?? BROWSERS.map(findProgram).find(Boolean);
 /** Keeps Chromium from calling home. */
 const args = ['--disable-quic', '--disable-background-networking', '--disable-component-update', '--disable-sync'];
 
