@@ -18,7 +18,7 @@ const CODE = 0xea28b7c5;
 export const SETTINGS = { beacon: { code: CODE.toString(16) } };
 export const config = parseConfig(SETTINGS);
 export const { rate, channels } = config.audio;
-export const pulse = synthesizePulse({ ...config.beacon, code: CODE }, rate);
+const pulse = synthesizePulse({ ...config.beacon, code: CODE }, rate);
 export const PLACE = { x: 130, y: 310, z: config.beacon.height };
 
 /** One pulse and 30 echoes, which can be repeated without a seam. */

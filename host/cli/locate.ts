@@ -32,7 +32,12 @@ export async function run(args: flags.Args<typeof options>): Promise<void> {
   // The thread starts while this one loads the config's libraries, which is why those are imported late.
   if (!args.use) pool.warmUp();
   const own = args.use && new (await import('./own-locate.js')).OwnLocate();
-  await locate(args, pool, own).finally(() => Promise.all([pool.close(), own?.close()]));
+  try {
+    await locate(args, pool, own);
+  } finally {
+    own?.close();
+    await pool.close();
+  }
 }
 
 async function locate(args: flags.Args<typeof options>, pool: TakesPool, own?: OwnLocate): Promise<void> {

@@ -32,7 +32,7 @@ export function turningOf(
 }
 
 /** Yields between slices of work. With `isCareful`, a race turns as widely as a careful drive. */
-export function* search(
+function* search(
   space: Space,
   tuning: Tuning,
   request: PlanRequest,

@@ -1,4 +1,4 @@
-import { range } from 'd3-array';
+import { range, transpose } from 'd3-array';
 import { mean, median, quantile, round, sum } from '../base/numbers.js';
 import { entryPoint } from '../base/package.js';
 import { WorkerPool } from '../base/worker-pool.js';
@@ -48,7 +48,8 @@ export async function runTrials(
   const run = (job: TrialJob, index: number): Promise<TrialResult> =>
     pool.run({ ...job, seed: (job.seed + index) % 2 ** 32 }).finally(() => onProgress?.(++done / runs / jobs.length));
   try {
-    return await Promise.all(jobs.map((job) => Promise.all(range(runs).map((index) => run(job, index)))));
+    // The jobs take turns, so that none has only the first runs, in which the threads are still slow.
+    return transpose(await Promise.all(range(runs).map((index) => Promise.all(jobs.map((job) => run(job, index))))));
   } finally {
     await pool.close();
   }
