@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
@@ -16,7 +16,7 @@ import { writeReport } from '#host/runs/report.js';
 import { truePositions } from '#host/setup/recordings.js';
 import { readWallLog } from '#host/setup/wall-log.js';
 import { fitWallLog } from '#host/setup/wall-speed.js';
-import { fileWith, folderWith, VERSION_1_RUN, wavBytes } from '../support/files.js';
+import { fileWith, VERSION_1_RUN, wavBytes } from '../support/files.js';
 import { altered, damaged, fuzz, resultOrRefusal } from '../support/fuzz.js';
 import { asText, matBytes, npyBytes, tracksOf, transposed } from '../support/saved-files.js';
 import { addPulse, silence } from '../support/sound.js';
@@ -33,6 +33,8 @@ async function survives(name, runs, contents, read) {
   await fuzz(runs, contents, async (content) => {
     const path = fileWith(name, content);
     outcomes.add((await resultOrRefusal(() => read(path))) === undefined);
+    // Overwriting one file is slow, and a long run of kept ones would fill the disk.
+    rmSync(dirname(path), { recursive: true });
   });
   assert.is(outcomes.size, 2);
 }
@@ -127,7 +129,7 @@ test('a damaged run log is refused, or can be reported and exported', () => {
     120,
     fc.oneof(damaged(text), damaged(text, lines[0].length), oneAltered),
     async (path) => {
-      const [run, folder] = [readRun(path), folderWith()];
+      const [run, folder] = [readRun(path), dirname(path)];
       return [writeReport(run, folder), exportCsv(run, folder), await exportMcap(run, folder)];
     },
   );
